@@ -1,0 +1,53 @@
+# Each target first installs what it needs. All output goes under build/.
+
+export R_LIBS := $(CURDIR)/build/library$(if $(R_LIBS),:$(R_LIBS))
+CARGO_TARGET := $(CURDIR)/build/cargo
+CARGO_FLAGS := --manifest-path src/rust/Cargo.toml --target-dir $(CARGO_TARGET) --locked
+SETUP := sh tools/setup.sh
+SUGGESTS := callr future future.batchtools generics survival testthat tibble withr
+
+.PHONY: demo test install docs lint bench paper dist check clean
+
+demo: install
+	Rscript tools/demo.R
+
+test: install
+	$(SETUP) $(SUGGESTS)
+	sh tools/test.sh $(CARGO_FLAGS)
+
+install:
+	$(SETUP) cli
+	mkdir -p build/library
+	RCENS_TARGET=$(CARGO_TARGET) R CMD INSTALL --library=build/library .
+
+# Regenerates the wrappers, NAMESPACE and man/.
+docs: install
+	$(SETUP) roxygen2
+	Rscript tools/document.R .
+
+lint: install
+	$(SETUP) lintr roxygen2 $(SUGGESTS)
+	cargo fmt --manifest-path src/rust/Cargo.toml --all --check
+	cargo clippy $(CARGO_FLAGS) --all-targets -- -D warnings
+	Rscript tools/lint.R
+	sh tools/check-generated.sh
+
+# ONLY=sampling runs one file of bench/.
+bench: install
+	$(SETUP) callr future maxLik survival
+	Rscript bench/run.R $(ONLY)
+
+paper: install
+	Rscript tools/paper.R build/paper
+
+dist:
+	$(SETUP) cli knitr rmarkdown survival pandoc
+	RCENS_TARGET=$(CARGO_TARGET) sh tools/dist.sh
+
+# Installs from the tarball and from git, and runs R CMD check.
+check: dist
+	$(SETUP) remotes qpdf $(SUGGESTS)
+	sh tools/check-install.sh
+
+clean:
+	rm -rf build src/*.o src/*.a src/*.so src/rust/target

@@ -1,0 +1,29 @@
+#' Delayed entry: left truncation
+#'
+#' The sample holds `n` subjects who outlived their entry time, with a column `entry` for
+#' `survival::Surv(entry, time, status)`. `censoring` runs from entry, and its share is among
+#' those seen.
+#'
+#' Entry times, covariates and frailties follow their law given survival to entry. That law is
+#' sampled directly, so the speed does not depend on how few survive. Only a law given by `random`
+#' alone needs trial and error.
+#'
+#' @param censoring A [scheme][schemes] that acts on the time from entry: any but left censoring,
+#'   [cens_trial()] and another `cens_delayed()`.
+#' @param entry The [law][laws] of the entry time, before truncation.
+#' @return The scheme `censoring`, with `$entry` added.
+#' @examples
+#' scheme <- cens_delayed(cens_type1(time = 10), entry = law_unif(60, 80))
+#' rcens(5, law_gompertz(0.1, 3e-5), scheme)
+#' @export
+cens_delayed <- function(censoring, entry) {
+  check_scheme(censoring)
+  left <- identical(censoring[["side"]], "left")
+  if (left || censoring$type == "trial" || !is.null(censoring[["entry"]])) {
+    abort("`censoring` must run on from entry. Left censoring does not, and `cens_trial()` and ",
+          "`cens_delayed()` have an entry of their own.")
+  }
+  censoring$entry <- check_law(entry, "entry")
+  class(censoring) <- c("cens_delayed", class(censoring))
+  censoring
+}

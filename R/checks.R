@@ -1,0 +1,116 @@
+# Argument checks. Each returns its argument in the form that the rest of the code expects.
+
+max_count <- .Machine$integer.max
+
+refuse <- function(arg, expected, x, hint = "") {
+  abort("`", arg, "` must be ", expected, ", not ", describe(x), ".", hint)
+}
+
+refuse_missing <- function(arg) abort("`", arg, "` is missing, and has no default.")
+
+is_numbers <- function(x) is.numeric(x) || inherits(x, "difftime")
+
+is_string <- function(x) is.character(x) && length(x) == 1 && !is.na(x)
+
+has_distinct_names <- function(x) {
+  labels <- names(x)
+  length(x) == 0 || !(is.null(labels) || anyNA(labels) || any(labels == "") || anyDuplicated(labels))
+}
+
+# `valid` is a vectorised test, which `expected` describes.
+check_number <- function(x, arg, expected = "a finite number", valid = is.finite) {
+  if (missing(x)) refuse_missing(arg)
+  if (!is_numbers(x) || length(x) != 1 || is.na(x) || !valid(as.double(x))) {
+    refuse(arg, expected, if (is_numbers(x)) as.double(x) else x)
+  }
+  as.double(x)
+}
+
+check_numbers <- function(x, arg, expected = "finite numbers", valid = is.finite, empty = FALSE) {
+  if (missing(x)) refuse_missing(arg)
+  if (!is_numbers(x) || (length(x) == 0 && !empty)) {
+    refuse(arg, paste("a vector of", expected), x)
+  }
+  x <- as.double(x)
+  bad <- is.na(x) | !valid(x)
+  if (any(bad)) {
+    at <- which.max(bad)
+    abort("`", arg, "` must hold ", expected, ", but element ", at, " is ", describe(x[at]), ".")
+  }
+  x
+}
+
+is_positive <- function(x) is.finite(x) & x > 0
+
+is_count <- function(x) x >= 0 & x <= max_count & x == trunc(x)
+
+is_anything <- function(x) TRUE
+
+check_positive <- function(x, arg) check_number(x, arg, "a positive finite number", is_positive)
+
+check_time <- function(x, arg) check_number(x, arg, "a single time", is_anything)
+
+# Arithmetic such as `0.07 * 100` misses a whole number by rounding, which is forgiven.
+check_count <- function(x, arg, least = 0) {
+  valid <- function(x) is_count(round(x)) && abs(x - round(x)) < 1e-9 && round(x) >= least
+  round(check_number(x, arg, paste("a whole number from", least, "to 2^31 - 1"), valid))
+}
+
+check_share <- function(x, arg = "share") {
+  x <- check_number(x, arg, "a number between 0 and 1")
+  if (x < 0 || x > 1) {
+    hint <- if (x > 1 && x <= 100) paste0(" Did you mean ", x / 100, "?") else ""
+    refuse(arg, "between 0 and 1", x, hint)
+  }
+  x
+}
+
+check_level <- function(x, arg = "level") {
+  check_number(check_share(x, arg), arg, "above 0 and below 1", function(x) x > 0 && x < 1)
+}
+
+check_flag <- function(x, arg) {
+  if (!is.logical(x) || length(x) != 1 || is.na(x)) refuse(arg, "TRUE or FALSE", x)
+  x[[1]]
+}
+
+# As `match.arg()` does, it takes the first choice when given them all.
+check_choice <- function(x, arg, choices) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  if (!is_string(x) || !x %in% choices) {
+    hint <- if (is_string(x)) suggest(x, choices) else ""
+    refuse(arg, enumerate(choices, "\"", "or"), x, hint)
+  }
+  x[[1]]
+}
+
+check_increasing_times <- function(x, arg) {
+  x <- check_numbers(x, arg, "positive finite times", is_positive)
+  if (is.unsorted(x, strictly = TRUE)) abort("`", arg, "` must be increasing.")
+  x
+}
+
+is_law <- function(x) inherits(x, "rcens_law") && is.list(x)
+
+is_scheme <- function(x) inherits(x, "rcens_scheme") && is.list(x)
+
+check_law <- function(x, arg = "law") {
+  if (missing(x)) refuse_missing(arg)
+  if (!is_law(x)) refuse(arg, "a law such as `law_weibull(2, 10)`", x)
+  x
+}
+
+check_scheme <- function(x, arg = "censoring") {
+  if (missing(x)) refuse_missing(arg)
+  if (!is_scheme(x)) refuse(arg, "a scheme such as `cens_random(share = 0.4)`", x)
+  if (!is_string(x[["type"]])) abort("`", arg, "` is damaged: it has no `type`.")
+  x
+}
+
+# For code in R that is about to read a law's fields.
+check_intact_law <- function(x, arg = "law") {
+  unwrap(rs_law_check(check_law(x, arg), arg))
+  x
+}

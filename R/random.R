@@ -1,0 +1,37 @@
+# Seeds and threads.
+
+# Four 32-bit words. More numbers after them name a descendant of the seed.
+draw_seed <- function() floor(stats::runif(4) * 2^32)
+
+# Evaluates `code`, and leaves R's generator as it was, its kind included.
+preserving_generator <- function(code) {
+  saved <- globalenv()$.Random.seed
+  kind <- if (is.null(saved)) RNGkind()
+  on.exit({
+    if (is.null(saved)) {
+      suppressWarnings(RNGkind(kind[1], kind[2], kind[3]))
+      rm(".Random.seed", envir = globalenv())
+    } else {
+      assign(".Random.seed", saved, envir = globalenv())
+      # R reads the kind back only when asked.
+      RNGkind()
+    }
+  })
+  code
+}
+
+# 10407 selects L'Ecuyer-CMRG with R's default normal and sample kinds.
+set_generator_state <- function(state) {
+  assign(".Random.seed", c(10407L, state), envir = globalenv())
+}
+
+# 0 stands for every core.
+thread_option <- function() {
+  threads <- getOption("rcens.threads")
+  if (!is.null(threads)) {
+    return(min(check_count(threads, "options(rcens.threads)", least = 1), 1024))
+  }
+  checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
+    nzchar(Sys.getenv("_R_CHECK_LIMIT_CORES_"))
+  if (checking) min(2, rs_threads(0)) else 0
+}

@@ -1,0 +1,61 @@
+#' Draw a censored sample
+#'
+#' `rcens()` draws lifetimes from `law` and observes them through `censoring`. Under one seed,
+#' every scheme but [cens_delayed()] sees the same lifetimes. A scheme with a `share` is calibrated
+#' first; in a loop, do that once with [rcens_calibrate()].
+#'
+#' @param n The number of subjects, at most 2^31 - 1. With a [law_regression()], leave it out for
+#'   one subject a row, in order.
+#' @param law A [law][laws].
+#' @param censoring A [scheme][schemes].
+#' @param latent Whether to add what an observer would not see: `event_time`, `censor_time` and,
+#'   where they exist, `cured` and `frailty`.
+#' @return A data frame of class [`rcens_sample`][rcens_sample], with `time`, `status` (1 for an
+#'   event, 0 if censored), the scheme's own columns, and then any covariates.
+#' @examples
+#' set.seed(1)
+#' d <- rcens(200, law_weibull_ph(1.5, 2.5), cens_random(share = 0.4))
+#' summary(d)
+#' plot(d)
+#' @export
+rcens <- function(n, law, censoring = cens_none(), latent = FALSE) {
+  if (!missing(n) && is_law(n)) {
+    refuse("n", "a number", n, " To leave `n` out, name the others: `rcens(law = , censoring = )`.")
+  }
+  n <- if (!missing(n)) check_count(n, "n")
+  latent <- check_flag(latent, "latent")
+  censoring <- calibrated(check_law(law), check_scheme(censoring))
+  draw_sample(law, censoring, n, latent, draw_seed(), thread_option())
+}
+
+draw_sample <- function(law, censoring, n, latent, seed, threads) {
+  new_sample(unwrap(rs_sample(law, censoring, n, latent, seed, threads)), law, censoring)
+}
+
+#' Censor lifetimes that you already have
+#'
+#' A `share` is calibrated on the values of `time` themselves. A fixed limit can only censor a
+#' whole number of them, so [cens_type1()] meets the nearest such share.
+#'
+#' @param time Lifetimes, with no missing value. `Inf` is a subject who never fails.
+#' @param censoring A [scheme][schemes] other than [cens_delayed()].
+#' @inheritParams rcens
+#' @return A data frame of class [`rcens_sample`][rcens_sample], in the order of `time`.
+#' @examples
+#' rcens_apply(c(2.1, 0.4, 3.3, 1.8, 0.9), cens_type1(share = 0.4))
+#' @export
+rcens_apply <- function(time, censoring, latent = FALSE) {
+  lifetimes <- check_numbers(time, "time", "lifetimes", function(x) x > -Inf, empty = TRUE)
+  if (!is.null(check_scheme(censoring)[["entry"]])) {
+    abort("`censoring` cannot be `cens_delayed()` here: truncation decides which subjects are ",
+          "drawn, and `time` is drawn already.")
+  }
+  if (is_string(censoring[["units"]])) {
+    time_units(time = time, censoring = as.difftime(1, units = censoring$units))
+  }
+  latent <- check_flag(latent, "latent")
+  # An empty sample has no share to meet.
+  scheme <- calibrated(if (length(lifetimes) > 0) lifetimes else law_exp(), censoring)
+  columns <- unwrap(rs_apply(lifetimes, scheme, latent, draw_seed(), thread_option()))
+  new_sample(columns, NULL, scheme)
+}

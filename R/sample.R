@@ -1,0 +1,75 @@
+# Shapes the columns that Rust filled into a sample.
+
+# The names that a sample may need, and that covariates therefore cannot have.
+sample_columns <- c(
+  "time", "status", "lower", "upper", "entry", "enrolled", "reason", "event_time", "censor_time",
+  "cured", "frailty"
+)
+
+new_sample <- function(drawn, law, censoring) {
+  columns <- c(observed_columns(drawn), subject_columns(drawn, law), latent_columns(drawn, law))
+  n <- length(drawn$status)
+  if (!is.null(drawn$reason) && n > 0 && min(drawn$status) < 0) {
+    enrolled <- which(drawn$status >= 0)
+    columns <- lapply(columns, take_rows, enrolled)
+    n <- length(enrolled)
+  }
+  attributes(columns) <- list(
+    names = names(columns), row.names = .set_row_names(n), class = c("rcens_sample", "data.frame"),
+    law = law, censoring = censoring
+  )
+  columns
+}
+
+take_rows <- function(column, rows) {
+  if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
+}
+
+observed_columns <- function(drawn) {
+  columns <- if (is.null(drawn$upper)) {
+    drawn[c("time", "status")]
+  } else {
+    open_to_na <- function(x) replace(x, is.infinite(x), NA)
+    list(lower = open_to_na(drawn$time), upper = open_to_na(drawn$upper), status = drawn$status)
+  }
+  if (is.null(drawn$reason)) {
+    columns$entry <- drawn$entry
+  } else {
+    columns$enrolled <- drawn$entry
+    columns$reason <- structure(drawn$reason, levels = c("event", "dropout", "end"), class = "factor")
+  }
+  columns
+}
+
+subject_columns <- function(drawn, law) {
+  if (is.null(law[["law"]])) {
+    return(NULL)
+  }
+  regression <- find_layer(law, "regression")
+  data <- regression$data
+  if (!is.null(regression) && !(is.data.frame(data) && nrow(data) == nrow(regression$design))) {
+    abort("`law` is damaged: its `data` no longer match its model matrix.")
+  }
+  columns <- if (is.null(drawn$row)) as.list(data) else lapply(data, take_rows, drawn$row)
+  size <- find_layer(law, "frailty")$cluster
+  if (is.numeric(size)) columns$cluster <- (seq_along(drawn$status) - 1L) %/% as.integer(size) + 1L
+  columns
+}
+
+latent_columns <- function(drawn, law) {
+  if (is.null(drawn$event_time)) {
+    return(NULL)
+  }
+  columns <- drawn[c("event_time", "censor_time")]
+  cured <- drawn$event_time == Inf
+  if (any(cured) || can_cure(law)) columns$cured <- cured
+  columns$frailty <- drawn$frailty
+  columns
+}
+
+can_cure <- function(law) {
+  !is.null(find_layer(law, "cure")) ||
+    (has_distribution(law) && plaw(Inf, law, lower.tail = FALSE, log.p = TRUE) > -Inf)
+}
+
+has_distribution <- function(law) is_law(law) && unwrap(rs_law_check(law, "law"))$has_hazard

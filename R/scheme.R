@@ -1,0 +1,83 @@
+#' Schemes: what is observed
+#'
+#' A scheme is a plain list of class `rcens_scheme`. Any scheme works with any [law][laws].
+#'
+#' * [cens_none()]: complete data.
+#' * [cens_type1()], [cens_type2()] and [cens_hybrid()]: stop at a time, at an event, or at either.
+#' * [cens_random()]: independent censoring times.
+#' * [cens_interval()]: visits.
+#' * [cens_progressive()]: withdrawals along the way.
+#' * [cens_trial()]: staggered entry, dropout and one cut.
+#' * [cens_delayed()]: left truncation.
+#'
+#' `share` is the expected censored share, the cured included. Where it stands in for a scheme's
+#' own parameter, [rcens_calibrate()] solves that parameter. Statuses are never relabelled.
+#'
+#' @param x A scheme.
+#' @param ... Ignored.
+#' @return `format()` returns one line of text. `print()` returns `x`, invisibly.
+#' @examples
+#' cens_random(share = 0.4)
+#' rcens_calibrate(law_exp(2), cens_random(share = 0.4))
+#' @name schemes
+NULL
+
+# Fields that are NULL stay in the list, so that `$` cannot match a longer name by its start.
+new_scheme <- function(type, ..., units = NULL) {
+  scheme <- list(type = type, ..., units = units, lambda = NULL, error = NULL)
+  class(scheme) <- c(paste0("cens_", type), "rcens_scheme")
+  scheme
+}
+
+check_side <- function(side) check_choice(side, "side", c("right", "left"))
+
+# The units of the named times that are `difftime`s, which must agree.
+time_units <- function(...) {
+  times <- Filter(function(x) inherits(x, "difftime"), list(...))
+  found <- vapply(times, units, "")
+  if (length(unique(found)) > 1) {
+    abort(enumerate(names(times)), " must be in the same units, not ", enumerate(found, ""), ".")
+  }
+  if (length(found) > 0) found[[1]]
+}
+
+# Fails unless exactly one of the named arguments is given.
+check_one_of <- function(...) {
+  arguments <- list(...)
+  given <- names(arguments)[!vapply(arguments, is.null, NA)]
+  if (length(given) == 0) abort("Give ", enumerate(names(arguments), last = "or"), ".")
+  if (length(given) > 1) {
+    abort("Give only one of ", enumerate(given), ": each fixes the other. `rcens_share()` tells ",
+          "the share that a scheme gives.")
+  }
+}
+
+# Applies `check` unless `x` is NULL.
+if_given <- function(x, check, ...) if (!is.null(x)) check(x, ...)
+
+#' @rdname schemes
+#' @export
+format.rcens_scheme <- function(x, ...) {
+  check_scheme(x, "x")
+  hidden <- c("type", "units", "lambda", "error", "entry", "regular")
+  defaults <- list(side = "right", end = Inf)
+  shown <- unclass(x)[setdiff(names(x), hidden)]
+  for (name in intersect(names(defaults), names(shown))) {
+    if (identical(shown[[name]], defaults[[name]])) shown[name] <- NULL
+  }
+  if (!is.null(x[["lambda"]])) shown$share <- NULL
+  if (identical(shown[["law"]], law_unif()) && !is.null(shown$share)) shown$law <- NULL
+  text <- format_call(paste0("cens_", x$type), arguments = shown)
+  if (is.null(x[["entry"]])) text else format_call("cens_delayed", text, x["entry"])
+}
+
+#' @rdname schemes
+#' @export
+print.rcens_scheme <- function(x, ...) {
+  print_wrapped(format(x))
+  if (!is.null(x[["lambda"]])) {
+    print_wrapped("Calibrated to a share of ", format_value(x$share), ", within ",
+                  format(x$error, digits = 2), ".")
+  }
+  invisible(x)
+}

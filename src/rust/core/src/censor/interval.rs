@@ -1,0 +1,120 @@
+//! Interval censoring: subjects seen only at visits. An event at a visit is seen at that visit.
+
+use super::{Columns, Layout, Observed, Scheme};
+use crate::error::Short;
+use crate::law::SharedLaw;
+use crate::numeric::quadrature::Estimate;
+use crate::random::{self, Stream};
+use crate::{Result, ensure, interrupt, invalid};
+
+/// More random visits than this for one subject would take too long to draw.
+const MAX_VISITS: usize = 50_000_000;
+
+pub enum Visits {
+    Every(f64),
+    /// Ascending.
+    At(Vec<f64>),
+    Gaps(SharedLaw),
+}
+
+pub struct Interval {
+    pub visits: Visits,
+    /// The chance that a subject is seen only at visits.
+    pub share: f64,
+    /// Follow-up ends here, with a last visit.
+    pub end: f64,
+}
+
+/// The multiples of `step` with lower < time ≤ upper. A time of 0 is in the first interval.
+pub fn regular_visits_around(time: f64, step: f64) -> Result<(f64, f64)> {
+    let guess = (time / step).ceil();
+    ensure!(
+        guess < 1e15,
+        "Visits every {} are too close to tell apart at a time of {}.",
+        Short(step),
+        Short(time)
+    );
+    // The quotient may have rounded across a visit.
+    let count = guess + f64::from(guess * step < time) - f64::from((guess - 1.0) * step >= time);
+    Ok(((count.max(1.0) - 1.0) * step, count.max(1.0) * step))
+}
+
+/// Gaps drawn ahead, and shared out to one subject after another.
+struct GapSupply {
+    gaps: [f64; 256],
+    used: usize,
+}
+
+impl GapSupply {
+    fn visits_around(
+        &mut self,
+        law: &SharedLaw,
+        stream: &mut Stream,
+        time: f64,
+    ) -> Result<(f64, f64)> {
+        let mut last = 0.0;
+        for step in 0..MAX_VISITS {
+            if self.used == self.gaps.len() {
+                law.sample(stream, &mut self.gaps)?;
+                ensure!(self.gaps.iter().all(|&gap| gap >= 0.0), "`visits` gave a negative gap.");
+                self.used = 0;
+            }
+            let next = last + self.gaps[self.used];
+            self.used += 1;
+            if next >= time && next > 0.0 {
+                return Ok((last, next));
+            }
+            last = next;
+            interrupt::check_at(step)?;
+        }
+        Err(invalid!(
+            "A lifetime of {} takes more than {MAX_VISITS} `visits`. Give an `end`, or longer gaps.",
+            Short(time)
+        ))
+    }
+}
+
+impl Scheme for Interval {
+    fn censor_each(&self, stream: &mut Stream, block: &mut Columns) -> Result<()> {
+        let mut supply = GapSupply { gaps: [0.0; 256], used: 256 };
+        for ((time, upper), status) in
+            (block.time.iter_mut()).zip(block.upper.iter_mut()).zip(block.status.iter_mut())
+        {
+            let exact = self.share < 1.0 && random::uniform(stream) >= self.share;
+            let seen = *time <= self.end && *time < f64::INFINITY;
+            *status = i32::from(exact && seen);
+            let (before, after) = match &self.visits {
+                _ if exact && seen => (*time, *time),
+                Visits::At(visits) if !exact && *time <= self.end => {
+                    let next = visits.partition_point(|visit| visit < time);
+                    let before = next.checked_sub(1).map_or(0.0, |i| visits[i]);
+                    (before, visits.get(next).copied().unwrap_or(f64::INFINITY))
+                }
+                Visits::Every(step) if seen => regular_visits_around(*time, *step)?,
+                Visits::Gaps(law) if seen => supply.visits_around(law, stream, *time)?,
+                _ => (self.end, f64::INFINITY),
+            };
+            *time = if before == 0.0 && *status == 0 { f64::NEG_INFINITY } else { before };
+            *upper = if seen { after.min(self.end) } else { after };
+        }
+        block.censor_time.fill(self.end);
+        Ok(())
+    }
+
+    fn share(&self, observed: &Observed, _: Option<usize>) -> Result<Estimate> {
+        Ok(Estimate::exact(self.share + (1.0 - self.share) * observed.law().survival_at(self.end)))
+    }
+
+    fn objection_to_cure(&self) -> Option<&'static str> {
+        let stops =
+            self.end.is_finite() || (matches!(self.visits, Visits::At(_)) && self.share == 1.0);
+        (!stops).then_some(
+            "Some subjects never fail, so their follow-up would never stop. Give \
+             `cens_interval()` a finite `end`.",
+        )
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::Intervals
+    }
+}

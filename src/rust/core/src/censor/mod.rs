@@ -1,0 +1,173 @@
+//! Censoring schemes: what each does to a sample, and the share that it censors on average.
+
+mod columns;
+mod delayed;
+mod hybrid;
+mod interval;
+mod observed;
+mod progressive;
+mod random;
+mod trial;
+mod type1;
+mod type2;
+
+pub use columns::{Columns, LEFT_OUT, Layout};
+pub use delayed::Truncation;
+pub use hybrid::{Hybrid, Rule};
+pub use interval::{Interval, Visits, regular_visits_around};
+pub use observed::Observed;
+pub use progressive::{ProgressiveI, ProgressiveII, Removals, Withdrawal};
+pub use random::{Random, observe};
+pub use trial::{Cut, Trial};
+pub use type1::TypeI;
+pub use type2::TypeII;
+
+use crate::numeric::quadrature::Estimate;
+use crate::random::Stream;
+use crate::{Error, Result, invalid};
+
+/// The error that the integral for a share may always have.
+const NEGLIGIBLE_SHARE: f64 = 1e-14;
+
+pub trait Scheme: Send + Sync {
+    /// The part of censoring that treats each subject alone. It runs on blocks of a sample,
+    /// whose `time` holds the lifetimes.
+    fn censor_each(&self, _stream: &mut Stream, block: &mut Columns) -> Result<()> {
+        for (status, time) in block.status.iter_mut().zip(&*block.time) {
+            *status = i32::from(*time < f64::INFINITY);
+        }
+        block.censor_time.fill(f64::INFINITY);
+        Ok(())
+    }
+
+    /// The part that needs the whole sample. It runs after [`Self::censor_each`].
+    fn censor_together(&self, _: &mut Stream, _: &mut Columns, _: &mut Scratch) -> Result<()> {
+        Ok(())
+    }
+
+    /// The expected censored share in a sample of `n`.
+    fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate>;
+
+    /// Fails if the scheme cannot censor a sample of `n`.
+    fn check_size(&self, _n: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// Why the scheme has no meaning for subjects who never fail, if it has none.
+    fn objection_to_cure(&self) -> Option<&'static str> {
+        (self.layout() == Layout::Times(Side::Left)).then_some(
+            "Left censoring has no meaning when some subjects never fail: they would count as \
+             events at infinity. Censor on the right `side`, or use a law without cure.",
+        )
+    }
+
+    /// Fails if the scheme objects to cure, and `any_cured` finds some.
+    fn check_cure(&self, any_cured: &dyn Fn() -> bool) -> Result<()> {
+        match self.objection_to_cure() {
+            Some(objection) if any_cured() => Err(invalid!("{objection}")),
+            _ => Ok(()),
+        }
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::Times(Side::Right)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Right,
+    Left,
+}
+
+impl Side {
+    /// Multiplying times by this turns left censoring into right censoring.
+    fn sign(self) -> f64 {
+        if self == Self::Right { 1.0 } else { -1.0 }
+    }
+}
+
+/// A number of subjects, given outright or as a share of the sample.
+#[derive(Debug, Clone, Copy)]
+pub enum Count {
+    Exactly(usize),
+    Share(f64),
+}
+
+impl Count {
+    /// Halves round to even, as in R.
+    pub fn of(self, n: usize) -> usize {
+        match self {
+            Self::Exactly(count) => count,
+            Self::Share(share) => (n as f64 * share).round_ties_even() as usize,
+        }
+    }
+
+    /// The share of a sample of `n`, or of a large sample.
+    fn share_of(self, n: Option<usize>) -> Result<Estimate> {
+        Ok(Estimate::exact(match (self, n) {
+            (Self::Share(share), None) => share,
+            _ => self.of(required(n)?) as f64 / required(n)? as f64,
+        }))
+    }
+}
+
+fn required(n: Option<usize>) -> Result<usize> {
+    n.filter(|&n| n > 0).ok_or_else(|| {
+        invalid!("This scheme counts subjects, so its share needs an `n` of 1 or more.")
+    })
+}
+
+/// Memory that schemes reuse from one sample to the next.
+#[derive(Debug, Default)]
+pub struct Scratch {
+    values: Vec<f64>,
+    /// Times with their rows.
+    order: Vec<(f64, u32)>,
+}
+
+/// No censoring. Only subjects who never fail have status 0.
+pub struct Complete;
+
+impl Scheme for Complete {
+    fn share(&self, observed: &Observed, _: Option<usize>) -> Result<Estimate> {
+        Ok(Estimate::exact(observed.law().survival_at(f64::INFINITY)))
+    }
+}
+
+/// The `wanted`-th event among `keys`, which are infinite for subjects with no event.
+#[derive(Debug, Clone, Copy)]
+struct EventCut {
+    limit: f64,
+    /// How many of the keys that equal the limit are still to count as events.
+    ties: usize,
+}
+
+impl EventCut {
+    fn find(
+        keys: impl ExactSizeIterator<Item = f64>,
+        wanted: usize,
+        scratch: &mut Scratch,
+    ) -> Result<Self> {
+        let index = wanted.min(keys.len()).saturating_sub(1);
+        let limit = crate::numeric::order::select(keys, index, &mut scratch.values)?;
+        let below = scratch.values[..index].iter().filter(|&&key| key < limit).count();
+        if limit == f64::INFINITY || wanted > scratch.values.len() {
+            return Err(Error::TooFewEvents {
+                wanted,
+                possible: below + usize::from(limit.is_finite()),
+            });
+        }
+        Ok(Self { limit, ties: wanted - below })
+    }
+
+    /// Whether this key is among the first `wanted`. Ask once for each key.
+    #[inline]
+    fn admits(&mut self, key: f64) -> bool {
+        if key == self.limit && self.ties > 0 {
+            self.ties -= 1;
+            return true;
+        }
+        key < self.limit
+    }
+}

@@ -1,0 +1,215 @@
+//! Progressive censoring: random survivors are withdrawn at events (type II) or at times (type I).
+
+use super::type2::check_leaves_event;
+use super::{Columns, Count, Observed, Scheme, Scratch, required};
+use crate::error::reserve;
+use crate::numeric::quadrature::Estimate;
+use crate::numeric::{binomial, order};
+use crate::random::{self, Stream};
+use crate::{Error, Result, ensure, interrupt};
+use rand::RngExt;
+use std::collections::BTreeMap;
+
+/// Walks through the subjects in the order of their lifetimes.
+///
+/// A withdrawal picks no subject at once. It waits in a pool, and each subject met later is one
+/// of the withdrawn with the right hypergeometric chance, which avoids a search for survivors.
+struct Walk<'a> {
+    remaining: &'a [(f64, u32)],
+    withdrawals: &'a mut Vec<f64>,
+}
+
+impl<'a> Walk<'a> {
+    fn new(times: &[f64], scratch: &'a mut Scratch) -> Result<Self> {
+        reserve(&mut scratch.order, times.len())?;
+        reserve(&mut scratch.values, times.len())?;
+        scratch.order.extend(times.iter().copied().zip(0..));
+        order::sort_by(&mut scratch.order, |subject| subject.0)?;
+        Ok(Self { remaining: &scratch.order, withdrawals: &mut scratch.values })
+    }
+
+    fn at_risk(&self) -> usize {
+        self.remaining.len() - self.withdrawals.len()
+    }
+
+    fn withdraw(&mut self, count: usize, time: f64) {
+        self.withdrawals.extend(std::iter::repeat_n(time, count.min(self.at_risk())));
+    }
+
+    /// Settles subjects up to the next event before `limit`, and returns its time.
+    fn next_event(
+        &mut self,
+        stream: &mut Stream,
+        limit: f64,
+        sample: &mut Columns,
+    ) -> Result<Option<f64>> {
+        while let Some(&(time, row)) = self.remaining.first() {
+            if time >= limit && self.at_risk() > 0 {
+                break;
+            }
+            interrupt::check_at(self.remaining.len())?;
+            let pick = random::index(stream, self.remaining.len());
+            self.remaining = &self.remaining[1..];
+            if pick >= self.withdrawals.len() {
+                return Ok(Some(time));
+            }
+            sample.time[row as usize] = self.withdrawals.swap_remove(pick);
+            sample.status[row as usize] = 0;
+        }
+        Ok(None)
+    }
+}
+
+/// A subject with an event would have been withdrawn when the test stopped, at the latest.
+fn record_censor_times(sample: &mut Columns, stop: f64) {
+    for (i, censor_time) in sample.censor_time.iter_mut().enumerate() {
+        *censor_time = if sample.status[i] == 1 { stop } else { sample.time[i] };
+    }
+}
+
+pub enum Removals {
+    Listed(Vec<usize>),
+    /// This share of the sample, spread evenly over the events.
+    Even(f64),
+}
+
+pub struct ProgressiveII(pub Removals);
+
+impl ProgressiveII {
+    fn removed(&self) -> Count {
+        match &self.0 {
+            Removals::Listed(removals) => Count::Exactly(removals.iter().sum()),
+            Removals::Even(share) => Count::Share(*share),
+        }
+    }
+}
+
+impl Scheme for ProgressiveII {
+    fn censor_together(
+        &self,
+        stream: &mut Stream,
+        sample: &mut Columns,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let removed = self.removed().of(sample.time.len());
+        let wanted = sample.time.len() - removed;
+        let mut walk = Walk::new(sample.time, scratch)?;
+        let mut stop = f64::INFINITY;
+        for event in 0..wanted {
+            stop = (walk.next_event(stream, f64::INFINITY, sample)?)
+                .ok_or(Error::TooFewEvents { wanted, possible: event })?;
+            let count = match &self.0 {
+                Removals::Listed(removals) => removals[event],
+                Removals::Even(_) => (event + 1) * removed / wanted - event * removed / wanted,
+            };
+            walk.withdraw(count, stop);
+        }
+        walk.next_event(stream, f64::INFINITY, sample)?;
+        record_censor_times(sample, stop);
+        Ok(())
+    }
+
+    fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
+        let implied = match &self.0 {
+            Removals::Listed(removals) => Some(removals.len() + self.removed().of(0)),
+            Removals::Even(_) => None,
+        };
+        observed.beyond_cure(self.removed().share_of(n.or(implied))?)
+    }
+
+    fn check_size(&self, n: usize) -> Result<()> {
+        let Removals::Listed(removals) = &self.0 else {
+            return check_leaves_event(self.removed(), n);
+        };
+        let (events, removed) = (removals.len(), self.removed().of(n));
+        ensure!(
+            events + removed == n,
+            "`removals` accounts for {} subjects ({events} events and {removed} withdrawn), but \
+             `n` is {n}.",
+            events + removed
+        );
+        Ok(())
+    }
+}
+
+pub enum Withdrawal {
+    /// This many at each time, or all if fewer are left.
+    Listed(Vec<usize>),
+    /// Each survivor with this chance, at each time.
+    Chance(f64),
+}
+
+/// Everyone left at the last of the ascending `times` is censored there.
+pub struct ProgressiveI {
+    pub times: Vec<f64>,
+    pub withdrawal: Withdrawal,
+}
+
+impl Scheme for ProgressiveI {
+    fn censor_together(
+        &self,
+        stream: &mut Stream,
+        sample: &mut Columns,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let mut walk = Walk::new(sample.time, scratch)?;
+        for (stage, &time) in self.times.iter().enumerate() {
+            while walk.next_event(stream, time, sample)?.is_some() {}
+            let count = match &self.withdrawal {
+                _ if stage + 1 == self.times.len() => usize::MAX,
+                Withdrawal::Listed(removals) => removals.get(stage).copied().unwrap_or(0),
+                Withdrawal::Chance(chance) => {
+                    rand_distr::Binomial::new(walk.at_risk() as u64, *chance)
+                        .map_or(0, |binomial| stream.sample(binomial) as usize)
+                }
+            };
+            walk.withdraw(count, time);
+        }
+        walk.next_event(stream, f64::INFINITY, sample)?;
+        record_censor_times(sample, self.times.last().copied().unwrap_or(f64::INFINITY));
+        Ok(())
+    }
+
+    fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
+        let mut survivals = vec![1.0];
+        survivals
+            .extend(self.times.iter().map(|time| observed.law().survival_at(time.next_down())));
+        let events = match &self.withdrawal {
+            Withdrawal::Chance(chance) => (survivals.windows(2).zip(0..))
+                .map(|(pair, stage)| (pair[0] - pair[1]) * (1.0 - chance).powi(stage))
+                .sum(),
+            Withdrawal::Listed(removals) => {
+                expected_events(required(n)?, &survivals, removals)? / required(n)? as f64
+            }
+        };
+        Ok(Estimate::exact(1.0 - events))
+    }
+
+    fn check_size(&self, n: usize) -> Result<()> {
+        if let Withdrawal::Listed(removals) = &self.withdrawal {
+            let total: usize = removals.iter().sum();
+            ensure!(total <= n, "`removals` withdraws {total} subjects, but `n` is only {n}.");
+        }
+        Ok(())
+    }
+}
+
+/// Follows the law of the number at risk from stage to stage.
+fn expected_events(n: usize, survivals: &[f64], removals: &[usize]) -> Result<f64> {
+    let mut at_risk = BTreeMap::from([(n, 1.0)]);
+    let mut events = 0.0;
+    for (stage, pair) in survivals.windows(2).enumerate().take_while(|(_, pair)| pair[0] > 0.0) {
+        let (lasting, removed) = (pair[1] / pair[0], removals.get(stage).copied().unwrap_or(0));
+        let mut next = BTreeMap::new();
+        for (count, chance) in at_risk.into_iter().filter(|state| state.1 > 1e-18) {
+            interrupt::check()?;
+            events += chance * count as f64 * (1.0 - lasting);
+            binomial::for_each(count, lasting, |survivors, probability| {
+                *next.entry(survivors.saturating_sub(removed)).or_insert(0.0) +=
+                    chance * probability;
+            });
+        }
+        at_risk = next;
+    }
+    Ok(events)
+}

@@ -1,0 +1,64 @@
+//! Type II censoring: stop at a fixed number of events.
+
+use super::{Columns, Count, EventCut, Layout, Observed, Scheme, Scratch, Side};
+use crate::numeric::quadrature::Estimate;
+use crate::random::Stream;
+use crate::{Result, ensure};
+
+#[derive(Debug, Clone, Copy)]
+pub struct TypeII {
+    pub censored: Count,
+    pub side: Side,
+}
+
+/// Censors all but the first `events` times at the last of those.
+pub(super) fn stop_at_event(
+    events: usize,
+    side: Side,
+    sample: &mut Columns,
+    scratch: &mut Scratch,
+) -> Result<()> {
+    let sign = side.sign();
+    let mut cut = EventCut::find(sample.time.iter().map(|time| sign * time), events, scratch)?;
+    for (time, status) in sample.time.iter_mut().zip(sample.status.iter_mut()) {
+        *status = i32::from(cut.admits(sign * *time));
+        *time = sign * (sign * *time).min(cut.limit);
+    }
+    sample.censor_time.fill(sign * cut.limit);
+    Ok(())
+}
+
+/// Fails unless censoring `censored` of `n` leaves an event to stop at.
+pub(super) fn check_leaves_event(censored: Count, n: usize) -> Result<()> {
+    let name = if matches!(censored, Count::Share(_)) { "share" } else { "m" };
+    ensure!(
+        censored.of(n) < n,
+        "`{name}` censors {} of `n` = {n} subjects, which leaves no event to stop at.",
+        censored.of(n)
+    );
+    Ok(())
+}
+
+impl Scheme for TypeII {
+    fn censor_together(
+        &self,
+        _: &mut Stream,
+        sample: &mut Columns,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let n = sample.time.len();
+        stop_at_event(n - self.censored.of(n), self.side, sample, scratch)
+    }
+
+    fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
+        observed.beyond_cure(self.censored.share_of(n)?)
+    }
+
+    fn check_size(&self, n: usize) -> Result<()> {
+        check_leaves_event(self.censored, n)
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::Times(self.side)
+    }
+}

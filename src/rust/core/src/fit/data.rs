@@ -1,0 +1,90 @@
+//! Observations, sorted by what each says about the lifetime.
+
+use crate::Result;
+use crate::censor::{Columns, LEFT_OUT, Layout, Side};
+use crate::error::{reserve, resize};
+
+#[derive(Debug, Default)]
+pub struct Data {
+    pub(super) exact: Vec<f64>,
+    /// The event comes after these times.
+    pub(super) right: Vec<f64>,
+    /// The event lies in (lower, upper]. Left censoring has a lower end of −∞.
+    pub(super) lower: Vec<f64>,
+    pub(super) upper: Vec<f64>,
+    pub(super) entry: Vec<f64>,
+}
+
+impl Data {
+    /// Reads events in (lower, upper], or at that time where the two are equal.
+    pub fn read_intervals(
+        &mut self,
+        intervals: impl Iterator<Item = (f64, f64)>,
+        count: usize,
+        entries: &[f64],
+    ) -> Result<()> {
+        for list in [&mut self.exact, &mut self.right, &mut self.lower, &mut self.upper] {
+            reserve(list, count)?;
+        }
+        for (lower, upper) in intervals {
+            if upper == f64::INFINITY {
+                self.right.push(lower);
+            } else if lower == upper {
+                self.exact.push(lower);
+            } else {
+                self.lower.push(lower);
+                self.upper.push(upper);
+            }
+        }
+        self.read_entries(entries)
+    }
+
+    pub fn read_sample(&mut self, sample: &Columns, layout: Layout) -> Result<()> {
+        let (times, n) = (sample.time.iter().copied(), sample.time.len());
+        match layout {
+            Layout::Times(Side::Right) => self.read_right_censored(sample, sample.entry),
+            Layout::Trial => self.read_right_censored(sample, &[]),
+            Layout::Intervals => {
+                self.read_intervals(times.zip(sample.upper.iter().copied()), n, sample.entry)
+            }
+            Layout::Times(Side::Left) => {
+                let interval = |(t, &status)| (if status == 1 { t } else { f64::NEG_INFINITY }, t);
+                self.read_intervals(times.zip(&*sample.status).map(interval), n, &[])
+            }
+        }
+    }
+
+    fn read_right_censored(&mut self, sample: &Columns, entries: &[f64]) -> Result<()> {
+        resize(&mut self.exact, sample.time.len())?;
+        resize(&mut self.right, sample.time.len())?;
+        // Statuses are random, so a branch on them would be mispredicted half the time.
+        let (mut events, mut censored) = (0, 0);
+        for (&time, &status) in sample.time.iter().zip(&*sample.status) {
+            (self.exact[events], self.right[censored]) = (time, time);
+            events += usize::from(status == 1);
+            censored += usize::from(status != 1 && status != LEFT_OUT);
+        }
+        self.exact.truncate(events);
+        self.right.truncate(censored);
+        self.lower.clear();
+        self.upper.clear();
+        self.read_entries(entries)
+    }
+
+    fn read_entries(&mut self, entries: &[f64]) -> Result<()> {
+        reserve(&mut self.entry, entries.len()).map(|()| self.entry.extend_from_slice(entries))
+    }
+
+    pub(super) fn is_right_censored(&self) -> bool {
+        self.lower.is_empty() && self.entry.is_empty()
+    }
+
+    pub(super) fn events(&self) -> usize {
+        self.exact.len() + self.upper.len()
+    }
+
+    pub(super) fn all_times_equal(&self) -> bool {
+        let first = self.exact.first();
+        self.upper.is_empty() && self.exact.iter().chain(&self.right).all(|t| Some(t) == first)
+    }
+}

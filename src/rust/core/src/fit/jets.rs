@@ -1,0 +1,123 @@
+//! A function of the parameters with its first two derivatives, at many times at once.
+
+use crate::numeric::newton::{Expansion, packed};
+use crate::numeric::vector::{exp, ln_1m_exp, ln_add_exp, strong_product, sum, vector_zip};
+use std::ops::Range;
+
+/// One row for the value, one for each first derivative, then the packed Hessian. One column
+/// for each time.
+#[derive(Debug, Default, Clone)]
+pub struct Jets {
+    dimension: usize,
+    len: usize,
+    cells: Vec<f64>,
+}
+
+/// The pairs (i, j) of the packed Hessian, in order.
+pub fn pairs(dimension: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..dimension).flat_map(|i| (0..=i).map(move |j| (i, j)))
+}
+
+impl Jets {
+    /// Sets the shape. The contents are left undefined.
+    pub fn shape(&mut self, dimension: usize, len: usize) {
+        (self.dimension, self.len) = (dimension, len);
+        if self.cells.len() < self.rows() * len {
+            self.cells.resize(self.rows() * len, 0.0);
+        }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
+    pub fn rows(&self) -> usize {
+        1 + self.dimension + packed(self.dimension, 0)
+    }
+
+    pub fn cells_mut(&mut self) -> &mut [f64] {
+        let size = self.rows() * self.len;
+        &mut self.cells[..size]
+    }
+
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.cells[row * self.len..][..self.len]
+    }
+
+    pub fn row_mut(&mut self, row: usize) -> &mut [f64] {
+        &mut self.cells[row * self.len..][..self.len]
+    }
+
+    pub fn gradient_row(i: usize) -> usize {
+        1 + i
+    }
+
+    pub fn hessian_row(&self, i: usize, j: usize) -> usize {
+        1 + self.dimension + packed(i, j)
+    }
+
+    pub fn cell(&mut self, row: usize, column: usize) -> &mut f64 {
+        &mut self.cells[row * self.len + column]
+    }
+
+    /// Makes one column a constant.
+    pub fn set_constant(&mut self, column: usize, value: f64) {
+        (0..self.rows())
+            .for_each(|row| *self.cell(row, column) = if row == 0 { value } else { 0.0 });
+    }
+
+    pub fn copy_columns(&mut self, source: &Self, columns: Range<usize>) {
+        self.shape(source.dimension, columns.len());
+        for row in 0..self.rows() {
+            self.row_mut(row).copy_from_slice(&source.row(row)[columns.clone()]);
+        }
+    }
+
+    /// Adds the first columns of `other`, whose parameters are ours from `offset` on.
+    pub fn add(&mut self, other: &Self, offset: usize) {
+        let k = other.dimension;
+        let gradient = (0..k).map(|i| (Self::gradient_row(i), Self::gradient_row(i + offset)));
+        let first_hessian = self.hessian_row(0, 0);
+        let hessian = pairs(k).map(|(i, j)| {
+            (other.hessian_row(i, j), first_hessian + packed(i + offset, j + offset))
+        });
+        for (from, to) in [(0, 0)].into_iter().chain(gradient).chain(hessian) {
+            self.row_mut(to).iter_mut().zip(other.row(from)).for_each(|(sum, term)| *sum += term);
+        }
+    }
+
+    /// Adds `sign` times the sum over `columns` to `total`.
+    pub fn accumulate(&self, columns: Range<usize>, sign: f64, total: &mut Expansion) {
+        let targets =
+            [&mut total.value].into_iter().chain(&mut total.gradient).chain(&mut total.hessian);
+        for (row, target) in targets.enumerate() {
+            *target += sign * sum(&self.row(row)[columns.clone()]);
+        }
+    }
+
+    /// Replaces a by ln(e^a + e^b), or by ln(e^a − e^b) if `subtract`. `b` is spent.
+    pub fn log_combine(&mut self, b: &mut Self, subtract: bool) {
+        let (k, len) = (self.dimension, self.len);
+        let (values, derivatives) = self.cells.split_at_mut(len);
+        let (weights, others) = b.cells.split_at_mut(len);
+        // The weight of b in the result's derivatives, which is negative in a difference.
+        for (a, b) in values.iter_mut().zip(weights.iter_mut()) {
+            *a = if subtract { *a + ln_1m_exp(*b - *a) } else { ln_add_exp(*a, *b) };
+            let share = if *b == f64::NEG_INFINITY { 0.0 } else { exp(*b - *a) };
+            *b = if subtract { -share } else { share };
+        }
+        let blend = |a: f64, b: f64, w: f64| strong_product(1.0 - w, a) + strong_product(w, b);
+        let (gradient, hessian) = derivatives.split_at_mut(k * len);
+        for (row, (i, j)) in pairs(k).enumerate() {
+            for (column, &w) in weights.iter().enumerate() {
+                let gap = |i: usize| others[i * len + column] - gradient[i * len + column];
+                let (cell, other) =
+                    (&mut hessian[row * len + column], others[(k + row) * len + column]);
+                *cell = blend(*cell, other, w) + strong_product(w * (1.0 - w), gap(i) * gap(j));
+            }
+        }
+        for (row, other) in gradient.chunks_mut(len.max(1)).zip(others.chunks(len.max(1))) {
+            vector_zip!(row, |a, b in other, w in weights| blend(a, b, w));
+        }
+    }
+}

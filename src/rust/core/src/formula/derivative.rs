@@ -1,0 +1,104 @@
+//! Symbolic differentiation.
+
+use super::graph::{Expr, Id, Node};
+use super::operation::{Binary, Unary};
+use crate::numeric::normal::LN_SQRT_2PI;
+use std::collections::HashMap;
+
+impl<'g> Expr<'g> {
+    /// The derivative with respect to `input`: the variable or a parameter.
+    pub fn derivative(self, input: Self) -> Self {
+        let graph = self.graph;
+        let zero = graph.constant(0.0);
+        // Operands first, in a loop: derivatives of derivatives nest too deep to recurse.
+        let mut slopes: HashMap<Id, Self> = HashMap::new();
+        for id in graph.ancestors(&[self]) {
+            let term = graph.expr(id);
+            let with_slope = |id: Id| (graph.expr(id), slopes[&id]);
+            let constant = term.node().operands().all(|id| slopes[&id].as_constant() == Some(0.0));
+            let slope = match term.node() {
+                _ if id == input.id => graph.constant(1.0),
+                Node::Unary(op, x) if !constant => {
+                    slopes[&x].chain(unary_slope(op, graph.expr(x), term))
+                }
+                Node::Binary(op, a, b) if !constant => {
+                    binary_slope(op, with_slope(a), with_slope(b), term)
+                }
+                Node::Select(condition, yes, no) if !constant => {
+                    graph.expr(condition).select(slopes[&yes], slopes[&no])
+                }
+                _ => zero,
+            };
+            slopes.insert(id, slope);
+        }
+        slopes[&self.id]
+    }
+
+    /// This term, its gradient in `inputs`, and the packed lower triangle of its Hessian.
+    pub fn with_derivatives(self, inputs: &[Self]) -> Vec<Self> {
+        let gradient: Vec<Self> = inputs.iter().map(|&input| self.derivative(input)).collect();
+        let hessian = (gradient.iter().enumerate())
+            .flat_map(|(i, slope)| inputs[..=i].iter().map(|&input| slope.derivative(input)));
+        [self].into_iter().chain(gradient.iter().copied()).chain(hessian).collect()
+    }
+
+    /// The log of the standard normal density.
+    pub fn log_dnorm(self) -> Self {
+        -0.5 * (self * self) - LN_SQRT_2PI
+    }
+}
+
+/// The derivative of y = op(x).
+fn unary_slope<'g>(op: Unary, x: Expr<'g>, y: Expr<'g>) -> Expr<'g> {
+    use Unary::*;
+    match op {
+        Neg => x.constant(-1.0),
+        Recip => -(y * y),
+        Exp => y,
+        Expm1 => x.exp(),
+        Log => x.unary(Recip),
+        Log1p => (1.0 + x).unary(Recip),
+        Log1mExp => -(x - y).exp(),
+        Log1pExp => x.unary(Logistic),
+        Logistic => y * (-x).unary(Logistic),
+        Sqrt => 0.5 / y,
+        Abs => x.unary(Sign),
+        Sign => x.constant(0.0),
+        Sin => x.unary(Cos),
+        Cos => -x.unary(Sin),
+        Tan => 1.0 + y * y,
+        Atan => (1.0 + x * x).unary(Recip),
+        Sinh => x.unary(Cosh),
+        Cosh => x.unary(Sinh),
+        Tanh => (x.unary(Cosh) * x.unary(Cosh)).unary(Recip),
+        Gamma => y * x.unary(Digamma),
+        LogGamma => x.unary(Digamma),
+        Digamma => x.unary(Trigamma),
+        Trigamma => x.unary(Tetragamma),
+        // One derivative in time and two in parameters stop short of this.
+        Tetragamma => x.constant(f64::NAN),
+        Pnorm => x.log_dnorm().exp(),
+        LogPnorm => (x.log_dnorm() - y).exp(),
+        Qnorm => (-y.log_dnorm()).exp(),
+    }
+}
+
+/// The derivative of y = op(a, b), from the operands and their derivatives.
+fn binary_slope<'g>(
+    op: Binary,
+    (a, da): (Expr<'g>, Expr<'g>),
+    (b, db): (Expr<'g>, Expr<'g>),
+    y: Expr<'g>,
+) -> Expr<'g> {
+    use Binary::*;
+    match op {
+        Add => da + db,
+        Sub => da - db,
+        Mul | Chain => da.chain(b) + a.chain(db),
+        Div => (da - y.chain(db)).chain(b.unary(Unary::Recip)),
+        Pow => da.chain(b.chain(a.binary(Pow, b - 1.0))) + db.chain(y.chain(a.ln())),
+        Less | LessEqual | Equal => y.constant(0.0),
+        Min => a.binary(LessEqual, b).select(da, db),
+        Max => b.binary(LessEqual, a).select(da, db),
+    }
+}

@@ -1,0 +1,159 @@
+//! Straight-line code for chosen terms, run over slices.
+
+use super::graph::{Expr, Id, Node};
+use super::operation::select;
+use crate::numeric::vector::vector_zip;
+use std::collections::HashMap;
+
+/// Values in a register: enough to hide the cost of dispatch, few enough to stay in cache.
+const WIDTH: usize = 256;
+
+#[derive(Debug, Clone, Copy)]
+enum Place {
+    Scalar(usize),
+    Register(usize),
+}
+
+#[derive(Debug, Clone)]
+pub struct Program {
+    /// Terms free of the variable, computed once a run. Operands index this list.
+    scalars: Vec<Node>,
+    /// Scalars that vector steps read, and the registers that hold their copies.
+    broadcasts: Vec<(usize, usize)>,
+    /// Terms of the variable, and the registers that they fill. Operands are registers.
+    steps: Vec<(Node, usize)>,
+    outputs: Vec<Place>,
+    registers: usize,
+}
+
+/// A program's working memory. Reusing it makes a run free of allocation.
+#[derive(Debug, Clone, Default)]
+pub struct Registers {
+    scalars: Vec<f64>,
+    vectors: Vec<Vec<f64>>,
+}
+
+impl Program {
+    /// Compiles terms of one graph.
+    pub fn compile(outputs: &[Expr]) -> Self {
+        let mut program = Self {
+            scalars: vec![],
+            broadcasts: vec![],
+            steps: vec![],
+            outputs: vec![],
+            registers: 0,
+        };
+        let Some(graph) = outputs.first().map(|output| output.graph) else { return program };
+        let order = graph.ancestors(outputs);
+        let node = |id: Id| graph.expr(id).node();
+        let mut last_use: HashMap<Id, Id> =
+            order.iter().flat_map(|&id| node(id).operands().map(move |x| (x, id))).collect();
+        last_use.extend(outputs.iter().map(|output| (output.id, Id::MAX)));
+
+        let mut places: HashMap<Id, Place> = HashMap::new();
+        let mut copies: HashMap<usize, usize> = HashMap::new();
+        let mut free = Vec::new();
+        for id in order {
+            let varies = node(id) == Node::Variable
+                || node(id).operands().any(|x| matches!(places[&x], Place::Register(_)));
+            let step = with_operands(node(id), |x| match places[&x] {
+                Place::Scalar(slot) if varies => *copies.entry(slot).or_insert_with(|| {
+                    let register = program.new_register();
+                    program.broadcasts.push((slot, register));
+                    register
+                }),
+                Place::Scalar(index) | Place::Register(index) => index,
+            });
+            if !varies {
+                places.insert(id, Place::Scalar(program.scalars.len()));
+                program.scalars.push(step);
+                continue;
+            }
+            let target = free.pop().unwrap_or_else(|| program.new_register());
+            places.insert(id, Place::Register(target));
+            program.steps.push((step, target));
+            for x in node(id).operands() {
+                if let Place::Register(register) = places[&x]
+                    && last_use.get(&x) == Some(&id)
+                {
+                    last_use.remove(&x);
+                    free.push(register);
+                }
+            }
+        }
+        program.outputs = outputs.iter().map(|output| places[&output.id]).collect();
+        program
+    }
+
+    fn new_register(&mut self) -> usize {
+        self.registers += 1;
+        self.registers - 1
+    }
+
+    /// Writes each output at each of `xs`: output k fills row k of `out`, `xs.len()` long.
+    pub fn run(&self, parameters: &[f64], xs: &[f64], out: &mut [f64], memory: &mut Registers) {
+        let Registers { scalars, vectors } = memory;
+        scalars.clear();
+        for node in &self.scalars {
+            scalars.push(match *node {
+                Node::Constant(bits) => f64::from_bits(bits),
+                Node::Parameter(index) => parameters[index],
+                Node::Unary(op, x) => op.apply(scalars[x]),
+                Node::Binary(op, a, b) => op.apply(scalars[a], scalars[b]),
+                Node::Select(a, b, c) => select(scalars[a], scalars[b], scalars[c]),
+                Node::Variable => f64::NAN,
+            });
+        }
+        if vectors.len() < self.registers {
+            vectors.resize(self.registers, vec![0.0; WIDTH]);
+        }
+        for &(slot, register) in &self.broadcasts {
+            vectors[register][..xs.len().min(WIDTH)].fill(scalars[slot]);
+        }
+        for (start, chunk) in (0..).step_by(WIDTH).zip(xs.chunks(WIDTH)) {
+            for &(node, target) in &self.steps {
+                let mut register = std::mem::take(&mut vectors[target]);
+                run_step(node, chunk, vectors, &mut register[..chunk.len()]);
+                vectors[target] = register;
+            }
+            for (place, row) in self.outputs.iter().zip(out.chunks_mut(xs.len())) {
+                let row = &mut row[start..start + chunk.len()];
+                match *place {
+                    Place::Scalar(slot) => row.fill(scalars[slot]),
+                    Place::Register(at) => row.copy_from_slice(&vectors[at][..chunk.len()]),
+                }
+            }
+        }
+    }
+
+    /// Replaces each of `xs` by the only output's value there.
+    pub fn map(&self, parameters: &[f64], xs: &mut [f64]) {
+        let mut memory = Registers::default();
+        let mut buffer = [0.0; WIDTH];
+        for chunk in xs.chunks_mut(WIDTH) {
+            let out = &mut buffer[..chunk.len()];
+            self.run(parameters, chunk, out, &mut memory);
+            chunk.copy_from_slice(out);
+        }
+    }
+}
+
+fn run_step(node: Node, variable: &[f64], vectors: &[Vec<f64>], out: &mut [f64]) {
+    match node {
+        Node::Unary(op, x) => op.apply_all(&vectors[x], out),
+        Node::Binary(op, a, b) => op.apply_all(&vectors[a], &vectors[b], out),
+        Node::Select(a, b, c) => {
+            vector_zip!(out, |_, a in vectors[a], b in vectors[b], c in vectors[c]| select(a, b, c));
+        }
+        _ => out.copy_from_slice(variable),
+    }
+}
+
+fn with_operands(node: Node, mut place: impl FnMut(Id) -> usize) -> Node {
+    match node {
+        Node::Unary(op, x) => Node::Unary(op, place(x)),
+        Node::Binary(op, a, b) => Node::Binary(op, place(a), place(b)),
+        Node::Select(a, b, c) => Node::Select(place(a), place(b), place(c)),
+        leaf => leaf,
+    }
+}

@@ -1,0 +1,109 @@
+//! A formula as the host parsed it, and the meaning of each function name.
+
+use super::graph::{Expr, Graph};
+use super::operation::{Binary, Unary};
+use crate::{Result, invalid};
+
+/// The limits on a formula. The host enforces them as it builds the tree.
+pub const MAX_DEPTH: usize = 200;
+pub const MAX_NODES: usize = 10_000;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Syntax {
+    Number(f64),
+    Variable,
+    Parameter(usize),
+    /// A function with its arguments in order.
+    Call(String, Vec<Syntax>),
+}
+
+impl Syntax {
+    /// The formula as a term in `variable` and `parameters`.
+    pub fn build<'g>(&self, variable: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Expr<'g>> {
+        match self {
+            Self::Number(value) => Ok(variable.constant(*value)),
+            Self::Variable => Ok(variable),
+            Self::Parameter(index) => (parameters.get(*index).copied())
+                .ok_or_else(|| invalid!("The formula uses a value that `params` lacks.")),
+            Self::Call(name, arguments) => {
+                let arguments = arguments.iter().map(|x| x.build(variable, parameters));
+                call(name, &arguments.collect::<Result<Vec<_>>>()?)
+                    .ok_or_else(|| invalid!("The formula's call of `{name}` cannot be compiled."))
+            }
+        }
+    }
+}
+
+/// Whether a call of `name` with this many arguments can be compiled.
+pub fn is_supported(name: &str, arguments: usize) -> bool {
+    let graph = Graph::default();
+    call(name, &vec![graph.variable(false); arguments]).is_some()
+}
+
+fn call<'g>(name: &str, arguments: &[Expr<'g>]) -> Option<Expr<'g>> {
+    let fold = |op| arguments.iter().copied().reduce(|a, b| a.binary(op, b));
+    let is_zero = |x: Expr<'g>| x.binary(Binary::Equal, x.constant(0.0));
+    Some(match (name, arguments) {
+        ("(" | "{" | "+", &[x]) => x,
+        ("!", &[x]) => is_zero(x),
+        ("+", &[a, b]) => a + b,
+        ("-", &[a, b]) => a - b,
+        ("*", &[a, b]) => a * b,
+        ("/", &[a, b]) => a / b,
+        ("^", &[a, b]) => a.binary(Binary::Pow, b),
+        ("<", &[a, b]) | (">", &[b, a]) => a.binary(Binary::Less, b),
+        ("<=", &[a, b]) | (">=", &[b, a]) => a.binary(Binary::LessEqual, b),
+        ("==", &[a, b]) => a.binary(Binary::Equal, b),
+        ("!=", &[a, b]) => is_zero(a.binary(Binary::Equal, b)),
+        ("&", &[a, b]) => is_zero(is_zero(a)).chain(is_zero(is_zero(b))),
+        ("|", &[a, b]) => is_zero(is_zero(a).chain(is_zero(b))),
+        ("ifelse", &[condition, yes, no]) => condition.select(yes, no),
+        ("pmin", _) => fold(Binary::Min)?,
+        ("pmax", _) => fold(Binary::Max)?,
+        ("log", &[x, base]) => x.ln() / base.ln(),
+        ("pnorm" | "dnorm" | "qnorm" | "plogis", &[x, ref rest @ ..]) if rest.len() <= 2 => {
+            let location = rest.first().copied().unwrap_or(x.constant(0.0));
+            let scale = rest.get(1).copied().unwrap_or(x.constant(1.0));
+            location_scale(name, x, location, scale)
+        }
+        (_, &[x]) => x.unary(unary(name)?),
+        _ => return None,
+    })
+}
+
+fn location_scale<'g>(name: &str, x: Expr<'g>, location: Expr<'g>, scale: Expr<'g>) -> Expr<'g> {
+    // A negative scale gives NaN, as in R.
+    let scale = match scale.is_non_negative() {
+        true => scale,
+        false => scale.less_than(0.0).select(x.constant(f64::NAN), scale),
+    };
+    let z = (x - location) / scale;
+    match name {
+        "pnorm" => z.unary(Unary::Pnorm),
+        "plogis" => z.unary(Unary::Logistic),
+        "dnorm" => z.log_dnorm().exp() / scale,
+        _ => location + scale * x.unary(Unary::Qnorm),
+    }
+}
+
+fn unary(name: &str) -> Option<Unary> {
+    Some(match name {
+        "-" => Unary::Neg,
+        "exp" => Unary::Exp,
+        "expm1" => Unary::Expm1,
+        "log" => Unary::Log,
+        "log1p" => Unary::Log1p,
+        "sqrt" => Unary::Sqrt,
+        "abs" => Unary::Abs,
+        "sin" => Unary::Sin,
+        "cos" => Unary::Cos,
+        "tan" => Unary::Tan,
+        "atan" => Unary::Atan,
+        "sinh" => Unary::Sinh,
+        "cosh" => Unary::Cosh,
+        "tanh" => Unary::Tanh,
+        "gamma" => Unary::Gamma,
+        "lgamma" => Unary::LogGamma,
+        _ => return None,
+    })
+}

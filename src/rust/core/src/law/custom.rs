@@ -1,0 +1,208 @@
+//! The user's own law: a definition, and the table built from it.
+
+use super::form::{Curves, Form, Function, Parameter, Parametric};
+use super::table::{self, Domain, Kind, Table};
+use super::{Law, combine};
+use crate::Result;
+use crate::formula::{Expr, Graph, Program, Registers, Syntax};
+use std::sync::Arc;
+
+pub enum Source {
+    Formula(Syntax),
+    Opaque(Arc<dyn Function>),
+}
+
+pub struct Definition {
+    pub kind: Kind,
+    pub source: Source,
+    pub parameters: Vec<Parameter>,
+    pub domain: Domain,
+}
+
+impl Function for Program {
+    fn evaluate(&self, parameters: &[f64], xs: &mut [f64]) -> Result<()> {
+        self.map(parameters, xs);
+        Ok(())
+    }
+}
+
+impl Definition {
+    fn values(&self) -> Vec<f64> {
+        self.parameters.iter().map(|parameter| parameter.value).collect()
+    }
+
+    /// The formula, and its inputs: the variable, then the parameters. `None` if it is opaque.
+    fn term<'g>(&self, graph: &'g Graph) -> Result<Option<(Expr<'g>, Vec<Expr<'g>>)>> {
+        let Source::Formula(syntax) = &self.source else { return Ok(None) };
+        let mut inputs =
+            vec![graph.variable(self.kind == Kind::Quantile || self.domain.lower >= 0.0)];
+        let signs = self.parameters.iter().map(|parameter| parameter.link.is_non_negative());
+        inputs.extend(signs.enumerate().map(|(i, non_negative)| graph.parameter(i, non_negative)));
+        Ok(Some((syntax.build(inputs[0], &inputs[1..])?, inputs)))
+    }
+
+    /// Compiles whatever `pick` makes of the formula and its variable.
+    fn compile(
+        &self,
+        pick: impl for<'g> Fn(Expr<'g>, Expr<'g>) -> Option<Expr<'g>>,
+    ) -> Result<Option<Program>> {
+        let graph = Graph::default();
+        let picked = self.term(&graph)?.and_then(|(formula, inputs)| pick(formula, inputs[0]));
+        Ok(picked.map(|term| Program::compile(&[term])))
+    }
+
+    /// The formula at `xs`, then its first and second derivatives in its variable and parameters,
+    /// one row after another. It lets tests hold the compiler against another differentiator.
+    pub fn derivatives(&self, xs: &[f64]) -> Result<Vec<f64>> {
+        let graph = Graph::default();
+        let Some((formula, inputs)) = self.term(&graph)? else { return Ok(Vec::new()) };
+        let terms = formula.with_derivatives(&inputs);
+        let mut out = vec![0.0; terms.len() * xs.len()];
+        Program::compile(&terms).run(&self.values(), xs, &mut out, &mut Registers::default());
+        Ok(out)
+    }
+
+    /// H, for the kinds of formula that give it without integration.
+    fn cumhaz_program(&self) -> Result<Option<Program>> {
+        self.compile(|formula, _| log_survival(self.kind, formula).map(|term| -term))
+    }
+
+    pub fn tabulate(&self) -> Result<Table> {
+        let (values, cumhaz) = (self.values(), self.cumhaz_program()?);
+        let program = self.compile(|formula, _| Some(formula))?;
+        let mut given = |xs: &mut [f64]| match (&self.source, &program) {
+            (Source::Opaque(function), _) => function.evaluate(&values, xs),
+            (_, program) => program.iter().try_for_each(|program| program.evaluate(&values, xs)),
+        };
+        let exact = cumhaz.as_ref().map(|program| (program as &dyn Function, &values[..]));
+        table::build(self.kind, &mut given, exact, &self.domain)
+    }
+}
+
+fn log_survival(kind: Kind, formula: Expr<'_>) -> Option<Expr<'_>> {
+    match kind {
+        Kind::Survival => Some(formula.ln()),
+        Kind::Cdf => Some((1.0 - formula).ln()),
+        Kind::Cumhaz => Some(-formula),
+        Kind::Hazard | Kind::Density | Kind::Quantile => None,
+    }
+}
+
+/// Draws come from the table. H and the hazard come from the formula where it gives them.
+pub struct Custom {
+    definition: Definition,
+    table: Table,
+    values: Vec<f64>,
+    cumhaz: Option<Program>,
+    log_hazard: Option<Program>,
+    /// The formula itself, for a quantile function.
+    quantile: Option<Program>,
+}
+
+impl Custom {
+    pub fn new(definition: Definition, table: Table) -> Result<Self> {
+        let kind = definition.kind;
+        let log_hazard = definition.compile(|formula, t| match kind {
+            Kind::Hazard => Some(formula.ln()),
+            _ => log_survival(kind, formula).map(|term| (-term.derivative(t)).ln()),
+        })?;
+        Ok(Self {
+            values: definition.values(),
+            cumhaz: definition.cumhaz_program()?,
+            quantile: definition
+                .compile(|formula, _| (kind == Kind::Quantile).then_some(formula))?,
+            log_hazard,
+            definition,
+            table,
+        })
+    }
+
+    /// The program's value inside the support, and the table's where that has none.
+    fn exact_or(&self, program: &Program, table: impl Fn(&mut [f64]), times: &mut [f64]) {
+        let (lower, upper) = self.support();
+        let inside = |times: &mut [f64]| {
+            let run = |times: &mut [f64]| program.map(&self.values, times);
+            combine(
+                times,
+                run,
+                |_| {},
+                |value, t| if lower < t && t < upper { value } else { f64::NAN },
+            );
+        };
+        combine(
+            times,
+            inside,
+            table,
+            |exact, table| if exact < f64::INFINITY { exact } else { table },
+        );
+    }
+}
+
+impl Law for Custom {
+    fn cumhaz(&self, times: &mut [f64]) {
+        match &self.cumhaz {
+            Some(program) => {
+                self.exact_or(program, |t| self.table.cumhaz(t), times);
+                super::each(times, |h| h.max(0.0));
+            }
+            None => self.table.cumhaz(times),
+        }
+    }
+
+    fn log_hazard(&self, times: &mut [f64]) {
+        match &self.log_hazard {
+            Some(program) => self.exact_or(program, |t| self.table.log_hazard(t), times),
+            None => self.table.log_hazard(times),
+        }
+    }
+
+    fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
+        self.table.inverse_cumhaz(cumhazes);
+    }
+
+    fn support(&self) -> (f64, f64) {
+        self.table.support()
+    }
+
+    fn kinks(&self) -> Vec<f64> {
+        self.definition.domain.knots.clone()
+    }
+
+    fn reach(&self) -> f64 {
+        self.table.reach()
+    }
+
+    fn form(&self) -> Option<Form<'_>> {
+        Some(Form::Family(self))
+    }
+}
+
+impl Parametric for Custom {
+    fn parameters(&self) -> Vec<Parameter> {
+        self.definition.parameters.clone()
+    }
+
+    fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
+        let kind = self.definition.kind;
+        let formula = match (&self.definition.source, &self.quantile) {
+            (Source::Opaque(function), _) => return Ok(Curves::Opaque(kind, function.as_ref())),
+            (_, Some(program)) => return Ok(Curves::Opaque(kind, program)),
+            (Source::Formula(syntax), None) => syntax.build(t, parameters)?,
+        };
+        Ok(match log_survival(kind, formula) {
+            Some(term) => Curves::from_log_survival(term, t),
+            None if kind == Kind::Hazard => Curves::LogHazard(formula.ln()),
+            None => Curves::LogDensity(formula.ln()),
+        })
+    }
+
+    fn domain(&self) -> (f64, f64) {
+        (self.definition.domain.lower, self.definition.domain.upper)
+    }
+
+    fn landmarks(&self) -> Vec<f64> {
+        let mut landmarks = self.table.breaks();
+        landmarks.extend(self.kinks());
+        landmarks
+    }
+}

@@ -1,0 +1,63 @@
+//! The Gompertz law. A negative shape leaves a share cured.
+
+use super::prelude::*;
+use crate::numeric::vector::{EXP_REMAINDER_SERIES, expm1, ln1p, strong_product};
+
+#[derive(Clone, Copy)]
+pub struct Gompertz {
+    shape: f64,
+    rate: f64,
+}
+
+impl Gompertz {
+    pub fn new(values: &Values) -> Result<Self> {
+        Ok(Self { shape: values.finite("shape")?, rate: values.positive("rate")? })
+    }
+}
+
+impl Law for Gompertz {
+    fn cumhaz(&self, times: &mut [f64]) {
+        let Self { shape, rate } = *self;
+        vector_map!(times, |t| {
+            let z = strong_product(shape, t.max(0.0));
+            rate * if z.abs() < f64::EPSILON { t.max(0.0) } else { expm1(z) / shape }
+        });
+    }
+
+    fn log_hazard(&self, times: &mut [f64]) {
+        let (shape, log_rate) = (self.shape, ln(self.rate));
+        vector_map!(times, |t| from(0.0, t, log_rate + strong_product(shape, t)));
+    }
+
+    fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
+        let Self { shape, rate } = *self;
+        vector_map!(cumhazes, |h| {
+            let z = strong_product(shape, h / rate).max(-1.0);
+            if z.abs() < f64::EPSILON { h / rate } else { ln1p(z) / shape }
+        });
+    }
+
+    fn form(&self) -> Option<Form<'_>> {
+        Some(Form::Family(self))
+    }
+}
+
+impl Parametric for Gompertz {
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::free(self.shape), Parameter::positive(self.rate)]
+    }
+
+    fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
+        let (z, rate) = (parameters[0] * t, parameters[1]);
+        // (e^z − 1)/z by its series near 0, where its derivatives would cancel.
+        let series = 1.0 + z * z.polynomial(&EXP_REMAINDER_SERIES[..7]);
+        let growth = (z * z).less_than(1e-3).select(series, z.expm1() / z);
+        let log_survival = -(rate * t * growth);
+        Ok(Curves::Closed { log_density: rate.ln() + z + log_survival, log_survival })
+    }
+
+    fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
+        values.copy_from_slice(&[0.0, exp(-pilot.log_scale)]);
+        true
+    }
+}

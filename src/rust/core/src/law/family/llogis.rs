@@ -1,0 +1,62 @@
+//! The log-logistic law.
+
+use super::prelude::*;
+use crate::numeric::vector::{ln_1m_exp, ln_1p_exp, strong_product};
+
+#[derive(Clone, Copy)]
+pub struct LogLogistic {
+    shape: f64,
+    scale: f64,
+}
+
+impl LogLogistic {
+    pub fn new(values: &Values) -> Result<Self> {
+        Ok(Self { shape: values.positive("shape")?, scale: values.positive("scale")? })
+    }
+}
+
+impl Law for LogLogistic {
+    fn cumhaz(&self, times: &mut [f64]) {
+        let Self { shape, scale } = *self;
+        vector_map!(times, |t| ln_1p_exp(shape * ln(t.max(0.0) / scale)));
+    }
+
+    fn log_hazard(&self, times: &mut [f64]) {
+        let (Self { shape, scale }, level) = (*self, ln(self.shape) - ln(self.scale));
+        vector_map!(times, |t| {
+            let y = ln(t / scale);
+            let power = if y < 0.0 { strong_product(shape - 1.0, y) } else { -y };
+            from(0.0, t, level + power - ln_1p_exp(-shape * y.abs()))
+        });
+    }
+
+    fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
+        let Self { shape, scale } = *self;
+        vector_map!(cumhazes, |h| (h + ln_1m_exp(-h)) / shape);
+        vector_map!(cumhazes, |y| scale * exp(y));
+    }
+
+    fn form(&self) -> Option<Form<'_>> {
+        Some(Form::Family(self))
+    }
+}
+
+impl Parametric for LogLogistic {
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::positive(self.shape), Parameter::positive(self.scale)]
+    }
+
+    fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
+        let (shape, scale) = (parameters[0], parameters[1]);
+        let log_odds = shape * (t.ln() - scale.ln());
+        let log_survival = -(1.0 + log_odds.exp()).ln();
+        let log_density = shape.ln() - t.ln() + log_odds + 2.0 * log_survival;
+        Ok(Curves::Closed { log_density, log_survival })
+    }
+
+    fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
+        // The logistic law has standard deviation π/√3.
+        values.copy_from_slice(&[1.8138 / pilot.log_sd(), exp(pilot.log_mean())]);
+        true
+    }
+}

@@ -1,0 +1,63 @@
+//! The power law: a density proportional to t^−alpha above xmin.
+
+use super::prelude::*;
+use crate::ensure;
+use crate::error::Short;
+use crate::law::form::Link;
+use crate::numeric::vector::ln1p;
+
+#[derive(Clone, Copy)]
+pub struct Pareto {
+    alpha: f64,
+    xmin: f64,
+}
+
+impl Pareto {
+    pub fn new(values: &Values) -> Result<Self> {
+        let (alpha, xmin) = (values.finite("alpha")?, values.positive("xmin")?);
+        ensure!(alpha > 1.0, "`alpha` must be above 1, not {}.", Short(alpha));
+        Ok(Self { alpha, xmin })
+    }
+}
+
+impl Law for Pareto {
+    fn cumhaz(&self, times: &mut [f64]) {
+        let Self { alpha, xmin } = *self;
+        vector_map!(times, |t| (alpha - 1.0) * ln1p((t - xmin).max(0.0) / xmin));
+    }
+
+    fn log_hazard(&self, times: &mut [f64]) {
+        let (xmin, level) = (self.xmin, ln(self.alpha - 1.0));
+        vector_map!(times, |t| from(xmin, t, level - ln(t)));
+    }
+
+    fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
+        let Self { alpha, xmin } = *self;
+        vector_map!(cumhazes, |h| xmin * exp(h / (alpha - 1.0)));
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (self.xmin, f64::INFINITY)
+    }
+
+    fn form(&self) -> Option<Form<'_>> {
+        Some(Form::Family(self))
+    }
+}
+
+impl Parametric for Pareto {
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::new(self.alpha, Link::Above(1.0))]
+    }
+
+    fn curves<'a, 'g>(&'a self, t: Expr<'g>, alpha: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
+        let log_survival = -((alpha[0] - 1.0) * (t.ln() - ln(self.xmin)));
+        let log_density = (alpha[0] - 1.0).ln() - t.ln() + log_survival;
+        Ok(Curves::Closed { log_density, log_survival })
+    }
+
+    fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
+        values[0] = 1.0 + 1.0 / (pilot.log_scale - ln(self.xmin)).max(pilot.log_sd());
+        true
+    }
+}

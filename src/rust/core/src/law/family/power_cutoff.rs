@@ -1,0 +1,178 @@
+//! The power law with cutoff: a density proportional to t^−alpha e^(−beta t) above xmin.
+//!
+//! In y = ln(t / xmin) the log density is s y − b (e^y − 1), with s = 1 − alpha and
+//! b = beta · xmin. It is concave, which gives one exact sampler for every s and b.
+
+use super::prelude::*;
+use crate::ensure;
+use crate::law::each;
+use crate::numeric::chebyshev::{self, Panel};
+use crate::numeric::gamma::{StandardGamma, UpperGamma};
+use crate::numeric::vector::{expm1, ln1p};
+use crate::numeric::{root, running_sums};
+use crate::random::{self, Stream};
+
+pub struct PowerCutoff {
+    alpha: f64,
+    beta: f64,
+    xmin: f64,
+    kernel: Kernel,
+    tail: Tail,
+    /// [`Tail::log_mass`] at xmin, and the log density of y there.
+    log_total: f64,
+    log_level: f64,
+    hat: Hat,
+}
+
+#[derive(Clone, Copy)]
+struct Kernel {
+    s: f64,
+    b: f64,
+}
+
+impl Kernel {
+    fn log(self, y: f64) -> f64 {
+        if y == f64::INFINITY { -y } else { self.s * y - self.b * expm1(y) }
+    }
+
+    fn slope(self, y: f64) -> f64 {
+        self.s - self.b * exp(y)
+    }
+}
+
+/// Γ(s, b e^y), up to a constant factor.
+enum Tail {
+    Regularised(StandardGamma),
+    Scaled(UpperGamma),
+}
+
+impl Tail {
+    fn log_mass(&self, kernel: Kernel, y: f64) -> f64 {
+        match self {
+            Self::Regularised(gamma) => gamma.log_tails(y + ln(kernel.b) - ln(kernel.s)).1,
+            Self::Scaled(_) if kernel.log(y) == f64::NEG_INFINITY => f64::NEG_INFINITY,
+            Self::Scaled(gamma) => gamma.log_scaled(kernel.b * exp(y)) + kernel.log(y),
+        }
+    }
+}
+
+impl PowerCutoff {
+    pub fn new(values: &Values) -> Result<Self> {
+        let (alpha, beta) = (values.finite("alpha")?, values.positive("beta")?);
+        let xmin = values.positive("xmin")?;
+        let kernel @ Kernel { s, b } = Kernel { s: 1.0 - alpha, b: beta * xmin };
+        ensure!(alpha.abs() <= 1e6, "`alpha` must lie between -1e6 and 1e6.");
+        ensure!(
+            (1e-280..=1e9).contains(&b),
+            "`beta` times `xmin` must lie between 1e-280 and 1e9."
+        );
+        let tail = match s > 0.5 {
+            true => Tail::Regularised(StandardGamma::new(s)),
+            false => Tail::Scaled(UpperGamma::new(s)),
+        };
+        let log_total = tail.log_mass(kernel, 0.0);
+        let log_level = match &tail {
+            Tail::Regularised(gamma) => gamma.log_density(ln(b) - ln(s)) - log_total,
+            Tail::Scaled(_) => -log_total,
+        };
+        Ok(Self { alpha, beta, xmin, kernel, tail, log_total, log_level, hat: Hat::over(kernel) })
+    }
+
+    fn log_ratio(&self, t: f64) -> f64 {
+        ln1p((t - self.xmin).max(0.0) / self.xmin)
+    }
+}
+
+impl Law for PowerCutoff {
+    fn cumhaz(&self, times: &mut [f64]) {
+        let Kernel { s, b } = self.kernel;
+        each(times, |t| match self.log_ratio(t) {
+            0.0 => 0.0,
+            // Just above xmin the two tails would cancel, so the density is integrated.
+            y if (1.0 + s.abs() + b) * y < 0.5 => {
+                let density = chebyshev::points(0.0, y).map(|y| exp(self.kernel.log(y)));
+                -ln1p(-exp(self.log_level) * Panel::through(0.0, y, &density).integral())
+            }
+            y => (self.log_total - self.tail.log_mass(self.kernel, y)).max(0.0),
+        });
+    }
+
+    fn log_density(&self, times: &mut [f64]) {
+        let Self { alpha, beta, xmin, .. } = *self;
+        let level = self.log_level - ln(xmin);
+        each(times, |t| match t {
+            f64::INFINITY => -t,
+            t => from(xmin, t, level - alpha * ln(t / xmin) - beta * (t - xmin)),
+        });
+    }
+
+    fn sample(&self, stream: &mut Stream, out: &mut [f64]) -> Result<()> {
+        let xmin = self.xmin;
+        out.fill_with(|| self.hat.draw(self.kernel, stream));
+        vector_map!(out, |y| xmin * exp(y));
+        Ok(())
+    }
+
+    fn support(&self) -> (f64, f64) {
+        (self.xmin, f64::INFINITY)
+    }
+
+    fn form(&self) -> Option<Form<'_>> {
+        Some(Form::Family(self))
+    }
+}
+
+/// A bound on the kernel: flat while it is within 1 of its peak, then along its tangents.
+/// By concavity at least 46% of proposals are accepted.
+struct Hat {
+    peak: f64,
+    left: f64,
+    right: f64,
+    /// The running areas of the flat part, the right tail and the left tail.
+    areas: Vec<f64>,
+}
+
+impl Hat {
+    fn over(kernel: Kernel) -> Self {
+        let mode = if kernel.s > kernel.b { ln(kernel.s / kernel.b) } else { 0.0 };
+        let peak = kernel.log(mode);
+        let fall = |y: f64| peak - kernel.log(y);
+        let edge = |end: f64| root::invert(fall, 1.0, (mode, 0.0), (end, fall(end)));
+        let (left, right) = (if fall(0.0) > 1.0 { edge(0.0) } else { 0.0 }, edge(f64::INFINITY));
+        let tail = |y: f64| if y > 0.0 { exp(-fall(y)) / kernel.slope(y).abs() } else { 0.0 };
+        let areas = running_sums([right - left, tail(right), tail(left)].into_iter());
+        Self { peak, left, right, areas }
+    }
+
+    fn draw(&self, kernel: Kernel, stream: &mut Stream) -> f64 {
+        loop {
+            let (y, bound) = match random::weighted_index(stream, &self.areas) {
+                0 => (self.left + (self.right - self.left) * random::uniform(stream), self.peak),
+                part => {
+                    let edge = if part == 1 { self.right } else { self.left };
+                    let drop = random::exponential(stream);
+                    (edge - drop / kernel.slope(edge), kernel.log(edge) - drop)
+                }
+            };
+            if y >= 0.0 && random::exponential(stream) >= bound - kernel.log(y) {
+                return y;
+            }
+        }
+    }
+}
+
+impl Parametric for PowerCutoff {
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::free(self.alpha), Parameter::positive(self.beta)]
+    }
+
+    fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
+        let (alpha, beta) = (parameters[0], parameters[1]);
+        Ok(Curves::LogDensity(-(alpha * (t.ln() - ln(self.xmin))) - beta * (t - self.xmin)))
+    }
+
+    fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
+        values.copy_from_slice(&[1.0, pilot.shape.min(20.0) * 0.5 * exp(-pilot.log_scale)]);
+        true
+    }
+}

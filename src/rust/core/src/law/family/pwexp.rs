@@ -1,0 +1,93 @@
+//! The law with a piecewise constant hazard.
+
+use super::prelude::*;
+use crate::ensure;
+use crate::law::each;
+use crate::numeric::running_sums;
+use crate::numeric::vector::strong_product;
+
+pub struct PiecewiseExponential {
+    rates: Vec<f64>,
+    /// Where each piece starts, and H there.
+    starts: Vec<f64>,
+    cumhazes: Vec<f64>,
+}
+
+impl PiecewiseExponential {
+    pub fn new(values: &Values) -> Result<Self> {
+        let (rates, breaks) = (values.vector("rate")?.to_vec(), values.vector("breaks")?);
+        ensure!(
+            rates.iter().all(|&rate| rate.is_finite() && rate >= 0.0)
+                && rates.iter().any(|&rate| rate > 0.0),
+            "`rate` must hold finite numbers, none negative and not all 0."
+        );
+        ensure!(
+            breaks.len() + 1 == rates.len(),
+            "`breaks` must hold the {} times at which `rate` changes, not {}.",
+            rates.len() - 1,
+            breaks.len()
+        );
+        let starts = [&[0.0], breaks].concat();
+        ensure!(
+            starts.windows(2).all(|pair| pair[0] < pair[1] && pair[1].is_finite()),
+            "`breaks` must be positive, finite and increasing."
+        );
+        let pieces = starts.windows(2).zip(&rates).map(|(ends, rate)| rate * (ends[1] - ends[0]));
+        let cumhazes = running_sums([0.0].into_iter().chain(pieces));
+        Ok(Self { rates, starts, cumhazes })
+    }
+
+    fn piece(&self, t: f64) -> usize {
+        self.starts[1..].partition_point(|&start| start <= t)
+    }
+}
+
+impl Law for PiecewiseExponential {
+    fn cumhaz(&self, times: &mut [f64]) {
+        each(times, |t| {
+            let i = self.piece(t);
+            self.cumhazes[i] + strong_product(self.rates[i], t.max(0.0) - self.starts[i])
+        });
+    }
+
+    fn log_hazard(&self, times: &mut [f64]) {
+        each(times, |t| from(0.0, t, ln(self.rates[self.piece(t)])));
+    }
+
+    fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
+        each(cumhazes, |h| {
+            let i = self.cumhazes[1..].partition_point(|&reached| reached < h);
+            self.starts[i] + strong_product(h - self.cumhazes[i], 1.0 / self.rates[i])
+        });
+    }
+
+    fn kinks(&self) -> Vec<f64> {
+        self.starts[1..].to_vec()
+    }
+
+    fn form(&self) -> Option<Form<'_>> {
+        Some(Form::Family(self))
+    }
+}
+
+impl Parametric for PiecewiseExponential {
+    fn parameters(&self) -> Vec<Parameter> {
+        self.rates.iter().map(|&rate| Parameter::positive(rate).or_zero()).collect()
+    }
+
+    fn curves<'a, 'g>(&'a self, t: Expr<'g>, rates: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
+        let ends = self.starts[1..].iter().copied().chain([f64::INFINITY]);
+        let (mut log_survival, mut log_hazard) = (t.constant(0.0), rates[0].ln());
+        for ((&start, end), &rate) in self.starts.iter().zip(ends).zip(rates) {
+            log_survival = log_survival - rate * (t.at_least(start).at_most(end) - start);
+            // An event on a break belongs to the piece in which the subject was at risk.
+            log_hazard = t.less_than(start.next_up()).select(log_hazard, rate.ln());
+        }
+        Ok(Curves::Closed { log_density: log_hazard + log_survival, log_survival })
+    }
+
+    fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
+        values.fill(exp(-pilot.log_scale));
+        true
+    }
+}

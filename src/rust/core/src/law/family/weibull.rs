@@ -1,0 +1,81 @@
+//! The Weibull law, by scale or by rate.
+
+use super::prelude::*;
+use crate::law::form::WeibullSecond;
+use crate::numeric::vector::strong_product;
+
+/// H = rate · (t / scale)^shape, with one of rate and scale equal to 1. Turning one into the
+/// other could overflow.
+#[derive(Clone, Copy)]
+pub struct Weibull {
+    shape: f64,
+    scale: f64,
+    rate: f64,
+    second: WeibullSecond,
+}
+
+impl Weibull {
+    pub fn with_scale(values: &Values) -> Result<Self> {
+        let (shape, scale) = (values.positive("shape")?, values.positive("scale")?);
+        Ok(Self { shape, scale, rate: 1.0, second: WeibullSecond::Scale })
+    }
+
+    pub fn with_rate(values: &Values) -> Result<Self> {
+        let (shape, rate) = (values.positive("shape")?, values.positive("rate")?);
+        Ok(Self { shape, scale: 1.0, rate, second: WeibullSecond::Rate })
+    }
+}
+
+impl Law for Weibull {
+    fn cumhaz(&self, times: &mut [f64]) {
+        let (Self { shape, scale, .. }, log_rate) = (*self, ln(self.rate));
+        vector_map!(times, |t| shape * ln(t.max(0.0) / scale) + log_rate);
+        vector_map!(times, |log_h| exp(log_h));
+    }
+
+    fn log_hazard(&self, times: &mut [f64]) {
+        let Self { shape, scale, rate, .. } = *self;
+        let level = ln(rate) + ln(shape) - ln(scale);
+        vector_map!(times, |t| from(0.0, t, level + strong_product(shape - 1.0, ln(t / scale))));
+    }
+
+    fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
+        let (power, scale, log_rate) = (1.0 / self.shape, self.scale, ln(self.rate));
+        // Two short loops keep more work in flight than one long one.
+        vector_map!(cumhazes, |h| (ln(h) - log_rate) * power);
+        vector_map!(cumhazes, |log_t| scale * exp(log_t));
+    }
+
+    fn form(&self) -> Option<Form<'_>> {
+        Some(Form::Family(self))
+    }
+}
+
+impl Parametric for Weibull {
+    /// The log-likelihood is concave in the shape and the log rate, so the shape is left as is.
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Parameter::free(self.shape), Parameter::positive(self.scale * self.rate)]
+    }
+
+    fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
+        let (shape, log_second) = (parameters[0], parameters[1].ln());
+        let log_h = match self.second {
+            WeibullSecond::Scale => shape * (t.ln() - log_second),
+            WeibullSecond::Rate => shape * t.ln() + log_second,
+        };
+        Ok(Curves::from_log_survival(-log_h.exp(), t))
+    }
+
+    fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
+        values[0] = pilot.shape;
+        values[1] = match self.second {
+            WeibullSecond::Scale => exp(pilot.log_scale),
+            WeibullSecond::Rate => exp(-pilot.shape * pilot.log_scale),
+        };
+        true
+    }
+
+    fn as_weibull(&self) -> Option<WeibullSecond> {
+        Some(self.second)
+    }
+}

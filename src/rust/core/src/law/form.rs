@@ -1,0 +1,189 @@
+//! What a law tells the fitter about itself.
+
+use super::table::Kind;
+use super::{Cure, Law, Mixture};
+use crate::Result;
+use crate::formula::Expr;
+use crate::numeric::vector::{exp, ln, logistic};
+
+/// A law's structure. Parameters are listed inner law first, then the wrapper's own.
+pub enum Form<'a> {
+    Family(&'a dyn Parametric),
+    Cure(Box<Form<'a>>, Cure),
+    /// With the frailty's variance.
+    GammaFrailty(Box<Form<'a>>, f64),
+    Mixture(Vec<Form<'a>>, &'a Mixture),
+}
+
+/// A family whose parameters can be estimated.
+pub trait Parametric: Law {
+    fn parameters(&self) -> Vec<Parameter>;
+
+    /// The family at time `t`, in terms of the parameters.
+    fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>>;
+
+    /// Sets `values` to resemble `pilot`. False if the family does not know how.
+    fn start(&self, _pilot: Pilot, _values: &mut [f64]) -> bool {
+        false
+    }
+
+    /// Says so if this is a Weibull law, which has a tuned likelihood.
+    fn as_weibull(&self) -> Option<WeibullSecond> {
+        None
+    }
+
+    /// The times that the family covers, whatever its parameters.
+    fn domain(&self) -> (f64, f64) {
+        self.support()
+    }
+
+    /// Times that an integral over the family should not step across.
+    fn landmarks(&self) -> Vec<f64> {
+        Vec::new()
+    }
+}
+
+/// The parameter that follows a Weibull law's shape.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum WeibullSecond {
+    Scale,
+    Rate,
+}
+
+/// As much of a family as can be written down. The fitter integrates for the rest.
+pub enum Curves<'a, 'g> {
+    Closed {
+        log_density: Expr<'g>,
+        log_survival: Expr<'g>,
+    },
+    LogHazard(Expr<'g>),
+    /// Up to a constant.
+    LogDensity(Expr<'g>),
+    /// A function that can only be evaluated.
+    Opaque(Kind, &'a dyn Function),
+}
+
+impl<'g> Curves<'_, 'g> {
+    /// Derives the density from the log of the survival function.
+    pub fn from_log_survival(log_survival: Expr<'g>, t: Expr<'g>) -> Self {
+        let log_density = (-log_survival.derivative(t)).ln() + log_survival;
+        Self::Closed { log_density, log_survival }
+    }
+}
+
+/// A function of one variable and some parameters.
+pub trait Function: Send + Sync {
+    /// Replaces each of `xs` by the value there.
+    fn evaluate(&self, parameters: &[f64], xs: &mut [f64]) -> Result<()>;
+}
+
+/// A rough Weibull fit to the data, from which every family takes its starting values.
+#[derive(Debug, Clone, Copy)]
+pub struct Pilot {
+    pub shape: f64,
+    pub log_scale: f64,
+}
+
+impl Pilot {
+    /// The mean of ln T: the Gumbel mean involves Euler's constant.
+    pub fn log_mean(self) -> f64 {
+        self.log_scale - 0.5772 / self.shape
+    }
+
+    /// The standard deviation of ln T: π/√6 over the shape.
+    pub fn log_sd(self) -> f64 {
+        1.2825 / self.shape
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Parameter {
+    pub value: f64,
+    pub link: Link,
+    /// Whether the lower bound is itself a valid estimate, as a cured share of 0 is.
+    pub may_vanish: bool,
+}
+
+impl Parameter {
+    pub fn new(value: f64, link: Link) -> Self {
+        Self { value, link, may_vanish: false }
+    }
+
+    pub fn positive(value: f64) -> Self {
+        Self::new(value, Link::Above(0.0))
+    }
+
+    pub fn free(value: f64) -> Self {
+        Self::new(value, Link::Identity)
+    }
+
+    #[must_use]
+    pub fn or_zero(self) -> Self {
+        Self { may_vanish: true, ..self }
+    }
+}
+
+/// Maps the optimiser's unbounded coordinate to a parameter.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Link {
+    Identity,
+    Above(f64),
+    Below(f64),
+    Between(f64, f64),
+}
+
+impl Link {
+    pub fn within(lower: f64, upper: f64) -> Self {
+        match (lower.is_finite(), upper.is_finite()) {
+            (false, false) => Self::Identity,
+            (true, false) => Self::Above(lower),
+            (false, true) => Self::Below(upper),
+            (true, true) => Self::Between(lower, upper),
+        }
+    }
+
+    pub fn is_non_negative(self) -> bool {
+        matches!(self, Self::Above(lower) | Self::Between(lower, _) if lower >= 0.0)
+    }
+
+    pub fn value(self, x: f64) -> f64 {
+        match self {
+            Self::Identity => x,
+            Self::Above(lower) => lower + exp(x),
+            Self::Below(upper) => upper - exp(x),
+            Self::Between(lower, upper) => lower + (upper - lower) * logistic(x),
+        }
+    }
+
+    /// [`Self::value`] as a term.
+    pub fn term(self, x: Expr<'_>) -> Expr<'_> {
+        match self {
+            Self::Identity => x,
+            Self::Above(lower) => lower + x.exp(),
+            Self::Below(upper) => upper - x.exp(),
+            Self::Between(lower, upper) => {
+                lower + (upper - lower) * x.unary(crate::formula::Unary::Logistic)
+            }
+        }
+    }
+
+    /// The derivative of [`Self::value`].
+    pub fn slope(self, x: f64) -> f64 {
+        match self {
+            Self::Identity => 1.0,
+            Self::Above(_) => exp(x),
+            Self::Below(_) => -exp(x),
+            Self::Between(lower, upper) => (upper - lower) * logistic(x) * logistic(-x),
+        }
+    }
+
+    /// The inverse of [`Self::value`].
+    pub fn coordinate(self, value: f64) -> f64 {
+        match self {
+            Self::Identity => value,
+            Self::Above(lower) => ln(value - lower),
+            Self::Below(upper) => ln(upper - value),
+            Self::Between(lower, upper) => ln((value - lower) / (upper - value)),
+        }
+    }
+}

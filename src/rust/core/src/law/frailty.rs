@@ -1,0 +1,130 @@
+//! A random multiplier Z of the hazard, with mean 1.
+
+use crate::error::Short;
+use crate::numeric::vector::{exp, exp_remainder, expm1, ln, ln1p};
+use crate::numeric::{normal, root};
+use crate::random::{self, LogGammaVariate, Stream};
+use crate::{Result, ensure};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum FrailtyFamily {
+    Gamma,
+    Lognormal,
+}
+
+/// Which subjects share a frailty.
+#[derive(Debug, Clone)]
+pub enum Clusters {
+    None,
+    /// Consecutive subjects, this many at a time.
+    OfSize(usize),
+    /// The cluster, from 0, of each row of a regression's data.
+    OfRow(Vec<usize>),
+}
+
+#[derive(Debug, Clone)]
+pub struct Frailty {
+    pub family: FrailtyFamily,
+    pub variance: f64,
+    pub clusters: Clusters,
+    /// The variance of ln Z, for the lognormal family.
+    log_variance: f64,
+    gamma: LogGammaVariate,
+}
+
+impl Frailty {
+    pub fn new(family: FrailtyFamily, variance: f64, clusters: Clusters) -> Result<Self> {
+        ensure!(
+            (0.0..=1e6).contains(&variance),
+            "`variance` must be between 0 and 1e6, not {}.",
+            Short(variance)
+        );
+        ensure!(!matches!(clusters, Clusters::OfSize(0)), "`cluster` must be at least 1, not 0.");
+        // At this variance Z rounds to 1, so 0 needs no case of its own.
+        let variance = variance.max(1e-40);
+        let gamma = LogGammaVariate::new(1.0 / variance);
+        Ok(Self { family, variance, clusters, log_variance: ln1p(variance), gamma })
+    }
+
+    pub fn is_shared(&self) -> bool {
+        !matches!(self.clusters, Clusters::None)
+    }
+
+    /// The marginal H, −ln E exp(−Z h).
+    pub fn forward(&self, h: f64) -> f64 {
+        match self.family {
+            FrailtyFamily::Gamma if self.variance * h < f64::EPSILON => h,
+            FrailtyFamily::Gamma => ln1p(self.variance * h) / self.variance,
+            FrailtyFamily::Lognormal => self.lognormal_forward(h),
+        }
+    }
+
+    /// The inverse of [`Self::forward`]. Finite when `h` is.
+    pub fn backward(&self, h: f64) -> f64 {
+        match self.family {
+            _ if h == f64::INFINITY || self.variance * h < f64::EPSILON => h,
+            FrailtyFamily::Gamma => (expm1(self.variance * h) / self.variance).min(f64::MAX),
+            FrailtyFamily::Lognormal => {
+                let above = (f64::INFINITY, f64::INFINITY);
+                root::invert(|x| self.forward(x), h, (0.5 * h, self.forward(0.5 * h)), above)
+            }
+        }
+    }
+
+    /// The log of the derivative of [`Self::forward`]: ln of the survivors' mean frailty.
+    pub fn log_slope(&self, h: f64) -> f64 {
+        match self.family {
+            _ if h == f64::INFINITY => -h,
+            FrailtyFamily::Gamma => -ln1p(self.variance * h),
+            // Weighting a lognormal by Z multiplies it by 1 + variance.
+            FrailtyFamily::Lognormal => self.forward(h) - self.forward(h * (1.0 + self.variance)),
+        }
+    }
+
+    /// The frailty of a subject who has survived a cumulative hazard `h`.
+    pub fn draw(&self, stream: &mut Stream, h: f64) -> f64 {
+        if self.family == FrailtyFamily::Gamma {
+            return exp(self.gamma.draw(stream)) / (1.0 / self.variance + h);
+        }
+        let shift = self.saddle(h);
+        loop {
+            let u = self.log_variance.sqrt() * random::normal(stream);
+            if shift == 0.0 || random::exponential(stream) >= self.tilt(shift, u) {
+                return exp(u - shift - 0.5 * self.log_variance);
+            }
+        }
+    }
+
+    /// How far survival moves the mode of ln Z down: Lambert's W of h σ² e^μ.
+    fn saddle(&self, h: f64) -> f64 {
+        let x = h.min(1e300) * self.log_variance * exp(-0.5 * self.log_variance);
+        if x < 1e-17 {
+            return x;
+        }
+        (0..6).fold(ln1p(x), |w, _| w * (1.0 + ln(x / w)) / (1.0 + w))
+    }
+
+    /// Among survivors, ln Z − mode has a normal density times exp(−tilt).
+    fn tilt(&self, shift: f64, u: f64) -> f64 {
+        shift / self.log_variance * u * u * exp_remainder(u)
+    }
+
+    /// The Laplace transform by the trapezoid rule about the saddle point, which converges
+    /// geometrically for this integrand.
+    fn lognormal_forward(&self, h: f64) -> f64 {
+        if h == f64::INFINITY || (1.0 + h) * h * self.variance < f64::EPSILON * h || h == 0.0 {
+            return h;
+        }
+        let (shift, sd) = (self.saddle(h), self.log_variance.sqrt());
+        let step = (0.6 / (1.0 + shift).sqrt()).min(0.25 / sd);
+        let slight = shift < self.log_variance;
+        let nodes = -(9.0 / step) as i32..=((9.0 + sd) / step) as i32;
+        let mean: f64 = (nodes.map(|k| f64::from(k) * step))
+            .map(|z| {
+                let tilt = self.tilt(shift, z * sd);
+                step * exp(normal::log_density(z)) * if slight { expm1(-tilt) } else { exp(-tilt) }
+            })
+            .sum();
+        shift * (0.5 * shift + 1.0) / self.log_variance - if slight { ln1p(mean) } else { ln(mean) }
+    }
+}

@@ -1,0 +1,90 @@
+//! Tabulates a law from the function that defines it, or says where that function is no law.
+
+use super::cumhaz::follow_cumhaz;
+use super::grid::Domain;
+use super::refine::Stop;
+use super::tolerance::Noise;
+use super::{Kind, Table, density, hazard, quantile};
+use crate::error::Short;
+use crate::law::Law;
+use crate::law::form::Function;
+use crate::numeric::BatchFn;
+use crate::{Error, Result, invalid};
+
+/// Tabulates the law whose function of this `kind` is `given`.
+///
+/// `exact_cumhaz`, with its parameters, is the same law's H in a form that loses no digits.
+pub fn build(
+    kind: Kind,
+    given: &mut BatchFn,
+    exact_cumhaz: Option<(&dyn Function, &[f64])>,
+    domain: &Domain,
+) -> Result<Table> {
+    let march = match kind {
+        Kind::Density => density::march(given, domain)?,
+        Kind::Quantile => quantile::march(given)?,
+        Kind::Hazard => hazard::march(given, domain)?,
+        _ => {
+            let mut cumhaz = |times: &mut [f64]| match exact_cumhaz {
+                Some((function, parameters)) => function.evaluate(parameters, times),
+                None => {
+                    given(times).map(|()| times.iter_mut().for_each(|x| *x = kind.to_cumhaz(*x)))
+                }
+            };
+            let noise = if exact_cumhaz.is_some() { Noise::NONE } else { Noise::of(kind) };
+            follow_cumhaz(kind, &mut cumhaz, noise, &domain.spans(30, 48)?, domain)?
+        }
+    };
+    let tail = match march.tail() {
+        Ok(tail) => tail,
+        Err(stop) => return Err(fault(kind, stop, given)),
+    };
+    let table = march.into_table(kind, tail)?;
+    if matches!(kind, Kind::Cdf | Kind::Survival) {
+        check_beyond(kind, &table, domain, given)?;
+    }
+    Ok(table)
+}
+
+/// The march ends where no probability is left, but the function must not go on past it.
+fn check_beyond(kind: Kind, table: &Table, domain: &Domain, given: &mut BatchFn) -> Result<()> {
+    let end = table.tail.at;
+    let reach = end - table.typical_time();
+    let mut times = [1e-3, 0.1, 1.0].map(|share| end + share * reach).to_vec();
+    times.retain(|&t| t < domain.upper.min(1e100));
+    for t in times {
+        let mut value = [t];
+        given(&mut value)?;
+        if (value[0] - 0.5).abs() > 0.5 + 1e-6 && value[0].is_finite() {
+            return Err(fault(kind, Stop::Invalid(t), given));
+        }
+    }
+    Ok(())
+}
+
+/// The error for a function that stopped the march too early.
+pub(super) fn fault(kind: Kind, stop: Stop, given: &mut BatchFn) -> Error {
+    let (name, variable) = (kind.name(), if kind == Kind::Quantile { "p" } else { "t" });
+    match stop {
+        Stop::Rough(x) => invalid!(
+            "`{name}` is too noisy or jumps too often near {variable} = {} to be tabulated to \
+             1e-10. Name its jumps in `knots`, or compute it more precisely.",
+            Short(x)
+        ),
+        Stop::Invalid(x) | Stop::Infinite(x) => {
+            let mut value = [x];
+            let rule = match kind {
+                Kind::Cdf | Kind::Survival => "a probability, and start from no events,",
+                Kind::Quantile => "a number",
+                _ => "finite and not negative",
+            };
+            given(&mut value).err().unwrap_or_else(|| {
+                invalid!(
+                    "`{name}` is {} at {variable} = {}. It must be {rule} throughout `support`.",
+                    Short(value[0]),
+                    Short(x)
+                )
+            })
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! The numerical core of rcens. It knows nothing of R.
+//!
+//! Imports run one way: `numeric` ← `formula` ← `law` ← `censor` ← `calibrate`, `sample`,
+//! `fit` ← `study`.
+
+#![forbid(unsafe_code)]
+
+pub mod calibrate;
+pub mod censor;
+pub mod error;
+pub mod fit;
+pub mod formula;
+pub mod interrupt;
+
+pub mod law;
+pub mod legacy;
+pub mod metropolis;
+pub mod nonparametric;
+pub mod numeric;
+pub mod parallel;
+pub mod random;
+pub mod sample;
+pub mod study;
+
+pub use error::{Error, Result};

@@ -1,0 +1,193 @@
+//! Polynomial interpolation at Chebyshev points: the basis of quadrature and of tables.
+//!
+//! The points include both ends, so a step cannot hide between an end and the nearest point.
+
+use super::vector::sum;
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+pub const POINTS: usize = 17;
+const DEGREE: usize = POINTS - 1;
+
+/// The points on [0, 1], ascending.
+static UNIT_POINTS: LazyLock<[f64; POINTS]> =
+    LazyLock::new(|| std::array::from_fn(|j| 0.5 - 0.5 * libm::cos(PI * j as f64 / DEGREE as f64)));
+
+/// Row j holds what the value at point j adds to each coefficient.
+static TRANSFORM: LazyLock<[[f64; POINTS]; POINTS]> = LazyLock::new(|| {
+    let end_weight = |i: usize| if i == 0 || i == DEGREE { 0.5 } else { 1.0 };
+    std::array::from_fn(|j| {
+        std::array::from_fn(|k| {
+            let angle = PI * (k * (DEGREE - j) % (2 * DEGREE)) as f64 / DEGREE as f64;
+            2.0 / DEGREE as f64 * end_weight(j) * end_weight(k) * libm::cos(angle)
+        })
+    })
+});
+
+/// The interpolation points on [from, to].
+pub fn points(from: f64, to: f64) -> [f64; POINTS] {
+    let mut points = UNIT_POINTS.map(|x| from + x * (to - from));
+    points[DEGREE] = to;
+    points
+}
+
+/// [`points`] with the ends moved just inside, so that a jump at an end is not seen.
+pub fn inner_points(from: f64, to: f64) -> [f64; POINTS] {
+    points(from, to).map(|x| x.min(to.next_down()).max(from.next_up().min(to)))
+}
+
+/// A polynomial on an interval.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Panel {
+    pub from: f64,
+    pub to: f64,
+    pub coefficients: [f64; POINTS],
+}
+
+impl Panel {
+    /// Interpolates `values`, taken at [`points`].
+    pub fn through(from: f64, to: f64, values: &[f64]) -> Self {
+        // Working from the first value makes a constant exact.
+        let base = values[0];
+        let mut coefficients = [0.0; POINTS];
+        for (row, value) in TRANSFORM.iter().zip(values) {
+            for (coefficient, weight) in coefficients.iter_mut().zip(row) {
+                *coefficient += weight * (value - base);
+            }
+        }
+        coefficients[0] += base;
+        Self { from, to, coefficients }
+    }
+
+    pub fn line(from: f64, to: f64, first: f64, last: f64) -> Self {
+        let mut coefficients = [0.0; POINTS];
+        coefficients[1] = 0.5 * (last - first);
+        coefficients[0] = first + coefficients[1];
+        Self { from, to, coefficients }
+    }
+
+    pub fn width(&self) -> f64 {
+        self.to - self.from
+    }
+
+    pub fn middle(&self) -> f64 {
+        self.from.midpoint(self.to)
+    }
+
+    /// The value at x, by Clenshaw's recurrence. Outside the panel, that at the nearer end.
+    #[inline]
+    pub fn at(&self, x: f64) -> f64 {
+        let s = self.scaled(x);
+        let (b1, b2) = (self.coefficients[1..].iter().rev())
+            .fold((0.0, 0.0), |(b1, b2), c| (2.0 * s * b1 + (c - b2), b1));
+        s * b1 + (self.coefficients[0] - b2)
+    }
+
+    /// The Chebyshev polynomials at x, for evaluating several panels that share their ends.
+    pub fn basis(&self, x: f64) -> [f64; POINTS] {
+        let s = self.scaled(x);
+        let mut basis = [1.0; POINTS];
+        basis[1] = s;
+        for k in 2..POINTS {
+            basis[k] = 2.0 * s * basis[k - 1] - basis[k - 2];
+        }
+        basis
+    }
+
+    pub fn on_basis(&self, basis: &[f64; POINTS]) -> f64 {
+        sum(&std::array::from_fn::<_, POINTS, _>(|k| self.coefficients[k] * basis[k]))
+    }
+
+    /// x on the scale that runs from −1 to 1 over the panel.
+    #[inline]
+    fn scaled(&self, x: f64) -> f64 {
+        (2.0 * ((x - self.from) / self.width()) - 1.0).clamp(-1.0, 1.0)
+    }
+
+    pub fn first(&self) -> f64 {
+        self.at(self.from)
+    }
+
+    pub fn last(&self) -> f64 {
+        self.at(self.to)
+    }
+
+    /// An estimate of the largest interpolation error: the size of the last coefficients.
+    pub fn error(&self) -> f64 {
+        self.coefficients[POINTS - 3..].iter().map(|c| c.abs()).sum()
+    }
+
+    /// The integral over the panel: the Clenshaw-Curtis rule.
+    pub fn integral(&self) -> f64 {
+        let even = self.coefficients.iter().enumerate().step_by(2);
+        even.map(|(k, c)| c / (1.0 - (k * k) as f64)).sum::<f64>() * self.width()
+    }
+
+    /// The integral from the panel's start, plus `start`.
+    pub fn antiderivative(&self, start: f64) -> Self {
+        let c =
+            |k: usize| self.coefficients.get(k).map_or(0.0, |&c| if k == 0 { 2.0 * c } else { c });
+        let mut coefficients = [0.0; POINTS];
+        for k in 1..POINTS {
+            coefficients[k] = (c(k - 1) - c(k + 1)) / (4 * k) as f64 * self.width();
+            coefficients[0] += if k % 2 == 1 { coefficients[k] } else { -coefficients[k] };
+        }
+        coefficients[0] += start;
+        Self { coefficients, ..*self }
+    }
+
+    pub fn derivative(&self) -> Self {
+        let mut slopes = [0.0; POINTS + 1];
+        for k in (1..POINTS).rev() {
+            slopes[k - 1] = slopes[k + 1] + (4 * k) as f64 * self.coefficients[k] / self.width();
+        }
+        slopes[0] *= 0.5;
+        Self { coefficients: std::array::from_fn(|k| slopes[k]), ..*self }
+    }
+
+    /// Where a rising panel takes the value `target`: Newton's method, kept inside a bracket.
+    pub fn solve(&self, target: f64) -> f64 {
+        let (first, last) = (self.first(), self.last());
+        if target >= last || target <= first {
+            return if target >= last { self.to } else { self.from };
+        }
+        let slope = self.derivative();
+        let (mut low, mut high) = (self.from, self.to);
+        let mut x = low + (target - first) / (last - first) * self.width();
+        for _ in 0..80 {
+            let excess = self.at(x) - target;
+            if excess.abs() <= f64::EPSILON * target.abs() {
+                break;
+            }
+            *(if excess < 0.0 { &mut low } else { &mut high }) = x;
+            let step = excess / slope.at(x);
+            if step.abs() <= f64::EPSILON * self.width().max(x.abs()) {
+                break;
+            }
+            x = if x - step > low && x - step < high { x - step } else { low.midpoint(high) };
+        }
+        x
+    }
+}
+
+/// The panel that holds x, among panels in order. Outside them all, the nearest.
+#[inline]
+pub fn locate(panels: &[Panel], x: f64) -> usize {
+    panels.partition_point(|panel| panel.from <= x).saturating_sub(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn calculus_on_the_exponential_is_exact() {
+        let panel = Panel::through(1.0, 2.0, &points(1.0, 2.0).map(f64::exp));
+        let close = |a: f64, b: f64| assert!((a - b).abs() < 1e-12, "{a} is not {b}");
+        close(panel.at(1.3), 1.3f64.exp());
+        close(panel.derivative().at(1.3), 1.3f64.exp());
+        close(panel.antiderivative(1f64.exp()).at(1.3), 1.3f64.exp());
+        close(panel.integral(), 2f64.exp() - 1f64.exp());
+        close(panel.solve(5.0), 5f64.ln());
+    }
+}

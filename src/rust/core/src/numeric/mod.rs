@@ -1,0 +1,37 @@
+//! Numerical building blocks that know nothing of survival data.
+
+pub mod binomial;
+pub mod chebyshev;
+pub mod gamma;
+pub mod newton;
+pub mod normal;
+pub mod order;
+pub mod quadrature;
+pub mod root;
+pub mod vector;
+
+/// Replaces each point of a batch by a function's value there.
+pub type BatchFn<'a> = dyn FnMut(&mut [f64]) -> crate::Result<()> + 'a;
+
+/// c[0] + c[1] x + c[2] x² + …
+#[inline(always)]
+pub fn polynomial(x: f64, coefficients: &[f64]) -> f64 {
+    coefficients.iter().rev().fold(0.0, |sum, c| sum * x + c)
+}
+
+/// The running sums of `terms`.
+pub fn running_sums(terms: impl Iterator<Item = f64>) -> Vec<f64> {
+    terms
+        .scan(0.0, |sum, term| {
+            *sum += term;
+            Some(*sum)
+        })
+        .collect()
+}
+
+/// Sorts `points`, dropping repeats and NaN.
+pub fn sort_distinct(points: &mut Vec<f64>) {
+    points.retain(|x| !x.is_nan());
+    points.sort_unstable_by(f64::total_cmp);
+    points.dedup();
+}

@@ -1,0 +1,196 @@
+//! Newton's method for a maximum, with damping and a line search.
+
+use crate::Result;
+
+/// A function's value and its first two derivatives at one point.
+#[derive(Debug, Clone)]
+pub struct Expansion {
+    pub value: f64,
+    pub gradient: Vec<f64>,
+    /// The lower triangle, by rows: see [`packed`].
+    pub hessian: Vec<f64>,
+}
+
+impl Expansion {
+    pub fn zero(dimension: usize) -> Self {
+        let hessian = vec![0.0; packed(dimension, 0)];
+        Self { value: 0.0, gradient: vec![0.0; dimension], hessian }
+    }
+}
+
+/// The place of entry (i, j), j ≤ i, in a packed lower triangle.
+pub const fn packed(i: usize, j: usize) -> usize {
+    i * (i + 1) / 2 + j
+}
+
+pub trait Objective {
+    /// Fills `out`. A point outside the domain gets a value that is not finite.
+    fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()>;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Maximum,
+    /// The value has levelled off, but the point still moves: the supremum is at infinity.
+    Drifting,
+    Failed,
+}
+
+/// How one coordinate may move.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Freedom {
+    Held,
+    /// On a scale of its own, which is unknown.
+    Linear,
+    /// A log or a logit, for which a step of 1 is large.
+    Logarithmic,
+}
+
+/// The optimiser, with all the memory that it needs.
+#[derive(Debug, Clone)]
+pub struct Newton {
+    pub at: Expansion,
+    /// The last step proposed.
+    pub step: Vec<f64>,
+    trial: Expansion,
+    trial_point: Vec<f64>,
+    /// The Cholesky factor of the damped negative Hessian.
+    factor: Vec<f64>,
+}
+
+const MAX_ITERATIONS: usize = 200;
+const MAX_LOG_STEP: f64 = 3.0;
+/// The Newton decrement is the squared distance to the maximum, in standard errors.
+const CONVERGED: f64 = 1e-13;
+const LEVELLED: f64 = 1e-10;
+
+impl Newton {
+    pub fn new(dimension: usize) -> Self {
+        Self {
+            at: Expansion::zero(dimension),
+            step: vec![0.0; dimension],
+            trial: Expansion::zero(dimension),
+            trial_point: vec![0.0; dimension],
+            factor: vec![0.0; packed(dimension, 0)],
+        }
+    }
+
+    /// Moves `point` uphill until it stops.
+    pub fn maximise(
+        &mut self,
+        objective: &mut dyn Objective,
+        point: &mut [f64],
+        freedom: &[Freedom],
+    ) -> Result<Outcome> {
+        objective.expand(point, &mut self.at)?;
+        let mut previous = f64::INFINITY;
+        let mut slow_steps = 0;
+        for _ in 0..MAX_ITERATIONS {
+            let Some(damping) = self.propose(freedom) else { return Ok(Outcome::Failed) };
+            let decrement: f64 = (self.step.iter().zip(&self.at.gradient).zip(freedom))
+                .filter(|(_, freedom)| **freedom != Freedom::Held)
+                .map(|((step, slope), _)| step * slope)
+                .sum();
+            let longest = (self.step.iter().zip(freedom))
+                .filter(|(_, freedom)| **freedom == Freedom::Logarithmic)
+                .fold(0.0, |longest, (step, _)| step.abs().max(longest));
+            // Near a true maximum the decrement collapses; on a drift it only decays.
+            let collapsed = decrement < 1e-2 * previous || decrement < 1e-18;
+            if damping == 0.0 && decrement < CONVERGED && collapsed && longest < 1e-3 {
+                point.iter_mut().zip(&self.step).for_each(|(x, step)| *x += step);
+                return Ok(Outcome::Maximum);
+            }
+            slow_steps = if decrement < LEVELLED { slow_steps + 1 } else { 0 };
+            if slow_steps > 3 {
+                return Ok(Outcome::Drifting);
+            }
+            previous = decrement;
+            if !self.advance(objective, point, (MAX_LOG_STEP / longest).min(1.0), decrement)? {
+                return Ok(if decrement < 1e-6 { Outcome::Drifting } else { Outcome::Failed });
+            }
+        }
+        Ok(Outcome::Failed)
+    }
+
+    /// Column `j` of the inverse of the negative Hessian, after [`Outcome::Maximum`].
+    pub fn covariance_column(&self, j: usize, out: &mut [f64]) {
+        out.fill(0.0);
+        out[j] = 1.0;
+        solve(&self.factor, out);
+    }
+
+    /// Sets `step` by Marquardt's rule, and returns the damping that it took.
+    fn propose(&mut self, freedom: &[Freedom]) -> Option<f64> {
+        if !self.at.value.is_finite() {
+            return None;
+        }
+        let damping = [0.0, 1e-6, 1e-4, 1e-2, 0.1, 0.5, 1.5, 4.0, 20.0, 1e3, 1e6]
+            .into_iter()
+            .find(|&damping| self.factorise(freedom, damping))?;
+        for ((step, slope), freedom) in self.step.iter_mut().zip(&self.at.gradient).zip(freedom) {
+            *step = if *freedom == Freedom::Held { 0.0 } else { *slope };
+        }
+        solve(&self.factor, &mut self.step);
+        self.step.iter().all(|step| step.is_finite()).then_some(damping)
+    }
+
+    /// Cholesky's method. A held coordinate gets a row of the identity.
+    fn factorise(&mut self, freedom: &[Freedom], damping: f64) -> bool {
+        for i in 0..freedom.len() {
+            for j in 0..=i {
+                let held = freedom[i] == Freedom::Held || freedom[j] == Freedom::Held;
+                let entry = if held { f64::from(i == j) } else { -self.at.hessian[packed(i, j)] };
+                let known: f64 =
+                    (0..j).map(|k| self.factor[packed(i, k)] * self.factor[packed(j, k)]).sum();
+                self.factor[packed(i, j)] = if i == j {
+                    let scale = if entry == 0.0 { 1.0 } else { entry.abs() };
+                    let pivot = entry + damping * scale - known;
+                    if pivot.is_nan() || pivot <= 1e-13 * scale {
+                        return false;
+                    }
+                    pivot.sqrt()
+                } else {
+                    (entry - known) / self.factor[packed(j, j)]
+                };
+            }
+        }
+        true
+    }
+
+    /// Takes as much of the step as goes uphill.
+    fn advance(
+        &mut self,
+        objective: &mut dyn Objective,
+        point: &mut [f64],
+        mut length: f64,
+        decrement: f64,
+    ) -> Result<bool> {
+        // The last steps gain less than the rounding error of the value.
+        let noise = if decrement < 1e-4 { 1e-9 * (1.0 + self.at.value.abs()) } else { 0.0 };
+        for _ in 0..30 {
+            for ((trial, x), step) in self.trial_point.iter_mut().zip(&*point).zip(&self.step) {
+                *trial = x + length * step;
+            }
+            objective.expand(&self.trial_point, &mut self.trial)?;
+            if self.trial.value.is_finite() && self.trial.value > self.at.value - noise {
+                point.copy_from_slice(&self.trial_point);
+                std::mem::swap(&mut self.at, &mut self.trial);
+                return Ok(true);
+            }
+            length *= 0.4;
+        }
+        Ok(false)
+    }
+}
+
+/// Solves L Lᵀ x = b in place.
+fn solve(factor: &[f64], b: &mut [f64]) {
+    for i in 0..b.len() {
+        let known: f64 = (0..i).map(|k| factor[packed(i, k)] * b[k]).sum();
+        b[i] = (b[i] - known) / factor[packed(i, i)];
+    }
+    for i in (0..b.len()).rev() {
+        let known: f64 = (i + 1..b.len()).map(|k| factor[packed(k, i)] * b[k]).sum();
+        b[i] = (b[i] - known) / factor[packed(i, i)];
+    }
+}

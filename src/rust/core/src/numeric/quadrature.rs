@@ -1,0 +1,126 @@
+//! Adaptive Clenshaw-Curtis quadrature, and means of smooth functions over many points.
+
+use super::BatchFn;
+use super::chebyshev::{self, POINTS, Panel};
+use crate::{Error, Result, interrupt};
+
+/// The relative accuracy that integrals aim for.
+const TOLERANCE: f64 = 1e-11;
+const MAX_PANELS: usize = 50_000;
+
+/// A number with a bound on its error.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Estimate {
+    pub value: f64,
+    pub error: f64,
+}
+
+impl Estimate {
+    pub fn exact(value: f64) -> Self {
+        Self { value, error: 0.0 }
+    }
+
+    /// self + weight · other.
+    #[must_use]
+    pub fn plus(self, weight: f64, other: Self) -> Self {
+        Self {
+            value: self.value + weight * other.value,
+            error: self.error + weight.abs() * other.error,
+        }
+    }
+}
+
+/// Integrates `f` from the first of the ascending `breaks` to the last.
+///
+/// An error below `negligible` is accepted whatever the integral's size. Each round of
+/// refinement evaluates `f` once, on all the new points.
+pub fn integrate(f: &mut BatchFn, breaks: &[f64], negligible: f64) -> Result<Estimate> {
+    let mut pending: Vec<(f64, f64)> = breaks.windows(2).map(|pair| (pair[0], pair[1])).collect();
+    let mut panels: Vec<(f64, f64, Estimate)> = Vec::new();
+    let mut values = Vec::new();
+    let mut total = Estimate::default();
+    while !pending.is_empty() {
+        interrupt::check()?;
+        values.clear();
+        values.extend(pending.iter().flat_map(|&(from, to)| chebyshev::inner_points(from, to)));
+        f(&mut values)?;
+        for ((from, to), values) in pending.drain(..).zip(values.chunks(POINTS)) {
+            let panel = Panel::through(from, to, values);
+            let error = panel.error() * panel.width();
+            panels.push((from, to, Estimate { value: panel.integral(), error }));
+        }
+        total = panels.iter().fold(Estimate::default(), |sum, panel| sum.plus(1.0, panel.2));
+        if total.value.is_nan() {
+            return Err(Error::Inexact("An integral over the law is not a number.".into()));
+        }
+        let allowed = negligible.max(TOLERANCE * total.value.abs());
+        if total.error <= allowed || panels.len() > MAX_PANELS {
+            break;
+        }
+        let fair_share = allowed / panels.len() as f64;
+        panels.retain(|&(from, to, estimate)| {
+            let middle = from.midpoint(to);
+            let split = estimate.error > fair_share && from < middle && middle < to;
+            if split {
+                pending.extend([(from, middle), (middle, to)]);
+            }
+            !split
+        });
+    }
+    Ok(total)
+}
+
+/// Σ weight · f(point) over ascending `points`, for an `f` that is costly but mostly smooth.
+///
+/// Where a polynomial follows `f`, it stands in for it; elsewhere the range is halved.
+pub fn weighted_sum(
+    points: &[f64],
+    weights: &[f64],
+    f: &mut dyn FnMut(f64) -> Result<Estimate>,
+) -> Result<Estimate> {
+    let mut sum = Estimate::default();
+    if points.len() <= 2 * POINTS {
+        for (&point, &weight) in points.iter().zip(weights) {
+            sum = sum.plus(weight, f(point)?);
+        }
+        return Ok(sum);
+    }
+    let (from, to) = (points[0], points[points.len() - 1]);
+    let mut values = chebyshev::points(from, to);
+    let mut noise: f64 = 0.0;
+    for value in &mut values {
+        let estimate = f(*value)?;
+        *value = estimate.value;
+        noise = noise.max(estimate.error);
+    }
+    let panel = Panel::through(from, to, &values);
+    if panel.error() <= noise + TOLERANCE * panel.coefficients[0].abs() {
+        let error = panel.error() + noise;
+        for (&point, &weight) in points.iter().zip(weights) {
+            sum = sum.plus(weight, Estimate { value: panel.at(point), error });
+        }
+        return Ok(sum);
+    }
+    let half = points.partition_point(|&x| x < panel.middle()).clamp(1, points.len() - 1);
+    let left = weighted_sum(&points[..half], &weights[..half], f)?;
+    Ok(left.plus(1.0, weighted_sum(&points[half..], &weights[half..], f)?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_error_bound_holds_at_a_cusp_and_a_step() {
+        let cases: [(fn(f64) -> f64, f64); 2] =
+            [(|x| x.powf(0.2), 1.0 / 1.2), (|x| f64::from(x < 0.999_9), 0.999_9)];
+        for (f, truth) in cases {
+            let mut batch = |xs: &mut [f64]| {
+                xs.iter_mut().for_each(|x| *x = f(*x));
+                Ok(())
+            };
+            let found = integrate(&mut batch, &[0.0, 1.0], 0.0).unwrap();
+            assert!((found.value - truth).abs() <= found.error && found.error < 1e-10);
+        }
+    }
+}

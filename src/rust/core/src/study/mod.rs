@@ -1,0 +1,120 @@
+//! Runs the replicates of one cell of a simulation study: draw, censor, fit and summarise.
+
+mod summary;
+
+pub use summary::{Criteria, MEASURES, measures, merge, summary_len};
+
+use crate::censor::Columns;
+use crate::error::collect;
+use crate::fit::{Data, Fitter};
+use crate::law::Law;
+use crate::random::Seed;
+use crate::sample::{Design, Workspace};
+use crate::{Error, Result, interrupt, parallel};
+use std::ops::Range;
+
+pub struct Cell<'a> {
+    pub design: &'a Design,
+    /// The law whose form is fitted.
+    pub model: &'a dyn Law,
+    pub criteria: Criteria<'a>,
+    /// Replicate i is drawn from this seed's child i.
+    pub seed: Seed,
+}
+
+impl Cell<'_> {
+    /// Runs `replicates` in blocks of `block_size`, and writes one summary for each block.
+    ///
+    /// Unless `kept` is empty, it gets each replicate's estimates and then its standard errors.
+    pub fn run(
+        &self,
+        replicates: Range<usize>,
+        block_size: usize,
+        threads: usize,
+        summaries: &mut [f64],
+        mut kept: &mut [f64],
+    ) -> Result<()> {
+        let k = self.criteria.truth.len();
+        let blocks = (replicates.clone().step_by(block_size))
+            .zip(summaries.chunks_mut(summary_len(k)))
+            .map(move |(first, summary)| {
+                let len = kept.len().min(2 * k * block_size);
+                let own = kept.split_off_mut(..len).unwrap_or_default();
+                (first..replicates.end.min(first + block_size), summary, own)
+            });
+        parallel::for_each(
+            blocks,
+            threads,
+            || Worker::new(self),
+            |worker, (block, summary, kept)| {
+                summary.fill(0.0);
+                let mut rows = kept.chunks_mut((2 * k).max(1));
+                for replicate in block {
+                    interrupt::check()?;
+                    let share = worker.replicate(self, replicate)?;
+                    let (estimates, standard_errors) = worker.result.split_at(k);
+                    self.criteria.add(summary, share, estimates, standard_errors);
+                    rows.next().into_iter().for_each(|row| row.copy_from_slice(&worker.result));
+                }
+                Ok(())
+            },
+        )
+    }
+}
+
+/// All the memory that one thread needs, so that a replicate allocates nothing.
+struct Worker<'a> {
+    fitter: Fitter<'a>,
+    data: Data,
+    workspace: Workspace,
+    /// time, upper, entry and frailty; then status, reason and row.
+    reals: [Vec<f64>; 4],
+    integers: [Vec<i32>; 3],
+    result: Vec<f64>,
+}
+
+impl<'a> Worker<'a> {
+    fn new(cell: &Cell<'a>) -> Result<Self> {
+        fn column<T: Clone + Default>(n: usize, wanted: bool) -> Result<Vec<T>> {
+            collect(std::iter::repeat_n(T::default(), if wanted { n } else { 0 }))
+        }
+        let (n, extras, k) = (cell.design.size(), cell.design.extras(), cell.criteria.truth.len());
+        Ok(Self {
+            fitter: Fitter::new(cell.model, &vec![false; k])?,
+            data: Data::default(),
+            workspace: Workspace::default(),
+            reals: [
+                column(n, true)?,
+                column(n, extras.upper)?,
+                column(n, extras.entry)?,
+                column(n, extras.frailty)?,
+            ],
+            integers: [column(n, true)?, column(n, extras.reason)?, column(n, extras.row)?],
+            result: vec![0.0; 2 * k],
+        })
+    }
+
+    /// Leaves the fit in `result`, NaN if there is none, and returns the censored share.
+    fn replicate(&mut self, cell: &Cell, index: usize) -> Result<f64> {
+        let ([time, upper, entry, frailty], [status, reason, row]) =
+            (&mut self.reals, &mut self.integers);
+        let mut sample =
+            Columns { time, status, upper, entry, reason, frailty, row, ..Columns::default() };
+        self.result.fill(f64::NAN);
+        match cell.design.draw(cell.seed.child(index), &mut sample, 1, &mut self.workspace) {
+            Err(Error::TooFewEvents { .. }) => return Ok(f64::NAN),
+            outcome => outcome?,
+        }
+        self.data.read_sample(&sample, cell.design.layout())?;
+        match self.fitter.fit(&self.data) {
+            Ok(fit) => {
+                let (estimates, standard_errors) = self.result.split_at_mut(fit.estimates.len());
+                estimates.copy_from_slice(&fit.estimates);
+                standard_errors.copy_from_slice(&fit.standard_errors);
+            }
+            Err(Error::NoEstimate(_)) => {}
+            Err(error) => return Err(error),
+        }
+        Ok(sample.censored_share())
+    }
+}

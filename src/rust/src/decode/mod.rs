@@ -1,0 +1,144 @@
+//! Reads R objects. Users can edit them by hand, so nothing about them is taken on trust.
+
+mod formula;
+mod law;
+mod scheme;
+
+pub use formula::check_size as check_formula_size;
+pub use law::{Laws, custom_definition};
+pub use scheme::{Schemes, side_of};
+
+use extendr_api::prelude::*;
+use rcens_core::error::collect;
+use rcens_core::random::Seed;
+use rcens_core::{Result, ensure, invalid};
+use std::borrow::Cow;
+
+/// The values of a double or integer vector.
+pub fn numbers<'a>(value: &'a Robj, what: &str) -> Result<Cow<'a, [f64]>> {
+    let widen = |&x: &i32| if x.is_na() { f64::NAN } else { f64::from(x) };
+    match value.rtype() {
+        Rtype::Doubles | Rtype::Integers if value.len() == 0 => Ok(Cow::Borrowed(&[])),
+        Rtype::Doubles => Ok(Cow::Borrowed(value.as_real_slice().unwrap_or_default())),
+        Rtype::Integers if !value.is_factor() => {
+            collect(value.as_integer_slice().unwrap_or_default().iter().map(widen)).map(Cow::Owned)
+        }
+        _ => Err(invalid!("{what} must be numeric.")),
+    }
+}
+
+/// A whole number from 0 to 2^31 − 1, which R has checked; anything else is clamped.
+pub fn count(value: f64) -> usize {
+    value.clamp(0.0, f64::from(i32::MAX)) as usize
+}
+
+/// A count, or `None` for NULL.
+pub fn optional_count(value: &Robj) -> Result<Option<usize>> {
+    if value.is_null() { Ok(None) } else { Ok(numbers(value, "`n`")?.first().copied().map(count)) }
+}
+
+/// Four 32-bit words, then the path to a descendant.
+pub fn seed(words: &[f64]) -> Seed {
+    let root = Seed::new(std::array::from_fn(|i| words.get(i).map_or(0, |&word| word as u32)));
+    words.iter().skip(4).fold(root, |seed, &index| seed.child(index as usize))
+}
+
+/// The entries of a named list.
+fn entries(list: &Robj) -> Option<Vec<(&'static str, Robj)>> {
+    let list = list.as_list()?;
+    if list.is_empty() {
+        Some(Vec::new())
+    } else {
+        Some(list.names()?.zip(list.values()).collect())
+    }
+}
+
+/// A law or a scheme, with the name of the argument that it came in.
+struct Object<'a> {
+    fields: Vec<(&'static str, Robj)>,
+    argument: &'a str,
+}
+
+impl<'a> Object<'a> {
+    fn new(value: &Robj, argument: &'a str) -> Result<Self> {
+        let fields = entries(value).ok_or_else(|| {
+            invalid!("`{argument}` is damaged: a part of it is not a named list.")
+        })?;
+        Ok(Self { fields, argument })
+    }
+
+    fn damaged(&self, field: &str, expected: &str) -> rcens_core::Error {
+        invalid!("`{}` is damaged: its `{field}` must be {expected}.", self.argument)
+    }
+
+    /// The field, unless it is absent or NULL.
+    fn find(&self, field: &str) -> Option<&Robj> {
+        let found = self.fields.iter().find(|entry| entry.0 == field);
+        found.map(|entry| &entry.1).filter(|value| !value.is_null())
+    }
+
+    fn get(&self, field: &str) -> Result<&Robj> {
+        self.find(field).ok_or_else(|| self.damaged(field, "present"))
+    }
+
+    fn object(&self, field: &str) -> Result<Self> {
+        Self::new(self.get(field)?, self.argument)
+    }
+
+    fn text(&self, field: &str) -> Result<&str> {
+        self.get(field)?.as_str().ok_or_else(|| self.damaged(field, "a string"))
+    }
+
+    fn numbers(&self, field: &str) -> Result<Cow<'_, [f64]>> {
+        numbers(self.get(field)?, field).map_err(|_| self.damaged(field, "numeric"))
+    }
+
+    /// Numbers that all satisfy `valid`, which `expected` describes.
+    fn numbers_where(
+        &self,
+        field: &str,
+        expected: &str,
+        valid: impl Fn(f64) -> bool,
+    ) -> Result<Vec<f64>> {
+        let values = self.numbers(field)?;
+        match values.iter().all(|&value| !value.is_nan() && valid(value)) {
+            true => collect(values.iter().copied()),
+            false => Err(self.damaged(field, expected)),
+        }
+    }
+
+    fn number_where(
+        &self,
+        field: &str,
+        expected: &str,
+        valid: impl Fn(f64) -> bool,
+    ) -> Result<f64> {
+        match self.numbers(field)?[..] {
+            [value] if !value.is_nan() && valid(value) => Ok(value),
+            _ => Err(self.damaged(field, expected)),
+        }
+    }
+
+    fn number(&self, field: &str) -> Result<f64> {
+        self.number_where(field, "a single number", |_| true)
+    }
+
+    fn count(&self, field: &str, least: f64) -> Result<usize> {
+        self.number_where(field, "a whole number", |x| is_count(x) && x >= least).map(count)
+    }
+
+    fn ascending_times(&self, field: &str) -> Result<Vec<f64>> {
+        let times =
+            self.numbers_where(field, "positive and finite", |t| t > 0.0 && t.is_finite())?;
+        ensure!(
+            !times.is_empty() && times.is_sorted_by(|a, b| a < b),
+            "{}",
+            self.damaged(field, "increasing")
+        );
+        Ok(times)
+    }
+}
+
+fn is_count(x: f64) -> bool {
+    count(x) as f64 == x
+}

@@ -1,0 +1,24 @@
+//! The R bindings of rcens: R lists in, core types, R vectors out.
+//!
+//! No entry point raises an R error or panics. A failure returns as a value, which R raises.
+
+#![deny(unsafe_code)]
+
+mod callback;
+mod decode;
+mod entry;
+#[allow(unsafe_code)]
+mod host;
+mod outcome;
+
+use entry::{fit, law, legacy, sample, study};
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod rcens;
+    use fit;
+    use law;
+    use legacy;
+    use sample;
+    use study;
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(rcens)
+
+test_check("rcens")
