@@ -28,21 +28,23 @@ read_formula <- function(formula, kind, params) {
   list(definition = as.function(c(arguments, code), envir = list2env(constants, parent = scope)))
 }
 
-# The variables that `code` reads from outside itself.
+# The variables that `code` reads from outside itself. This and `normalise_code()` recurse from
+# loops: through `lapply()`, 200 levels would overflow the C stack.
 free_names <- function(code) {
   if (!is.call(code)) {
     return(if (is.name(code)) setdiff(as.character(code), ""))
   }
   parts <- as.list(code)
   head <- if (is.name(code[[1]])) as.character(code[[1]]) else ""
-  inside <- function(parts) unique(unlist(lapply(parts, free_names)))
-  switch(head,
-    "::" = , ":::" = NULL,
-    "$" = , "@" = free_names(parts[[2]]),
-    "function" = setdiff(free_names(parts[[3]]), names(parts[[2]])),
-    "{" = setdiff(inside(parts[-1]), assigned_names(parts[-1])),
-    inside(if (nzchar(head)) parts[-1] else parts)
+  searched <- switch(head,
+    "::" = , ":::" = NULL, "$" = , "@" = parts[2], "function" = parts[3],
+    if (nzchar(head)) parts[-1] else parts
   )
+  found <- character()
+  for (i in seq_along(searched)) {
+    found <- c(found, free_names(searched[[i]]))
+  }
+  setdiff(found, switch(head, "function" = names(parts[[2]]), "{" = assigned_names(parts[-1])))
 }
 
 assigned_names <- function(statements) {
@@ -65,8 +67,7 @@ capture_name <- function(name, scope, kind, as_number) {
 
 # The standard function that a call means, or NULL if it is masked or not standard.
 standard_name <- function(head, scope) {
-  text <- format_code(head)
-  name <- if (is.name(head)) as.character(head) else sub("^(base|stats)::", "", text)
+  name <- if (is.name(head)) as.character(head) else sub("^(base|stats)::", "", format_code(head))
   standard <- get0(name, baseenv(), mode = "function") %||%
     get0(name, asNamespace("stats"), mode = "function", inherits = FALSE)
   meant <- if (is.name(head)) get0(name, scope, mode = "function") %||% standard else standard
@@ -88,7 +89,10 @@ normalise_code <- function(code, scope, report) {
     report(format_code(code[[1]]))
     return(code)
   }
-  call <- as.call(c(as.name(name), lapply(parts$arguments, normalise_code, scope, report)))
+  call <- as.call(c(as.name(name), parts$arguments))
+  for (i in seq_along(parts$arguments)) {
+    call[[i + 1]] <- normalise_code(parts$arguments[[i]], scope, report)
+  }
   (parts$finish %||% identity)(call)
 }
 

@@ -63,8 +63,9 @@ test_that("a frailty has mean 1, the stated variance, and multiplies the hazard"
   base <- law_regression(law_exp(), ~arm, patients, c(armB = 1))
   for (family in c("gamma", "lnorm")) {
     d <- seeded(5, rcens(1e5, law_frailty(base, 0.5, family), latent = TRUE))
-    squares <- (d$frailty - 1)^2
-    expect_within_error(c(mean(d$frailty), mean(squares)), c(1, 0.5), sqrt(c(0.5, var(squares)) / 1e5))
+    expect_follows(d$frailty, function(z) {
+      if (family == "gamma") pgamma(z, 2, 2) else plnorm(z, -log(1.5) / 2, sqrt(log(1.5)))
+    })
     expect_follows(d$time * d$frailty * exp(d$arm == "B"), pexp)
   }
   d <- rcens(law = law_frailty(base, 1, cluster = "site"), latent = TRUE)
@@ -203,7 +204,7 @@ test_that("truncation refuses what has no meaning", {
 test_that("every design works with every kind of law, and with summary() and plot()", {
   withr::local_pdf(NULL)
   schemes <- list(
-    cens_interval(0.3, 0.5, end = 4), cens_progressive(share = 0.7), cens_hybrid(0.8, 300),
+    cens_interval(0.3, 0.5, end = 4), cens_progressive(share = 0.9), cens_hybrid(0.8, 300),
     cens_trial(law_unif(), law_exp(0.1), share = 0.7), cens_trial(law_unif(), events = 200),
     cens_delayed(cens_type1(share = 0.8), law_unif(0, 0.2)),
     cens_delayed(cens_interval(0.3, 0.5, end = 4), law_unif(0, 0.2))

@@ -95,7 +95,10 @@ for (law in fitted_laws) {
     d <- seeded(2, rcens(800, law, cens_random(share = 0.35)))
     wanted <- rcens_fit(d, law)
     for (unit in c(1e-9, 1e12)) {
-      hint <- with_coefficients(scale_law(law, unit), law_coefficients(law))
+      # Only the structural parameters, such as xmin, are in the new unit.
+      hint <- law
+      structural <- intersect(names(law$params), structural_params)
+      hint$params[structural] <- scale_law(law, unit)$params[structural]
       fit <- rcens_fit(data.frame(time = d$time * unit, status = d$status), hint)
       expect_close(qlaw(c(0.1, 0.5), fit$law), unit * qlaw(c(0.1, 0.5), wanted$law), 1e-6)
     }

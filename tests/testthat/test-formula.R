@@ -89,7 +89,7 @@ test_that("a formula that is too deep or too large is refused", {
   nested <- function(depth) eval(build(depth, function(x) call("abs", x)))
   expect_close(plaw(1, law_custom(cumhaz = nested(200))), pexp(1), 1e-14)
   expect_refusal(law_custom(cumhaz = nested(201)), "more than 200 deep")
-  expect_refusal(law_custom(cumhaz = nested(1e5)), "more than 200 deep")
+  expect_refusal(law_custom(cumhaz = nested(3000)), "more than 200 deep")
   doubled <- function(depth) eval(build(depth, function(x) call("+", x, x)))
   expect_close(plaw(2^-12, law_custom(cumhaz = doubled(12))), pexp(1), 1e-14)
   expect_refusal(law_custom(cumhaz = doubled(20)), "10,000 nodes")

@@ -19,7 +19,7 @@ for (rows in split(cells, cells[c("law", "censoring", "n")], drop = TRUE)) {
 
 test_that("the measures are those of the kept estimates, failures and boundaries aside", {
   law <- law_cure(paper_law, 0.1)
-  study <- seeded(2, rcens_study(law, cens_random(share = 0.6), c(6, 40), 700, level = 0.9, keep = TRUE))
+  study <- seeded(2, rcens_study(law, cens_random(share = 0.6), c(10, 40), 700, level = 0.9, keep = TRUE))
   table <- as.data.frame(study)
   expect_named(table, c(
     "law", "censoring", "n", "parameter", "truth", "bias", "bias_mcse", "mse", "mse_mcse", "coverage",

@@ -1,7 +1,8 @@
 //! A random multiplier Z of the hazard, with mean 1.
 
+use super::STACK_CHUNK;
 use crate::error::Short;
-use crate::numeric::vector::{exp, exp_remainder, expm1, ln, ln1p};
+use crate::numeric::vector::{exp, exp_remainder, expm1, ln, ln1p, sums};
 use crate::numeric::{normal, root};
 use crate::random::{self, LogGammaVariate, Stream};
 use crate::{Result, ensure};
@@ -118,13 +119,21 @@ impl Frailty {
         let (shift, sd) = (self.saddle(h), self.log_variance.sqrt());
         let step = (0.6 / (1.0 + shift).sqrt()).min(0.25 / sd);
         let slight = shift < self.log_variance;
-        let nodes = -(9.0 / step) as i32..=((9.0 + sd) / step) as i32;
-        let mean: f64 = (nodes.map(|k| f64::from(k) * step))
-            .map(|z| {
-                let tilt = self.tilt(shift, z * sd);
-                step * exp(normal::log_density(z)) * if slight { expm1(-tilt) } else { exp(-tilt) }
-            })
-            .sum();
+        let (first, gain) = (-(9.0 / step).ceil(), shift / self.log_variance);
+        let count = ((9.0 + sd) / step - first) as usize;
+        let mut mean = 0.0;
+        for start in (0..=count).step_by(STACK_CHUNK) {
+            let nodes: [f64; STACK_CHUNK] = std::array::from_fn(|k| (first + (start + k) as f64) * step);
+            let [sum] = sums(
+                &nodes[..STACK_CHUNK.min(count + 1 - start)],
+                #[inline(always)]
+                move |z| {
+                    let tilt = gain * (expm1(z * sd) - z * sd);
+                    [exp(normal::log_density(z)) * if slight { expm1(-tilt) } else { exp(-tilt) }]
+                },
+            );
+            mean += step * sum;
+        }
         shift * (0.5 * shift + 1.0) / self.log_variance - if slight { ln1p(mean) } else { ln(mean) }
     }
 }

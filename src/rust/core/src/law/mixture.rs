@@ -3,7 +3,8 @@
 use super::form::Form;
 use super::{Law, STACK_CHUNK, SharedLaw};
 use crate::error::Short;
-use crate::numeric::running_sums;
+use crate::numeric::quadrature::Estimate;
+use crate::numeric::{BatchFn, running_sums};
 use crate::numeric::vector::{exp, expm1, ln, ln1p};
 use crate::random::{self, Stream};
 use crate::{Result, ensure, interrupt};
@@ -58,6 +59,13 @@ impl Law for Mixture {
             }
         }
         Ok(())
+    }
+
+    /// By component, which spares inverting the mixture.
+    fn expect(&self, f: &mut BatchFn, kinks: &[f64], negligible: f64) -> Result<Estimate> {
+        self.parts().try_fold(Estimate::default(), |sum, (weight, law)| {
+            Ok(sum.plus(weight, law.expect(f, kinks, negligible)?))
+        })
     }
 
     fn support(&self) -> (f64, f64) {

@@ -9,6 +9,7 @@ pub const LN_SQRT_2PI: f64 = 0.918_938_533_204_672_8;
 /// Beyond this `erfc` nears underflow, and the asymptotic series is exact.
 const FAR: f64 = 35.0;
 
+#[inline(always)]
 pub fn log_density(z: f64) -> f64 {
     -0.5 * z * z - LN_SQRT_2PI
 }

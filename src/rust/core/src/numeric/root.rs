@@ -1,5 +1,6 @@
 //! Root finding that needs no bracket and no time unit.
 
+use super::vector::ln;
 use crate::Result;
 use roots::{Convergency, find_root_brent};
 
@@ -83,11 +84,12 @@ pub fn refine(
     failure.map_or(Ok(best), Err)
 }
 
-/// Where a function that rises from `low` to `high` reaches `target`.
+/// Where a function that is never negative, and moves from `low` to `high`, reaches `target`.
 pub fn invert(f: impl Fn(f64) -> f64, target: f64, low: Probe, high: Probe) -> f64 {
-    let excess = |(x, y): Probe| (x, y - target);
-    let residual = 4.0 * f64::EPSILON * target.abs();
-    refine(|x| Ok(f(x) - target), excess(low), excess(high), residual).map_or(f64::NAN, |at| at.0)
+    // On the log scale a tail that spans hundreds of decades is nearly straight.
+    let excess = |value: f64| ln(value.max(0.0) / target);
+    let (low, high) = ((low.0, excess(low.1)), (high.0, excess(high.1)));
+    refine(|x| Ok(excess(f(x))), low, high, 4.0 * f64::EPSILON).map_or(f64::NAN, |at| at.0)
 }
 
 /// What [`search`] found.

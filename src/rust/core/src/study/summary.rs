@@ -76,8 +76,13 @@ fn merge_parameter(total: &mut [f64; PER_PARAMETER], other: &[f64; PER_PARAMETER
     let (before, weight) = (total[0], other[0] / (total[0] + other[0]));
     for mean in [1, 3] {
         let gap = other[mean] - total[mean];
-        total[mean] += gap * weight;
-        total[mean + 1] += other[mean + 1] + before * weight * gap * gap;
+        if gap.is_finite() {
+            total[mean] += gap * weight;
+            total[mean + 1] += other[mean + 1] + before * weight * gap * gap;
+        } else {
+            // A wild estimate has overflowed, and so has the measure.
+            total[mean..mean + 2].fill(f64::INFINITY);
+        }
     }
     for sum in [0, 5, 6, 7] {
         total[sum] += other[sum];

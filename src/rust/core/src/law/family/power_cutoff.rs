@@ -63,8 +63,8 @@ impl PowerCutoff {
         let kernel @ Kernel { s, b } = Kernel { s: 1.0 - alpha, b: beta * xmin };
         ensure!(alpha.abs() <= 1e6, "`alpha` must lie between -1e6 and 1e6.");
         ensure!(
-            (1e-280..=1e9).contains(&b),
-            "`beta` times `xmin` must lie between 1e-280 and 1e9."
+            (1e-280..=1e15).contains(&b),
+            "`beta` times `xmin` must lie between 1e-280 and 1e15."
         );
         let tail = match s > 0.5 {
             true => Tail::Regularised(StandardGamma::new(s)),

@@ -47,6 +47,7 @@ pub(super) fn walk(
             _ => panels.extend(more),
         }
         if stop.is_some() || finished(&panels) {
+            let stop = skipped.filter(|_| panels.is_empty()).or(stop);
             return Ok((panels, stop));
         }
     }
