@@ -40,6 +40,7 @@ rcens_share <- function(law, censoring, n = NULL) {
 
 # The field that a scheme's share stands in for, or NULL if there is nothing to solve.
 unknown_field <- function(scheme) {
+  scheme <- unclass(scheme)
   if (!is.null(scheme[["share"]]) && is.null(scheme[["lambda"]])) {
     switch(scheme[["type"]],
       type1 = "time", random = "law", trial = "end",

@@ -17,6 +17,12 @@ has_distinct_names <- function(x) {
   length(x) == 0 || !(is.null(labels) || anyNA(labels) || any(labels == "") || anyDuplicated(labels))
 }
 
+# Whether the list `x` has numeric fields of the named lengths.
+has_numbers <- function(x, sizes) {
+  fits <- function(name) is.numeric(x[[name]]) && isTRUE(length(x[[name]]) == sizes[[name]])
+  is.list(x) && !is.null(names(sizes)) && all(vapply(names(sizes), fits, NA))
+}
+
 # `valid` is a vectorised test, which `expected` describes.
 check_number <- function(x, arg, expected = "a finite number", valid = is.finite) {
   if (missing(x)) refuse_missing(arg)
@@ -52,6 +58,10 @@ check_time <- function(x, arg) check_number(x, arg, "a single time", is_anything
 
 # Arithmetic such as `0.07 * 100` misses a whole number by rounding, which is forgiven.
 check_count <- function(x, arg, least = 0) {
+  if (missing(x)) refuse_missing(arg)
+  if (is.numeric(x) && length(x) == 1 && !is.na(x) && x >= least && is_count(x)) {
+    return(as.double(x))
+  }
   valid <- function(x) is_count(round(x)) && abs(x - round(x)) < 1e-9 && round(x) >= least
   round(check_number(x, arg, paste("a whole number from", least, "to 2^31 - 1"), valid))
 }
@@ -105,7 +115,7 @@ check_law <- function(x, arg = "law") {
 check_scheme <- function(x, arg = "censoring") {
   if (missing(x)) refuse_missing(arg)
   if (!is_scheme(x)) refuse(arg, "a scheme such as `cens_random(share = 0.4)`", x)
-  if (!is_string(x[["type"]])) abort("`", arg, "` is damaged: it has no `type`.")
+  if (!is_string(.subset2(x, "type"))) abort("`", arg, "` is damaged: it has no `type`.")
   x
 }
 

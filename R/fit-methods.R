@@ -26,9 +26,10 @@
 NULL
 
 check_fit <- function(fit, arg = "object") {
-  fields <- c("coefficients", "std_errors", "vcov", "loglik", "n", "events")
-  whole <- is.list(fit) && all(vapply(fields, function(field) is.numeric(fit[[field]]), NA))
-  if (!whole || length(fit$std_errors) != length(fit$coefficients)) {
+  size <- if (is.list(fit)) length(fit[["coefficients"]])
+  sizes <- c(coefficients = size, std_errors = size, vcov = size^2, loglik = 1, n = 1, events = 1)
+  if (!has_numbers(fit, sizes) || !has_numbers(fit$observations, list(lower = fit$n, upper = fit$n)) ||
+        !is.double(fit$observations$entry)) {
     abort("`", arg, "` is damaged: it is not a whole result of `rcens_fit()`.")
   }
   fit

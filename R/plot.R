@@ -96,7 +96,7 @@ plot.rcens_sample <- function(x, ...) {
 #' @rdname rcens_fit_methods
 #' @export
 plot.rcens_fit <- function(x, ...) {
-  plot_survival(check_fit(x, "x")$observations, x$law, "Fitted law", ...)
+  plot_survival(check_observations(check_fit(x, "x")$observations), x$law, "Fitted law", ...)
   invisible(x)
 }
 

@@ -25,13 +25,18 @@ set_generator_state <- function(state) {
   assign(".Random.seed", c(10407L, state), envir = globalenv())
 }
 
+defaults <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  checking <- any(nzchar(Sys.getenv(c("_R_CHECK_PACKAGE_NAME_", "_R_CHECK_LIMIT_CORES_"))))
+  defaults$threads <- if (checking) min(2, rs_threads(0)) else 0
+}
+
 # 0 stands for every core.
 thread_option <- function() {
   threads <- getOption("rcens.threads")
   if (!is.null(threads)) {
     return(min(check_count(threads, "options(rcens.threads)", least = 1), 1024))
   }
-  checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
-    nzchar(Sys.getenv("_R_CHECK_LIMIT_CORES_"))
-  if (checking) min(2, rs_threads(0)) else 0
+  defaults$threads
 }

@@ -46,8 +46,7 @@ is_whole_sample <- function(x) {
 print.rcens_sample <- function(x, n = 10, ...) {
   n <- check_number(n, "n", "a number of rows", function(x) x >= 0)
   if (is_whole_sample(x)) {
-    cat("A sample of ", format_count(nrow(x)), ", ", percent(mean(x$status == 0)), " censored\n",
-        sep = "")
+    cat(format_count(nrow(x)), " subjects, ", percent(mean(x$status == 0)), " censored\n", sep = "")
   }
   shown <- if (nrow(x) > 2 * n) floor(n) else nrow(x)
   print(as.data.frame(x)[seq_len(shown), , drop = FALSE], ...)
@@ -78,12 +77,13 @@ summary.rcens_sample <- function(object, ...) {
 
 # NA where the sample does not tell: a trial cut at an event no longer knows its `n`.
 expected_share <- function(law, censoring, n) {
-  stated <- censoring[["share"]] %||% NA_real_
+  number <- function(x, otherwise) if (is.numeric(x) && length(x) == 1) x else otherwise
+  stated <- number(censoring[["share"]], NA_real_)
   if (is.null(law) || n == 0 || (censoring$type == "trial" && !is.null(censoring[["events"]]))) {
     return(stated)
   }
   found <- tryCatch(suppressMessages(rcens_share(law, censoring, n)), rcens_error = function(e) NA)
-  if (isTRUE(abs(found - stated) <= 1e-9 + (censoring[["error"]] %||% 0))) stated else found
+  if (isTRUE(abs(found - stated) <= 1e-9 + number(censoring[["error"]], 0))) stated else found
 }
 
 #' @rdname rcens_sample

@@ -42,7 +42,7 @@ observed_columns <- function(drawn) {
 }
 
 subject_columns <- function(drawn, law) {
-  if (is.null(law[["law"]])) {
+  if (is.null(.subset2(law, "law"))) {
     return(NULL)
   }
   regression <- find_layer(law, "regression")
@@ -61,15 +61,13 @@ latent_columns <- function(drawn, law) {
     return(NULL)
   }
   columns <- drawn[c("event_time", "censor_time")]
-  cured <- drawn$event_time == Inf
-  if (any(cured) || can_cure(law)) columns$cured <- cured
+  endless <- drawn$event_time == Inf
+  # Under a law without cure, an infinite lifetime is one too long for a double.
+  can_cure <- !is.null(find_layer(law, "cure")) ||
+    if (has_distribution(law)) plaw(Inf, law, FALSE, log.p = TRUE) > -Inf else any(endless)
+  if (can_cure) columns$cured <- endless
   columns$frailty <- drawn$frailty
   columns
-}
-
-can_cure <- function(law) {
-  !is.null(find_layer(law, "cure")) ||
-    (has_distribution(law) && plaw(Inf, law, lower.tail = FALSE, log.p = TRUE) > -Inf)
 }
 
 has_distribution <- function(law) is_law(law) && unwrap(rs_law_check(law, "law"))$has_hazard

@@ -33,16 +33,35 @@
 #' @name rcens_study_methods
 NULL
 
+has_columns <- function(table, columns) {
+  is.data.frame(table) && has_numbers(table, stats::setNames(rep(nrow(table), length(columns)), columns))
+}
+
+is_results <- function(table) {
+  measures <- c("bias", "mse", "coverage")
+  has_columns(table, c("n", "truth", measures, paste0(measures, "_mcse"), "reps", "failed", "no_interval")) &&
+    all(lengths(table) == nrow(table)) &&
+    all(vapply(c("law", "censoring", "parameter"), function(name) is.character(table[[name]]), NA))
+}
+
+is_run <- function(run) {
+  is_labelled <- function(x, used) is.list(x) && all(used %in% seq_along(names(x)))
+  has_numbers(run, c(seed = 4, reps = 1, level = 1)) && !anyNA(run[c("reps", "level")]) &&
+    has_columns(run$cells, c("law", "scheme", "n")) && !anyNA(run$cells$n) &&
+    is.logical(run$cells$in_order) && !anyNA(run$cells$in_order) && length(run$cells$in_order) == nrow(run$cells) &&
+    is_labelled(run$laws, run$cells$law) && is_labelled(run$schemes, run$cells$law) &&
+    all(vapply(run$schemes, is_labelled, NA, run$cells$scheme))
+}
+
 check_study <- function(study, arg = "x") {
   if (missing(study)) refuse_missing(arg)
   if (!inherits(study, "rcens_study") || !is.list(study)) {
     refuse(arg, "a result of `rcens_study()`", study)
   }
-  is_run <- function(run) {
-    is.list(run) && is.data.frame(run$cells) && is.numeric(run$seed) && length(run$seed) == 4 &&
-      is.list(run$laws) && is.list(run$schemes) && is.numeric(run$reps)
-  }
-  if (!is.data.frame(study$results) || length(study$runs) == 0 || !all(vapply(study$runs, is_run, NA))) {
+  tables <- Filter(Negate(is.null), study[c("estimates", "messages")])
+  whole <- is_results(study$results) && all(vapply(tables, is.data.frame, NA)) &&
+    is.list(study$runs) && length(study$runs) > 0 && all(vapply(study$runs, is_run, NA))
+  if (!whole) {
     abort("`", arg, "` is damaged: it is not a whole result of `rcens_study()`.")
   }
   study

@@ -24,7 +24,8 @@ race <- function(..., rounds = 7) {
     f()
     as.double(Sys.time() - started, units = "secs")
   }
-  times <- matrix(replicate(rounds + 1, vapply(list(...), time_once, 0)), ncol = rounds + 1)
+  runners <- list(...)
+  times <- matrix(replicate(rounds + 1, vapply(runners, time_once, 0)), ncol = rounds + 1)
   apply(times[, -1, drop = FALSE], 1, median)
 }
 

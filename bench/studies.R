@@ -47,7 +47,7 @@ by_maxlik <- function() {
     sum(log(x[1] * x[2] * (1 - x[3])) + (x[1] - 1) * log(failed) - x[2] * failed^x[1]) +
       sum(log(x[3] + (1 - x[3]) * exp(-x[2] * censored^x[1])))
   }
-  maxLik::stdEr(maxLik::maxLik(loglik, start = c(1.5, 2.5, 0.3)))
+  sqrt(diag(vcov(maxLik::maxLik(loglik, start = c(1.5, 2.5, 0.3)))))
 }
 
 by_optim <- function() {

@@ -106,6 +106,23 @@ impl fmt::Display for Short {
     }
 }
 
+/// Refuses what cannot fit in the machine. Linux would grant it, and then kill the process.
+pub fn check_room(bytes: f64) -> Result<()> {
+    if bytes < 1e9 {
+        return Ok(());
+    }
+    let report = std::fs::read_to_string("/proc/meminfo").unwrap_or_default();
+    let kilobytes: f64 = (report.lines())
+        .filter(|line| line.starts_with("MemTotal:") || line.starts_with("SwapTotal:"))
+        .filter_map(|line| line.split_whitespace().nth(1)?.parse::<f64>().ok())
+        .sum();
+    if kilobytes > 0.0 && bytes > 0.9 * 1024.0 * kilobytes {
+        Err(Error::OutOfMemory)
+    } else {
+        Ok(())
+    }
+}
+
 /// Empties `buffer` and makes room for `len` items. Plain growth would abort the process.
 pub fn reserve<T>(buffer: &mut Vec<T>, len: usize) -> Result<()> {
     buffer.clear();
@@ -118,13 +135,4 @@ pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     reserve(&mut buffer, items.len())?;
     buffer.extend(items);
     Ok(buffer)
-}
-
-/// Sets the length of a scratch buffer whose old contents do not matter.
-pub fn resize<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> Result<()> {
-    if len > buffer.capacity() {
-        reserve(buffer, len)?;
-    }
-    buffer.resize(len, T::default());
-    Ok(())
 }

@@ -2,7 +2,8 @@
 
 use crate::error::{Short, collect};
 use crate::law::Law;
-use crate::numeric::vector::{exp, expm1, ln1p, sum};
+use crate::numeric::lanes::sum;
+use crate::numeric::vector::{exp, expm1, ln1p};
 use crate::random::{self, Stream};
 use crate::{Result, ensure, interrupt};
 use std::f64::consts::FRAC_1_SQRT_2;

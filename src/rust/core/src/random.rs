@@ -1,6 +1,6 @@
 //! Seeds, streams and the basic variates.
 
-use crate::numeric::vector::{ln, vector_map};
+use crate::numeric::vector::{ln, ln_normal, vector_map};
 use rand::{Rng, RngExt, SeedableRng};
 
 /// Named, so that its streams cannot change with a dependency.
@@ -47,12 +47,16 @@ fn mix(x: u64) -> u64 {
 /// Uniform on the open interval (0, 1), on a grid of 2^52 points.
 #[inline(always)]
 pub fn uniform(stream: &mut Stream) -> f64 {
-    let from_one_to_two = f64::from_bits(stream.next_u64() >> 12 | 1f64.to_bits());
-    from_one_to_two - (1.0 - f64::EPSILON / 2.0)
+    to_uniform(stream.next_u64())
+}
+
+#[inline(always)]
+fn to_uniform(bits: u64) -> f64 {
+    f64::from_bits(bits >> 12 | 1f64.to_bits()) - (1.0 - f64::EPSILON / 2.0)
 }
 
 pub fn exponential(stream: &mut Stream) -> f64 {
-    -ln(uniform(stream))
+    -ln_normal(uniform(stream))
 }
 
 pub fn normal(stream: &mut Stream) -> f64 {
@@ -73,16 +77,23 @@ pub fn weighted_index(stream: &mut Stream, cumulative: &[f64]) -> usize {
     before.partition_point(|&sum| sum < target)
 }
 
-pub fn fill_uniform(stream: &mut Stream, out: &mut [f64]) {
-    // A local copy keeps the state in registers.
+/// Fills `out` with `transform` of uniform variates, in vector code. `transform` must inline.
+#[inline(always)]
+pub fn fill(stream: &mut Stream, out: &mut [f64], transform: impl Fn(f64) -> f64) {
+    // Only the generator is serial. A local copy keeps its state in registers.
     let mut local = stream.clone();
-    out.fill_with(|| uniform(&mut local));
+    out.fill_with(|| f64::from_bits(local.next_u64()));
     *stream = local;
+    vector_map!(out, |raw| transform(to_uniform(raw.to_bits())));
 }
 
 pub fn fill_exponential(stream: &mut Stream, out: &mut [f64]) {
-    fill_uniform(stream, out);
-    vector_map!(out, |u| -ln(u));
+    fill(
+        stream,
+        out,
+        #[inline(always)]
+        |u| -ln_normal(u),
+    );
 }
 
 /// Six positive 31-bit words that seed a generator of the host.

@@ -38,6 +38,12 @@ pub struct Extras {
 }
 
 impl Extras {
+    /// The size of one row of a sample.
+    pub fn bytes(self) -> usize {
+        let count = |flags: &[bool]| 1 + flags.iter().filter(|&&flag| flag).count();
+        8 * count(&[self.upper, self.entry, self.frailty]) + 4 * count(&[self.reason, self.row])
+    }
+
     pub fn of_scheme(scheme: &dyn Scheme) -> Self {
         let trial = scheme.layout() == Layout::Trial;
         let upper = scheme.layout() == Layout::Intervals;

@@ -62,7 +62,8 @@ impl Laws {
         let inner = || self.population(law.get("law")?, law.argument);
         let baseline: SharedLaw = match law.text("family")? {
             "cure" => {
-                return inner()?.with_cure(Cure::new(params.number("p")?, params.number("kappa")?)?);
+                return inner()?
+                    .with_cure(Cure::new(params.number("p")?, params.number("kappa")?)?);
             }
             "regression" => return inner()?.with_regression(regression(law, &params)?),
             "frailty" => return inner()?.with_frailty(frailty(law, &params)?),

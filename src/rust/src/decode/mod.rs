@@ -34,7 +34,13 @@ pub fn count(value: f64) -> usize {
 
 /// A count, or `None` for NULL.
 pub fn optional_count(value: &Robj) -> Result<Option<usize>> {
-    if value.is_null() { Ok(None) } else { Ok(numbers(value, "`n`")?.first().copied().map(count)) }
+    if value.is_null() {
+        return Ok(None);
+    }
+    match numbers(value, "`n`")?[..] {
+        [n] if is_count(n) => Ok(Some(count(n))),
+        _ => Err(invalid!("`n` must be a whole number from 0 to 2^31 - 1.")),
+    }
 }
 
 /// Four 32-bit words, then the path to a descendant.

@@ -7,7 +7,7 @@ use extendr_api::prelude::*;
 use rcens_core::Result;
 use rcens_core::calibrate::{calibrate, expected_share};
 use rcens_core::censor::{Columns, Observed};
-use rcens_core::error::collect;
+use rcens_core::error::{check_room, collect};
 use rcens_core::law::Empirical;
 use rcens_core::nonparametric::{Steps, kaplan_meier, turnbull};
 use rcens_core::sample::{self, Design, Extras, Workspace};
@@ -20,6 +20,7 @@ pub fn with_columns(
     latent: bool,
     fill: impl FnOnce(&mut Columns) -> Result<()>,
 ) -> Result<Robj> {
+    check_room(n as f64 * (extras.bytes() + 16 * usize::from(latent)) as f64)?;
     let doubles = |wanted: bool| if wanted { host::doubles(n) } else { Ok(Robj::from(())) };
     let integers = |wanted: bool| if wanted { host::integers(n) } else { Ok(Robj::from(())) };
     let mut columns = [

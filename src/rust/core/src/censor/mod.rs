@@ -56,8 +56,8 @@ pub trait Scheme: Send + Sync {
     /// Why the scheme has no meaning for subjects who never fail, if it has none.
     fn objection_to_cure(&self) -> Option<&'static str> {
         (self.layout() == Layout::Times(Side::Left)).then_some(
-            "Left censoring has no meaning when some subjects never fail: they would count as \
-             events at infinity. Censor on the right `side`, or use a law without cure.",
+            "Left censoring has no meaning when some subjects never fail, or outlive the largest \
+             double: they would count as events at infinity. Censor on the right `side`.",
         )
     }
 

@@ -1,8 +1,8 @@
 //! Observations, sorted by what each says about the lifetime.
 
 use crate::Result;
-use crate::censor::{Columns, LEFT_OUT, Layout, Side};
-use crate::error::{reserve, resize};
+use crate::censor::{Columns, Layout, Side};
+use crate::error::reserve;
 
 #[derive(Debug, Default)]
 pub struct Data {
@@ -55,17 +55,21 @@ impl Data {
     }
 
     fn read_right_censored(&mut self, sample: &Columns, entries: &[f64]) -> Result<()> {
-        resize(&mut self.exact, sample.time.len())?;
-        resize(&mut self.right, sample.time.len())?;
-        // Statuses are random, so a branch on them would be mispredicted half the time.
-        let (mut events, mut censored) = (0, 0);
-        for (&time, &status) in sample.time.iter().zip(&*sample.status) {
-            (self.exact[events], self.right[censored]) = (time, time);
-            events += usize::from(status == 1);
-            censored += usize::from(status != 1 && status != LEFT_OUT);
+        const TILE: usize = 64;
+        reserve(&mut self.exact, sample.time.len())?;
+        reserve(&mut self.right, sample.time.len())?;
+        let (mut exact, mut right) = ([0.0; TILE], [0.0; TILE]);
+        for (times, statuses) in sample.time.chunks(TILE).zip(sample.status.chunks(TILE)) {
+            // Statuses are random, so a branch on them would be mispredicted half the time.
+            let (mut events, mut censored) = (0, 0);
+            for (&time, &status) in times.iter().zip(statuses) {
+                (exact[events % TILE], right[censored % TILE]) = (time, time);
+                events += usize::from(status == 1);
+                censored += usize::from(status == 0);
+            }
+            self.exact.extend_from_slice(&exact[..events]);
+            self.right.extend_from_slice(&right[..censored]);
         }
-        self.exact.truncate(events);
-        self.right.truncate(censored);
         self.lower.clear();
         self.upper.clear();
         self.read_entries(entries)

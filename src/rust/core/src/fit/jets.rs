@@ -1,7 +1,8 @@
 //! A function of the parameters with its first two derivatives, at many times at once.
 
+use crate::numeric::lanes::sum;
 use crate::numeric::newton::{Expansion, packed};
-use crate::numeric::vector::{exp, ln_1m_exp, ln_add_exp, strong_product, sum, vector_zip};
+use crate::numeric::vector::{exp, ln_1m_exp, ln_add_exp, strong_product, vector_zip};
 use std::ops::Range;
 
 /// One row for the value, one for each first derivative, then the packed Hessian. One column

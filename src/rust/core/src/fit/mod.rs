@@ -88,8 +88,10 @@ impl<'a> Fitter<'a> {
         for variant in 0..starter.variants() {
             values.copy_from_slice(hints);
             informed = starter.start(Evidence::all(&search.logs), variant, values);
+            let before = search.highest;
             search.place(values);
             search.climb(data)?;
+            let ended = search.latest();
             if let Some(inner) =
                 starter.inner().filter(|_| variant == 0 && search.last_may_vanish())
             {
@@ -98,7 +100,9 @@ impl<'a> Fitter<'a> {
                 search.place(values);
                 search.climb_on_boundary(data)?;
             }
-            if !multimodal && (search.has_maximum() || !informed) {
+            // A second climb that ends where the first did has found the same drift.
+            let repeated = (ended - before).abs() < 0.5;
+            if !multimodal && (search.has_maximum() || !informed || repeated) {
                 break;
             }
         }

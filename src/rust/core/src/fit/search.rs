@@ -25,6 +25,8 @@ pub struct Search<'a> {
     newton: Newton,
     probe: Expansion,
     point: Vec<f64>,
+    /// The derivative of each parameter in its coordinate.
+    slopes: Vec<f64>,
     freedom: Vec<Freedom>,
 }
 
@@ -70,6 +72,7 @@ impl<'a> Search<'a> {
             newton: Newton::new(k),
             probe: Expansion::zero(k),
             point: vec![0.0; k],
+            slopes: vec![0.0; k],
             freedom: vec![Freedom::Held; k],
         })
     }
@@ -82,6 +85,11 @@ impl<'a> Search<'a> {
     /// Whether a maximum was found that no other climb has passed.
     pub fn has_maximum(&self) -> bool {
         self.best.log_likelihood.is_finite() && self.best.log_likelihood > self.highest - TIE
+    }
+
+    /// The value at which the last climb ended.
+    pub fn latest(&self) -> f64 {
+        self.newton.at.value
     }
 
     pub fn last_may_vanish(&self) -> bool {
@@ -187,25 +195,24 @@ impl<'a> Search<'a> {
 
     /// Keeps the maximum just reached, if it is the best so far and doubles can hold it.
     fn record(&mut self) {
-        let Self { parameters, point, freedom, best, newton, held, .. } = self;
-        let representable = |i: usize| {
-            freedom[i] == Freedom::Held || parameters[i].link.slope(point[i]).is_normal()
-        };
+        let Self { parameters, point, freedom, best, newton, held, slopes, .. } = self;
         let k = point.len();
-        if newton.at.value <= best.log_likelihood + TIE || !(0..k).all(representable) {
+        for (i, slope) in slopes.iter_mut().enumerate() {
+            let free = freedom[i] != Freedom::Held;
+            *slope = if free { parameters[i].link.slope(point[i]) } else { f64::NAN };
+            if free && !slope.is_normal() {
+                return;
+            }
+        }
+        if newton.at.value <= best.log_likelihood + TIE {
             return;
         }
         best.log_likelihood = newton.at.value;
         // The delta method is exact for the information at a maximum.
-        let slope = |i: usize| match freedom[i] {
-            Freedom::Held => f64::NAN,
-            _ => parameters[i].link.slope(point[i]),
-        };
         for (j, column) in best.covariance.chunks_mut(k.max(1)).enumerate() {
             newton.covariance_column(j, column);
-            let own = slope(j);
-            best.standard_errors[j] = column[j].sqrt() * own.abs();
-            column.iter_mut().enumerate().for_each(|(i, entry)| *entry *= slope(i) * own);
+            best.standard_errors[j] = column[j].sqrt() * slopes[j].abs();
+            column.iter_mut().zip(&*slopes).for_each(|(entry, slope)| *entry *= slope * slopes[j]);
             best.estimates[j] = match freedom[j] {
                 _ if held[j] => parameters[j].value,
                 Freedom::Held => 0.0,

@@ -2,11 +2,15 @@
 //!
 //! They work in ln H = a y + b, with y the centred log time, and need one or two `exp` a subject.
 
-use super::logs::{LogTimes, cumhaz_moments};
+use super::logs::{LogTimes, Moments, TILE};
 use crate::Result;
 use crate::law::form::{Form, WeibullSecond};
+use crate::numeric::lanes::{Lanes, sums};
 use crate::numeric::newton::{Expansion, Objective};
-use crate::numeric::vector::{exp, ln, logistic, sums};
+use crate::numeric::vector::{exp, ln, ln_normal, logistic, vector_zip};
+
+/// Below this logit the cured share is 0 to every digit that matters.
+const NO_CURE: f64 = -600.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Kernel {
@@ -26,13 +30,15 @@ impl Kernel {
     }
 
     pub fn on(self, logs: &LogTimes) -> impl Objective + '_ {
-        OnData { kernel: self, logs }
+        OnData { kernel: self, logs, moments: None }
     }
 }
 
 struct OnData<'a> {
     kernel: Kernel,
     logs: &'a LogTimes,
+    /// From the last pass over the data, and how many times that pass took.
+    moments: Option<(Moments, usize)>,
 }
 
 /// Derivatives in a, b and the logit p of the cured share.
@@ -52,9 +58,16 @@ struct Terms {
 
 impl OnData<'_> {
     /// Σ ln h over the events, less Σ H over `exposed`. The events' y sum to 0.
-    fn weibull(&self, exposed: &[f64], a: f64, b: f64) -> Terms {
+    fn weibull(&mut self, exposed: &[f64], a: f64, b: f64) -> Terms {
         let events = self.logs.events().len() as f64;
-        let [h, hy, hyy] = cumhaz_moments(exposed, a, b);
+        // The last steps of a search are so short that they need no pass over the data.
+        let reusable =
+            self.moments.filter(|(moments, len)| *len == exposed.len() && moments.reaches(a));
+        let (moments, _) = *self
+            .moments
+            .insert(reusable.unwrap_or_else(|| (Moments::of(exposed, a), exposed.len())));
+        let level = exp(b);
+        let [h, hy, hyy] = moments.at(a).map(|moment| level * moment);
         Terms {
             value: events * (ln(a) + b - self.logs.centre) - h,
             a: events / a - hy,
@@ -66,21 +79,14 @@ impl OnData<'_> {
         }
     }
 
-    /// A censored subject adds ln(p + q e^−H), and is uncured with chance w.
-    fn cure(&self, a: f64, b: f64, logit: f64) -> Terms {
+    fn cure(&mut self, a: f64, b: f64, logit: f64) -> Terms {
         let (p, q) = (logistic(logit), logistic(-logit));
-        let [log_s, u, uy, v, vy, vyy, w, spread, m, my] = sums(
-            self.logs.censored(),
-            #[inline(always)]
-            move |y| {
-                let h = exp((a * y + b).min(300.0));
-                let uncured = q * exp(-h);
-                let w = uncured / (p + uncured);
-                let (u, m) = (w * h, w * h * (1.0 - w));
-                let v = m * h - u;
-                [ln(p + uncured), u, u * y, v, v * y, v * y * y, w, w * (1.0 - w), m, m * y]
-            },
-        );
+        let mut totals = [0.0; 10];
+        for logs in self.logs.censored().chunks(TILE) {
+            let own = censored_sums(logs, a, b, p, q);
+            totals = std::array::from_fn(|i| totals[i] + own[i]);
+        }
+        let [log_s, u, uy, v, vy, vyy, w, spread, m, my] = totals;
         let own = self.weibull(self.logs.events(), a, b);
         let (n, censored) = (self.logs.all().len() as f64, self.logs.censored().len() as f64);
         Terms {
@@ -98,6 +104,31 @@ impl OnData<'_> {
     }
 }
 
+/// A censored subject adds ln(p + q e^−H), and is uncured with chance w. In ln H its derivatives
+/// are −u and v, and m is the mixed one with the logit.
+fn censored_sums(logs: &[f64], a: f64, b: f64, p: f64, q: f64) -> [f64; 10] {
+    let mut tiles = [[0.0; TILE]; 2];
+    let [cumhaz, uncured] = tiles.each_mut().map(|tile| &mut tile[..logs.len()]);
+    vector_zip!(cumhaz, |_, y in logs| exp((a * y + b).min(300.0)));
+    vector_zip!(uncured, |_, h in cumhaz| q * exp(-h));
+    let [u, uy, v, vy, vyy, w, spread, m, my] = sums(
+        [logs, cumhaz, uncured],
+        #[inline(always)]
+        move |[y, h, s]| {
+            let w = s / (Lanes::splat(p) + s);
+            let spread = w * (Lanes::splat(1.0) - w);
+            let (u, m) = (w * h, spread * h);
+            let v = m * h - u;
+            [u, u * y, v, v * y, v * y * y, w, spread, m, m * y]
+        },
+    );
+    // One log serves as many factors as cannot underflow together.
+    let group = if p > 1e-9 { 32 } else { 1 };
+    let log_s =
+        uncured.chunks(group).map(|group| ln_normal(group.iter().map(|s| p + s).product())).sum();
+    [log_s, u, uy, v, vy, vyy, w, spread, m, my]
+}
+
 impl Objective for OnData<'_> {
     fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()> {
         let (a, x, centre) = (point[0], point[1], self.logs.centre);
@@ -106,7 +137,7 @@ impl Objective for OnData<'_> {
             WeibullSecond::Rate => (x + a * centre, centre, 1.0, 0.0),
             WeibullSecond::Scale => (a * (centre - x), centre - x, -a, -1.0),
         };
-        let d = if self.kernel.cure {
+        let d = if self.kernel.cure && point[2] > NO_CURE {
             self.cure(a, b, point[2])
         } else {
             self.weibull(self.logs.all(), a, b)

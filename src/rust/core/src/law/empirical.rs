@@ -2,8 +2,9 @@
 
 use super::{Law, each};
 use crate::error::collect;
+use crate::numeric::lanes::sum;
 use crate::numeric::quadrature::Estimate;
-use crate::numeric::vector::{expm1, ln1p, sum};
+use crate::numeric::vector::{expm1, ln1p};
 use crate::numeric::{BatchFn, order};
 use crate::random::Stream;
 use crate::{Result, ensure, interrupt};

@@ -2,7 +2,8 @@
 
 use super::STACK_CHUNK;
 use crate::error::Short;
-use crate::numeric::vector::{exp, exp_remainder, expm1, ln, ln1p, sums};
+use crate::numeric::lanes::sum;
+use crate::numeric::vector::{exp, exp_remainder, expm1, ln, ln1p, vector_map};
 use crate::numeric::{normal, root};
 use crate::random::{self, LogGammaVariate, Stream};
 use crate::{Result, ensure};
@@ -123,16 +124,14 @@ impl Frailty {
         let count = ((9.0 + sd) / step - first) as usize;
         let mut mean = 0.0;
         for start in (0..=count).step_by(STACK_CHUNK) {
-            let nodes: [f64; STACK_CHUNK] = std::array::from_fn(|k| (first + (start + k) as f64) * step);
-            let [sum] = sums(
-                &nodes[..STACK_CHUNK.min(count + 1 - start)],
-                #[inline(always)]
-                move |z| {
-                    let tilt = gain * (expm1(z * sd) - z * sd);
-                    [exp(normal::log_density(z)) * if slight { expm1(-tilt) } else { exp(-tilt) }]
-                },
-            );
-            mean += step * sum;
+            let mut nodes: [f64; STACK_CHUNK] =
+                std::array::from_fn(|k| (first + (start + k) as f64) * step);
+            let terms = &mut nodes[..STACK_CHUNK.min(count + 1 - start)];
+            vector_map!(terms, |z| {
+                let tilt = gain * (expm1(z * sd) - z * sd);
+                exp(normal::log_density(z)) * if slight { expm1(-tilt) } else { exp(-tilt) }
+            });
+            mean += step * sum(terms);
         }
         shift * (0.5 * shift + 1.0) / self.log_variance - if slight { ln1p(mean) } else { ln(mean) }
     }

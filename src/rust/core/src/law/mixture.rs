@@ -4,8 +4,8 @@ use super::form::Form;
 use super::{Law, STACK_CHUNK, SharedLaw};
 use crate::error::Short;
 use crate::numeric::quadrature::Estimate;
-use crate::numeric::{BatchFn, running_sums};
 use crate::numeric::vector::{exp, expm1, ln, ln1p};
+use crate::numeric::{BatchFn, running_sums};
 use crate::random::{self, Stream};
 use crate::{Result, ensure, interrupt};
 

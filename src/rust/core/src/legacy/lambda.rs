@@ -2,9 +2,9 @@
 
 use crate::censor::Side;
 use crate::error::collect;
+use crate::numeric::lanes::sum;
 use crate::numeric::quadrature::integrate;
 use crate::numeric::root::{Search, search};
-use crate::numeric::vector::sum;
 use crate::numeric::{BatchFn, order};
 use crate::{Error, Result, ensure, invalid};
 
@@ -41,26 +41,31 @@ pub fn solve_lambda(
         Lifetimes::Sample(sample) => {
             let mut finite = collect(sample.iter().copied())?;
             finite.retain(|&time| time < f64::INFINITY);
+            order::sort_by(&mut finite, |&time| time)?;
             let cured = 1.0 - finite.len() as f64 / sample.len() as f64;
-            let mut chance = Chance { cdf, side, nudge: tie_nudge(&finite)? };
+            let mut chance = Chance { cdf, side, nudge: tie_nudge(&finite) };
             let mut share_in = |times: &[f64], lambda: f64| {
                 let mut chances = collect(times.iter().copied())?;
                 chance.at(lambda, &mut chances)?;
                 Ok(cured + (1.0 - cured) * sum(&chances) / times.len().max(1) as f64)
             };
-            // A few draws find the scale cheaply, and leave few steps for the whole sample.
-            let few: Vec<f64> = finite.iter().copied().step_by(1 + finite.len() / 200).collect();
-            let start = match solver.solve(&mut |lambda| share_in(&few, lambda), 1.0, 1e-2) {
-                Ok(rough) if rough.lambda > 0.0 => rough.lambda,
-                Err(Error::Aborted) => return Err(Error::Aborted),
-                _ => 1.0,
-            };
-            solver.solve(&mut |lambda| share_in(&finite, lambda), start, 1e-11)
+            // A few quantiles come close cheaply, and leave few steps for the whole sample.
+            let stride = finite.len().div_ceil(250).max(1);
+            let few: Vec<f64> = finite.iter().copied().skip(stride / 2).step_by(stride).collect();
+            let rough = solver.solve(&mut |lambda| share_in(&few, lambda), 1.0, 1e-4);
+            let mut share_at = |lambda| share_in(&finite, lambda);
+            let close = rough.and_then(|near| {
+                solver.around(near.lambda).solve(&mut share_at, near.lambda, 1e-10)
+            });
+            match close {
+                Err(Error::Unreachable { .. }) => solver.solve(&mut share_at, 1.0, 1e-10),
+                outcome => outcome,
+            }
         }
         Lifetimes::Quantile(quantile, cured) => {
             let mut grid: Vec<f64> = (1..1000).map(|i| f64::from(i) / 1000.0).collect();
             quantile(&mut grid)?;
-            let mut chance = Chance { cdf, side, nudge: tie_nudge(&grid)? };
+            let mut chance = Chance { cdf, side, nudge: tie_nudge(&grid) };
             let mut share_at = |lambda: f64| {
                 let mut defined = true;
                 let mut integrand = |ps: &mut [f64]| {
@@ -79,6 +84,7 @@ pub fn solve_lambda(
     }
 }
 
+#[derive(Clone, Copy)]
 struct Solver {
     share: f64,
     bracket: (f64, f64),
@@ -86,6 +92,17 @@ struct Solver {
 }
 
 impl Solver {
+    /// The same problem, confined to within 1% of `lambda`.
+    fn around(&self, lambda: f64) -> Self {
+        let (low, high) = if self.widen { (f64::MIN, f64::MAX) } else { self.bracket };
+        let margin = 0.01 * lambda.abs();
+        Self {
+            bracket: (low.max(lambda - margin), high.min(lambda + margin)),
+            widen: false,
+            ..*self
+        }
+    }
+
     /// `accuracy` is relative to the nearer of 0 and 1.
     fn solve(
         &self,
@@ -150,10 +167,8 @@ impl Chance<'_, '_> {
 
 /// A step below a tied lifetime that clears R's fuzz of 1e-7 around whole numbers, and is small
 /// beside the gaps between lifetimes. `None` without ties.
-fn tie_nudge(times: &[f64]) -> Result<Option<f64>> {
-    let mut sorted = collect(times.iter().copied())?;
-    order::sort_by(&mut sorted, |&time| time)?;
+fn tie_nudge(sorted: &[f64]) -> Option<f64> {
     let gaps = || sorted.windows(2).map(|pair| pair[1] - pair[0]);
     let least = gaps().filter(|&gap| gap > 0.0).fold(1.0, f64::min);
-    Ok(gaps().any(|gap| gap == 0.0).then_some(1e-6 * least))
+    gaps().any(|gap| gap == 0.0).then_some(1e-6 * least)
 }

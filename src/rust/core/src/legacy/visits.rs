@@ -2,7 +2,7 @@
 
 use crate::censor::{Columns, Count};
 use crate::error::Short;
-use crate::numeric::vector::sum;
+use crate::numeric::lanes::sum;
 use crate::{Result, ensure, interrupt, invalid};
 
 /// A subject who needs more gaps than this is refused.

@@ -2,7 +2,7 @@
 //!
 //! The points include both ends, so a step cannot hide between an end and the nearest point.
 
-use super::vector::sum;
+use super::lanes::sum;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -74,13 +74,22 @@ impl Panel {
         self.from.midpoint(self.to)
     }
 
-    /// The value at x, by Clenshaw's recurrence. Outside the panel, that at the nearer end.
+    /// The value at x. Outside the panel, that at the nearer end.
     #[inline]
     pub fn at(&self, x: f64) -> f64 {
-        let s = self.scaled(x);
-        let (b1, b2) = (self.coefficients[1..].iter().rev())
-            .fold((0.0, 0.0), |(b1, b2), c| (2.0 * s * b1 + (c - b2), b1));
-        s * b1 + (self.coefficients[0] - b2)
+        Self::each_at([self], [x])[0]
+    }
+
+    /// Each panel at its own point, by Clenshaw's recurrence. Several at once hide its latency.
+    #[inline]
+    pub fn each_at<const N: usize>(panels: [&Self; N], xs: [f64; N]) -> [f64; N] {
+        let s: [f64; N] = std::array::from_fn(|i| panels[i].scaled(xs[i]));
+        let (mut b1, mut b2) = ([0.0; N], [0.0; N]);
+        for k in (1..POINTS).rev() {
+            let next = |i: usize| 2.0 * s[i] * b1[i] + (panels[i].coefficients[k] - b2[i]);
+            (b1, b2) = (std::array::from_fn(next), b1);
+        }
+        std::array::from_fn(|i| s[i] * b1[i] + (panels[i].coefficients[0] - b2[i]))
     }
 
     /// The Chebyshev polynomials at x, for evaluating several panels that share their ends.
@@ -173,7 +182,25 @@ impl Panel {
 /// The panel that holds x, among panels in order. Outside them all, the nearest.
 #[inline]
 pub fn locate(panels: &[Panel], x: f64) -> usize {
-    panels.partition_point(|panel| panel.from <= x).saturating_sub(1)
+    locate_each(panels, [x])[0]
+}
+
+/// [`locate`] for several points, whose binary searches run side by side without branching.
+#[inline]
+pub fn locate_each<const N: usize>(panels: &[Panel], xs: [f64; N]) -> [usize; N] {
+    let (mut places, mut len) = ([0; N], panels.len());
+    while len > 1 {
+        let half = len / 2;
+        for (place, x) in places.iter_mut().zip(xs) {
+            *place = std::hint::select_unpredictable(
+                panels[*place + half].from <= x,
+                *place + half,
+                *place,
+            );
+        }
+        len -= half;
+    }
+    places
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 pub mod binomial;
 pub mod chebyshev;
 pub mod gamma;
+pub mod lanes;
 pub mod newton;
 pub mod normal;
 pub mod order;

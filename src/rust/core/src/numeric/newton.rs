@@ -56,9 +56,11 @@ pub struct Newton {
     trial_point: Vec<f64>,
     /// The Cholesky factor of the damped negative Hessian.
     factor: Vec<f64>,
+    evaluations: usize,
 }
 
-const MAX_ITERATIONS: usize = 200;
+/// A search that needs more evaluations than this is not going to end.
+const MAX_EVALUATIONS: usize = 150;
 const MAX_LOG_STEP: f64 = 3.0;
 /// The Newton decrement is the squared distance to the maximum, in standard errors.
 const CONVERGED: f64 = 1e-13;
@@ -72,6 +74,7 @@ impl Newton {
             trial: Expansion::zero(dimension),
             trial_point: vec![0.0; dimension],
             factor: vec![0.0; packed(dimension, 0)],
+            evaluations: 0,
         }
     }
 
@@ -85,7 +88,8 @@ impl Newton {
         objective.expand(point, &mut self.at)?;
         let mut previous = f64::INFINITY;
         let mut slow_steps = 0;
-        for _ in 0..MAX_ITERATIONS {
+        self.evaluations = 0;
+        while self.evaluations < MAX_EVALUATIONS {
             let Some(damping) = self.propose(freedom) else { return Ok(Outcome::Failed) };
             let decrement: f64 = (self.step.iter().zip(&self.at.gradient).zip(freedom))
                 .filter(|(_, freedom)| **freedom != Freedom::Held)
@@ -171,6 +175,7 @@ impl Newton {
             for ((trial, x), step) in self.trial_point.iter_mut().zip(&*point).zip(&self.step) {
                 *trial = x + length * step;
             }
+            self.evaluations += 1;
             objective.expand(&self.trial_point, &mut self.trial)?;
             if self.trial.value.is_finite() && self.trial.value > self.at.value - noise {
                 point.copy_from_slice(&self.trial_point);

@@ -10,8 +10,7 @@ const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0x1f_ffff);
 const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
 /// Adding 1.5 · 2^52 rounds to an integer and leaves it in the low bits.
 const ROUNDER: f64 = 6_755_399_441_055_744.0;
-/// Independent partial sums in a reduction. Fixed, so that sums are the same on every CPU.
-pub const LANES: usize = 8;
+const TWO_52: f64 = (1u64 << 52) as f64;
 
 /// Runs `body` compiled for the widest vectors that this CPU has. `body` must inline.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
@@ -55,62 +54,48 @@ macro_rules! vector_zip {
 }
 pub(crate) use {vector_map, vector_zip};
 
-/// The sums over `values` of each of the `K` terms that `terms` gives. `terms` must inline.
-#[inline(always)]
-pub fn sums<const K: usize>(values: &[f64], terms: impl Fn(f64) -> [f64; K]) -> [f64; K] {
-    const TILE: usize = 64;
-    dispatch(
-        #[inline(always)]
-        move || {
-            let mut partial = [[0.0; LANES]; K];
-            let mut tile = [[0.0; TILE]; K];
-            for chunk in values.chunks(TILE) {
-                // Two plain loops vectorise where one fused loop does not.
-                for (i, &x) in chunk.iter().enumerate().take(TILE) {
-                    for (row, term) in tile.iter_mut().zip(terms(x)) {
-                        row[i] = term;
-                    }
-                }
-                let padded = chunk.len().next_multiple_of(LANES);
-                for (lanes, row) in partial.iter_mut().zip(&mut tile) {
-                    row[chunk.len()..padded].fill(0.0);
-                    for group in row[..padded].as_chunks::<LANES>().0 {
-                        *lanes = std::array::from_fn(|lane| lanes[lane] + group[lane]);
-                    }
-                }
-            }
-            partial.map(|lanes| lanes.iter().sum())
-        },
-    )
-}
+/// (e^r − 1 − r) / r² for |r| ≤ ½ ln 2, interpolated at Chebyshev points. The error is 1e-17.
+const EXP_POLYNOMIAL: [f64; 10] = [
+    0.500_000_000_000_000_1,
+    0.166_666_666_666_666_69,
+    0.041_666_666_666_624_13,
+    0.008_333_333_333_330_062,
+    0.001_388_888_891_721_371_7,
+    1.984_126_986_305_361_8e-4,
+    2.480_152_129_595_437_6e-5,
+    2.755_726_845_999_706_4e-6,
+    2.762_008_844_540_974_6e-7,
+    2.510_038_549_551_032e-8,
+];
 
-#[inline]
-pub fn sum(values: &[f64]) -> f64 {
-    let (groups, rest) = values.as_chunks::<LANES>();
-    let lanes = groups
-        .iter()
-        .fold([0.0; LANES], |lanes, group| std::array::from_fn(|i| lanes[i] + group[i]));
-    lanes.iter().chain(rest).sum()
-}
+/// (2 atanh(s) / s − 2) / s² in powers of s², for |s| ≤ 3 − 2√2, found likewise.
+const LN_POLYNOMIAL: [f64; 7] = [
+    0.666_666_666_666_667,
+    0.399_999_999_998_994_44,
+    0.285_714_286_260_032_7,
+    0.222_222_111_302_598_78,
+    0.181_828_894_556_749_47,
+    0.153_317_106_182_107_73,
+    0.146_165_854_248_886_23,
+];
 
 /// Writes e^x as (1 + m) · a · b, with `a` and `b` powers of two. Returns (m, a, b).
 #[inline(always)]
 fn exp_parts(x: f64) -> (f64, f64, f64) {
     let x = x.clamp(-746.0, 710.0);
-    let k = (x * LOG2_E + ROUNDER) - ROUNDER;
+    let rounded = x * LOG2_E + ROUNDER;
+    let k = rounded - ROUNDER;
     let r = (x - k * LN_2_HIGH) - k * LN_2_LOW;
-    // The Taylor series to r^13, by Estrin's scheme.
-    let r2 = r * r;
+    // Estrin's scheme keeps the chain of dependent operations short.
+    let (c, r2) = (EXP_POLYNOMIAL, r * r);
     let r4 = r2 * r2;
-    let low = (1.0 / 2.0 + r * (1.0 / 6.0)) + r2 * (1.0 / 24.0 + r * (1.0 / 120.0));
-    let middle = (1.0 / 720.0 + r * (1.0 / 5040.0)) + r2 * (1.0 / 40320.0 + r * (1.0 / 362_880.0));
-    let high = (1.0 / 3_628_800.0 + r * (1.0 / 39_916_800.0))
-        + r2 * (1.0 / 479_001_600.0 + r * (1.0 / 6_227_020_800.0));
-    let m = r + r2 * (low + r4 * (middle + r4 * high));
+    let low = (c[0] + r * c[1]) + r2 * (c[2] + r * c[3]);
+    let middle = (c[4] + r * c[5]) + r2 * (c[6] + r * c[7]);
+    let m = r + r2 * (low + r4 * (middle + r4 * (c[8] + r * c[9])));
     // Two factors reach the subnormals and 2^1024, which one cannot.
-    let half = (0.5 * k + ROUNDER) - ROUNDER;
-    let power_of_two = |k: f64| f64::from_bits((k + (ROUNDER + 1023.0)).to_bits() << 52);
-    (m, power_of_two(half), power_of_two(k - half))
+    let exponents = rounded.to_bits().wrapping_add(2 * 1023) & 0xfff;
+    let half = exponents >> 1;
+    (m, f64::from_bits(half << 52), f64::from_bits((exponents - half) << 52))
 }
 
 /// e^x, within 2 ulp.
@@ -130,28 +115,35 @@ pub fn expm1(x: f64) -> f64 {
 /// The natural logarithm, within 2 ulp.
 #[inline(always)]
 pub fn ln(x: f64) -> f64 {
-    const TWO_52: f64 = (1u64 << 52) as f64;
-    const ROOT_HALF: u64 = FRAC_1_SQRT_2.to_bits();
     let subnormal = x < f64::MIN_POSITIVE;
-    let normal = if subnormal { x * TWO_52 } else { x };
-    // x = 2^k (1 + f), with 1 + f between √½ and √2.
-    let bits = normal.to_bits().wrapping_add(1f64.to_bits() - ROOT_HALF);
-    let bias = if subnormal { TWO_52 + 1075.0 } else { TWO_52 + 1023.0 };
-    let k = f64::from_bits(bits >> 52 | TWO_52.to_bits()) - bias;
-    let f = f64::from_bits((bits & ((1 << 52) - 1)) + ROOT_HALF) - 1.0;
-    // ln(1 + f) = 2 atanh(s), arranged so that f itself carries the leading digits.
-    let s = f / (2.0 + f);
-    let z = s * s;
-    let z2 = z * z;
-    let z4 = z2 * z2;
-    let low = (2.0 / 3.0 + z * (2.0 / 5.0)) + z2 * (2.0 / 7.0 + z * (2.0 / 9.0));
-    let middle = (2.0 / 11.0 + z * (2.0 / 13.0)) + z2 * (2.0 / 15.0 + z * (2.0 / 17.0));
-    let series = z * (low + z4 * (middle + z4 * (2.0 / 19.0 + z * (2.0 / 21.0))));
-    let half_square = 0.5 * f * f;
-    let value = k * LN_2_HIGH + (f - (half_square - (s * (half_square + series) + k * LN_2_LOW)));
+    let value =
+        ln_scaled(if subnormal { x * TWO_52 } else { x }, if subnormal { 52.0 } else { 0.0 });
     let at_or_below_zero = if x == 0.0 { f64::NEG_INFINITY } else { f64::NAN };
     let finite = if x < f64::INFINITY { value } else { x };
     if x <= 0.0 { at_or_below_zero } else { finite }
+}
+
+/// [`ln`] for a number known to be positive, finite and not subnormal.
+#[inline(always)]
+pub fn ln_normal(x: f64) -> f64 {
+    ln_scaled(x, 0.0)
+}
+
+/// ln(x / 2^shift), for a positive normal x.
+#[inline(always)]
+fn ln_scaled(x: f64, shift: f64) -> f64 {
+    const ROOT_HALF: u64 = FRAC_1_SQRT_2.to_bits();
+    // x = 2^k (1 + f), with 1 + f between √½ and √2.
+    let bits = x.to_bits().wrapping_add(1f64.to_bits() - ROOT_HALF);
+    let k = f64::from_bits(bits >> 52 | TWO_52.to_bits()) - (TWO_52 + 1023.0 + shift);
+    let f = f64::from_bits((bits & ((1 << 52) - 1)) + ROOT_HALF) - 1.0;
+    // ln(1 + f) = 2 atanh(s), arranged so that f itself carries the leading digits.
+    let s = f / (2.0 + f);
+    let (c, z) = (LN_POLYNOMIAL, s * s);
+    let z2 = z * z;
+    let low = (c[0] + z * c[1]) + z2 * (c[2] + z * c[3]);
+    let series = z * (low + z2 * z2 * ((c[4] + z * c[5]) + z2 * c[6]));
+    k * LN_2_HIGH + (f - (s * (f - series) - k * LN_2_LOW))
 }
 
 /// ln(1 + x).
@@ -255,14 +247,4 @@ mod tests {
     agrees!(ln_is_within_two_ulp, ln, ln, 2);
     agrees!(expm1_is_within_four_ulp, expm1, exp_m1, 4);
     agrees!(ln1p_is_within_two_ulp, ln1p, ln_1p, 2);
-
-    #[test]
-    fn sums_cover_every_length() {
-        for len in 0..200 {
-            let values: Vec<f64> = (1..=len).map(f64::from).collect();
-            let triangle = f64::from(len * (len + 1) / 2);
-            assert_eq!(sums(&values, |x| [1.0, x]), [f64::from(len), triangle]);
-            assert_eq!(sum(&values), triangle);
-        }
-    }
 }

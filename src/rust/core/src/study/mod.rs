@@ -5,12 +5,12 @@ mod summary;
 pub use summary::{Criteria, MEASURES, measures, merge, summary_len};
 
 use crate::censor::Columns;
-use crate::error::collect;
+use crate::error::{check_room, collect};
 use crate::fit::{Data, Fitter};
 use crate::law::Law;
 use crate::random::Seed;
 use crate::sample::{Design, Workspace};
-use crate::{Error, Result, interrupt, parallel};
+use crate::{Error, Result, parallel};
 use std::ops::Range;
 
 pub struct Cell<'a> {
@@ -35,6 +35,9 @@ impl Cell<'_> {
         mut kept: &mut [f64],
     ) -> Result<()> {
         let k = self.criteria.truth.len();
+        // Each thread holds a sample, and the fitter two more copies of its times.
+        let bytes = self.design.size() as f64 * (self.design.extras().bytes() + 16) as f64;
+        check_room(bytes * threads.min(replicates.len()) as f64)?;
         let blocks = (replicates.clone().step_by(block_size))
             .zip(summaries.chunks_mut(summary_len(k)))
             .map(move |(first, summary)| {
@@ -47,15 +50,16 @@ impl Cell<'_> {
             threads,
             || Worker::new(self),
             |worker, (block, summary, kept)| {
-                summary.fill(0.0);
+                // Neighbouring summaries share cache lines, so each is written only once.
+                worker.summary.fill(0.0);
                 let mut rows = kept.chunks_mut((2 * k).max(1));
                 for replicate in block {
-                    interrupt::check()?;
                     let share = worker.replicate(self, replicate)?;
                     let (estimates, standard_errors) = worker.result.split_at(k);
-                    self.criteria.add(summary, share, estimates, standard_errors);
+                    self.criteria.add(&mut worker.summary, share, estimates, standard_errors);
                     rows.next().into_iter().for_each(|row| row.copy_from_slice(&worker.result));
                 }
+                summary.copy_from_slice(&worker.summary);
                 Ok(())
             },
         )
@@ -71,6 +75,7 @@ struct Worker<'a> {
     reals: [Vec<f64>; 4],
     integers: [Vec<i32>; 3],
     result: Vec<f64>,
+    summary: Vec<f64>,
 }
 
 impl<'a> Worker<'a> {
@@ -91,6 +96,7 @@ impl<'a> Worker<'a> {
             ],
             integers: [column(n, true)?, column(n, extras.reason)?, column(n, extras.row)?],
             result: vec![0.0; 2 * k],
+            summary: vec![0.0; summary_len(k)],
         })
     }
 

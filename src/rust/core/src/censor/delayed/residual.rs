@@ -35,7 +35,8 @@ impl<'a> Residual<'a> {
         let offset = population.cumhaz_at(entry.support().0);
         let entry = Remembering { law: entry, quantiles: Mutex::default() };
         let typical = population.typical_time().abs();
-        let mut residual = Self { population, entry, offset, seen: 0.0, typical, panels: Mutex::default() };
+        let mut residual =
+            Self { population, entry, offset, seen: 0.0, typical, panels: Mutex::default() };
         if offset.is_finite() {
             residual.seen = residual.outliving(0.0)?;
         }
@@ -58,7 +59,9 @@ impl<'a> Residual<'a> {
             self.entry.expect(&mut survival, &kinks, 0.01 * TOLERANCE * self.seen)
         })?;
         if found.error > TOLERANCE * found.value.max(self.seen) {
-            return Err(Error::Inexact("Survival to `entry` cannot be integrated to 1e-10.".into()));
+            return Err(Error::Inexact(
+                "Survival to `entry` cannot be integrated to 1e-10.".into(),
+            ));
         }
         Ok(found.value)
     }
@@ -109,7 +112,11 @@ impl Law for Residual<'_> {
     fn kinks(&self) -> Vec<f64> {
         let entries = self.entry.corners();
         let corners = self.population.corners();
-        corners.iter().flat_map(|t| entries.iter().map(move |a| t - a)).filter(|&r| r > 0.0).collect()
+        corners
+            .iter()
+            .flat_map(|t| entries.iter().map(move |a| t - a))
+            .filter(|&r| r > 0.0)
+            .collect()
     }
 
     fn typical_time(&self) -> f64 {

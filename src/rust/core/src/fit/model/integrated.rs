@@ -4,13 +4,14 @@
 //! polynomial panels serves every observation.
 
 use super::{Curve, LogCurves, Model};
+use crate::Result;
 use crate::fit::jets::{Jets, pairs};
 use crate::numeric::chebyshev::{POINTS, Panel, inner_points};
 use crate::numeric::vector::{exp, ln, ln1p, logistic, strong_product};
-use crate::{Result, interrupt};
 
 const TOLERANCE: f64 = 1e-10;
-const MAX_PIECES: usize = 20_000;
+/// An integrand that needs more pieces than this, besides a few for each break, is noise.
+const SPARE_PIECES: usize = 150;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Integrand {
@@ -134,9 +135,10 @@ impl<'a> Integrated<'a> {
     /// Integrates outwards from `edge`, in steps that double, until they add nothing.
     fn extend(&mut self, point: &[f64], mut edge: f64, mut step: f64) -> Result<f64> {
         let mut mass: f64 = 0.0;
+        let least = (1e-13 * self.height_at(point, edge)? * step.abs()).max(1e-100);
         loop {
             let (from, to) = (edge.min(edge + step), edge.max(edge + step));
-            let added = self.cover(point, from, to, (1e-11 * mass).max(1e-100))?;
+            let added = self.cover(point, from, to, (1e-11 * mass).max(least))?;
             (mass, edge, step) = (mass + added, edge + step, 2.0 * step);
             let outermost = self.height_at(point, edge)?;
             let beyond = outermost * step.abs();
@@ -165,7 +167,6 @@ impl<'a> Integrated<'a> {
         self.pending.clear();
         self.pending.push((from, to));
         while let Some((from, to)) = self.pending.pop() {
-            interrupt::check_at(self.pieces.len())?;
             // Nodes stay clear of the ends, where a landmark may have put a jump.
             let margin = 1e-11 * (to - from);
             let nodes = inner_points(from + margin, to - margin).map(|y| self.axis.time(y));
@@ -175,7 +176,7 @@ impl<'a> Integrated<'a> {
                 std::array::from_fn(|i| exp(logs[i] - self.shift) * nodes[i].1);
             let panel = Panel::through(from, to, &heights);
             let error = panel.error() * panel.width();
-            if !error.is_finite() || self.pieces.len() > MAX_PIECES {
+            if !error.is_finite() || self.pieces.len() > SPARE_PIECES + 4 * self.breaks.len() {
                 return Ok(f64::NAN);
             }
             if error > TOLERANCE * panel.integral() + floor && to - from > 1e-10 {

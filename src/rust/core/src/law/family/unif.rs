@@ -47,8 +47,7 @@ impl Law for Uniform {
 
     fn sample(&self, stream: &mut Stream, out: &mut [f64]) -> Result<()> {
         let Self { min, max } = *self;
-        random::fill_uniform(stream, out);
-        vector_map!(out, |u| min + (max - min) * u);
+        random::fill(stream, out, move |u| min + (max - min) * u);
         Ok(())
     }
 

@@ -2,7 +2,8 @@
 
 use super::prelude::*;
 use crate::law::form::WeibullSecond;
-use crate::numeric::vector::strong_product;
+use crate::numeric::vector::{ln_normal, strong_product};
+use crate::random::{self, Stream};
 
 /// H = rate · (t / scale)^shape, with one of rate and scale equal to 1. Turning one into the
 /// other could overflow.
@@ -41,9 +42,17 @@ impl Law for Weibull {
 
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
         let (power, scale, log_rate) = (1.0 / self.shape, self.scale, ln(self.rate));
-        // Two short loops keep more work in flight than one long one.
         vector_map!(cumhazes, |h| (ln(h) - log_rate) * power);
         vector_map!(cumhazes, |log_t| scale * exp(log_t));
+    }
+
+    /// The default, without the cases that a unit exponential never needs.
+    fn sample(&self, stream: &mut Stream, out: &mut [f64]) -> Result<()> {
+        let (power, scale, log_rate) = (1.0 / self.shape, self.scale, ln(self.rate));
+        random::fill_exponential(stream, out);
+        vector_map!(out, |h| (ln_normal(h) - log_rate) * power);
+        vector_map!(out, |log_t| scale * exp(log_t));
+        Ok(())
     }
 
     fn form(&self) -> Option<Form<'_>> {

@@ -66,7 +66,7 @@ impl Population {
         if let Some(cure) = self.cure.filter(|cure| cure.is_mixture()) {
             for chunk in times.chunks_mut(STACK_CHUNK) {
                 let chances = &mut [0.0; STACK_CHUNK][..chunk.len()];
-                random::fill_uniform(stream, chances);
+                random::fill(stream, chances, |u| u);
                 vector_zip!(chunk, |t, u in chances| if u < cure.p { f64::INFINITY } else { t });
             }
         }

@@ -18,7 +18,7 @@ pub use build::build;
 pub use grid::Domain;
 
 use super::{Law, each};
-use crate::numeric::chebyshev::{POINTS, Panel, locate};
+use crate::numeric::chebyshev::{POINTS, Panel, locate, locate_each};
 use crate::numeric::vector::{exp, ln};
 use crate::{Result, ensure};
 
@@ -163,6 +163,18 @@ impl Table {
         self.forward.iter().map(|panel| panel.from).collect()
     }
 
+    fn invert<const N: usize>(&self, cumhazes: [f64; N]) -> [f64; N] {
+        let panels = locate_each(&self.inverse, cumhazes).map(|i| &self.inverse[i]);
+        let within = Panel::each_at(panels, cumhazes);
+        std::array::from_fn(|i| match cumhazes[i] {
+            h if self.head.h < h && h <= self.tail.h => within[i].max(self.lower).min(self.upper),
+            0.0 => self.lower,
+            f64::INFINITY => f64::INFINITY,
+            h if h <= self.head.h => self.head.inverse(h),
+            h => self.tail.inverse(h),
+        })
+    }
+
     fn end_at(&self, t: f64) -> Option<&PowerLaw> {
         (t < self.head.at).then_some(&self.head).or((t >= self.tail.at).then_some(&self.tail))
     }
@@ -188,13 +200,10 @@ impl Law for Table {
     }
 
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
-        each(cumhazes, |h| match h {
-            f64::INFINITY => h,
-            0.0 => self.lower,
-            h if h <= self.head.h => self.head.inverse(h),
-            h if h > self.tail.h => self.tail.inverse(h),
-            h => self.inverse[locate(&self.inverse, h)].at(h).max(self.lower).min(self.upper),
-        });
+        const BATCH: usize = 8;
+        let (batches, rest) = cumhazes.as_chunks_mut::<BATCH>();
+        batches.iter_mut().for_each(|batch| *batch = self.invert(*batch));
+        each(rest, |h| self.invert([h])[0]);
     }
 
     fn support(&self) -> (f64, f64) {

@@ -1,0 +1,89 @@
+//! Sums in vector code.
+//!
+//! The compiler may not reorder a floating-point sum, so the partial sums are written out. Their
+//! number is fixed, so every CPU gives the same bits.
+
+use super::vector::dispatch;
+use std::ops::{Add, Div, Mul, Sub};
+
+const WIDTH: usize = 4;
+
+/// Values from consecutive rows, with arithmetic that acts on each.
+#[derive(Debug, Clone, Copy)]
+pub struct Lanes([f64; WIDTH]);
+
+impl Lanes {
+    #[inline(always)]
+    pub fn splat(value: f64) -> Self {
+        Self([value; WIDTH])
+    }
+}
+
+macro_rules! lanewise {
+    ($($trait:ident $method:ident),+) => {$(
+        impl $trait for Lanes {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(mut self, other: Self) -> Self {
+                for lane in 0..WIDTH {
+                    self.0[lane] = self.0[lane].$method(other.0[lane]);
+                }
+                self
+            }
+        }
+    )+};
+}
+lanewise!(Add add, Sub sub, Mul mul, Div div);
+
+/// The sums, down `columns` of one length, of each term that `terms` makes of a row.
+///
+/// `terms` must inline, and give 0 for a row of zeros, with which the columns are padded.
+#[inline(always)]
+pub fn sums<const M: usize, const K: usize>(
+    columns: [&[f64]; M],
+    terms: impl Fn([Lanes; M]) -> [Lanes; K],
+) -> [f64; K] {
+    let len = columns[0].len();
+    let split = columns.map(|column| column[..len].as_chunks::<WIDTH>());
+    let last = split.map(|(_, rest)| std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0.0)));
+    let totals = dispatch(
+        #[inline(always)]
+        move || {
+            let mut totals = [Lanes::splat(0.0); K];
+            for group in 0..len.div_ceil(WIDTH) {
+                let mut row = [Lanes::splat(0.0); M];
+                for m in 0..M {
+                    row[m] = Lanes(*split[m].0.get(group).unwrap_or(&last[m]));
+                }
+                for (total, term) in totals.iter_mut().zip(terms(row)) {
+                    *total = *total + term;
+                }
+            }
+            totals
+        },
+    );
+    totals.map(|Lanes([a, b, c, d])| (a + b) + (c + d))
+}
+
+#[inline]
+pub fn sum(values: &[f64]) -> f64 {
+    let (groups, rest) = values.as_chunks::<WIDTH>();
+    let lanes = groups.iter().fold(Lanes::splat(0.0), |total, &group| total + Lanes(group));
+    lanes.0.iter().chain(rest).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sums_cover_every_length() {
+        for len in 0..20 {
+            let values: Vec<f64> = (1..=len).map(f64::from).collect();
+            let triangle = f64::from(len * (len + 1) / 2);
+            let squares = triangle * f64::from(2 * len + 1) / 3.0;
+            assert_eq!(sums([&values], |[x]| [x, x * x]), [triangle, squares]);
+            assert_eq!(sum(&values), triangle);
+        }
+    }
+}

@@ -1,0 +1,12 @@
+# Lints all R code. The package must be installed, for its own functions to be known.
+
+options(lintr.linter_file = normalizePath(".lintr"))
+lint_folder <- function(folder, ...) lintr::lint_dir(folder, pattern = "[.]R(md)?$", ...)
+
+found <- c(
+  lint_folder("R", exclusions = list("extendr-wrappers.R")),
+  unlist(lapply(c("tests", "bench", "tools", "vignettes"), lint_folder), recursive = FALSE)
+)
+for (lint in found) print(lint)
+cat(length(found), "lints\n")
+quit(status = as.integer(length(found) > 0))
