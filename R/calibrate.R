@@ -34,7 +34,9 @@ rcens_share <- function(law, censoring, n = NULL) {
   check_law(law)
   n <- if_given(n, check_count, "n", least = 1) %||% nrow(find_layer(law, "regression")$design)
   found <- unwrap(rs_share(law, calibrated(law, check_scheme(censoring)), n))
-  if (found$standard_error > 0) report_simulation(found$standard_error)
+  if (found$standard_error > 0) {
+    report_simulation(found$standard_error)
+  }
   found$value
 }
 
@@ -42,8 +44,11 @@ rcens_share <- function(law, censoring, n = NULL) {
 unknown_field <- function(scheme) {
   scheme <- unclass(scheme)
   if (!is.null(scheme[["share"]]) && is.null(scheme[["lambda"]])) {
-    switch(scheme[["type"]],
-      type1 = "time", random = "law", trial = "end",
+    switch(
+      scheme[["type"]],
+      type1 = "time",
+      random = "law",
+      trial = "end",
       progressive = if (!is.null(scheme[["times"]])) "chance"
     )
   }
@@ -66,7 +71,9 @@ calibrated <- function(law, scheme) {
   }
   scheme$lambda <- lambda
   scheme$error <- found$error + 4 * found$standard_error
-  if (found$standard_error > 0) report_simulation(found$standard_error)
+  if (found$standard_error > 0) {
+    report_simulation(found$standard_error)
+  }
   scheme
 }
 

@@ -20,8 +20,10 @@ cens_delayed <- function(censoring, entry) {
   check_scheme(censoring)
   left <- identical(censoring[["side"]], "left")
   if (left || censoring$type == "trial" || !is.null(censoring[["entry"]])) {
-    abort("`censoring` must run on from entry. Left censoring does not, and `cens_trial()` and ",
-          "`cens_delayed()` have an entry of their own.")
+    abort(
+      "`censoring` must run on from entry. Left censoring does not, and `cens_trial()` and ",
+      "`cens_delayed()` have an entry of their own."
+    )
   }
   censoring$entry <- check_law(entry, "entry")
   class(censoring) <- c("cens_delayed", class(censoring))

@@ -13,7 +13,9 @@
 cens_hybrid <- function(time, events, rule = c("first", "last")) {
   new_scheme(
     "hybrid",
-    time = check_number(time, "time"), events = check_count(events, "events", least = 1),
-    rule = check_choice(rule, "rule", c("first", "last")), units = time_units(time = time)
+    time = check_number(time, "time"),
+    events = check_count(events, "events", least = 1),
+    rule = check_choice(rule, "rule", c("first", "last")),
+    units = time_units(time = time)
   )
 }

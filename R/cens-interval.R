@@ -6,7 +6,7 @@
 #' which alone has status 1.
 #'
 #' @param visits One number for visits at its multiples, several increasing times, or a
-#'   [law][laws] of the gaps between each subject's visits. For a single visit, give it as `end` too.
+#'   [law][laws] of the gaps between each subject's visits. For one visit, give it as `end` too.
 #' @param share The chance that a subject is seen only at visits. The others are seen exactly.
 #' @param end The end of follow-up for everyone, at which there is a last visit.
 #' @return A [scheme][schemes].
@@ -15,17 +15,25 @@
 #' rcens(5, law_weibull(1.5, 12), cens_interval(law_unif(2, 4), share = 0.5))
 #' @export
 cens_interval <- function(visits, share = 1, end = Inf) {
-  if (missing(visits)) refuse_missing("visits")
+  if (missing(visits)) {
+    refuse_missing("visits")
+  }
   units <- time_units(visits = visits, end = end)
   regular <- !is_law(visits) && length(visits) == 1
   end <- check_number(end, "end", "a positive time or Inf", function(x) x > 0)
   if (!is_law(visits)) {
     # Follow-up starts at 0, so a visit then tells nothing.
-    if (is_numbers(visits) && length(visits) > 1 && isTRUE(visits[1] == 0)) visits <- visits[-1]
+    if (is_numbers(visits) && length(visits) > 1 && isTRUE(visits[1] == 0)) {
+      visits <- visits[-1]
+    }
     visits <- check_increasing_times(visits, "visits")
   }
   new_scheme(
     "interval",
-    visits = visits, regular = regular, share = check_share(share), end = end, units = units
+    visits = visits,
+    regular = regular,
+    share = check_share(share),
+    end = end,
+    units = units
   )
 }

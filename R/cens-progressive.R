@@ -24,12 +24,17 @@ cens_progressive <- function(removals = NULL, share = NULL, times = NULL) {
   removals <- if_given(removals, check_numbers, "removals", "whole numbers from 0", is_count)
   times <- if_given(times, check_increasing_times, "times")
   if (!is.null(times) && !is.null(removals) && !(length(times) - length(removals)) %in% 0:1) {
-    abort("`removals` must have one count for each of the ", length(times), " `times`, not ",
-          length(removals), ".")
+    abort(
+      "`removals` must have one count for each of the ", length(times), " `times`, not ",
+      length(removals), "."
+    )
   }
   new_scheme(
     "progressive",
-    removals = removals, share = if_given(share, check_share), times = times, chance = NULL,
+    removals = removals,
+    share = if_given(share, check_share),
+    times = times,
+    chance = NULL,
     units = units
   )
 }

@@ -22,11 +22,15 @@ cens_random <- function(law = law_unif(), share = NULL, side = "right", end = In
   if (is.null(share) && (missing(law) || is.function(law))) {
     abort("`cens_random()` needs a `law`, a `share` or both. A function as `law` needs a `share`.")
   }
-  if (is.numeric(law)) refuse("law", "a law", law, " Give a share by name, as `share = `.")
+  if (is.numeric(law)) {
+    refuse("law", "a law", law, " Give a share by name, as `share = `.")
+  }
   new_scheme(
     "random",
-    law = if (is.function(law)) law else check_law(law), share = if_given(share, check_share),
-    side = check_side(side), end = check_number(end, "end", "a time or Inf", function(x) x > -Inf),
+    law = if (is.function(law)) law else check_law(law),
+    share = if_given(share, check_share),
+    side = check_side(side),
+    end = check_number(end, "end", "a time or Inf", function(x) x > -Inf),
     units = time_units(end = end)
   )
 }

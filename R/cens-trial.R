@@ -22,9 +22,11 @@ cens_trial <- function(accrual, dropout = NULL, end = NULL, events = NULL, share
   check_one_of(end = end, events = events, share = share)
   new_scheme(
     "trial",
-    accrual = accrual, dropout = if_given(dropout, check_law, "dropout"),
+    accrual = accrual,
+    dropout = if_given(dropout, check_law, "dropout"),
     end = if_given(end, check_number, "end", "a positive time or Inf", function(x) x > 0),
     events = if_given(events, check_count, "events", least = 1),
-    share = if_given(share, check_share), units = time_units(end = end)
+    share = if_given(share, check_share),
+    units = time_units(end = end)
   )
 }

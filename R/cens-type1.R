@@ -14,7 +14,9 @@ cens_type1 <- function(time = NULL, share = NULL, side = "right") {
   check_one_of(time = time, share = share)
   new_scheme(
     "type1",
-    time = if_given(time, check_time, "time"), share = if_given(share, check_share),
-    side = check_side(side), units = time_units(time = time)
+    time = if_given(time, check_time, "time"),
+    share = if_given(share, check_share),
+    side = check_side(side),
+    units = time_units(time = time)
   )
 }

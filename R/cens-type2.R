@@ -14,6 +14,8 @@ cens_type2 <- function(m = NULL, share = NULL, side = "right") {
   check_one_of(m = m, share = share)
   new_scheme(
     "type2",
-    m = if_given(m, check_count, "m"), share = if_given(share, check_share), side = check_side(side)
+    m = if_given(m, check_count, "m"),
+    share = if_given(share, check_share),
+    side = check_side(side)
   )
 }

@@ -8,17 +8,23 @@ open_checkpoint <- function(path, plan) {
   if (is.null(path)) {
     return(list(seed = plan$seed, state = new_state(plan), save = function(state, force) NULL))
   }
-  if (!is_string(path) || !nzchar(path)) refuse("checkpoint", "the path of a file", path)
+  if (!is_string(path) || !nzchar(path)) {
+    refuse("checkpoint", "the path of a file", path)
+  }
   path <- file.path(normalizePath(dirname(path), mustWork = FALSE), basename(path))
   content <- list(
-    seed = plan$seed, design = study_design(plan), surroundings = study_surroundings(plan),
+    seed = plan$seed,
+    design = study_design(plan),
+    surroundings = study_surroundings(plan),
     state = new_state(plan)
   )
   if (file.exists(path)) {
     content <- resume_from(read_checkpoint(path), content, plan, path)
   }
   # Writing now shows that the path works before any time is spent.
-  if (content$state$merged < block_count(plan)) write_checkpoint(path, content)
+  if (content$state$merged < block_count(plan)) {
+    write_checkpoint(path, content)
+  }
   due <- clock() + 2
   save <- function(state, force = FALSE) {
     if (force || clock() >= due) {
@@ -41,8 +47,11 @@ untouched <- " It was left as it is. Give another path, or delete the file to st
 write_checkpoint <- function(path, content) {
   payload <- serialize(content, NULL)
   file <- list(
-    format = checkpoint_format, version = checkpoint_version, seed = content$seed,
-    checksum = cli::hash_raw_md5(payload), payload = payload
+    format = checkpoint_format,
+    version = checkpoint_version,
+    seed = content$seed,
+    checksum = cli::hash_raw_md5(payload),
+    payload = payload
   )
   draft <- paste0(path, ".", Sys.getpid(), ".tmp")
   on.exit(unlink(draft))
@@ -51,7 +60,8 @@ write_checkpoint <- function(path, content) {
       saveRDS(file, draft, compress = FALSE)
       if (!file.rename(draft, path)) "it could not be replaced"
     },
-    warning = conditionMessage, error = conditionMessage
+    warning = conditionMessage,
+    error = conditionMessage
   )
   if (!is.null(problem)) refuse_checkpoint(path, "cannot be written: ", problem)
 }
@@ -64,7 +74,8 @@ read_checkpoint <- function(path) {
   if (!identical(file[["version"]], checkpoint_version)) {
     refuse_checkpoint(path, "has a format version that this rcens does not know.", untouched)
   }
-  intact <- is.raw(file[["payload"]]) && identical(cli::hash_raw_md5(file$payload), file[["checksum"]])
+  intact <- is.raw(file[["payload"]]) &&
+    identical(cli::hash_raw_md5(file$payload), file[["checksum"]])
   content <- if (intact) unserialize(file$payload)
   if (!intact || !identical(content$seed, file[["seed"]])) {
     refuse_checkpoint(path, "is damaged: its checksum does not match.", untouched)
@@ -73,16 +84,21 @@ read_checkpoint <- function(path) {
 }
 
 resume_from <- function(saved, current, plan, path) {
-  same <- function(part) isTRUE(all.equal(saved$design[[part]], current$design[[part]], tolerance = 1e-10))
+  same <- function(part) {
+    isTRUE(all.equal(saved$design[[part]], current$design[[part]], tolerance = 1e-10))
+  }
   differing <- Filter(Negate(same), names(current$design))
   if (length(differing) > 0) {
-    refuse_checkpoint(path, "belongs to another study: it differs in ", enumerate(differing), ".",
-                      untouched)
+    refuse_checkpoint(
+      path, "belongs to another study: it differs in ", enumerate(differing), ".", untouched
+    )
   }
   plan$seed <- saved$seed
   if (!identical(saved$surroundings, current$surroundings) && !repeats_opening(plan, saved$state)) {
-    refuse_checkpoint(path, "belongs to another study: values that your functions use have ",
-                      "changed, and the first replicate no longer matches.", untouched)
+    refuse_checkpoint(
+      path, "belongs to another study: values that your functions use have ",
+      "changed, and the first replicate no longer matches.", untouched
+    )
   }
   if (!identical(saved$seed, current$seed)) {
     inform("Resuming from \"", path, "\", with the seed saved there.", class = "rcens_resumed")

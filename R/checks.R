@@ -14,7 +14,8 @@ is_string <- function(x) is.character(x) && length(x) == 1 && !is.na(x)
 
 has_distinct_names <- function(x) {
   labels <- names(x)
-  length(x) == 0 || !(is.null(labels) || anyNA(labels) || any(labels == "") || anyDuplicated(labels))
+  length(x) == 0 ||
+    !(is.null(labels) || anyNA(labels) || any(labels == "") || anyDuplicated(labels))
 }
 
 # Whether the list `x` has numeric fields of the named lengths.
@@ -25,7 +26,9 @@ has_numbers <- function(x, sizes) {
 
 # `valid` is a vectorised test, which `expected` describes.
 check_number <- function(x, arg, expected = "a finite number", valid = is.finite) {
-  if (missing(x)) refuse_missing(arg)
+  if (missing(x)) {
+    refuse_missing(arg)
+  }
   if (!is_numbers(x) || length(x) != 1 || is.na(x) || !valid(as.double(x))) {
     refuse(arg, expected, if (is_numbers(x)) as.double(x) else x)
   }
@@ -33,7 +36,9 @@ check_number <- function(x, arg, expected = "a finite number", valid = is.finite
 }
 
 check_numbers <- function(x, arg, expected = "finite numbers", valid = is.finite, empty = FALSE) {
-  if (missing(x)) refuse_missing(arg)
+  if (missing(x)) {
+    refuse_missing(arg)
+  }
   if (!is_numbers(x) || (length(x) == 0 && !empty)) {
     refuse(arg, paste("a vector of", expected), x)
   }
@@ -58,7 +63,9 @@ check_time <- function(x, arg) check_number(x, arg, "a single time", is_anything
 
 # Arithmetic such as `0.07 * 100` misses a whole number by rounding, which is forgiven.
 check_count <- function(x, arg, least = 0) {
-  if (missing(x)) refuse_missing(arg)
+  if (missing(x)) {
+    refuse_missing(arg)
+  }
   if (is.numeric(x) && length(x) == 1 && !is.na(x) && x >= least && is_count(x)) {
     return(as.double(x))
   }
@@ -80,7 +87,9 @@ check_level <- function(x, arg = "level") {
 }
 
 check_flag <- function(x, arg) {
-  if (!is.logical(x) || length(x) != 1 || is.na(x)) refuse(arg, "TRUE or FALSE", x)
+  if (!is.logical(x) || length(x) != 1 || is.na(x)) {
+    refuse(arg, "TRUE or FALSE", x)
+  }
   x[[1]]
 }
 
@@ -98,7 +107,9 @@ check_choice <- function(x, arg, choices) {
 
 check_increasing_times <- function(x, arg) {
   x <- check_numbers(x, arg, "positive finite times", is_positive)
-  if (is.unsorted(x, strictly = TRUE)) abort("`", arg, "` must be increasing.")
+  if (is.unsorted(x, strictly = TRUE)) {
+    abort("`", arg, "` must be increasing.")
+  }
   x
 }
 
@@ -107,15 +118,25 @@ is_law <- function(x) inherits(x, "rcens_law") && is.list(x)
 is_scheme <- function(x) inherits(x, "rcens_scheme") && is.list(x)
 
 check_law <- function(x, arg = "law") {
-  if (missing(x)) refuse_missing(arg)
-  if (!is_law(x)) refuse(arg, "a law such as `law_weibull(2, 10)`", x)
+  if (missing(x)) {
+    refuse_missing(arg)
+  }
+  if (!is_law(x)) {
+    refuse(arg, "a law such as `law_weibull(2, 10)`", x)
+  }
   x
 }
 
 check_scheme <- function(x, arg = "censoring") {
-  if (missing(x)) refuse_missing(arg)
-  if (!is_scheme(x)) refuse(arg, "a scheme such as `cens_random(share = 0.4)`", x)
-  if (!is_string(.subset2(x, "type"))) abort("`", arg, "` is damaged: it has no `type`.")
+  if (missing(x)) {
+    refuse_missing(arg)
+  }
+  if (!is_scheme(x)) {
+    refuse(arg, "a scheme such as `cens_random(share = 0.4)`", x)
+  }
+  if (!is_string(.subset2(x, "type"))) {
+    abort("`", arg, "` is damaged: it has no `type`.")
+  }
   x
 }
 

@@ -28,8 +28,11 @@ NULL
 check_fit <- function(fit, arg = "object") {
   size <- if (is.list(fit)) length(fit[["coefficients"]])
   sizes <- c(coefficients = size, std_errors = size, vcov = size^2, loglik = 1, n = 1, events = 1)
-  if (!has_numbers(fit, sizes) || !has_numbers(fit$observations, list(lower = fit$n, upper = fit$n)) ||
-        !is.double(fit$observations$entry)) {
+  if (
+    !has_numbers(fit, sizes) ||
+      !has_numbers(fit$observations, list(lower = fit$n, upper = fit$n)) ||
+      !is.double(fit$observations$entry)
+  ) {
     abort("`", arg, "` is damaged: it is not a whole result of `rcens_fit()`.")
   }
   fit
@@ -67,7 +70,11 @@ confint.rcens_fit <- function(object, parm, level = 0.95, ...) {
   if (missing(parm)) {
     return(limits)
   }
-  known <- if (is.numeric(parm)) seq_len(nrow(limits)) else if (is.character(parm)) rownames(limits)
+  known <- if (is.numeric(parm)) {
+    seq_len(nrow(limits))
+  } else if (is.character(parm)) {
+    rownames(limits)
+  }
   if (is.null(known) || !all(parm %in% known)) {
     refuse("parm", paste("among", enumerate(rownames(limits))), parm)
   }
@@ -78,10 +85,15 @@ confint.rcens_fit <- function(object, parm, level = 0.95, ...) {
 #' @export
 summary.rcens_fit <- function(object, level = 0.95, ...) {
   table <- cbind(
-    Estimate = coef(object), `Std. Error` = object$std_errors, confint(object, level = level)
+    Estimate = coef(object),
+    `Std. Error` = object$std_errors,
+    confint(object, level = level)
   )
   structure(
-    c(list(coefficients = table, aic = stats::AIC(object)), object[c("law", "loglik", "n", "events")]),
+    c(
+      list(coefficients = table, aic = stats::AIC(object)),
+      object[c("law", "loglik", "n", "events")]
+    ),
     class = "summary.rcens_fit"
   )
 }
@@ -91,8 +103,10 @@ summary.rcens_fit <- function(object, level = 0.95, ...) {
 print.summary.rcens_fit <- function(x, ...) {
   print_wrapped("Fitted ", format(x$law))
   print(signif(x$coefficients, 4))
-  print_wrapped(format_count(x$n), " subjects, ", format_count(x$events), " events. ",
-                "Log-likelihood ", format(x$loglik, digits = 7), ", AIC ", format(x$aic, digits = 7))
+  print_wrapped(
+    format_count(x$n), " subjects, ", format_count(x$events), " events. ", "Log-likelihood ",
+    format(x$loglik, digits = 7), ", AIC ", format(x$aic, digits = 7)
+  )
   invisible(x)
 }
 
@@ -128,7 +142,9 @@ simulate.rcens_fit <- function(object, nsim = 1, seed = NULL, censoring = NULL, 
 #' @exportS3Method generics::tidy
 tidy.rcens_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   table <- data.frame(
-    term = names(coef(x)), estimate = unname(coef(x)), std.error = unname(x$std_errors)
+    term = names(coef(x)),
+    estimate = unname(coef(x)),
+    std.error = unname(x$std_errors)
   )
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- confint(x, level = check_level(conf.level, "conf.level"))
@@ -140,7 +156,11 @@ tidy.rcens_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 #' @exportS3Method generics::glance
 glance.rcens_fit <- function(x, ...) {
   data.frame(
-    logLik = c(logLik(x)), AIC = stats::AIC(x), BIC = stats::BIC(x), df = length(coef(x)),
-    nobs = x$n, events = x$events
+    logLik = c(logLik(x)),
+    AIC = stats::AIC(x),
+    BIC = stats::BIC(x),
+    df = length(coef(x)),
+    nobs = x$n,
+    events = x$events
   )
 }

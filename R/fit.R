@@ -33,18 +33,26 @@
 #' @export
 rcens_fit <- function(x, law, data = NULL, fixed = NULL) {
   observations <- as_observations(x, data)
-  if (!is.null(fixed) && !is.character(fixed)) fixed <- check_fixed(fixed)
+  if (!is.null(fixed) && !is.character(fixed)) {
+    fixed <- check_fixed(fixed)
+  }
   law <- fit_model(law, fixed, observations)
   hints <- law_coefficients(law)
   named <- if (is.character(fixed)) fixed else names(fixed)
   unknown <- setdiff(named, c(names(hints), intersect(structural_params, names(law$params))))
   if (length(unknown) > 0) {
-    abort("`fixed` names ", enumerate(unknown), ", but the parameters are ",
-          enumerate(names(hints)), ".", suggest(unknown[1], names(hints)))
+    abort(
+      "`fixed` names ", enumerate(unknown), ", but the parameters are ", enumerate(names(hints)),
+      ".", suggest(unknown[1], names(hints))
+    )
   }
   held <- names(hints) %in% named
   if (is.list(fixed) && any(held)) {
-    hints[held] <- vapply(names(hints)[held], function(name) check_number(fixed[[name]], "fixed"), 0)
+    hints[held] <- vapply(
+      names(hints)[held],
+      function(name) check_number(fixed[[name]], "fixed"),
+      0
+    )
     law <- with_coefficients(law, hints)
   }
   new_fit(observations, law, held)
@@ -77,24 +85,36 @@ fit_model <- function(law, fixed, observations) {
 }
 
 new_fit <- function(observations, law, held, tuned = TRUE) {
-  found <- unwrap(
-    rs_fit(observations$lower, observations$upper, observations$entry, law, held, tuned)
-  )
+  found <- unwrap(rs_fit(
+    observations$lower,
+    observations$upper,
+    observations$entry,
+    law,
+    held,
+    tuned
+  ))
   labels <- names(law_coefficients(law))
   estimates <- stats::setNames(found$estimates, labels)
   covariance <- matrix(found$covariance, length(labels), dimnames = list(labels, labels))
   on_boundary <- labels[!held & is.na(found$standard_errors)]
   if (length(on_boundary) > 0) {
-    warn("The estimate of ", enumerate(on_boundary), " is 0, on the boundary, so it has no ",
-         "standard error.", class = "rcens_boundary")
+    warn(
+      "The estimate of ", enumerate(on_boundary), " is 0, on the boundary, so it has no ",
+      "standard error.",
+      class = "rcens_boundary"
+    )
   }
   structure(
     list(
-      law = with_coefficients(law, estimates), coefficients = estimates[!held],
+      law = with_coefficients(law, estimates),
+      coefficients = estimates[!held],
       std_errors = stats::setNames(found$standard_errors, labels)[!held],
-      vcov = covariance[!held, !held, drop = FALSE], loglik = found$loglik,
-      fixed = estimates[held], n = length(observations$lower),
-      events = sum(observations$upper < Inf), observations = observations
+      vcov = covariance[!held, !held, drop = FALSE],
+      loglik = found$loglik,
+      fixed = estimates[held],
+      n = length(observations$lower),
+      events = sum(observations$upper < Inf),
+      observations = observations
     ),
     class = "rcens_fit"
   )

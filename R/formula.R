@@ -24,7 +24,10 @@ read_formula <- function(formula, kind, params) {
     "The formula will run through R, which is slower.",
     class = "rcens_not_compiled"
   )
-  arguments <- stats::setNames(rep(list(substitute()), 1 + length(params)), c(variable, names(params)))
+  arguments <- stats::setNames(
+    rep(list(substitute()), 1 + length(params)),
+    c(variable, names(params))
+  )
   list(definition = as.function(c(arguments, code), envir = list2env(constants, parent = scope)))
 }
 
@@ -36,8 +39,13 @@ free_names <- function(code) {
   }
   parts <- as.list(code)
   head <- if (is.name(code[[1]])) as.character(code[[1]]) else ""
-  searched <- switch(head,
-    "::" = , ":::" = NULL, "$" = , "@" = parts[2], "function" = parts[3],
+  searched <- switch(
+    head,
+    "::" = ,
+    ":::" = NULL,
+    "$" = ,
+    "@" = parts[2],
+    "function" = parts[3],
     if (nzchar(head)) parts[-1] else parts
   )
   found <- character()
@@ -54,10 +62,14 @@ assigned_names <- function(statements) {
 
 capture_name <- function(name, scope, kind, as_number) {
   value <- get0(name, scope, mode = if (as_number) "numeric" else "any")
-  if (as_number && is.null(value)) value <- get0(name, scope, mode = "logical")
+  if (as_number && is.null(value)) {
+    value <- get0(name, scope, mode = "logical")
+  }
   if (is.null(value)) {
-    abort("`", kind, "` uses `", name, "`, which is neither in `params` nor a number in the ",
-          "formula's environment.")
+    abort(
+      "`", kind, "` uses `", name, "`, which is neither in `params` nor a number in the ",
+      "formula's environment."
+    )
   }
   if (!as_number) {
     return(value)
@@ -83,7 +95,11 @@ normalise_code <- function(code, scope, report) {
   name <- standard_name(code[[1]], scope)
   parts <- if (!is.null(name)) positional_form(name, code)
   if (is.null(parts) || !rs_formula_supports(name, length(parts$arguments))) {
-    if (is.name(code[[1]]) && is.null(name) && !exists(as.character(code[[1]]), scope, mode = "function")) {
+    if (
+      is.name(code[[1]]) &&
+        is.null(name) &&
+        !exists(as.character(code[[1]]), scope, mode = "function")
+    ) {
       abort("The formula calls `", as.character(code[[1]]), "()`, which is no known function.")
     }
     report(format_code(code[[1]]))
@@ -102,8 +118,12 @@ positional_form <- function(name, code) {
   if (any(vapply(arguments, identical, NA, substitute()))) {
     return(NULL)
   }
-  signature <- switch(name,
-    pnorm = , plogis = , dnorm = , qnorm = getExportedValue("stats", name),
+  signature <- switch(
+    name,
+    pnorm = ,
+    plogis = ,
+    dnorm = ,
+    qnorm = getExportedValue("stats", name),
     log = function(x, base) NULL,
     ifelse = ifelse
   )
@@ -130,11 +150,17 @@ distribution_form <- function(name, arguments) {
   }
   arguments <- unname(arguments[1:3])
   if (name == "qnorm") {
-    if (logged) arguments[[1]] <- call("exp", arguments[[1]])
-    if (upper) arguments[[2]] <- call("-", arguments[[2]])
+    if (logged) {
+      arguments[[1]] <- call("exp", arguments[[1]])
+    }
+    if (upper) {
+      arguments[[2]] <- call("-", arguments[[2]])
+    }
     return(list(arguments = arguments, finish = if (upper) function(x) call("-", x)))
   }
   # Both laws are symmetric, so the upper tail swaps the value and the location.
-  if (upper) arguments[1:2] <- arguments[2:1]
+  if (upper) {
+    arguments[1:2] <- arguments[2:1]
+  }
   list(arguments = arguments, finish = if (logged) function(x) call("log", x))
 }

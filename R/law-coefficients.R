@@ -16,7 +16,8 @@ estimable_names <- function(law) {
 numbered <- function(values, name) stats::setNames(values, sprintf("%s%d", name, seq_along(values)))
 
 own_coefficients <- function(law) {
-  switch(law$family,
+  switch(
+    law$family,
     pwexp = numbered(law$params$rate, "rate"),
     mixture = numbered(utils::head(law$params$weights, -1), "weight"),
     regression = law$params$coef,
@@ -51,7 +52,9 @@ with_coefficients <- function(law, values) {
   } else if (law$family == "pwexp") {
     law$params$rate <- values
   } else {
-    if (!is.null(law[["law"]])) law$law <- update(law[["law"]])
+    if (!is.null(law[["law"]])) {
+      law$law <- update(law[["law"]])
+    }
     law$params[estimable_names(law)] <- as.list(values)
   }
   if (law$family == "custom") tabulate_custom(law) else law

@@ -58,34 +58,51 @@
 #' seasonal <- law_custom(hazard = function(t) 0.2 * (1 + 2 * (t %% 1 < 0.25)))
 #' plot(seasonal)
 #' @export
-law_custom <- function(random = NULL, cdf = NULL, survival = NULL, quantile = NULL, density = NULL,
-                       hazard = NULL, cumhaz = NULL, params = list(), support = c(0, Inf),
-                       bounds = list(), knots = NULL) {
+law_custom <- function(
+  random = NULL, cdf = NULL, survival = NULL, quantile = NULL, density = NULL, hazard = NULL,
+  cumhaz = NULL, params = list(), support = c(0, Inf), bounds = list(), knots = NULL
+) {
   # In order of the digits that each keeps.
-  given <- Filter(Negate(is.null), list(
-    cumhaz = cumhaz, survival = survival, hazard = hazard, density = density, cdf = cdf,
-    quantile = quantile, random = random
-  ))
+  given <- Filter(
+    Negate(is.null),
+    list(
+      cumhaz = cumhaz,
+      survival = survival,
+      hazard = hazard,
+      density = density,
+      cdf = cdf,
+      quantile = quantile,
+      random = random
+    )
+  )
   if (length(given) == 0) {
     abort("Give one of `cdf`, `survival`, `quantile`, `density`, `hazard`, `cumhaz` or `random`.")
   }
   params <- check_params(params)
   shared <- list(
-    params = params, support = check_support(support), bounds = complete_bounds(bounds, params),
+    params = params,
+    support = check_support(support),
+    bounds = complete_bounds(bounds, params),
     knots = check_numbers(knots %||% numeric(), "knots", empty = TRUE)
   )
   laws <- Map(
-    define_custom, names(given), given,
+    define_custom,
+    names(given),
+    given,
     MoreArgs = list(shared = shared, may_widen = missing(support))
   )
   in_r <- vapply(laws, function(law) is.function(law$definition) || law$kind == "quantile", NA)
   best <- which.min(in_r)
-  for (other in laws[-best]) check_same_law(laws[[best]], other)
+  for (other in laws[-best]) {
+    check_same_law(laws[[best]], other)
+  }
   laws[[best]]
 }
 
 check_params <- function(params) {
-  if (is.numeric(params) || is.null(params)) params <- as.list(params)
+  if (is.numeric(params) || is.null(params)) {
+    params <- as.list(params)
+  }
   if (!is.list(params) || is.object(params) || !has_distinct_names(params)) {
     refuse("params", "a list with a distinct name for each value", params)
   }
@@ -112,8 +129,9 @@ complete_bounds <- function(bounds, params) {
   ranges <- lapply(params[is_estimable(params)], function(x) c(if (x > 0) 0 else -Inf, Inf))
   for (name in names(bounds)) {
     if (!name %in% names(ranges)) {
-      abort("`bounds` names `", name, "`, which is no number in `params`.",
-            suggest(name, names(ranges)))
+      abort(
+        "`bounds` names `", name, "`, which is no number in `params`.", suggest(name, names(ranges))
+      )
     }
     ranges[[name]] <- check_numbers(bounds[[name]], "bounds", "numbers", is_anything)
   }
@@ -147,11 +165,15 @@ check_definition <- function(f, kind, params) {
     refuse(kind, if (kind == "random") "a function" else "a function or a one-sided formula", f)
   }
   accepted <- names(formals(args(f)))
-  if (length(accepted) == 0) abort("`", kind, "` must take at least one argument.")
+  if (length(accepted) == 0) {
+    abort("`", kind, "` must take at least one argument.")
+  }
   unknown <- if (!"..." %in% accepted) setdiff(names(params), accepted[-1])
   if (length(unknown) > 0) {
-    abort("`params` has ", enumerate(unknown), ", which `", kind, "` does not take.",
-          suggest(unknown[1], accepted[-1]))
+    abort(
+      "`params` has ", enumerate(unknown), ", which `", kind, "` does not take.",
+      suggest(unknown[1], accepted[-1])
+    )
   }
   f
 }
@@ -160,7 +182,8 @@ check_definition <- function(f, kind, params) {
 tabulate_custom <- function(law) {
   inputs <- c("kind", "definition", "constants", "params", "support", "knots")
   law$table <- list(
-    numbers = unwrap(rs_law_tabulate(law)), built_from = unclass(law)[intersect(inputs, names(law))]
+    numbers = unwrap(rs_law_tabulate(law)),
+    built_from = unclass(law)[intersect(inputs, names(law))]
   )
   law
 }
@@ -177,8 +200,10 @@ check_same_law <- function(law, other) {
   gaps <- abs(found - plaw(times, law))
   # Six standard errors of the draws.
   if (max(gaps) > if (drawn) 0.03 else 1e-6) {
-    abort("`", law$kind, "` and `", other$kind, "` describe different laws: at t = ",
-          signif(times[which.max(gaps)], 4), " their probabilities differ by ",
-          signif(max(gaps), 2), ".")
+    abort(
+      "`", law$kind, "` and `", other$kind, "` describe different laws: at t = ",
+      signif(times[which.max(gaps)], 4), " their probabilities differ by ", signif(max(gaps), 2),
+      "."
+    )
   }
 }

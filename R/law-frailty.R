@@ -16,7 +16,9 @@
 #' @export
 law_frailty <- function(law, variance, family = c("gamma", "lnorm"), cluster = NULL) {
   data <- find_layer(check_intact_law(law), "regression")$data
-  if (is_string(family) && tolower(family) == "lognormal") family <- "lnorm"
+  if (is_string(family) && tolower(family) == "lognormal") {
+    family <- "lnorm"
+  }
   membership <- NULL
   if (is_string(cluster)) {
     membership <- cluster_membership(cluster, data)
@@ -27,9 +29,12 @@ law_frailty <- function(law, variance, family = c("gamma", "lnorm"), cluster = N
     }
   }
   new_law(
-    "frailty", list(variance = check_number(variance, "variance")),
-    law = law, distribution = check_choice(family, "family", c("gamma", "lnorm")),
-    cluster = cluster, membership = membership
+    "frailty",
+    list(variance = check_number(variance, "variance")),
+    law = law,
+    distribution = check_choice(family, "family", c("gamma", "lnorm")),
+    cluster = cluster,
+    membership = membership
   )
 }
 
@@ -38,6 +43,8 @@ cluster_membership <- function(column, data) {
     abort("`cluster` can name a column only when `law` comes from `law_regression()`.")
   }
   labels <- data[[check_choice(column, "cluster", names(data))]]
-  if (anyNA(labels)) abort("The `cluster` column \"", column, "\" has a missing value.")
+  if (anyNA(labels)) {
+    abort("The `cluster` column \"", column, "\" has a missing value.")
+  }
   match(labels, unique(labels))
 }

@@ -27,15 +27,27 @@ dlaw <- function(x, law, log = FALSE) {
 #' @rdname dlaw
 #' @export
 plaw <- function(q, law, lower.tail = TRUE, log.p = FALSE) {
-  evaluate_law(law, "probability", q, "q", check_flag(lower.tail, "lower.tail"),
-               check_flag(log.p, "log.p"))
+  evaluate_law(
+    law,
+    "probability",
+    q,
+    "q",
+    check_flag(lower.tail, "lower.tail"),
+    check_flag(log.p, "log.p")
+  )
 }
 
 #' @rdname dlaw
 #' @export
 qlaw <- function(p, law, lower.tail = TRUE, log.p = FALSE) {
-  evaluate_law(law, "quantile", p, "p", check_flag(lower.tail, "lower.tail"),
-               check_flag(log.p, "log.p"))
+  evaluate_law(
+    law,
+    "quantile",
+    p,
+    "p",
+    check_flag(lower.tail, "lower.tail"),
+    check_flag(log.p, "log.p")
+  )
 }
 
 #' @rdname dlaw
@@ -47,18 +59,28 @@ hlaw <- function(x, law, log = FALSE) {
 #' @rdname dlaw
 #' @export
 rlaw <- function(n, law) {
-  if (!missing(n) && is.numeric(n) && length(n) > 1) n <- length(n)
+  if (!missing(n) && is.numeric(n) && length(n) > 1) {
+    n <- length(n)
+  }
   n <- check_count(n, "n")
   unwrap(rs_law_sample(check_law(law), n, draw_seed(), thread_option()))
 }
 
 evaluate_law <- function(law, role, x, arg, lower_tail = TRUE, log = FALSE) {
-  if (missing(x)) refuse_missing(arg)
-  if (!is_numbers(x) && !is.logical(x)) refuse(arg, "numeric", x)
+  if (missing(x)) {
+    refuse_missing(arg)
+  }
+  if (!is_numbers(x) && !is.logical(x)) {
+    refuse(arg, "numeric", x)
+  }
   values <- unwrap(rs_law_evaluate(check_law(law), role, as.double(x), lower_tail, log))
-  if (anyNA(values) && sum(is.na(values)) > sum(is.na(x))) warn("NaNs produced")
+  if (anyNA(values) && sum(is.na(values)) > sum(is.na(x))) {
+    warn("NaNs produced")
+  }
   kept <- attributes(x)
-  if (inherits(x, "difftime")) kept[c("class", "units")] <- NULL
+  if (inherits(x, "difftime")) {
+    kept[c("class", "units")] <- NULL
+  }
   attributes(values) <- kept
   values
 }

@@ -19,7 +19,12 @@
 #' plnorm(2)
 #' @export
 law_gengamma <- function(mu = 0, sigma = 1, Q) {
-  new_law("gengamma", list(
-    mu = check_number(mu, "mu"), sigma = check_number(sigma, "sigma"), Q = check_number(Q, "Q")
-  ))
+  new_law(
+    "gengamma",
+    list(
+      mu = check_number(mu, "mu"),
+      sigma = check_number(sigma, "sigma"),
+      Q = check_number(Q, "Q")
+    )
+  )
 }

@@ -14,5 +14,8 @@
 #' hlaw(1:5, law_llogis(shape = 2, scale = 3))
 #' @export
 law_llogis <- function(shape, scale = 1) {
-  new_law("llogis", list(shape = check_number(shape, "shape"), scale = check_number(scale, "scale")))
+  new_law(
+    "llogis",
+    list(shape = check_number(shape, "shape"), scale = check_number(scale, "scale"))
+  )
 }

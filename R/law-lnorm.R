@@ -13,7 +13,8 @@
 #' qlaw(c(0.25, 0.5, 0.75), law_lnorm(meanlog = 2, sdlog = 0.5))
 #' @export
 law_lnorm <- function(meanlog = 0, sdlog = 1) {
-  new_law("lnorm", list(
-    meanlog = check_number(meanlog, "meanlog"), sdlog = check_number(sdlog, "sdlog")
-  ))
+  new_law(
+    "lnorm",
+    list(meanlog = check_number(meanlog, "meanlog"), sdlog = check_number(sdlog, "sdlog"))
+  )
 }

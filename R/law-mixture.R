@@ -12,7 +12,9 @@
 #' @export
 law_mixture <- function(..., weights) {
   components <- unname(list(...))
-  if (length(components) == 0) abort("`...` must hold at least one law.")
+  if (length(components) == 0) {
+    abort("`...` must hold at least one law.")
+  }
   for (component in components) {
     if (!is_law(component)) refuse("...", "laws", component, " Give `weights` by name.")
   }

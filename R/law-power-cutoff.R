@@ -18,8 +18,12 @@
 #' rlaw(5, law_power_cutoff(alpha = 1.5, beta = 0.5, xmin = 1))
 #' @export
 law_power_cutoff <- function(alpha, beta, xmin = 1) {
-  new_law("power_cutoff", list(
-    alpha = check_number(alpha, "alpha"), beta = check_number(beta, "beta"),
-    xmin = check_number(xmin, "xmin")
-  ))
+  new_law(
+    "power_cutoff",
+    list(
+      alpha = check_number(alpha, "alpha"),
+      beta = check_number(beta, "beta"),
+      xmin = check_number(xmin, "xmin")
+    )
+  )
 }

@@ -15,6 +15,8 @@
 #' @export
 law_pwexp <- function(rate, breaks) {
   rate <- check_numbers(rate, "rate")
-  if (length(rate) == 1 && (missing(breaks) || is.null(breaks))) breaks <- numeric()
+  if (length(rate) == 1 && (missing(breaks) || is.null(breaks))) {
+    breaks <- numeric()
+  }
   new_law("pwexp", list(rate = rate, breaks = check_numbers(breaks, "breaks", empty = TRUE)))
 }

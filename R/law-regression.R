@@ -23,24 +23,38 @@
 law_regression <- function(law, formula, data, coef, model = c("ph", "aft")) {
   check_law(law)
   model <- check_choice(model, "model", c("ph", "aft"))
-  if (missing(formula)) refuse_missing("formula")
-  if (!is_one_sided(formula)) refuse("formula", "a one-sided formula such as `~ arm`", formula)
-  if (missing(data)) refuse_missing("data")
-  if (!is.data.frame(data) || nrow(data) == 0) refuse("data", "a data frame with rows", data)
+  if (missing(formula)) {
+    refuse_missing("formula")
+  }
+  if (!is_one_sided(formula)) {
+    refuse("formula", "a one-sided formula such as `~ arm`", formula)
+  }
+  if (missing(data)) {
+    refuse_missing("data")
+  }
+  if (!is.data.frame(data) || nrow(data) == 0) {
+    refuse("data", "a data frame with rows", data)
+  }
   data <- as.data.frame(data)
   design <- design_matrix(formula, data)
   coef <- match_coefficients(coef, colnames(design))
   used <- all.vars(stats::terms(formula, data = data))
   taken <- intersect(names(data), sample_columns)
   if (any(taken %in% used)) {
-    abort("`formula` uses ", enumerate(intersect(taken, used)), ", which a sample needs for a ",
-          "column of its own. Rename it in `data`.")
+    abort(
+      "`formula` uses ", enumerate(intersect(taken, used)), ", which a sample needs for a ",
+      "column of its own. Rename it in `data`."
+    )
   }
   # The environment has done its work, and would be saved with the law.
   environment(formula) <- globalenv()
   new_law(
-    "regression", list(coef = coef),
-    law = law, model = model, formula = formula, data = data[!names(data) %in% taken],
+    "regression",
+    list(coef = coef),
+    law = law,
+    model = model,
+    formula = formula,
+    data = data[!names(data) %in% taken],
     design = design
   )
 }
@@ -58,21 +72,31 @@ design_matrix <- function(formula, data) {
     abort("`formula` has an offset. Give it as a term with a coefficient of 1.")
   }
   design <- tryCatch(stats::model.matrix(attr(frame, "terms"), frame), error = explain)
-  if (nrow(design) != nrow(data)) abort("`formula` must give one value for each row of `data`.")
+  if (nrow(design) != nrow(data)) {
+    abort("`formula` must give one value for each row of `data`.")
+  }
   rownames(design) <- NULL
   design[, colnames(design) != "(Intercept)", drop = FALSE]
 }
 
 match_coefficients <- function(coef, columns) {
   values <- check_numbers(coef, "coef", empty = length(columns) == 0)
-  expected <- paste0(" The model matrix has ", if (length(columns)) enumerate(columns) else "none", ".")
-  if (!has_distinct_names(coef)) abort("`coef` needs a distinct name for each value.", expected)
+  expected <- paste0(
+    " The model matrix has ", if (length(columns)) enumerate(columns) else "none", "."
+  )
+  if (!has_distinct_names(coef)) {
+    abort("`coef` needs a distinct name for each value.", expected)
+  }
   unknown <- setdiff(names(coef), columns)
   if (length(unknown) > 0) {
-    abort("`coef` names ", enumerate(unknown), ", which matches no column.", expected,
-          suggest(unknown[1], columns))
+    abort(
+      "`coef` names ", enumerate(unknown), ", which matches no column.", expected,
+      suggest(unknown[1], columns)
+    )
   }
   absent <- setdiff(columns, names(coef))
-  if (length(absent) > 0) abort("`coef` has no value for ", enumerate(absent), ".")
+  if (length(absent) > 0) {
+    abort("`coef` has no value for ", enumerate(absent), ".")
+  }
   stats::setNames(values[match(columns, names(coef))], columns)
 }

@@ -17,11 +17,17 @@
 #' plaw(1, law_weibull_ph(1.5, rate = 2.5))
 #' @export
 law_weibull <- function(shape, scale = 1) {
-  new_law("weibull", list(shape = check_number(shape, "shape"), scale = check_number(scale, "scale")))
+  new_law(
+    "weibull",
+    list(shape = check_number(shape, "shape"), scale = check_number(scale, "scale"))
+  )
 }
 
 #' @rdname law_weibull
 #' @export
 law_weibull_ph <- function(shape, rate = 1) {
-  new_law("weibull_ph", list(shape = check_number(shape, "shape"), rate = check_number(rate, "rate")))
+  new_law(
+    "weibull_ph",
+    list(shape = check_number(shape, "shape"), rate = check_number(rate, "rate"))
+  )
 }

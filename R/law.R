@@ -52,9 +52,12 @@ scale_law <- function(law, factor) {
   params <- law$params
   multiply <- function(...) law$params[c(...)] <<- lapply(params[c(...)], `*`, factor)
   divide <- function(...) law$params[c(...)] <<- lapply(params[c(...)], `/`, factor)
-  switch(law$family,
-    exp = , gamma = divide("rate"),
-    weibull = , llogis = multiply("scale"),
+  switch(
+    law$family,
+    exp = ,
+    gamma = divide("rate"),
+    weibull = ,
+    llogis = multiply("scale"),
     weibull_ph = law$params$rate <- exp(log(params$rate) - params$shape * log(factor)),
     lnorm = law$params$meanlog <- params$meanlog + log(factor),
     gengamma = law$params$mu <- params$mu + log(factor),
@@ -64,7 +67,9 @@ scale_law <- function(law, factor) {
     power_cutoff = c(multiply("xmin"), divide("beta")),
     pwexp = c(multiply("breaks"), divide("rate")),
     mixture = law$components <- lapply(law$components, scale_law, factor),
-    cure = , frailty = , regression = law$law <- scale_law(law$law, factor),
+    cure = ,
+    frailty = ,
+    regression = law$law <- scale_law(law$law, factor),
     scaled = multiply("factor"),
     return(new_law("scaled", list(factor = factor), law = law))
   )
@@ -77,8 +82,12 @@ format_value <- function(x) {
   }
   shown <- utils::head(x, 6)
   text <- if (is.character(x)) encodeString(shown, quote = "\"") else as.character(signif(shown, 6))
-  if (is.logical(x)) text <- as.character(shown)
-  if (!is.null(names(x))) text <- paste(names(shown), "=", text)
+  if (is.logical(x)) {
+    text <- as.character(shown)
+  }
+  if (!is.null(names(x))) {
+    text <- paste(names(shown), "=", text)
+  }
   if (length(x) == 1 && is.null(names(x))) {
     return(text)
   }
@@ -102,14 +111,18 @@ format_code <- function(code) {
 format.rcens_law <- function(x, ...) {
   check_intact_law(x, "x")
   name <- paste0("law_", x$family)
-  switch(x$family,
+  switch(
+    x$family,
     mixture = format_call(name, vapply(x$components, format, ""), x$params),
     cure = format_call(name, format(x$law), x$params[c("p", if (x$params$kappa != -1) "kappa")]),
     frailty = format_call(
-      name, format(x$law), c(x$params, list(family = x$distribution, cluster = x$cluster))
+      name,
+      format(x$law),
+      c(x$params, list(family = x$distribution, cluster = x$cluster))
     ),
     regression = format_call(
-      name, c(format(x$law), format_code(x$formula), paste0("<", nrow(x$design), " rows>")),
+      name,
+      c(format(x$law), format_code(x$formula), paste0("<", nrow(x$design), " rows>")),
       c(x$params, list(model = x$model))
     ),
     scaled = paste(format_value(x$params$factor), "*", format(x$law)),

@@ -16,14 +16,18 @@
 #' @examples
 #' str(rcensT1(rexp, list(rate = 2), qexp, n = 20, theta = 0.4))
 #' @export
-rcensT1 <- function(rdistrX, param_X, qdistrX = NULL, n = 1e4, t_censored = -1, theta = 0.5,
-                    verbose = FALSE, right = TRUE) {
+rcensT1 <- function(
+  rdistrX, param_X, qdistrX = NULL, n = 1e4, t_censored = -1, theta = 0.5, verbose = FALSE,
+  right = TRUE
+) {
   draw <- lifetime_generator(rdistrX, param_X, parent.frame())
   n <- check_count(n, "n")
   limit <- check_time(t_censored, "t_censored")
   side <- legacy_side(right)
   verbose <- legacy_flag(verbose, "verbose")
-  if (!is.null(qdistrX)) qdistrX <- legacy_function(qdistrX, "qdistrX", parent.frame())
+  if (!is.null(qdistrX)) {
+    qdistrX <- legacy_function(qdistrX, "qdistrX", parent.frame())
+  }
   if (outside_unit(theta, "theta")) {
     return(invisible())
   }
@@ -32,7 +36,9 @@ rcensT1 <- function(rdistrX, param_X, qdistrX = NULL, n = 1e4, t_censored = -1, 
       warn("Give `qdistrX`, or a limit in `t_censored`.")
       return(invisible())
     }
-    limit <- bind_params(qdistrX, legacy_params(param_X, "param_X"))(if (right) 1 - theta else theta)
+    limit <- bind_params(qdistrX, legacy_params(param_X, "param_X"))(
+      if (right) 1 - theta else theta
+    )
     if (!is.numeric(limit) || length(limit) == 0 || anyNA(limit)) {
       abort("`qdistrX` must return a limit, not ", describe(limit), ".")
     }
@@ -66,8 +72,9 @@ censor_at_limits <- function(lifetimes, limits, side) {
 #' @examples
 #' str(rcensT2(rweibull, list(shape = 1.5, scale = 2), n = 20, m_censored = 5))
 #' @export
-rcensT2 <- function(rdistrX, param_X, n = 1e4, m_censored = -1, theta = 0.5, verbose = FALSE,
-                    right = TRUE) {
+rcensT2 <- function(
+  rdistrX, param_X, n = 1e4, m_censored = -1, theta = 0.5, verbose = FALSE, right = TRUE
+) {
   draw <- lifetime_generator(rdistrX, param_X, parent.frame())
   n <- check_count(n, "n", least = 1)
   m <- check_number(m_censored, "m_censored")
@@ -76,14 +83,20 @@ rcensT2 <- function(rdistrX, param_X, n = 1e4, m_censored = -1, theta = 0.5, ver
   if (outside_unit(theta, "theta")) {
     return(invisible())
   }
-  if (m >= n) warn("`m_censored` must be below `n`, so `round(n * theta)` is used instead.")
+  if (m >= n) {
+    warn("`m_censored` must be below `n`, so `round(n * theta)` is used instead.")
+  }
   m <- if (m < 0 || m >= n) round(n * theta) else check_count(m, "m_censored")
-  if (m == n) abort("`theta` = ", theta, " censors all ", n, " subjects, so no event is left to stop at.")
+  if (m == n) {
+    abort("`theta` = ", theta, " censors all ", n, " subjects, so no event is left to stop at.")
+  }
   draws <- draw(n)
   lifetimes <- like_draws(unwrap(rs_sort(draws)), draws)
   seen <- censor_fixed(if (right) lifetimes else rev(lifetimes), cens_type2(m, side = side))
   times <- like_draws(seen$time, draws)
-  if (verbose) cat("Number censored: ", m, "\n", sep = "")
+  if (verbose) {
+    cat("Number censored: ", m, "\n", sep = "")
+  }
   result <- legacy_result(times, lifetimes, seen$status, times[n], verbose)
   result$n_censored <- m
   result

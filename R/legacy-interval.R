@@ -18,11 +18,14 @@
 #' rcensI(rexp, runif, list(rate = 0.5), list(min = 0, max = 1), n = 4)$sample_censored
 #' rcensIfix(rexp, list(rate = 0.5), interval_length = 0.5, n = 4, theta = 0.5)$sample_censored
 #' @export
-rcensI <- function(rdistrX, rdistrC, param_X, param_C, n = 1e4, epsilon = 0.5, n_mc = 1e4,
-                   theta = 1, verbose = FALSE) {
+rcensI <- function(
+  rdistrX, rdistrC, param_X, param_C, n = 1e4, epsilon = 0.5, n_mc = 1e4, theta = 1, verbose = FALSE
+) {
   draw <- lifetime_generator(rdistrX, param_X, parent.frame())
   gaps <- legacy_generator(
-    legacy_function(rdistrC, "rdistrC", parent.frame()), legacy_params(param_C, "param_C"), "rdistrC"
+    legacy_function(rdistrC, "rdistrC", parent.frame()),
+    legacy_params(param_C, "param_C"),
+    "rdistrC"
   )
   n <- check_count(n, "n")
   epsilon <- check_number(epsilon, "epsilon", "from 0 to below 1", function(x) x >= 0 && x < 1)
@@ -33,7 +36,11 @@ rcensI <- function(rdistrX, rdistrC, param_X, param_C, n = 1e4, epsilon = 0.5, n
   }
   pilot <- gaps(n_mc)
   lifetimes <- draw(n)
-  interval_result(rs_random_visits(lifetimes, as.double(theta), pilot, epsilon, gaps), lifetimes, verbose)
+  interval_result(
+    rs_random_visits(lifetimes, as.double(theta), pilot, epsilon, gaps),
+    lifetimes,
+    verbose
+  )
 }
 
 #' @rdname rcensI

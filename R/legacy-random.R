@@ -20,8 +20,10 @@
 #' str(rcensT3(rexp, punif, runif, list(rate = 2), uniform, n = 20, theta = 0.4))
 #' str(rcenscure(rexp, punif, runif, list(rate = 2), uniform, p = 0.3, n = 20, qdistrX = qexp))
 #' @export
-rcensT3 <- function(rdistrX, pdistrC, rdistrC, param_X, param_C, n = 1e4, theta = 0.5, n_mc = 1e4,
-                    lambda_tol = c(1e-6, 1e4), verbose = FALSE, right = TRUE, qdistrX = NULL) {
+rcensT3 <- function(
+  rdistrX, pdistrC, rdistrC, param_X, param_C, n = 1e4, theta = 0.5, n_mc = 1e4,
+  lambda_tol = c(1e-6, 1e4), verbose = FALSE, right = TRUE, qdistrX = NULL
+) {
   censor_randomly(
     rdistrX, pdistrC, rdistrC, param_X, param_C, p = NULL, n, theta, n_mc, lambda_tol, verbose,
     right, qdistrX, widen = missing(lambda_tol), scope = parent.frame()
@@ -30,9 +32,10 @@ rcensT3 <- function(rdistrX, pdistrC, rdistrC, param_X, param_C, n = 1e4, theta 
 
 #' @rdname rcensT3
 #' @export
-rcurefT3 <- function(rdistrX, pdistrC, rdistrC, param_X, param_C, p = 0.1, n = 1e4, theta = 0.5,
-                     n_mc = 1e4, lambda_tol = c(1e-6, 1e4), verbose = FALSE, right = TRUE,
-                     qdistrX = NULL) {
+rcurefT3 <- function(
+  rdistrX, pdistrC, rdistrC, param_X, param_C, p = 0.1, n = 1e4, theta = 0.5, n_mc = 1e4,
+  lambda_tol = c(1e-6, 1e4), verbose = FALSE, right = TRUE, qdistrX = NULL
+) {
   if (outside_unit(p, "p")) {
     return(invisible())
   }
@@ -71,8 +74,10 @@ draw_with_cure <- function(draw, n, p) {
   list(data_cf = replace(draw(n), cured == 1, Inf), cure_list = cured, cure_fraction = p)
 }
 
-censor_randomly <- function(rdistrX, pdistrC, rdistrC, param_X, param_C, p, n, theta, n_mc,
-                            lambda_tol, verbose, right, qdistrX, widen, scope) {
+censor_randomly <- function(
+  rdistrX, pdistrC, rdistrC, param_X, param_C, p, n, theta, n_mc, lambda_tol, verbose, right,
+  qdistrX, widen, scope
+) {
   draw <- lifetime_generator(rdistrX, param_X, scope)
   pdistrC <- legacy_function(pdistrC, "pdistrC", scope)
   rdistrC <- legacy_function(rdistrC, "rdistrC", scope)
@@ -90,7 +95,9 @@ censor_randomly <- function(rdistrX, pdistrC, rdistrC, param_X, param_C, p, n, t
   } else {
     quantile_callback(legacy_function(qdistrX, "qdistrX", scope), legacy_params(param_X, "param_X"))
   }
-  if (is.numeric(pilot) && !right && any(pilot == Inf)) refuse_left_cure()
+  if (is.numeric(pilot) && !right && any(pilot == Inf)) {
+    refuse_left_cure()
+  }
   call_in_batch <- batch_caller("pdistrC")
   cdf <- function(x, lambda) {
     params <- params_at(lambda)
@@ -103,15 +110,20 @@ censor_randomly <- function(rdistrX, pdistrC, rdistrC, param_X, param_C, p, n, t
   limits <- legacy_generator(rdistrC, params_at(lambda), "rdistrC")(n)
   seen <- unwrap(rs_observe(drawn$data_cf, limits, right))
   times <- like_draws(seen$time, drawn$data_cf, limits)
-  c(list(lambda = lambda), legacy_result(times, drawn$data_cf, seen$status, limits, verbose), drawn[-1])
+  c(
+    list(lambda = lambda), legacy_result(times, drawn$data_cf, seen$status, limits, verbose),
+    drawn[-1]
+  )
 }
 
 # A function from lambda to the parameters.
 lambda_filler <- function(params) {
   unknown <- vapply(params, function(x) is_string(x) && x == "lambda", NA)
   if (!any(unknown)) {
-    abort("`param_C` must have \"lambda\" for the parameter to solve, as in ",
-          "`list(min = 0, max = \"lambda\")`.")
+    abort(
+      "`param_C` must have \"lambda\" for the parameter to solve, as in ",
+      "`list(min = 0, max = \"lambda\")`."
+    )
   }
   function(lambda) replace(params, unknown, lambda)
 }
@@ -134,7 +146,9 @@ can_censor <- function(theta, p, right) {
     warn("`p` must not exceed `theta`, because the cured are always censored.")
     return(FALSE)
   }
-  if (p > 0 && !right) refuse_left_cure()
+  if (p > 0 && !right) {
+    refuse_left_cure()
+  }
   if (theta == p || theta == 1) {
     abort(
       "`theta` = ", theta, " is a limit that no finite lambda reaches. It must be above ",
@@ -160,8 +174,10 @@ solve_lambda <- function(pilot, cdf, right, theta, p, bracket, widen) {
   }
   found <- unwrap(found)
   if (abs(found$share - theta) > 1e-6) {
-    warn("No lambda gives `theta` = ", theta, ", because the share jumps. The nearest is ",
-         signif(found$share, 4), ".")
+    warn(
+      "No lambda gives `theta` = ", theta, ", because the share jumps. The nearest is ",
+      signif(found$share, 4), "."
+    )
   }
   found$lambda
 }

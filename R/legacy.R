@@ -52,14 +52,20 @@ NULL
 
 # A function, or its name as seen from the caller.
 legacy_function <- function(f, arg, scope) {
-  if (missing(f)) refuse_missing(arg)
+  if (missing(f)) {
+    refuse_missing(arg)
+  }
   found <- if (is_string(f) && nzchar(f)) get0(f, scope, mode = "function") else f
-  if (!is.function(found)) refuse(arg, "a function or the name of one", f)
+  if (!is.function(found)) {
+    refuse(arg, "a function or the name of one", f)
+  }
   found
 }
 
 legacy_params <- function(params, arg) {
-  if (missing(params)) refuse_missing(arg)
+  if (missing(params)) {
+    refuse_missing(arg)
+  }
   if (is.list(params) || is.null(params) || is.numeric(params) || is.logical(params)) {
     params <- as.list(params)
   } else if (is.character(params)) {
@@ -97,7 +103,9 @@ legacy_flag <- function(x, arg) {
 outside_unit <- function(x, arg) {
   x <- check_number(x, arg, "a number between 0 and 1", is_anything)
   outside <- x < 0 || x > 1
-  if (outside) warn("`", arg, "` must be between 0 and 1, not ", describe(x), ".")
+  if (outside) {
+    warn("`", arg, "` must be between 0 and 1, not ", describe(x), ".")
+  }
   outside
 }
 
@@ -115,9 +123,15 @@ like_draws <- function(x, ...) {
 
 legacy_result <- function(seen, lifetimes, status, limits, verbose) {
   censored <- sum(status == 0)
-  if (verbose) cat("Censorship percentage: ", censored / length(status), "\n", sep = "")
+  if (verbose) {
+    cat("Censorship percentage: ", censored / length(status), "\n", sep = "")
+  }
   c(
-    list(sample_censored = seen, sample_uncensored = lifetimes, censored_indicator = as.double(status)),
+    list(
+      sample_censored = seen,
+      sample_uncensored = lifetimes,
+      censored_indicator = as.double(status)
+    ),
     if (!is.null(limits)) list(censored_time = limits),
     list(n_censored = censored)
   )

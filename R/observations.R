@@ -2,7 +2,9 @@
 # An exact time has equal ends, and an open end is infinite.
 
 as_observations <- function(x, data = NULL) {
-  if (missing(x)) refuse_missing("x")
+  if (missing(x)) {
+    refuse_missing("x")
+  }
   if (inherits(x, "formula")) {
     x <- formula_response(x, data)
   } else if (!is.null(data)) {
@@ -29,15 +31,19 @@ check_observations <- function(found) {
     if (any(bad)) abort("`x` has ", problem, " in row ", which.max(bad), ".")
   }
   fail(is.na(found$lower) | is.na(found$upper), "a missing value")
-  fail(is.na(found$entry), "a missing entry time")
+  fail(!is.finite(found$entry), "an entry time that is missing or infinite")
   fail(found$lower > found$upper | found$upper == -Inf, "an interval that ends before it starts")
   fail(found$entry > found$lower, "a time before its entry")
   found
 }
 
 censored_times <- function(time, status, right = TRUE, entry = NULL) {
-  if (!is_numbers(time) || length(status) != length(time) || is.factor(status) ||
-        !all(status %in% c(0, 1, NA))) {
+  if (
+    !is_numbers(time) ||
+      length(status) != length(time) ||
+      is.factor(status) ||
+      !all(status %in% c(0, 1, NA))
+  ) {
     abort("`x` must have numeric times, each with a status of 0 or 1.")
   }
   time <- as.double(time)
@@ -46,12 +52,18 @@ censored_times <- function(time, status, right = TRUE, entry = NULL) {
 }
 
 formula_response <- function(formula, data) {
-  if (length(formula) != 3) refuse("x", "a formula such as `Surv(time, status) ~ 1`", formula)
-  if (!identical(formula[[3]], 1)) {
-    abort("`x` has covariates, which `rcens_fit()` does not fit. Use `survival::survreg()` or ",
-          "`survival::coxph()`.")
+  if (length(formula) != 3) {
+    refuse("x", "a formula such as `Surv(time, status) ~ 1`", formula)
   }
-  if (!is.null(data) && !is.list(data)) refuse("data", "a data frame", data)
+  if (!identical(formula[[3]], 1)) {
+    abort(
+      "`x` has covariates, which `rcens_fit()` does not fit. Use `survival::survreg()` or ",
+      "`survival::coxph()`."
+    )
+  }
+  if (!is.null(data) && !is.list(data)) {
+    refuse("data", "a data frame", data)
+  }
   scope <- environment(formula) %||% globalenv()
   if (!exists("Surv", scope) && requireNamespace("survival", quietly = TRUE)) {
     scope <- list2env(list(Surv = survival::Surv), parent = scope)
@@ -64,7 +76,8 @@ formula_response <- function(formula, data) {
 surv_observations <- function(x) {
   type <- attr(x, "type")
   x <- unclass(x)
-  switch(if (is_string(type)) type else "",
+  switch(
+    if (is_string(type)) type else "",
     right = censored_times(x[, 1], x[, 2]),
     left = censored_times(x[, 1], x[, 2], right = FALSE),
     counting = censored_times(x[, 2], x[, 3], entry = x[, 1]),

@@ -14,7 +14,10 @@ open_panel <- function(defaults, ...) {
 
 compact_panels <- function(rows, columns, below = 0) {
   graphics::par(
-    mfrow = c(rows, columns), mar = c(3.5, 4.2, 2, 1), mgp = c(2.4, 0.7, 0), oma = c(below, 0, 0, 0)
+    mfrow = c(rows, columns),
+    mar = c(3.5, 4.2, 2, 1),
+    mgp = c(2.4, 0.7, 0),
+    oma = c(below, 0, 0, 0)
   )
 }
 
@@ -30,7 +33,9 @@ plot.rcens_law <- function(x, xlim = NULL, ...) {
   xlim <- if_given(xlim, check_numbers, "xlim") %||% time_range(check_intact_law(x, "x"))
   times <- seq(min(xlim), max(xlim), length.out = 601)
   curves <- list(
-    Density = dlaw(times, x), Survival = plaw(times, x, lower.tail = FALSE), Hazard = hlaw(times, x)
+    Density = dlaw(times, x),
+    Survival = plaw(times, x, lower.tail = FALSE),
+    Hazard = hlaw(times, x)
   )
   old <- compact_panels(1, 3)
   on.exit(graphics::par(old))
@@ -50,8 +55,10 @@ max_plotted_intervals <- 20000
 # Draws a nonparametric survival curve over that of `law`, which may be NULL.
 plot_survival <- function(observations, law, label, ...) {
   n <- length(observations$lower)
-  if (n == 0) abort("`x` has no rows to plot.")
-  intervals <- with(observations, any(lower != upper & upper < Inf))
+  if (n == 0) {
+    abort("`x` has no rows to plot.")
+  }
+  intervals <- any(observations$lower != observations$upper & observations$upper < Inf)
   if (intervals && n > max_plotted_intervals) {
     observations <- lapply(observations, function(x) {
       if (length(x) > 0) x[round(seq(1, n, length.out = max_plotted_intervals))] else x
@@ -71,15 +78,29 @@ plot_survival <- function(observations, law, label, ...) {
   if (has_distribution(law)) {
     times <- seq(xlim[1], xlim[2], length.out = 401)
     log_survival <- plaw(times, law, lower.tail = FALSE, log.p = TRUE)
-    graphics::lines(times, exp(log_survival - truncated * log_survival[1]), col = colours[2], lwd = 3)
+    graphics::lines(
+      times,
+      exp(log_survival - truncated * log_survival[1]),
+      col = colours[2],
+      lwd = 3
+    )
   } else {
     label <- NULL
   }
   graphics::lines(
-    c(start, steps$time[shown], xlim[2]), c(survival, survival[length(survival)]),
-    type = "s", col = colours[1], lwd = 1.5
+    c(start, steps$time[shown], xlim[2]),
+    c(survival, survival[length(survival)]),
+    type = "s",
+    col = colours[1],
+    lwd = 1.5
   )
-  estimator <- if (!intervals) "Kaplan-Meier" else if (truncated) "Midpoints" else "Turnbull"
+  estimator <- if (!intervals) {
+    "Kaplan-Meier"
+  } else if (truncated) {
+    "Midpoints"
+  } else {
+    "Turnbull"
+  }
   graphics::legend("topright", c(estimator, label), col = colours, lwd = c(1.5, 3), bty = "n")
 }
 
@@ -106,14 +127,20 @@ plot.rcens_study <- function(x, parameter = NULL, ...) {
   table <- as.data.frame(x)
   parameters <- unique(table$parameter)
   if (!is.null(parameter)) {
-    if (length(parameter) == 0) refuse("parameter", "the names of parameters", parameter)
+    if (length(parameter) == 0) {
+      refuse("parameter", "the names of parameters", parameter)
+    }
     parameters <- vapply(parameter, check_choice, "", "parameter", parameters)
   }
   varying <- Filter(function(labels) length(unique(labels)) > 1, table[c("law", "censoring")])
   table$series <- if (length(varying) > 0) do.call(paste, c(varying, sep = ", ")) else ""
   series <- unique(table$series)
   level <- x$runs[[1]]$level
-  old <- compact_panels(length(parameters), 3, below = if (length(series) > 1) length(series) + 0.5 else 0)
+  old <- compact_panels(
+    length(parameters),
+    3,
+    below = if (length(series) > 1) length(series) + 0.5 else 0
+  )
   on.exit(graphics::par(old))
   for (name in parameters) {
     rows <- table[table$parameter == name, ]
@@ -123,9 +150,16 @@ plot.rcens_study <- function(x, parameter = NULL, ...) {
   }
   if (length(series) > 1) {
     graphics::legend(
-      graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), series,
-      col = series_colours(length(series)), pch = series_symbols(length(series)), lwd = 1.5,
-      xjust = 0.5, yjust = 0, xpd = NA, bty = "n"
+      graphics::grconvertX(0.5, "ndc"),
+      graphics::grconvertY(0, "ndc"),
+      series,
+      col = series_colours(length(series)),
+      pch = series_symbols(length(series)),
+      lwd = 1.5,
+      xjust = 0.5,
+      yjust = 0,
+      xpd = NA,
+      bty = "n"
     )
   }
   invisible(x)
@@ -151,8 +185,17 @@ plot_measure <- function(rows, series, measure, title, ideal, ...) {
     low <- own$value - own$margin
     high <- own$value + own$margin
     graphics::polygon(c(own$n, rev(own$n)), c(low, rev(high)), col = band, border = NA)
-    if (nrow(own) == 1) graphics::segments(own$n, low, own$n, high, col = band, lwd = 6)
-    graphics::lines(own$n, own$value, type = "o", col = colour, pch = series_symbols(i)[i],
-                    lwd = 1.5, cex = 0.8)
+    if (nrow(own) == 1) {
+      graphics::segments(own$n, low, own$n, high, col = band, lwd = 6)
+    }
+    graphics::lines(
+      own$n,
+      own$value,
+      type = "o",
+      col = colour,
+      pch = series_symbols(i)[i],
+      lwd = 1.5,
+      cex = 0.8
+    )
   }
 }

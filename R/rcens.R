@@ -47,8 +47,10 @@ draw_sample <- function(law, censoring, n, latent, seed, threads) {
 rcens_apply <- function(time, censoring, latent = FALSE) {
   lifetimes <- check_numbers(time, "time", "lifetimes", function(x) x > -Inf, empty = TRUE)
   if (!is.null(check_scheme(censoring)[["entry"]])) {
-    abort("`censoring` cannot be `cens_delayed()` here: truncation decides which subjects are ",
-          "drawn, and `time` is drawn already.")
+    abort(
+      "`censoring` cannot be `cens_delayed()` here: truncation decides which subjects are ",
+      "drawn, and `time` is drawn already."
+    )
   }
   if (is_string(censoring[["units"]])) {
     time_units(time = time, censoring = as.difftime(1, units = censoring$units))

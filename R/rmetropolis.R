@@ -21,11 +21,16 @@
 #'
 #' y <- rmetropolis(200, function(t) -1.5 * log(t) - 0.5 * t, start = 2, lower = 1)
 #' @export
-rmetropolis <- function(n, target, start, lower = -Inf, upper = Inf, step = 0.5, burnin = 1000,
-                        thin = 50) {
+rmetropolis <- function(
+  n, target, start, lower = -Inf, upper = Inf, step = 0.5, burnin = 1000, thin = 50
+) {
   n <- check_count(n, "n")
-  if (missing(target)) refuse_missing("target")
-  if (!is.function(target) && !is_law(target)) refuse("target", "a law or a function", target)
+  if (missing(target)) {
+    refuse_missing("target")
+  }
+  if (!is.function(target) && !is_law(target)) {
+    refuse("target", "a law or a function", target)
+  }
   settings <- c(
     if (missing(start) && is_law(target)) NA else check_number(start, "start"),
     check_time(lower, "lower"), check_time(upper, "upper"), check_positive(step, "step"),

@@ -25,7 +25,8 @@ format_count <- function(x) format(x, big.mark = ",", scientific = FALSE, trim =
 
 # Whether the columns that make it a sample are still there.
 is_whole_sample <- function(x) {
-  is_scheme(attr(x, "censoring")) && is.numeric(x[["status"]]) &&
+  is_scheme(attr(x, "censoring")) &&
+    is.numeric(x[["status"]]) &&
     is.numeric(x[["time"]] %||% x[["upper"]])
 }
 
@@ -50,7 +51,9 @@ print.rcens_sample <- function(x, n = 10, ...) {
   }
   shown <- if (nrow(x) > 2 * n) floor(n) else nrow(x)
   print(as.data.frame(x)[seq_len(shown), , drop = FALSE], ...)
-  if (shown < nrow(x)) cat("and", format_count(nrow(x) - shown), "more rows\n")
+  if (shown < nrow(x)) {
+    cat("and", format_count(nrow(x) - shown), "more rows\n")
+  }
   invisible(x)
 }
 
@@ -65,11 +68,16 @@ summary.rcens_sample <- function(object, ...) {
   target <- expected_share(attr(object, "law"), attr(object, "censoring"), n)
   structure(
     list(
-      n = n, events = n - censored, censored = censored, share = censored / n, target = target,
+      n = n,
+      events = n - censored,
+      censored = censored,
+      share = censored / n,
+      target = target,
       std_error = sqrt(target * (1 - target) / n),
       times = stats::quantile(object[["time"]] %||% object$upper, na.rm = TRUE),
       reasons = if (is.factor(object[["reason"]])) c(table(object$reason)),
-      law = attr(object, "law"), censoring = attr(object, "censoring")
+      law = attr(object, "law"),
+      censoring = attr(object, "censoring")
     ),
     class = "summary.rcens_sample"
   )
@@ -89,10 +97,14 @@ expected_share <- function(law, censoring, n) {
 #' @rdname rcens_sample
 #' @export
 print.summary.rcens_sample <- function(x, ...) {
-  if (!is.null(x$law)) print_wrapped("Law: ", format(x$law))
+  if (!is.null(x$law)) {
+    print_wrapped("Law: ", format(x$law))
+  }
   print_wrapped("Scheme: ", format(x$censoring))
-  print_wrapped("Subjects: ", format_count(x$n), ", of whom ", format_count(x$events),
-                " have an exact event time")
+  print_wrapped(
+    "Subjects: ", format_count(x$n), ", of whom ", format_count(x$events),
+    " have an exact event time"
+  )
   print_wrapped(
     "Censored: ", percent(x$share),
     if (!is.na(x$target)) paste0(", against a target of ", percent(x$target))

@@ -15,8 +15,11 @@ new_sample <- function(drawn, law, censoring) {
     n <- length(enrolled)
   }
   attributes(columns) <- list(
-    names = names(columns), row.names = .set_row_names(n), class = c("rcens_sample", "data.frame"),
-    law = law, censoring = censoring
+    names = names(columns),
+    row.names = .set_row_names(n),
+    class = c("rcens_sample", "data.frame"),
+    law = law,
+    censoring = censoring
   )
   columns
 }
@@ -36,7 +39,11 @@ observed_columns <- function(drawn) {
     columns$entry <- drawn$entry
   } else {
     columns$enrolled <- drawn$entry
-    columns$reason <- structure(drawn$reason, levels = c("event", "dropout", "end"), class = "factor")
+    columns$reason <- structure(
+      drawn$reason,
+      levels = c("event", "dropout", "end"),
+      class = "factor"
+    )
   }
   columns
 }
@@ -52,7 +59,9 @@ subject_columns <- function(drawn, law) {
   }
   columns <- if (is.null(drawn$row)) as.list(data) else lapply(data, take_rows, drawn$row)
   size <- find_layer(law, "frailty")$cluster
-  if (is.numeric(size)) columns$cluster <- (seq_along(drawn$status) - 1L) %/% as.integer(size) + 1L
+  if (is.numeric(size)) {
+    columns$cluster <- (seq_along(drawn$status) - 1L) %/% as.integer(size) + 1L
+  }
   columns
 }
 
@@ -65,7 +74,9 @@ latent_columns <- function(drawn, law) {
   # Under a law without cure, an infinite lifetime is one too long for a double.
   can_cure <- !is.null(find_layer(law, "cure")) ||
     if (has_distribution(law)) plaw(Inf, law, FALSE, log.p = TRUE) > -Inf else any(endless)
-  if (can_cure) columns$cured <- endless
+  if (can_cure) {
+    columns$cured <- endless
+  }
   columns$frailty <- drawn$frailty
   columns
 }

@@ -45,10 +45,14 @@ time_units <- function(...) {
 check_one_of <- function(...) {
   arguments <- list(...)
   given <- names(arguments)[!vapply(arguments, is.null, NA)]
-  if (length(given) == 0) abort("Give ", enumerate(names(arguments), last = "or"), ".")
+  if (length(given) == 0) {
+    abort("Give ", enumerate(names(arguments), last = "or"), ".")
+  }
   if (length(given) > 1) {
-    abort("Give only one of ", enumerate(given), ": each fixes the other. `rcens_share()` tells ",
-          "the share that a scheme gives.")
+    abort(
+      "Give only one of ", enumerate(given), ": each fixes the other. `rcens_share()` tells ",
+      "the share that a scheme gives."
+    )
   }
 }
 
@@ -65,8 +69,12 @@ format.rcens_scheme <- function(x, ...) {
   for (name in intersect(names(defaults), names(shown))) {
     if (identical(shown[[name]], defaults[[name]])) shown[name] <- NULL
   }
-  if (!is.null(x[["lambda"]])) shown$share <- NULL
-  if (identical(shown[["law"]], law_unif()) && !is.null(shown$share)) shown$law <- NULL
+  if (!is.null(x[["lambda"]])) {
+    shown$share <- NULL
+  }
+  if (identical(shown[["law"]], law_unif()) && !is.null(shown$share)) {
+    shown$law <- NULL
+  }
   text <- format_call(paste0("cens_", x$type), arguments = shown)
   if (is.null(x[["entry"]])) text else format_call("cens_delayed", text, x["entry"])
 }
@@ -76,8 +84,10 @@ format.rcens_scheme <- function(x, ...) {
 print.rcens_scheme <- function(x, ...) {
   print_wrapped(format(x))
   if (!is.null(x[["lambda"]])) {
-    print_wrapped("Calibrated to a share of ", format_value(x$share), ", within ",
-                  format(x$error, digits = 2), ".")
+    print_wrapped(
+      "Calibrated to a share of ", format_value(x$share), ", within ", format(x$error, digits = 2),
+      "."
+    )
   }
   invisible(x)
 }

@@ -14,8 +14,13 @@ study_design <- function(plan) {
     }
   }
   plain(list(
-    law = plan$laws, censoring = plan$schemes, n = as.list(plan$cells[c("n", "in_order")]),
-    reps = plan$reps, fit = plan$fit %||% plan$models, truth = plan$truths, level = plan$level,
+    law = plan$laws,
+    censoring = plan$schemes,
+    n = as.list(plan$cells[c("n", "in_order")]),
+    reps = plan$reps,
+    fit = plan$fit %||% plan$models,
+    truth = plan$truths,
+    level = plan$level,
     keep = plan$keep
   ))
 }
@@ -34,13 +39,22 @@ study_surroundings <- function(plan) {
       return()
     }
     visited <<- c(visited, f)
-    for (name in setdiff(all.names(as.call(c(quote(c), formals(f), body(f)))), c(names(formals(f)), "..."))) {
+    for (name in setdiff(
+      all.names(as.call(c(quote(c), formals(f), body(f)))),
+      c(names(formals(f)), "...")
+    )) {
       value <- tryCatch(get0(name, scope), error = function(e) NULL)
-      if (is.function(value)) visit(value)
-      if (is.function(value) && !isNamespace(environment(value) %||% .BaseNamespaceEnv)) value <- deparse(value)
+      if (is.function(value)) {
+        visit(value)
+      }
+      if (is.function(value) && !isNamespace(environment(value) %||% .BaseNamespaceEnv)) {
+        value <- deparse(value)
+      }
       if (is.atomic(value) || is.list(value)) found[[name]] <<- fingerprint(value)
     }
   }
-  for (f in user_functions(plan)) visit(f)
+  for (f in user_functions(plan)) {
+    visit(f)
+  }
   found
 }

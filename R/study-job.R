@@ -30,13 +30,17 @@ fit_in_r <- function(plan, cell, replicates) {
   messages <- character()
   terms <- character()
   note <- function(kind, condition) {
-    messages[length(messages) + 1] <<- paste0(kind, ":", substr(conditionMessage(condition)[1], 1, 300))
+    messages[length(messages) + 1] <<- paste0(
+      kind, ":", substr(conditionMessage(condition)[1], 1, 300)
+    )
     NULL
   }
   for (j in seq_along(replicates)) {
     seed <- c(cell$seed, replicates[j])
     drawn <- rs_sample(cell$law, cell$censoring, cell$n, FALSE, seed, 1)
-    if (identical(drawn[["class"]], "rcens_too_few_events")) next
+    if (identical(drawn[["class"]], "rcens_too_few_events")) {
+      next
+    }
     sample <- new_sample(unwrap(drawn), cell$law, cell$censoring)
     shares[j] <- sum(sample$status == 0) / length(sample$status)
     set_generator_state(rs_generator_state(c(seed, user_branch)))
@@ -47,38 +51,53 @@ fit_in_r <- function(plan, cell, replicates) {
       }),
       error = function(e) note("error", e)
     )
-    if (is.null(found)) next
+    if (is.null(found)) {
+      next
+    }
     at <- match(parameters, found$term)
-    if (all(is.na(at))) refuse_terms(found$term, parameters)
+    if (all(is.na(at))) {
+      refuse_terms(found$term, parameters)
+    }
     terms <- union(terms, parameters[!is.na(at)])
     results[, j] <- c(found$estimate[at], found$std.error[at])
   }
   list(
     summaries = unwrap(rs_study_summarise(shares, c(results), unname(cell$truth), cell$z)),
-    kept = if (plan$keep) c(results), messages = messages, terms = terms
+    kept = if (plan$keep) c(results),
+    messages = messages,
+    terms = terms
   )
 }
 
 refuse_terms <- function(terms, parameters) {
-  abort("`fit` estimates ", enumerate(terms), ", but `truth` is known only for ",
-        enumerate(parameters), ". Give `truth` under the names that `fit` uses.")
+  abort(
+    "`fit` estimates ", enumerate(terms), ", but `truth` is known only for ", enumerate(parameters),
+    ". Give `truth` under the names that `fit` uses."
+  )
 }
 
 # The terms, estimates and standard errors in what a user's function returned.
 read_estimates <- function(fitted) {
   found <- if (is.data.frame(fitted)) {
-    list(term = fitted[["term"]], estimate = fitted[["estimate"]], std.error = fitted[["std.error"]])
+    list(
+      term = fitted[["term"]],
+      estimate = fitted[["estimate"]],
+      std.error = fitted[["std.error"]]
+    )
   } else if (is.atomic(fitted)) {
     list(term = names(fitted), estimate = fitted)
   } else {
     model_estimates(fitted)
   }
   if (length(found$term) == 0 || !(is.numeric(found$estimate) || is.logical(found$estimate))) {
-    abort("`fit` must return a model with named `coef()` and `vcov()`, or a data frame with ",
-          "`term`, `estimate` and `std.error`, not ", describe(fitted), ".")
+    abort(
+      "`fit` must return a model with named `coef()` and `vcov()`, or a data frame with ",
+      "`term`, `estimate` and `std.error`, not ", describe(fitted), "."
+    )
   }
   list(
-    term = as.character(found$term), estimate = as.double(found$estimate),
+    term = as.character(found$term),
+    estimate = as.double(found$estimate),
     std.error = as.double(found$std.error %||% rep(NA, length(found$term)))
   )
 }
@@ -88,5 +107,9 @@ model_estimates <- function(model) {
   variance <- diag(as.matrix(if (isS4(model)) stats4::vcov(model) else stats::vcov(model)))
   named <- all(names(estimate) %in% names(variance))
   variance <- variance[if (named) names(estimate) else seq_along(estimate)]
-  list(term = names(estimate), estimate = estimate, std.error = sqrt(replace(variance, variance < 0, NA)))
+  list(
+    term = names(estimate),
+    estimate = estimate,
+    std.error = sqrt(replace(variance, variance < 0, NA))
+  )
 }

@@ -12,7 +12,7 @@
 #' | `law`, `censoring`, `n`, `parameter`, `truth` | The cell and the parameter |
 #' | `bias`, `bias_mcse` | `mean(e)`, and `sd(e) / sqrt(B)` |
 #' | `mse`, `mse_mcse` | `mean(e^2)`, and `sd(e^2) / sqrt(B)` |
-#' | `coverage`, `coverage_mcse` | The share `c` of Wald intervals that cover, and `sqrt(c (1 - c) / B)` |
+#' | `coverage`, `coverage_mcse` | The share `c` that cover, and `sqrt(c (1 - c) / B)` |
 #' | `emp_se`, `model_se` | `sd(e)`, and the root mean square of the standard errors |
 #' | `share` | The mean censored share of the samples |
 #' | `reps` | The replicates run |
@@ -33,34 +33,49 @@
 #' @name rcens_study_methods
 NULL
 
+is_table <- function(x) {
+  is.data.frame(x) && all(vapply(x, is.atomic, NA)) && all(lengths(x) == nrow(x))
+}
+
 has_columns <- function(table, columns) {
-  is.data.frame(table) && has_numbers(table, stats::setNames(rep(nrow(table), length(columns)), columns))
+  is_table(table) && has_numbers(table, stats::setNames(rep(nrow(table), length(columns)), columns))
 }
 
 is_results <- function(table) {
   measures <- c("bias", "mse", "coverage")
-  has_columns(table, c("n", "truth", measures, paste0(measures, "_mcse"), "reps", "failed", "no_interval")) &&
-    all(lengths(table) == nrow(table)) &&
+  has_columns(
+    table,
+    c("n", "truth", measures, paste0(measures, "_mcse"), "reps", "failed", "no_interval")
+  ) &&
     all(vapply(c("law", "censoring", "parameter"), function(name) is.character(table[[name]]), NA))
 }
 
 is_run <- function(run) {
+  cells <- if (has_numbers(run, c(seed = 4, reps = 1, level = 1))) run$cells
+  if (!has_columns(cells, c("law", "scheme", "n")) || !is.list(run$schemes)) {
+    return(FALSE)
+  }
   is_labelled <- function(x, used) is.list(x) && all(used %in% seq_along(names(x)))
-  has_numbers(run, c(seed = 4, reps = 1, level = 1)) && !anyNA(run[c("reps", "level")]) &&
-    has_columns(run$cells, c("law", "scheme", "n")) && !anyNA(run$cells$n) &&
-    is.logical(run$cells$in_order) && !anyNA(run$cells$in_order) && length(run$cells$in_order) == nrow(run$cells) &&
-    is_labelled(run$laws, run$cells$law) && is_labelled(run$schemes, run$cells$law) &&
-    all(vapply(run$schemes, is_labelled, NA, run$cells$scheme))
+  all(
+    !anyNA(c(run$reps, run$level, cells$n, cells$in_order)), is.logical(cells$in_order),
+    is_labelled(run$laws, cells$law), is_labelled(run$schemes, cells$law),
+    vapply(run$schemes, is_labelled, NA, cells$scheme)
+  )
 }
 
 check_study <- function(study, arg = "x") {
-  if (missing(study)) refuse_missing(arg)
+  if (missing(study)) {
+    refuse_missing(arg)
+  }
   if (!inherits(study, "rcens_study") || !is.list(study)) {
     refuse(arg, "a result of `rcens_study()`", study)
   }
   tables <- Filter(Negate(is.null), study[c("estimates", "messages")])
-  whole <- is_results(study$results) && all(vapply(tables, is.data.frame, NA)) &&
-    is.list(study$runs) && length(study$runs) > 0 && all(vapply(study$runs, is_run, NA))
+  whole <- is_results(study$results) &&
+    all(vapply(tables, is_table, NA)) &&
+    is.list(study$runs) &&
+    length(study$runs) > 0 &&
+    all(vapply(study$runs, is_run, NA))
   if (!whole) {
     abort("`", arg, "` is damaged: it is not a whole result of `rcens_study()`.")
   }
@@ -90,8 +105,11 @@ glance.rcens_study <- function(x, ...) {
   cell <- paste(labels, stats::ave(table$n, labels, table$parameter, FUN = seq_along))
   total <- function(column) sum(as.double(tapply(table[[column]], cell, max)))
   data.frame(
-    cells = length(unique(cell)), reps = total("reps"), failed = total("failed"),
-    no_interval = total("no_interval"), level = x$runs[[1]]$level
+    cells = length(unique(cell)),
+    reps = total("reps"),
+    failed = total("failed"),
+    no_interval = total("no_interval"),
+    level = x$runs[[1]]$level
   )
 }
 
@@ -104,7 +122,9 @@ print.rcens_study <- function(x, ...) {
     if (counts$cells == 1) " cell: " else " cells: ", format_count(counts$failed), " failed, and ",
     format_count(counts$no_interval), " had no interval."
   )
-  table <- x$results[c("law", "censoring", "n", "parameter", "truth", "bias", "mse", "coverage", "failed")]
+  table <- x$results[c(
+    "law", "censoring", "n", "parameter", "truth", "bias", "mse", "coverage", "failed"
+  )]
   for (label in c("law", "censoring")) {
     if (length(unique(table[[label]])) == 1) {
       print_wrapped(label, ": ", table[[label]][1])
@@ -113,7 +133,9 @@ print.rcens_study <- function(x, ...) {
   }
   shown <- if (nrow(table) > 12) 8 else nrow(table)
   print(table[seq_len(shown), ], digits = 3, row.names = FALSE)
-  if (shown < nrow(table)) cat("and", nrow(table) - shown, "more rows: see as.data.frame()\n")
+  if (shown < nrow(table)) {
+    cat("and", nrow(table) - shown, "more rows: see as.data.frame()\n")
+  }
   invisible(x)
 }
 
@@ -128,7 +150,12 @@ c.rcens_study <- function(...) {
   }
   stack <- function(field) do.call(rbind, lapply(studies, `[[`, field))
   structure(
-    list(results = stack("results"), estimates = stack("estimates"), messages = stack("messages"), runs = runs),
+    list(
+      results = stack("results"),
+      estimates = stack("estimates"),
+      messages = stack("messages"),
+      runs = runs
+    ),
     class = "rcens_study"
   )
 }
@@ -137,7 +164,9 @@ prefix_laws <- function(study, prefix) {
   if (nzchar(prefix)) {
     relabel <- function(labels) paste0(prefix, ": ", labels)
     study$results$law <- relabel(study$results$law)
-    if (!is.null(study$estimates)) study$estimates$law <- relabel(study$estimates$law)
+    if (!is.null(study$estimates)) {
+      study$estimates$law <- relabel(study$estimates$law)
+    }
     study$runs <- lapply(study$runs, function(run) {
       names(run$laws) <- relabel(names(run$laws))
       run

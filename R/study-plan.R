@@ -9,20 +9,33 @@ plan_study <- function(law, censoring, n, reps, fit, truth, level, keep) {
   sizes <- if (!missing(n)) check_sizes(n)
   reps <- check_count(reps, "reps", least = 1)
   if (!is.null(truth)) {
-    if (!has_distinct_names(truth)) refuse("truth", "a vector of named values", truth)
-    truth <- stats::setNames(check_numbers(if (is.list(truth)) unlist(truth) else truth, "truth"), names(truth))
+    if (!has_distinct_names(truth)) {
+      refuse("truth", "a vector of named values", truth)
+    }
+    truth <- stats::setNames(
+      check_numbers(if (is.list(truth)) unlist(truth) else truth, "truth"),
+      names(truth)
+    )
   }
   plan <- list(
-    laws = laws, reps = reps, level = check_level(level), keep = check_flag(keep, "keep"),
-    fit = if (is.function(fit)) fit, default_truth = is.null(truth),
+    laws = laws,
+    reps = reps,
+    level = check_level(level),
+    keep = check_flag(keep, "keep"),
+    fit = if (is.function(fit)) fit,
+    default_truth = is.null(truth),
     models = if (!is.function(fit)) lapply(laws, study_model, fit),
     cells = study_cells(laws, length(schemes), sizes, reps, is.function(fit))
   )
-  plan$truths <- lapply(seq_along(laws), function(i) study_truth(laws[[i]], plan$models[[i]], truth))
+  plan$truths <- lapply(seq_along(laws), function(i) {
+    study_truth(laws[[i]], plan$models[[i]], truth)
+  })
   unknown <- setdiff(names(truth), unlist(lapply(plan$truths, names)))
   if (length(unknown) > 0) {
-    abort("`truth` names ", enumerate(unknown), ", which `fit` does not estimate.",
-          suggest(unknown[1], names(plan$truths[[1]])))
+    abort(
+      "`truth` names ", enumerate(unknown), ", which `fit` does not estimate.",
+      suggest(unknown[1], names(plan$truths[[1]]))
+    )
   }
   plan$schemes <- lapply(laws, function(law) lapply(schemes, calibrated, law = law))
   for (i in seq_len(nrow(plan$cells))) {
@@ -34,8 +47,12 @@ plan_study <- function(law, censoring, n, reps, fit, truth, level, keep) {
 
 # One object or a list of them, as a list with distinct labels.
 labelled_list <- function(x, arg, is_one, check) {
-  if (missing(x)) refuse_missing(arg)
-  if (is_one(x) || !is.list(x) || is.object(x) || length(x) == 0) x <- list(x)
+  if (missing(x)) {
+    refuse_missing(arg)
+  }
+  if (is_one(x) || !is.list(x) || is.object(x) || length(x) == 0) {
+    x <- list(x)
+  }
   x <- lapply(x, check, arg)
   labels <- names(x) %||% character(length(x))
   unnamed <- is.na(labels) | labels == ""
@@ -48,14 +65,28 @@ check_sizes <- function(n) {
 }
 
 study_cells <- function(laws, scheme_count, sizes, reps, fitted_in_r) {
-  cells <- do.call(rbind, lapply(seq_along(laws), function(i) {
-    own <- sizes %||% nrow(find_layer(laws[[i]], "regression")$design)
-    if (is.null(own)) refuse_missing("n")
-    expand.grid(n = as.integer(own), scheme = seq_len(scheme_count), law = i, KEEP.OUT.ATTRS = FALSE)
-  }))
+  cells <- do.call(
+    rbind,
+    lapply(seq_along(laws), function(i) {
+      own <- sizes %||% nrow(find_layer(laws[[i]], "regression")$design)
+      if (is.null(own)) {
+        refuse_missing("n")
+      }
+      expand.grid(
+        n = as.integer(own),
+        scheme = seq_len(scheme_count),
+        law = i,
+        KEEP.OUT.ATTRS = FALSE
+      )
+    })
+  )
   cells$in_order <- is.null(sizes)
   # A compiled block is a millisecond or so of work, and a cell has enough of them to share out.
-  cells$block_size <- if (fitted_in_r) 1 else pmax(1, pmin(2^17 %/% cells$n, ceiling(reps / 64), 512))
+  cells$block_size <- if (fitted_in_r) {
+    1
+  } else {
+    pmax(1, pmin(2^17 %/% cells$n, ceiling(reps / 64), 512))
+  }
   blocks <- ceiling(reps / cells$block_size)
   cells$last_block <- cumsum(blocks)
   cells$first_block <- cells$last_block - blocks + 1
@@ -64,8 +95,10 @@ study_cells <- function(laws, scheme_count, sizes, reps, fitted_in_r) {
 
 study_model <- function(law, fit) {
   if (is.null(fit) && !is.null(find_layer(law, "regression"))) {
-    abort("`fit` must be a function when `law` has covariates, such as ",
-          "`function(d) survival::coxph(survival::Surv(time, status) ~ arm, d)`.")
+    abort(
+      "`fit` must be a function when `law` has covariates, such as ",
+      "`function(d) survival::coxph(survival::Surv(time, status) ~ arm, d)`."
+    )
   }
   own <- function(name) (find_layer(law, "cure")$law %||% law)$params[[name]]
   if (is.null(fit)) law else as_model(fit, "fit", xmin = own("xmin") %||% 1, breaks = own("breaks"))
@@ -76,11 +109,15 @@ study_truth <- function(law, model, truth) {
   known <- law_coefficients(law)
   if (is.null(model)) {
     truth <- truth %||% find_layer(law, "regression")$params$coef %||% known
-    if (length(truth) == 0) abort("`truth` is needed, because `law` has no parameters.")
+    if (length(truth) == 0) {
+      abort("`truth` is needed, because `law` has no parameters.")
+    }
     return(truth)
   }
   parameters <- names(law_coefficients(model))
-  if (length(parameters) == 0) abort("`fit` is needed, because `law` has no parameters.")
+  if (length(parameters) == 0) {
+    abort("`fit` is needed, because `law` has no parameters.")
+  }
   stats::setNames(c(truth, known)[parameters], parameters)
 }
 
@@ -90,9 +127,13 @@ study_cell <- function(plan, i) {
   law <- plan$cells$law[i]
   n <- plan$cells$n[i]
   list(
-    law = plan$laws[[law]], censoring = plan$schemes[[law]][[plan$cells$scheme[i]]],
-    n = if (!plan$cells$in_order[i]) n, model = plan$models[[law]], truth = plan$truths[[law]],
-    z = stats::qnorm(0.5 + plan$level / 2), seed = c(plan$seed, law, n)
+    law = plan$laws[[law]],
+    censoring = plan$schemes[[law]][[plan$cells$scheme[i]]],
+    n = if (!plan$cells$in_order[i]) n,
+    model = plan$models[[law]],
+    truth = plan$truths[[law]],
+    z = stats::qnorm(0.5 + plan$level / 2),
+    seed = c(plan$seed, law, n)
   )
 }
 

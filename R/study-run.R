@@ -30,11 +30,15 @@ refuse_lost_worker <- function(cause, path) {
   advice <- if (is.null(path)) {
     "Give a `checkpoint`, so that finished work is kept and the study can resume."
   } else {
-    paste0("Finished blocks are kept in \"", path, "\". To resume, set `future::plan()` again ",
-           "and repeat the call.")
+    paste0(
+      "Finished blocks are kept in \"", path, "\". To resume, set `future::plan()` again ",
+      "and repeat the call."
+    )
   }
-  abort("A worker was lost. ", advice, "\nThe cause: ", conditionMessage(cause),
-        class = "rcens_worker_lost")
+  abort(
+    "A worker was lost. ", advice, "\nThe cause: ", conditionMessage(cause),
+    class = "rcens_worker_lost"
+  )
 }
 
 # Sizes each job from the speed of the last, to take about `workers$seconds`.
@@ -47,7 +51,8 @@ job_sizer <- function(plan, workers) {
   list(
     observe = function(job) {
       last_size <<- job$to - job$from + 1
-      seconds_per_subject <<- max(job$seconds, 1e-3) / (last_size * subjects[cell_of_block(plan, job$from)])
+      seconds_per_subject <<- max(job$seconds, 1e-3) /
+        (last_size * subjects[cell_of_block(plan, job$from)])
     },
     last_block = function(gap) {
       if (!is.null(workers$jobs)) {
@@ -70,5 +75,7 @@ progress_display <- function(plan, state, frame) {
   }
   before <- blocks_done(state)
   bar <- cli::cli_progress_bar("Simulating", total = block_count(plan) - before, .envir = frame)
-  function(state) cli::cli_progress_update(set = blocks_done(state) - before, id = bar, .envir = frame)
+  function(state) {
+    cli::cli_progress_update(set = blocks_done(state) - before, id = bar, .envir = frame)
+  }
 }

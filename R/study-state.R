@@ -5,7 +5,10 @@ max_messages <- 200
 
 new_state <- function(plan) {
   list(
-    merged = 0, waiting = list(), totals = vector("list", nrow(plan$cells)), kept = list(),
+    merged = 0,
+    waiting = list(),
+    totals = vector("list", nrow(plan$cells)),
+    kept = list(),
     terms = character(),
     messages = data.frame(kind = character(), message = character(), count = numeric())
   )
@@ -18,7 +21,9 @@ add_job <- function(state, job, plan) {
     if (is.na(due)) {
       return(state)
     }
-    for (part in state$waiting[[due]]$parts) state <- merge_part(state, part, plan)
+    for (part in state$waiting[[due]]$parts) {
+      state <- merge_part(state, part, plan)
+    }
     state$merged <- state$waiting[[due]]$to
     state$waiting[[due]] <- NULL
   }
@@ -28,11 +33,16 @@ merge_part <- function(state, part, plan) {
   cell <- part$cell
   parameters <- length(plan$truths[[plan$cells$law[cell]]])
   # The first block is kept whole, for a checkpoint to test a changed `fit` against.
-  state$opening <- state$opening %||% utils::head(part$summaries, length(part$summaries) / part$blocks)
+  state$opening <- state$opening %||%
+    utils::head(part$summaries, length(part$summaries) / part$blocks)
   state$totals[[cell]] <- unwrap(rs_study_merge(state$totals[[cell]], part$summaries, parameters))
-  if (plan$keep) state$kept <- c(state$kept, list(list(cell = cell, values = part$kept)))
+  if (plan$keep) {
+    state$kept <- c(state$kept, list(list(cell = cell, values = part$kept)))
+  }
   state$terms <- union(state$terms, part$terms)
-  if (length(part$messages) > 0) state$messages <- count_messages(state$messages, part$messages)
+  if (length(part$messages) > 0) {
+    state$messages <- count_messages(state$messages, part$messages)
+  }
   state
 }
 
@@ -45,7 +55,8 @@ count_messages <- function(table, fresh) {
   fresh[others] <- sub(":.*", ":(other messages)", fresh[others])
   keys <- union(keys, fresh)
   data.frame(
-    kind = sub(":.*", "", keys), message = sub("^[a-z]*:", "", keys),
+    kind = sub(":.*", "", keys),
+    message = sub("^[a-z]*:", "", keys),
     count = c(table$count, numeric(length(keys) - length(known))) +
       tabulate(match(fresh, keys), length(keys))
   )
@@ -59,6 +70,8 @@ blocks_done <- function(state) {
 next_gap <- function(state, from, plan) {
   from <- max(from, state$merged + 1)
   starts <- vapply(state$waiting, `[[`, 0, "from")
-  while (from %in% starts) from <- state$waiting[[match(from, starts)]]$to + 1
+  while (from %in% starts) {
+    from <- state$waiting[[match(from, starts)]]$to + 1
+  }
   if (from <= block_count(plan)) c(from, min(starts[starts > from] - 1, block_count(plan)))
 }

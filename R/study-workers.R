@@ -7,9 +7,12 @@
 # * `lost()`: the error of a dead worker, once the other jobs are in.
 
 study_workers <- function(plan) {
-  chosen <- isNamespaceLoaded("future") || !is.null(getOption("future.plan")) ||
+  chosen <- isNamespaceLoaded("future") ||
+    !is.null(getOption("future.plan")) ||
     nzchar(Sys.getenv("R_FUTURE_PLAN"))
-  if (chosen && requireNamespace("future", quietly = TRUE) && !inherits(future::plan(), "sequential")) {
+  if (
+    chosen && requireNamespace("future", quietly = TRUE) && !inherits(future::plan(), "sequential")
+  ) {
     future_workers(plan)
   } else {
     local_worker(plan)
@@ -20,7 +23,9 @@ local_worker <- function(plan) {
   threads <- rs_threads(thread_option())
   finished <- list()
   list(
-    count = 1, threads = threads, seconds = 0.5,
+    count = 1,
+    threads = threads,
+    seconds = 0.5,
     has_room = function() length(finished) == 0,
     submit = function(from, to) finished <<- list(run_job(plan, from, to, threads)),
     collect = function() {
@@ -46,26 +51,42 @@ future_workers <- function(plan) {
     })
   }
   submit <- function(from, to) {
-    task <- list(plan = plan, from = from, to = to, threads = threads, host = Sys.info()[["nodename"]])
+    task <- list(
+      plan = plan,
+      from = from,
+      to = to,
+      threads = threads,
+      host = Sys.info()[["nodename"]]
+    )
     future <- watch(future::future(
       quote(.rcens_run(.rcens_task)),
-      substitute = FALSE, seed = NULL, packages = needs$packages,
+      substitute = FALSE,
+      seed = NULL,
+      packages = needs$packages,
       globals = c(needs$globals, list(.rcens_run = run_task, .rcens_task = task))
     ))
     running <<- c(running, if (!is.null(future)) list(future))
   }
   collect <- function() {
     ready <- vapply(running, function(future) watch(is_resolved(future), TRUE), NA)
-    if (!any(ready)) Sys.sleep(if (scheduled) 0.2 else 0.005)
+    if (!any(ready)) {
+      Sys.sleep(if (scheduled) 0.2 else 0.005)
+    }
     finished <- running[ready]
     running <<- running[!ready]
     Filter(Negate(is.null), lapply(finished, function(future) watch(future::value(future))))
   }
   list(
-    count = count, threads = threads, seconds = 1.5,
-    jobs = if (scheduled) check_count(getOption("rcens.jobs", min(2 * count, 100)), "options(rcens.jobs)", 1),
+    count = count,
+    threads = threads,
+    seconds = 1.5,
+    jobs = if (scheduled) {
+      check_count(getOption("rcens.jobs", min(2 * count, 100)), "options(rcens.jobs)", 1)
+    },
     has_room = function() is.null(lost) && length(running) < count,
-    submit = submit, collect = collect, lost = function() if (length(running) == 0) lost
+    submit = submit,
+    collect = collect,
+    lost = function() if (length(running) == 0) lost
   )
 }
 
@@ -83,13 +104,21 @@ run_task <- function(task) {
 
 # Every function of the user's in a list, at any depth.
 user_functions <- function(x) {
-  if (is.function(x)) list(x) else if (is.list(x) && !is.data.frame(x)) do.call(c, lapply(unname(x), user_functions))
+  if (is.function(x)) {
+    list(x)
+  } else if (is.list(x) && !is.data.frame(x)) {
+    do.call(c, lapply(unname(x), user_functions))
+  }
 }
 
 # The globals and packages that the user's functions need on a worker.
 future_needs <- function(plan) {
   found <- lapply(user_functions(plan), function(f) {
-    future::getGlobalsAndPackages(quote(.rcens_f), envir = list2env(list(.rcens_f = f)), globals = TRUE)
+    future::getGlobalsAndPackages(
+      quote(.rcens_f),
+      envir = list2env(list(.rcens_f = f)),
+      globals = TRUE
+    )
   })
   globals <- do.call(c, lapply(found, function(needs) as.list(unclass(needs$globals))))
   list(

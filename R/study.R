@@ -53,8 +53,9 @@
 #' study
 #' plot(study)
 #' @export
-rcens_study <- function(law, censoring, n, reps, fit = NULL, truth = NULL, level = 0.95,
-                        keep = FALSE, checkpoint = NULL) {
+rcens_study <- function(
+  law, censoring, n, reps, fit = NULL, truth = NULL, level = 0.95, keep = FALSE, checkpoint = NULL
+) {
   plan <- plan_study(law, censoring, n, reps, fit, truth, level, keep)
   plan$seed <- draw_seed()
   preserving_generator({
@@ -88,7 +89,9 @@ new_study <- function(plan, state) {
 cell_labels <- function(run, i) {
   cell <- run$cells[i, ]
   data.frame(
-    law = names(run$laws)[cell$law], censoring = names(run$schemes[[1]])[cell$scheme], n = cell$n
+    law = names(run$laws)[cell$law],
+    censoring = names(run$schemes[[1]])[cell$scheme],
+    n = cell$n
   )
 }
 
@@ -107,8 +110,10 @@ cell_estimates <- function(plan, i, parts) {
   list2DF(c(
     lapply(cell_labels(plan, i), rep, k * plan$reps),
     list(
-      rep = rep(seq_len(plan$reps), each = k), parameter = rep(parameters, plan$reps),
-      estimate = c(values[seq_len(k), ]), std_error = c(values[-seq_len(k), ])
+      rep = rep(seq_len(plan$reps), each = k),
+      parameter = rep(parameters, plan$reps),
+      estimate = c(values[seq_len(k), ]),
+      std_error = c(values[-seq_len(k), ])
     )
   ))
 }
@@ -146,10 +151,13 @@ report_messages <- function(messages) {
 rcens_replicate <- function(study, i, law = NULL, censoring = NULL, n = NULL, latent = FALSE) {
   runs <- check_study(study, "study")$runs
   i <- check_count(i, "i", least = 1)
-  cells <- do.call(rbind, lapply(seq_along(runs), function(r) {
-    index <- seq_len(nrow(runs[[r]]$cells))
-    cbind(cell_labels(runs[[r]], index), run = r, index = index)
-  }))
+  cells <- do.call(
+    rbind,
+    lapply(seq_along(runs), function(r) {
+      index <- seq_len(nrow(runs[[r]]$cells))
+      cbind(cell_labels(runs[[r]], index), run = r, index = index)
+    })
+  )
   cells <- cells[cells$law == choose_label(law, "law", cells$law), ]
   cells <- cells[cells$censoring == choose_label(censoring, "censoring", cells$censoring), ]
   sizes <- unique(cells$n)
@@ -161,7 +169,9 @@ rcens_replicate <- function(study, i, law = NULL, censoring = NULL, n = NULL, la
     abort("`study` joins several studies of this cell. Name them, as in `c(a = x, b = y)`.")
   }
   run <- runs[[cells$run]]
-  if (i > run$reps) refuse("i", paste("at most", format_count(run$reps)), i)
+  if (i > run$reps) {
+    refuse("i", paste("at most", format_count(run$reps)), i)
+  }
   cell <- study_cell(run, cells$index)
   latent <- check_flag(latent, "latent")
   draw_sample(cell$law, cell$censoring, cell$n, latent, c(cell$seed, i - 1), thread_option())
@@ -175,6 +185,8 @@ choose_label <- function(x, arg, labels) {
   if (is.numeric(x) && length(x) == 1 && x %in% seq_along(labels)) {
     return(labels[x])
   }
-  if (is_law(x) || is_scheme(x)) x <- format(x)
+  if (is_law(x) || is_scheme(x)) {
+    x <- format(x)
+  }
   check_choice(if (is.factor(x)) as.character(x) else x, arg, labels)
 }

@@ -9,12 +9,16 @@ bind_params <- function(f, params) {
 # Checks what a generator returned.
 check_draws <- function(draws, n, arg) {
   if (!(is_numbers(draws) || is.logical(draws)) || length(draws) != n) {
-    abort("`", arg, "` must return ", format(n, scientific = FALSE), " numbers, not ",
-          describe(draws), ".")
+    abort(
+      "`", arg, "` must return ", format(n, scientific = FALSE), " numbers, not ", describe(draws),
+      "."
+    )
   }
   if (anyNA(draws)) {
-    abort("`", arg, "` returned ", describe(as.double(draws)[is.na(draws)][1]),
-          " among its draws. Check its parameters.")
+    abort(
+      "`", arg, "` returned ", describe(as.double(draws)[is.na(draws)][1]),
+      " among its draws. Check its parameters."
+    )
   }
   draws
 }
@@ -47,7 +51,9 @@ batch_caller <- function(arg) {
     if (length(held) > 0 && !anyNA(values)) {
       fresh <- setdiff(names(held), passed_on)
       passed_on <<- c(passed_on, fresh)
-      for (condition in held[fresh]) warning(condition)
+      for (condition in held[fresh]) {
+        warning(condition)
+      }
     }
     values
   }
@@ -74,8 +80,10 @@ single_calls <- function(f, x, arg) {
   flat <- unlist(values, use.names = FALSE)
   if (any(lengths(values) != 1) || !(is.numeric(flat) || is.logical(flat))) {
     at <- Position(function(value) length(value) != 1 || !is.numeric(value), values)
-    abort("`", arg, "` must return one number for each value, but at ", describe(x[at]),
-          " it returned ", describe(values[[at]]), ".")
+    abort(
+      "`", arg, "` must return one number for each value, but at ", describe(x[at]),
+      " it returned ", describe(values[[at]]), "."
+    )
   }
   as.double(flat)
 }
@@ -83,7 +91,9 @@ single_calls <- function(f, x, arg) {
 # The function through which Rust evaluates, or draws from, a custom law.
 custom_callback <- function(law) {
   params <- law$params
-  if (!is.function(law$definition)) abort("`law` is damaged: its `definition` must be a function.")
+  if (!is.function(law$definition)) {
+    abort("`law` is damaged: its `definition` must be a function.")
+  }
   if (law$kind == "random") {
     draw <- bind_params(law$definition, params)
     return(function(n, state) {
@@ -101,7 +111,9 @@ custom_callback <- function(law) {
     evaluate <- function() call_in_batch(bind_params(law$definition, params), x)
     found <- evaluate()
     if (!checked && !identical(evaluate(), found)) {
-      abort("`", law$kind, "` gives different values each time it is called at ", describe(x[1]), ".")
+      abort(
+        "`", law$kind, "` gives different values each time it is called at ", describe(x[1]), "."
+      )
     }
     checked <<- TRUE
     found
@@ -122,6 +134,8 @@ law_or_null <- function(make, x) {
   if (refused) {
     return(NULL)
   }
-  if (!is_law(law)) abort("The function given as `law` must return a law, not ", describe(law), ".")
+  if (!is_law(law)) {
+    abort("The function given as `law` must return a law, not ", describe(law), ".")
+  }
   law
 }

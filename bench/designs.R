@@ -14,7 +14,8 @@ in_r <- function() {
 distinct <- regress(rows[1:1e5, ])
 times <- race(
   function() rcens(law = law, censoring = scheme),
-  function() rcens_calibrate(distinct, cens_random(share = 0.3)), in_r
+  function() rcens_calibrate(distinct, cens_random(share = 0.3)),
+  in_r
 )
 speed_row("A million rows with three covariates", times[1], times[3], 3)
 speed_row("Calibrating over 100,000 rows, against five such draws", times[2], 5 * times[3], 1)

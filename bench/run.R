@@ -29,7 +29,13 @@ race <- function(..., rounds = 7) {
   apply(times[, -1, drop = FALSE], 1, median)
 }
 
-repeated <- function(times, f) function() for (i in seq_len(times)) f()
+repeated <- function(times, f) {
+  function() {
+    for (i in seq_len(times)) {
+      f()
+    }
+  }
+}
 
 format_seconds <- function(seconds) {
   unit <- findInterval(seconds, c(1e-6, 1e-3, 1)) + 1
@@ -60,16 +66,20 @@ limit_row <- function(work, value, limit) {
 
 # The peak resident megabytes of a fresh R process before and after `code`. Linux only.
 peak_memory <- function(code) {
-  callr::r(function(code) {
-    peak <- function() {
-      as.double(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE))) / 1024
-    }
-    library(rcens)
-    rcens(10, law_exp(), cens_random(share = 0.5))
-    before <- peak()
-    eval(code)
-    c(before = before, after = peak())
-  }, list(substitute(code)))
+  callr::r(
+    function(code) {
+      peak <- function() {
+        as.double(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE))) /
+          1024
+      }
+      library(rcens)
+      rcens(10, law_exp(), cens_random(share = 0.5))
+      before <- peak()
+      eval(code)
+      c(before = before, after = peak())
+    },
+    list(substitute(code))
+  )
 }
 
 topics <- c("sampling", "laws", "studies", "designs", "workers")

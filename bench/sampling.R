@@ -13,8 +13,10 @@ speed_row("`rcens(1e7)`, one thread", times[1], times[3], 5)
 speed_row("`rcens(1e7)`, two threads", times[2], times[3], 8)
 
 times <- race(
-  repeated(2000, function() rcens(100, paper_law, scheme)), repeated(2000, function() in_r(100))
-) / 2000
+  repeated(2000, function() rcens(100, paper_law, scheme)),
+  repeated(2000, function() in_r(100))
+) /
+  2000
 speed_row("`rcens(100)` in a loop", times[1], times[2], 3)
 
 by_uniroot <- function() {
@@ -24,7 +26,11 @@ by_uniroot <- function() {
 }
 stopifnot(abs(by_uniroot() - lambda) < 1e-9)
 target <- cens_random(share = 0.4)
-times <- race(repeated(500, function() rcens_calibrate(paper_law, target)), repeated(500, by_uniroot)) / 500
+times <- race(
+  repeated(500, function() rcens_calibrate(paper_law, target)),
+  repeated(500, by_uniroot)
+) /
+  500
 speed_row("`rcens_calibrate()`", times[1], times[2], 3)
 
 by_simulation <- function() {
@@ -42,4 +48,8 @@ speed_row("`rcensT3(n = 100)`", times[1], times[2], 1.5)
 
 table_head("Memory of a sample", "Measure", "Value", "At most")
 peak <- peak_memory(rcens(1e7, law_weibull_ph(1.5, 2.5), cens_random(share = 0.4)))
-limit_row("Growth of the peak in `rcens(1e7)`, over the size of the result", diff(peak) / (12e7 / 2^20), 1.2)
+limit_row(
+  "Growth of the peak in `rcens(1e7)`, over the size of the result",
+  diff(peak) / (12e7 / 2^20),
+  1.2
+)

@@ -6,14 +6,16 @@ cure_scheme <- rcens_calibrate(cured, cens_random(share = 0.4))
 
 draw_in_r <- function(n, lambda, p = 0) {
   x <- rweibull(n, 1.5, paper_scale)
-  if (p > 0) x[runif(n) < p] <- Inf
+  if (p > 0) {
+    x[runif(n) < p] <- Inf
+  }
   limit <- runif(n, 0, lambda)
   list(time = pmin(x, limit), event = x <= limit)
 }
 
 by_survreg <- function() {
   d <- draw_in_r(150, scheme$lambda)
-  sqrt(diag(vcov(survival::survreg(survival::Surv(d$time, d$event) ~ 1))))
+  sqrt(diag(vcov(survival::survreg(survival::Surv(time, event) ~ 1, d))))
 }
 
 by_newton <- function() {
@@ -29,7 +31,9 @@ by_newton <- function() {
     first <- sum(wy) / total
     information <- 1 / shape^2 + sum(wy * y) / total - first^2
     step <- (1 / shape + centre - first) / information
-    if (abs(step) < 1e-8) break
+    if (abs(step) < 1e-8) {
+      break
+    }
     shape <- shape + step
   }
   variance <- 1 / (events * information)
@@ -60,7 +64,12 @@ by_optim <- function() {
 
 study <- function(law, scheme, n, reps) function() rcens_study(law, scheme, n, reps)
 weibull <- study(paper_law, scheme, 150, 2e5)
-times <- race(weibull, on_threads(2, weibull), repeated(200, by_survreg), repeated(5000, by_newton)) /
+times <- race(
+  weibull,
+  on_threads(2, weibull),
+  repeated(200, by_survreg),
+  repeated(5000, by_newton)
+) /
   c(2e5, 2e5, 200, 5000)
 speed_row("Weibull, n = 150, against `survreg()`", times[1], times[3], 300)
 speed_row("The same, against Newton's method in R", times[1], times[4], 10)

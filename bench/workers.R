@@ -23,5 +23,6 @@ peaks <- c(
 )
 limit_row(
   sprintf("Peak memory at 1e7 replicates (%.0f MB), over 1e6 (%.0f MB)", peaks[2], peaks[1]),
-  peaks[2] / peaks[1], 1.1
+  peaks[2] / peaks[1],
+  1.1
 )

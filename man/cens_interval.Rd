@@ -8,7 +8,7 @@ cens_interval(visits, share = 1, end = Inf)
 }
 \arguments{
 \item{visits}{One number for visits at its multiples, several increasing times, or a
-\link[=laws]{law} of the gaps between each subject's visits. For a single visit, give it as \code{end} too.}
+\link[=laws]{law} of the gaps between each subject's visits. For one visit, give it as \code{end} too.}
 
 \item{share}{The chance that a subject is seen only at visits. The others are seen exactly.}
 

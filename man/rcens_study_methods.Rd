@@ -50,7 +50,7 @@ With \code{B} usable replicates and errors \code{e}, estimate less truth:\tabula
    \code{law}, \code{censoring}, \code{n}, \code{parameter}, \code{truth} \tab The cell and the parameter \cr
    \code{bias}, \code{bias_mcse} \tab \code{mean(e)}, and \code{sd(e) / sqrt(B)} \cr
    \code{mse}, \code{mse_mcse} \tab \code{mean(e^2)}, and \code{sd(e^2) / sqrt(B)} \cr
-   \code{coverage}, \code{coverage_mcse} \tab The share \code{c} of Wald intervals that cover, and \code{sqrt(c (1 - c) / B)} \cr
+   \code{coverage}, \code{coverage_mcse} \tab The share \code{c} that cover, and \code{sqrt(c (1 - c) / B)} \cr
    \code{emp_se}, \code{model_se} \tab \code{sd(e)}, and the root mean square of the standard errors \cr
    \code{share} \tab The mean censored share of the samples \cr
    \code{reps} \tab The replicates run \cr

@@ -20,4 +20,7 @@ credit <- function(crate) {
   )
 }
 
-cat(vapply(list.dirs(paths[1], recursive = FALSE), credit, ""), file = paths[2], sep = "", append = TRUE)
+cat(
+  vapply(list.dirs(paths[1], recursive = FALSE), credit, ""), file = paths[2], sep = "",
+  append = TRUE
+)

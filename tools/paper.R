@@ -31,5 +31,8 @@ write_out(do.call(c, Map(cure_study, c(0.3, 0.5, 0.7), c(0.4, 0.6, 0.8))), "stud
 
 cat("Done in", format(Sys.time() - started, digits = 3), "\n")
 if (file.exists("/proc/self/status")) {
-  cat("Peak memory:", sub(".*:\\s*", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)), "\n")
+  cat(
+    "Peak memory:", sub(".*:\\s*", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)),
+    "\n"
+  )
 }

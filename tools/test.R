@@ -2,7 +2,10 @@
 
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
-  package = "rcens", load_package = "installed", reporter = "check", stop_on_failure = FALSE
+  package = "rcens",
+  load_package = "installed",
+  reporter = "check",
+  stop_on_failure = FALSE
 ))
 failed <- results$failed > 0 | results$error | results$warning > 0
 cat(sum(!failed & !results$skipped), sum(failed), "\n", file = commandArgs(trailingOnly = TRUE)[1])

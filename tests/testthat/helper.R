@@ -73,16 +73,22 @@ composites <- list(
 # Runs `f` in a fresh R process that has this package attached.
 in_new_process <- function(f, args = list(), start = callr::r, ...) {
   environment(f) <- globalenv()
-  start(function(f, args) {
-    library(rcens)
-    do.call(f, args)
-  }, list(f, args), ...)
+  start(
+    function(f, args) {
+      library(rcens)
+      do.call(f, args)
+    },
+    list(f, args),
+    ...
+  )
 }
 
 wait_until <- function(condition, seconds = 60) {
   deadline <- Sys.time() + seconds
   while (!condition()) {
-    if (Sys.time() > deadline) stop("The condition did not come true in time.")
+    if (Sys.time() > deadline) {
+      stop("The condition did not come true in time.")
+    }
     Sys.sleep(0.02)
   }
 }

@@ -18,34 +18,42 @@ working_calls <- list(
   cens_hybrid = list(time = 1, events = 2), cens_interval = list(visits = 1), cens_none = list(),
   cens_progressive = list(share = 0.4), cens_random = list(share = 0.4),
   cens_trial = list(accrual = law_unif(), end = 2), cens_type1 = list(time = 1),
-  cens_type2 = list(m = 1), dlaw = list(x = 1, law = paper_law), hlaw = list(x = 1, law = paper_law),
-  plaw = list(q = 1, law = paper_law), qlaw = list(p = 0.5, law = paper_law),
-  rlaw = list(n = 2, law = paper_law), law_cure = list(law = paper_law, p = 0.3),
-  law_custom = list(cumhaz = ~t), law_exp = list(), law_frailty = list(law = paper_law, variance = 1),
-  law_gamma = list(shape = 2), law_gengamma = list(Q = 1), law_gompertz = list(shape = 1),
-  law_llogis = list(shape = 2), law_lnorm = list(), law_mixture = list(paper_law, weights = 1),
-  law_pareto = list(alpha = 2), law_power_cutoff = list(alpha = 2, beta = 1),
-  law_pwexp = list(rate = 1:2, breaks = 1),
+  cens_type2 = list(m = 1), dlaw = list(x = 1, law = paper_law),
+  hlaw = list(x = 1, law = paper_law), plaw = list(q = 1, law = paper_law),
+  qlaw = list(p = 0.5, law = paper_law), rlaw = list(n = 2, law = paper_law),
+  law_cure = list(law = paper_law, p = 0.3), law_custom = list(cumhaz = ~t), law_exp = list(),
+  law_frailty = list(law = paper_law, variance = 1), law_gamma = list(shape = 2),
+  law_gengamma = list(Q = 1), law_gompertz = list(shape = 1), law_llogis = list(shape = 2),
+  law_lnorm = list(), law_mixture = list(paper_law, weights = 1), law_pareto = list(alpha = 2),
+  law_power_cutoff = list(alpha = 2, beta = 1), law_pwexp = list(rate = 1:2, breaks = 1),
   law_regression = list(law = paper_law, formula = ~x, data = rows, coef = c(x = 1)),
   law_unif = list(), law_weibull = list(shape = 2), law_weibull_ph = list(shape = 2),
   rcens = list(n = 5, law = paper_law), rcens_apply = list(time = 1:5, censoring = cens_none()),
   rcens_calibrate = list(law = paper_law, censoring = cens_type1(share = 0.3)),
-  rcens_fit = list(x = small_sample, law = "weibull"), rcens_replicate = list(study = small_study, i = 1),
+  rcens_fit = list(x = small_sample, law = "weibull"),
+  rcens_replicate = list(study = small_study, i = 1),
   rcens_share = list(law = paper_law, censoring = cens_type1(1)),
   rcens_study = list(law = paper_law, censoring = cens_none(), n = 9, reps = 2),
   rcenscure = random_call, rcurefT3 = random_call, rcensT3 = random_call,
   rcensI = c(random_call[c("rdistrX", "rdistrC", "param_X", "n")], list(param_C = list())),
   rcensIfix = c(random_call[c("rdistrX", "param_X", "n")], interval_length = 1),
   rcensT1 = c(random_call[c("rdistrX", "param_X", "n")], qdistrX = qexp),
-  rcensT2 = random_call[c("rdistrX", "param_X", "n")], rcuref = random_call[c("rdistrX", "param_X", "n")],
+  rcensT2 = random_call[c("rdistrX", "param_X", "n")],
+  rcuref = random_call[c("rdistrX", "param_X", "n")],
   rmetropolis = list(n = 3, target = paper_law, burnin = 1, thin = 1)
 )
 
 # Puts a result to use, so that a bad value cannot lie in wait inside it.
 exercise <- function(x) {
-  if (is_law(x)) x <- rcens(4, x, cens_type1(1), latent = TRUE)
-  if (is_scheme(x)) x <- rcens(4, paper_law, x)
-  if (inherits(x, "rcens_sample")) stopifnot(!anyNA(x$status), !anyNA(x[["time"]]))
+  if (is_law(x)) {
+    x <- rcens(4, x, cens_type1(1), latent = TRUE)
+  }
+  if (is_scheme(x)) {
+    x <- rcens(4, paper_law, x)
+  }
+  if (inherits(x, "rcens_sample")) {
+    stopifnot(!anyNA(x$status), !anyNA(x[["time"]]))
+  }
   capture.output(print(x), summary(x))
 }
 
@@ -77,7 +85,9 @@ for (name in names(working_calls)) {
           made <- outcome_of(exercise(made))
           !inherits(made, "error") || is_clean_error(made)
         }
-        if (!fine) faults <- c(faults, paste(arg, "=", describe(value), ":", conditionMessage(made)))
+        if (!fine) {
+          faults <- c(faults, paste(arg, "=", describe(value), ":", conditionMessage(made)))
+        }
       }
     }
     expect_identical(faults, character())
@@ -134,8 +144,8 @@ test_that("a scheme edited by hand works or is refused", {
   schemes <- list(
     cens_type1(share = 0.3), cens_type2(1), cens_interval(1:2), cens_hybrid(1, 2),
     rcens_calibrate(paper_law, cens_random(share = 0.3)), cens_progressive(c(1, 1)),
-    cens_progressive(share = 0.5, times = c(0.1, 1)), cens_trial(law_unif(), law_exp(), share = 0.6),
-    cens_delayed(cens_none(), law_unif())
+    cens_progressive(share = 0.5, times = c(0.1, 1)),
+    cens_trial(law_unif(), law_exp(), share = 0.6), cens_delayed(cens_none(), law_unif())
   )
   for (scheme in schemes) {
     expect_edits_handled(scheme, exercise)
@@ -149,5 +159,7 @@ test_that("a fit or a study edited by hand works or is refused", {
   expect_edits_handled(rcens_fit(small_sample, "exp"), function(x) {
     capture.output(print(x), confint(x), simulate(x), plot(x))
   })
-  expect_edits_handled(small_study, function(x) capture.output(print(x), rcens_replicate(x, 1), c(x, x)))
+  expect_edits_handled(small_study, function(x) {
+    capture.output(print(x), rcens_replicate(x, 1), c(x, x))
+  })
 })

@@ -33,7 +33,10 @@ test_that("every law can be the lifetime and the censoring law", {
     expect_share(seeded(1, rcens(2e4, paper_law, scheme))$status, 0.3)
   }
   for (law in families) {
-    expect_identical(rcens_calibrate(paper_law, cens_random(law, share = 0.3))$law$family, law$family)
+    expect_identical(
+      rcens_calibrate(paper_law, cens_random(law, share = 0.3))$law$family,
+      law$family
+    )
   }
 })
 
@@ -68,9 +71,15 @@ test_that("a share that cannot be reached says which can", {
     error <- expect_refusal(rcens(10, cured, scheme), "from 0.3 to 1", "rcens_unreachable")
     expect_equal(error$range, c(0.3, 1))
   }
-  error <- expect_refusal(rcens(5, law_exp(), cens_random(share = 0.1, end = 1)), "0.1", "rcens_unreachable")
+  error <- expect_refusal(
+    rcens(5, law_exp(), cens_random(share = 0.1, end = 1)),
+    "0.1",
+    "rcens_unreachable"
+  )
   expect_equal(error$range[1], exp(-1))
-  for (share in 0:1) expect_refusal(rcens(5, law_exp(), cens_random(share = share)), "", "rcens_unreachable")
+  for (share in 0:1) {
+    expect_refusal(rcens(5, law_exp(), cens_random(share = share)), "", "rcens_unreachable")
+  }
   expect_refusal(cens_random(share = 40), "Did you mean 0.4?")
   expect_refusal(cens_type1(1, 0.4), "rcens_share")
   expect_refusal(cens_random(), "needs a `law`")

@@ -4,7 +4,9 @@ callback_routes <- list(
     cdf <- function(q, rate) act(pexp(q, rate))
     rcensT3(rexp, cdf, rexp, list(1), list("lambda"), n = 3, n_mc = 3)
   },
-  gaps = function(act) rcensI(rexp, \(n) if (n == 77) runif(n) else act(runif(n)), list(1), list(), 2, n_mc = 77),
+  gaps = function(act) {
+    rcensI(rexp, \(n) if (n == 77) runif(n) else act(runif(n)), list(1), list(), 2, n_mc = 77)
+  },
   law = function(act) rcens_calibrate(law_exp(), cens_random(\(x) act(law_exp(x)), share = 0.3)),
   target = function(act) rmetropolis(2, function(x) act(-x^2), 0, burnin = 0, thin = 5),
   random = function(act) rlaw(3, law_custom(random = function(n) act(rexp(n)))),
@@ -52,18 +54,24 @@ test_that("callbacks survive garbage collection at every allocation", {
   # Collecting on every allocation takes minutes for the routes that make hundreds of calls.
   steps <- c(pdistrC = 50, gaps = 1, law = 50, target = 1, random = 5, cumhaz = 500)
   for (route in names(callback_routes)) {
-    found <- in_new_process(function(f, step) {
-      environment(f) <- globalenv()
-      compiler::enableJIT(0)
-      run <- function(act) {
-        set.seed(1)
-        tryCatch(rapply(list(f(act)), identity, "numeric", how = "unlist"), error = conditionMessage)
-      }
-      wanted <- run(identity)
-      gctorture2(step)
-      on.exit(gctorture(FALSE))
-      list(identical(run(identity), wanted), run(function(value) stop("out")))
-    }, list(`environment<-`(callback_routes[[route]], globalenv()), steps[[route]]))
+    found <- in_new_process(
+      function(f, step) {
+        environment(f) <- globalenv()
+        compiler::enableJIT(0)
+        run <- function(act) {
+          set.seed(1)
+          tryCatch(
+            rapply(list(f(act)), identity, "numeric", how = "unlist"),
+            error = conditionMessage
+          )
+        }
+        wanted <- run(identity)
+        gctorture2(step)
+        on.exit(gctorture(FALSE))
+        list(identical(run(identity), wanted), run(function(value) stop("out")))
+      },
+      list(`environment<-`(callback_routes[[route]], globalenv()), steps[[route]])
+    )
     expect_identical(found, list(TRUE, "out"), label = route)
   }
 })

@@ -12,7 +12,15 @@ test_that("a killed study resumes, and ends with the numbers of an unbroken run"
       data.frame(term = "rate", estimate = 1 / mean(d$time), std.error = runif(1))
     }
     set.seed(seed)
-    suppressMessages(rcens_study(law_exp(), cens_none(), 5:6, 500, fit, keep = TRUE, checkpoint = path))
+    suppressMessages(rcens_study(
+      law_exp(),
+      cens_none(),
+      5:6,
+      500,
+      fit,
+      keep = TRUE,
+      checkpoint = path
+    ))
   }
   process <- in_new_process(slow_study, list(path, 1, 0.05), callr::r_bg)
   withr::defer(process$kill())

@@ -1,6 +1,7 @@
-patients <- seeded(1, data.frame(
-  arm = gl(2, 1e4, labels = c("A", "B")), age = rnorm(2e4, 60, 8), site = rep(1:2e3, 10)
-))
+patients <- seeded(
+  1,
+  data.frame(arm = gl(2, 1e4, labels = c("A", "B")), age = rnorm(2e4, 60, 8), site = rep(1:2e3, 10))
+)
 effects <- c(armB = -0.7, age = 0.2, "armB:age" = 0.01)
 
 test_that("coxph() and survreg() recover the coefficients, and the share holds with tiny times", {
@@ -42,7 +43,10 @@ test_that("a regression refuses what it cannot use", {
   expect_refusal(regress(~x, c(x = 1), data.frame(x = c(1, NA))), "missing value in `x`")
   expect_refusal(regress(~time, c(time = 1), data.frame(time = 1:2)), "Rename")
   expect_refusal(regress(~age, c(age = 20)), "linear predictor")
-  expect_named(rcens(2, regress(~x, c(x = 1), data.frame(x = 1, time = 2, y = NA))), c("time", "status", "x", "y"))
+  expect_named(
+    rcens(2, regress(~x, c(x = 1), data.frame(x = 1, time = 2, y = NA))),
+    c("time", "status", "x", "y")
+  )
   twice <- function(law) law_regression(law, ~age, patients, c(age = 0))
   expect_refusal(twice(twice(paper_law)), "already has covariates")
   expect_refusal(twice(law_frailty(paper_law, 1, cluster = 2)), "no longer share")
@@ -97,7 +101,11 @@ test_that("progressive order statistics of an exponential have means sum(1 / at 
   expect_identical(sum(even$status), 60L)
   expect_lte(max(table(even$time)), 2)
   expect_refusal(rcens(11, law_exp(), cens_progressive(removals)), "accounts for 10 subjects")
-  expect_refusal(rcens_apply(c(1, Inf, Inf), cens_progressive(0:1)), "only 1", "rcens_too_few_events")
+  expect_refusal(
+    rcens_apply(c(1, Inf, Inf), cens_progressive(0:1)),
+    "only 1",
+    "rcens_too_few_events"
+  )
 })
 
 test_that("progressive type I withdraws at its times, and can meet a share", {
@@ -117,14 +125,17 @@ test_that("hybrid censoring stops by its rule", {
 
 test_that("the expected share of every scheme is the mean share of its samples", {
   schemes <- list(
-    cens_hybrid(0.5, 11), cens_hybrid(0.5, 11, "last"), cens_progressive(c(5, 9), times = c(0.2, 0.4, 0.9)),
+    cens_hybrid(0.5, 11), cens_hybrid(0.5, 11, "last"),
+    cens_progressive(c(5, 9), times = c(0.2, 0.4, 0.9)),
     cens_trial(law_unif(0, 2), law_exp(0.2), events = 6), cens_interval(0.3, 0.4, end = 0.6),
     cens_delayed(cens_type1(0.3), law_exp(2)), cens_delayed(cens_hybrid(0.3, 9), law_exp(2))
   )
   withr::local_seed(8)
   for (scheme in schemes) {
     shares <- replicate(2000, mean(rcens(20, paper_law, scheme)$status == 0))
-    expect_within_error(mean(shares), rcens_share(paper_law, scheme, 20), sd(shares) / sqrt(2000), format(scheme))
+    expect_within_error(
+      mean(shares), rcens_share(paper_law, scheme, 20), sd(shares) / sqrt(2000), format(scheme)
+    )
   }
 })
 
@@ -139,8 +150,15 @@ test_that("a trial is cut at exactly k events, and leaves out late subjects", {
   expect_true(all(dates[d$reason == "dropout"] < cut) && any(d$reason == "dropout"))
   expect_identical(d$reason == "event", d$status == 1)
   expect_identical(d$time, pmin(d$event_time, d$censor_time))
-  expect_share(seq_len(1e5) > nrow(seeded(9, rcens(1e5, law_exp(), cens_trial(law_unif(0, 4), end = 1)))), 0.25)
-  expect_refusal(rcens(100, law_cure(law_exp(), 0.9), scheme), "waits for 60", "rcens_too_few_events")
+  expect_share(
+    seq_len(1e5) > nrow(seeded(9, rcens(1e5, law_exp(), cens_trial(law_unif(0, 4), end = 1)))),
+    0.25
+  )
+  expect_refusal(
+    rcens(100, law_cure(law_exp(), 0.9), scheme),
+    "waits for 60",
+    "rcens_too_few_events"
+  )
   expect_identical(sum(rcens(5, law_unif(5, 6), cens_trial(law_unif(), end = 2))$status), 0L)
 })
 
@@ -148,7 +166,10 @@ test_that("visits bracket the event, in the form that survival reads", {
   skip_if_not_installed("survival")
   for (visits in list(0.25, c(0.1, 0.3, 0.7), law_unif(0.1, 0.3))) {
     d <- seeded(10, rcens(2e4, paper_law, cens_interval(visits, 0.8, end = 1.1), latent = TRUE))
-    expect_true(all(d$lower <= d$event_time & d$event_time <= d$upper & d$upper <= 1.1, na.rm = TRUE))
+    expect_true(all(
+      d$lower <= d$event_time & d$event_time <= d$upper & d$upper <= 1.1,
+      na.rm = TRUE
+    ))
     expect_identical(which(d$lower == d$upper), which(d$status == 1))
     y <- survival::Surv(d$lower, d$upper, type = "interval2")
     fit <- survival::survreg(y ~ 1)
@@ -166,7 +187,10 @@ test_that("Kaplan-Meier with delayed entry follows the true curve", {
     entry <- law_mixture(law_unif(0, 1e-9), law_unif(0, 1), weights = c(0.2, 0.8))
     d <- seeded(11, rcens(2e4, law, cens_delayed(cens_random(share = 0.5), entry)))
     expect_share(d$status, 0.5)
-    curve <- summary(survival::survfit(survival::Surv(entry, time, status) ~ 1, d, timefix = FALSE), times = 1:4 / 5)
+    curve <- summary(
+      survival::survfit(survival::Surv(entry, time, status) ~ 1, d, timefix = FALSE),
+      times = 1:4 / 5
+    )
     expect_within_error(curve$surv, plaw(1:4 / 5, law, FALSE), curve$std.err, format(law))
   }
 })
@@ -176,7 +200,10 @@ test_that("truncation tilts entry times, rows and frailties, however few survive
   d <- seeded(12, rcens(2e4, law_exp(), cens_delayed(cens_none(), law_unif(30, 35))))
   expect_follows(d$entry, function(t) pexp(pmin(t, 35) - 30) / pexp(5))
   expect_follows(d$time - d$entry, pexp)
-  d <- seeded(12, rcens(2e4, law_exp(1e9), cens_delayed(cens_random(law_exp(), share = 0.3), law_exp())))
+  d <- seeded(
+    12,
+    rcens(2e4, law_exp(1e9), cens_delayed(cens_random(law_exp(), share = 0.3), law_exp()))
+  )
   expect_follows(d$entry, function(t) pexp(t, 1e9 + 1))
   expect_share(d$status, 0.3)
 
@@ -197,7 +224,10 @@ test_that("truncation refuses what has no meaning", {
   entry <- law_unif(2, 3)
   expect_refusal(rcens(5, law_unif(), cens_delayed(cens_none(), entry)), "No subject outlives")
   expect_refusal(cens_delayed(cens_type1(1, side = "left"), entry), "Left censoring")
-  expect_refusal(rcens(4, law_frailty(law_exp(), 1, cluster = 2), cens_delayed(cens_none(), entry)), "cluster")
+  expect_refusal(
+    rcens(4, law_frailty(law_exp(), 1, cluster = 2), cens_delayed(cens_none(), entry)),
+    "cluster"
+  )
   expect_refusal(rcens_apply(1:3, cens_delayed(cens_none(), entry)), "drawn already")
 })
 
@@ -213,7 +243,9 @@ test_that("every design works with every kind of law, and with summary() and plo
     for (scheme in schemes) {
       d <- seeded(15, rcens(2000, law, scheme))
       found <- summary(d)
-      if (!is.na(found$target)) expect_share(d$status, found$target)
+      if (!is.na(found$target)) {
+        expect_share(d$status, found$target)
+      }
       expect_silent(plot(d))
     }
   }

@@ -1,11 +1,17 @@
 test_that("a law or a scheme prints as the call that makes it", {
-  objects <- c(families, composites[1:7], list(
-    cens_none(), cens_type1(2, side = "left"), cens_type2(share = 0.3), cens_random(share = 0.4),
-    cens_random(law_exp(), end = 3), cens_interval(1:3, 0.5), cens_hybrid(1, 5, "last"),
-    cens_progressive(c(1, 0), times = 1:2), cens_trial(law_unif(), law_exp(), events = 9),
-    cens_delayed(cens_type1(share = 0.2), law_unif())
-  ))
-  for (x in objects) expect_identical(run_text(paste(capture.output(print(x)), collapse = "")), x)
+  objects <- c(
+    families,
+    composites[1:7],
+    list(
+      cens_none(), cens_type1(2, side = "left"), cens_type2(share = 0.3), cens_random(share = 0.4),
+      cens_random(law_exp(), end = 3), cens_interval(1:3, 0.5), cens_hybrid(1, 5, "last"),
+      cens_progressive(c(1, 0), times = 1:2), cens_trial(law_unif(), law_exp(), events = 9),
+      cens_delayed(cens_type1(share = 0.2), law_unif())
+    )
+  )
+  for (x in objects) {
+    expect_identical(run_text(paste(capture.output(print(x)), collapse = "")), x)
+  }
 })
 
 test_that("samples, fits and studies print what matters, in a few lines", {
@@ -15,8 +21,13 @@ test_that("samples, fits and studies print what matters, in a few lines", {
   fit <- rcens_fit(d, "weibull_ph")
   expect_output(print(fit), paste0("shape +", signif(coef(fit)[1], 4), ".*600 events"))
   study <- seeded(1, rcens_study(paper_law, cens_type1(0.01), 1:20, 10))
-  expect_output(print(study), paste0("200 replicates in 20 cells: ", sum(study$results$failed) / 2, " failed"))
-  for (x in list(d, summary(d), fit, study)) expect_lte(length(capture.output(print(x))), 15)
+  expect_output(
+    print(study),
+    paste0("200 replicates in 20 cells: ", sum(study$results$failed) / 2, " failed")
+  )
+  for (x in list(d, summary(d), fit, study)) {
+    expect_lte(length(capture.output(print(x))), 15)
+  }
 })
 
 curve_of <- function(d) {
@@ -42,7 +53,9 @@ test_that("the plotted curves are those of survival", {
 test_that("plots draw without complaint, and leave the layout as it was", {
   withr::local_pdf(NULL)
   before <- par("mfrow", "mar", "oma")
-  for (law in c(families, composites)) expect_silent(plot(law))
+  for (law in c(families, composites)) {
+    expect_silent(plot(law))
+  }
   d <- seeded(3, rcens(50, paper_law, cens_type1(share = 0.3, side = "left")))
   expect_silent(plot(d, main = "Mine", xlim = c(0, 3)))
   expect_silent(plot(rcens_apply(1:3, cens_type1(0.5))))

@@ -1,16 +1,21 @@
 survreg_cases <- function() {
   surv <- survival::Surv
+  lung <- survival::lung
+  durable <- survival::tobin$durable
   cracks <- survival::cracks
   # Of 167 parts, the rest had no crack at the last inspection.
   counts <- c(cracks$fail, 167 - sum(cracks$fail))
   turbine <- survival::turbine
-  hours <- c(rep(turbine$hours, turbine$failed), rep(turbine$hours, turbine$inspected - turbine$failed))
+  hours <- c(
+    rep(turbine$hours, turbine$failed), rep(turbine$hours, turbine$inspected - turbine$failed)
+  )
   failed <- seq_along(hours) <= sum(turbine$failed)
   list(
-    with(survival::lung, surv(time, status)), with(survival::ovarian, surv(futime, fustat)),
-    with(survival::veteran, surv(time, status)), with(survival::genfan, surv(hours, status)),
-    with(survival::tobin, surv(pmax(durable, 0.5), durable > 0, type = "left")),
-    with(survival::lung, surv(pmax(time, 150), time > 150, type = "left")),
+    surv(lung$time, lung$status), surv(survival::ovarian$futime, survival::ovarian$fustat),
+    surv(survival::veteran$time, survival::veteran$status),
+    surv(survival::genfan$hours, survival::genfan$status),
+    surv(pmax(durable, 0.5), durable > 0, type = "left"),
+    surv(pmax(lung$time, 150), lung$time > 150, type = "left"),
     surv(rep(c(NA, cracks$days), counts), rep(c(cracks$days, NA), counts), type = "interval2"),
     surv(ifelse(failed, NA, hours), ifelse(failed, hours, NA), type = "interval2")
   )
@@ -23,7 +28,11 @@ test_that("estimates and standard errors equal those of survreg()", {
       wanted <- survival::survreg(y ~ 1, dist = dist, control = list(rel.tolerance = 1e-13))
       location <- coef(wanted)[[1]]
       errors <- std_errors(wanted)
-      estimates <- if (dist == "lognormal") c(location, wanted$scale) else c(1 / wanted$scale, exp(location))
+      estimates <- if (dist == "lognormal") {
+        c(location, wanted$scale)
+      } else {
+        c(1 / wanted$scale, exp(location))
+      }
       errors <- if (dist == "lognormal") errors * c(1, wanted$scale) else rev(errors) * estimates
       fit <- rcens_fit(y, dist)
       expect_close(coef(fit), estimates, 1e-6, label = dist)
@@ -45,7 +54,10 @@ test_that("the paper's fits are reproduced", {
     limits <- runif(50, 0, limit)
     data.frame(time = pmin(x, limits), status = x <= limits)
   }
-  expect_close(coef(rcens_fit(seeded(2020, censor(draw(50), 1.22)), "weibull_ph")), c(1.343613599, 2.100964630), 1e-8)
+  expect_close(
+    coef(rcens_fit(seeded(2020, censor(draw(50), 1.22)), "weibull_ph")),
+    c(1.343613599, 2.100964630), 1e-8
+  )
   d <- seeded(2020, {
     uncured <- rbinom(50, 1, 0.3) == 0
     censor(replace(rep(Inf, 50), uncured, draw(sum(uncured))), 1.22)
@@ -61,7 +73,8 @@ loglik_from_law <- function(law, d) {
   function(theta) {
     law <- with_coefficients(law, theta)
     survival <- function(t) plaw(t, law, lower.tail = FALSE) * (t < Inf)
-    sum(dlaw(seen$lower[exact], law, log = TRUE)) - sum(log(survival(seen$entry))) +
+    sum(dlaw(seen$lower[exact], law, log = TRUE)) -
+      sum(log(survival(seen$entry))) +
       sum(log(survival(seen$lower[!exact]) - survival(seen$upper[!exact])))
   }
 }
@@ -121,20 +134,29 @@ test_that("a law given by any R function is fitted", {
   d <- seeded(3, rcens(120, law_weibull(1.5, 3), cens_random(share = 0.3)))
   params <- list(shape = 1, scale = 1)
   laws <- list(
-    law_custom(cdf = pweibull, params = params), law_custom(density = dweibull, params = params),
+    law_custom(cdf = pweibull, params = params),
+    law_custom(density = dweibull, params = params),
     law_custom(quantile = qweibull, params = params),
     law_custom(quantile = ~ scale * (-log1p(-p))^(1 / shape), params = params),
-    law_custom(hazard = function(t, shape, scale) shape / scale * (t / scale)^(shape - 1), params = params),
+    law_custom(
+      hazard = function(t, shape, scale) shape / scale * (t / scale)^(shape - 1),
+      params = params
+    ),
     law_custom(survival = function(t, shape, scale) exp(-(t / scale)^shape), params = params)
   )
-  for (law in laws) expect_same_fit(rcens_fit(d, law), rcens_fit(d, "weibull"), 1e-5)
+  for (law in laws) {
+    expect_same_fit(rcens_fit(d, law), rcens_fit(d, "weibull"), 1e-5)
+  }
   x <- seeded(3, rnorm(100, -1000, 2))
   normal <- law_custom(cdf = pnorm, params = list(mean = -990, sd = 5), support = c(-Inf, Inf))
   expect_close(coef(rcens_fit(x, normal)), c(mean(x), sd(x) * sqrt(0.99)), 1e-6)
 })
 
 test_that("a hazard with narrow windows is fitted in closed form", {
-  law <- law_custom(hazard = \(t, a) a * (1 + 2 * (t %% 1 >= 0.4 & t %% 1 < 0.5)), params = list(a = 0.2))
+  law <- law_custom(
+    hazard = \(t, a) a * (1 + 2 * (t %% 1 >= 0.4 & t %% 1 < 0.5)),
+    params = list(a = 0.2)
+  )
   x <- seeded(4, rlaw(100, law))
   exposure <- -sum(plaw(x, law, lower.tail = FALSE, log.p = TRUE)) / 0.2
   expect_close(coef(rcens_fit(x, law)), 100 / exposure, 1e-7)
@@ -147,20 +169,29 @@ test_that("every kind of input is read", {
   rate <- function(...) unname(coef(rcens_fit(..., law = "Exponential")))
   wanted <- sum(d$status) / sum(d$time)
   expect_close(rate(d), wanted, 1e-10)
-  expect_close(rate(tibble::tibble(time = as.difftime(d$time, units = "days"), status = d$status)), wanted, 1e-10)
+  expect_close(
+    rate(tibble::tibble(time = as.difftime(d$time, units = "days"), status = d$status)), wanted,
+    1e-10
+  )
   expect_close(rate(Surv(time, status) ~ 1, data = tibble::as_tibble(d)), wanted, 1e-10)
   expect_close(rate(survival::Surv(d$time / 2, d$time, d$status)), 2 * wanted, 1e-10)
   expect_close(rate(0:4), 0.5, 1e-10)
   for (right in c(TRUE, FALSE)) {
     old <- seeded(5, rcensT2(rexp, list(2), n = 50, right = right))
-    y <- survival::Surv(old$sample_censored, old$censored_indicator, type = if (right) "right" else "left")
+    y <- survival::Surv(
+      old$sample_censored,
+      old$censored_indicator,
+      type = if (right) "right" else "left"
+    )
     expect_identical(rate(old), rate(y))
   }
   old <- seeded(5, rcensIfix(rexp, list(2), 0.5, n = 50, theta = 0.8))
   expect_identical(rate(old), rate(data.frame(lower = old[[1]][, 1], upper = old[[1]][, 2])))
   old <- seeded(5, rcuref(rexp, list(2), n = 50))
   uncured <- old$data_cf[old$cure_list == 0]
-  expect_close(coef(rcens_fit(old, law_cure(law_exp(), 0.1))), c(1 / mean(uncured), mean(old$cure_list)), 1e-8)
+  expect_close(
+    coef(rcens_fit(old, law_cure(law_exp(), 0.1))), c(1 / mean(uncured), mean(old$cure_list)), 1e-8
+  )
 })
 
 test_that("fixed parameters are held, and left out of the degrees of freedom", {
@@ -169,7 +200,9 @@ test_that("fixed parameters are held, and left out of the degrees of freedom", {
   expect_close(coef(fit), mean(x), 1e-10)
   expect_identical(attr(logLik(fit), "df"), 1L)
   expect_equal(rcens_fit(x, law_weibull(1, 9), fixed = "shape"), fit)
-  expect_close(coef(rcens_fit(x, "pareto", fixed = list(xmin = 2))), 1 + 1 / mean(log(x / 2)), 1e-10)
+  expect_close(
+    coef(rcens_fit(x, "pareto", fixed = list(xmin = 2))), 1 + 1 / mean(log(x / 2)), 1e-10
+  )
   expect_identical(rcens_fit(x, "pareto")$law$params$xmin, min(x))
   expect_refusal(rcens_fit(x, "weibull", fixed = c(shap = 1)), "Did you mean \"shape\"")
 })
@@ -179,9 +212,17 @@ test_that("data with no estimate are an error that says why", {
   expect_refusal(rcens_fit(data.frame(time = 1:5, status = 0), "weibull"), "no events", none)
   expect_refusal(rcens_fit(rep(2, 9), "lnorm"), "All times are equal", none)
   for (family in c("weibull", "weibull_ph", "lnorm", "llogis", "gamma", "gompertz")) {
-    expect_refusal(rcens_fit(data.frame(time = 1:4, status = c(0, 0, 0, 1)), family), "no maximum", none)
+    expect_refusal(
+      rcens_fit(data.frame(time = 1:4, status = c(0, 0, 0, 1)), family),
+      "no maximum",
+      none
+    )
   }
-  expect_refusal(rcens_fit(data.frame(lower = NA_real_, upper = 1:5), "weibull"), "no maximum", none)
+  expect_refusal(
+    rcens_fit(data.frame(lower = NA_real_, upper = 1:5), "weibull"),
+    "no maximum",
+    none
+  )
   expect_refusal(rcens_fit(c(0, 1, 2), "weibull"), "time 0", none)
   expect_refusal(rcens_fit(1:5, law_pareto(2, 3)), "outside its support", none)
   expect_refusal(rcens_fit(time ~ age, "weibull"), "survreg.*coxph")
@@ -209,8 +250,14 @@ test_that("the methods of a fit agree with each other", {
   expect_equal(confint(fit, "rate"), confint.default(fit, "rate"))
   expect_equal(BIC(fit), -2 * fit$loglik + 2 * log(80))
   expect_equal(unlist(fit$law$params), coef(fit))
-  expect_equal(unname(as.matrix(generics::tidy(fit, conf.int = TRUE)[-1])), unname(coef(summary(fit))))
-  expect_equal(generics::glance(fit)[c("AIC", "nobs", "events")], data.frame(AIC = AIC(fit), nobs = 80, events = 60))
+  expect_equal(
+    unname(as.matrix(generics::tidy(fit, conf.int = TRUE)[-1])),
+    unname(coef(summary(fit)))
+  )
+  expect_equal(
+    generics::glance(fit)[c("AIC", "nobs", "events")],
+    data.frame(AIC = AIC(fit), nobs = 80, events = 60)
+  )
   simulated <- simulate(fit, 200, seed = 1)
   expect_identical(dim(simulated), c(80L, 200L))
   expect_follows(unlist(simulated), cdf_of(fit$law))

@@ -16,13 +16,21 @@ for (folder in list.dirs(test_path("fixtures"), recursive = FALSE)) {
     expect_equal(confint(saved$fit), confint(again), tolerance = 1e-7)
     expect_output(print(plot(saved$fit)), "Fitted")
     expect_output(print(plot(saved$study)), "80 replicates")
-    expect_equal(as.data.frame(seeded(1, stored_study())), as.data.frame(saved$study), tolerance = 1e-7)
+    expect_equal(
+      as.data.frame(seeded(1, stored_study())),
+      as.data.frame(saved$study),
+      tolerance = 1e-7
+    )
   })
 
   test_that(paste("a half-done checkpoint saved by", version, "resumes"), {
     path <- withr::local_tempfile()
     file.copy(file.path(folder, "checkpoint.rds"), path, copy.mode = FALSE)
     expect_message(resumed <- seeded(2, stored_study(path)), "Resuming")
-    expect_equal(resumed[c("results", "estimates")], saved$study[c("results", "estimates")], tolerance = 1e-7)
+    expect_equal(
+      resumed[c("results", "estimates")],
+      saved$study[c("results", "estimates")],
+      tolerance = 1e-7
+    )
   })
 }

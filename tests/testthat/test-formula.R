@@ -7,16 +7,21 @@ random_expression <- function(depth) {
   y <- random_expression(sample(depth, 1) - 1)
   bounded <- bquote(atan(.(x)))
   positive <- bquote(1.5 + sin(.(x)))
-  sample(list(
-    bquote(.(x) + .(y)), bquote(.(x) - .(y)), bquote(.(x) * .(y)), bquote(.(y) / .(positive)),
-    bquote(-.(x)), bquote(.(positive)^atan(.(y))), bquote(.(bounded)^3), bquote((t / a)^.(bounded)),
-    bquote(exp(.(bounded))), bquote(expm1(.(bounded))), bquote(1 - exp(-t * .(positive))),
-    bquote(log(.(positive))), bquote(log(a * t^b * exp(.(bounded)))), bquote(log1p(.(positive))),
-    bquote(log(1 - pnorm(.(bounded)))), bquote(log((-t) * (-.(positive)))), bquote(sqrt(.(positive))),
-    bquote(cos(.(x))), bquote(tan(.(bounded) / 2)), bquote(sinh(.(bounded))), bquote(tanh(.(x))),
-    bquote(cosh(.(bounded))), bquote(gamma(.(positive))), bquote(lgamma(.(positive))),
-    bquote(pnorm(.(x))), bquote(dnorm(.(bounded))), bquote(.(x) * pi)
-  ), 1)[[1]]
+  sample(
+    list(
+      bquote(.(x) + .(y)), bquote(.(x) - .(y)), bquote(.(x) * .(y)), bquote(.(y) / .(positive)),
+      bquote(-.(x)), bquote(.(positive)^atan(.(y))), bquote(.(bounded)^3),
+      bquote((t / a)^.(bounded)), bquote(exp(.(bounded))), bquote(expm1(.(bounded))),
+      bquote(1 - exp(-t * .(positive))), bquote(log(.(positive))),
+      bquote(log(a * t^b * exp(.(bounded)))), bquote(log1p(.(positive))),
+      bquote(log(1 - pnorm(.(bounded)))), bquote(log((-t) * (-.(positive)))),
+      bquote(sqrt(.(positive))), bquote(cos(.(x))), bquote(tan(.(bounded) / 2)),
+      bquote(sinh(.(bounded))), bquote(tanh(.(x))), bquote(cosh(.(bounded))),
+      bquote(gamma(.(positive))), bquote(lgamma(.(positive))), bquote(pnorm(.(x))),
+      bquote(dnorm(.(bounded))), bquote(.(x) * pi)
+    ),
+    1
+  )[[1]]
 }
 
 test_that("values and derivatives of random expressions agree with eval() and D()", {
@@ -25,8 +30,10 @@ test_that("values and derivatives of random expressions agree with eval() and D(
   for (i in 1:400) {
     code <- random_expression(sample(4, 1))
     by <- function(...) Reduce(D, c(...), code)
-    wanted <- list(code, by("t"), by("a"), by("b"), by("t", "t"), by("t", "a"), by("a", "a"),
-                   by("t", "b"), by("a", "b"), by("b", "b"))
+    wanted <- list(
+      code, by("t"), by("a"), by("b"), by("t", "t"), by("t", "a"), by("a", "a"), by("t", "b"),
+      by("a", "b"), by("b", "b")
+    )
     wanted <- unlist(lapply(wanted, function(x) rep_len(eval(x, values), 3)))
     found <- differentiate_formula(code, values)
     expect_close(found, wanted, 1e-9, 1 + abs(wanted), deparse1(code))
@@ -45,7 +52,9 @@ test_that("functions that D() lacks agree with eval() and with differences", {
     at <- function(step) eval(code, replace(values, "b", values$b + step))
     found <- differentiate_formula(code, values)
     expect_close(found[1:3], at(0), 1e-13, 1, deparse1(code))
-    expect_close(found[10:12], (at(1e-6) - at(-1e-6)) / 2e-6, 1e-6, 1 + abs(found[10:12]), deparse1(code))
+    expect_close(
+      found[10:12], (at(1e-6) - at(-1e-6)) / 2e-6, 1e-6, 1 + abs(found[10:12]), deparse1(code)
+    )
   }
 })
 
@@ -111,10 +120,16 @@ test_that("Weibull as any kind of formula gives the built-in fit", {
   for (scheme in schemes) {
     d <- seeded(3, rcens(150, paper_law, scheme))
     wanted <- rcens_fit(d, "weibull_ph")
-    for (law in laws) expect_same_fit(rcens_fit(d, law), wanted, 1e-7)
+    for (law in laws) {
+      expect_same_fit(rcens_fit(d, law), wanted, 1e-7)
+    }
   }
   d <- seeded(4, rcens(300, law_cure(paper_law, 0.3), cens_random(share = 0.4)))
-  expect_same_fit(rcens_fit(d, law_cure(laws[[1]], 0.5)), rcens_fit(d, law_cure(paper_law, 0.5)), 1e-7)
+  expect_same_fit(
+    rcens_fit(d, law_cure(laws[[1]], 0.5)),
+    rcens_fit(d, law_cure(paper_law, 0.5)),
+    1e-7
+  )
 })
 
 test_that("published families agree with optim()", {
@@ -142,7 +157,9 @@ test_that("published families agree with optim()", {
 
 test_that("bounds are respected, and a poor hint in another time unit does no harm", {
   d <- seeded(7, rcens(300, law_weibull(2, 5e6), cens_random(share = 0.3)))
-  weibull <- function(...) law_custom(cumhaz = ~ (t / scale)^shape, params = list(shape = 1, scale = 1), ...)
+  weibull <- function(...) {
+    law_custom(cumhaz = ~ (t / scale)^shape, params = list(shape = 1, scale = 1), ...)
+  }
   wanted <- rcens_fit(d, "weibull")
   expect_same_fit(rcens_fit(d, weibull()), wanted, 1e-6)
   expect_same_fit(rcens_fit(d, weibull(bounds = list(shape = c(0.5, 5)))), wanted, 1e-6)

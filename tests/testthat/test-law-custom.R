@@ -47,18 +47,18 @@ test_that("a feature of the documented width is found, and knots cover a narrowe
 test_that("bounded, two-sided, heavy and defective laws are tabulated", {
   expect_tabulated(law_custom(cdf = function(t) punif(t, 2, 5)), function(t) punif(t, 2, 5))
   expect_tabulated(law_custom(density = function(t) 1, support = 1:2), function(t) punif(t, 1, 2))
-  expect_tabulated(
-    law_custom(density = function(t) (1 - t)^-0.25, support = 0:1), function(t) pbeta(t, 1, 0.75)
-  )
+  expect_tabulated(law_custom(density = function(t) (1 - t)^-0.25, support = 0:1), function(t) {
+    pbeta(t, 1, 0.75)
+  })
   expect_tabulated(law_custom(hazard = function(t) 1 / (1 - t), support = 0:1), punif)
   expect_tabulated(law_custom(density = dcauchy, support = c(-Inf, Inf)), pcauchy)
   expect_tabulated(law_custom(density = function(t) t^-1.2, support = c(1, Inf)), \(t) 1 - t^-0.2)
   expect_tabulated(law_custom(density = function(t) dnorm(t, 1000)), function(t) pnorm(t, 1000))
   expect_tabulated(law_custom(density = function(t) t^-7 * exp(-t^-6)), function(t) exp(-t^-6))
   expect_tabulated(law_custom(cdf = function(t) 0.7 * pexp(t)), function(t) 0.7 * pexp(t))
-  expect_tabulated(
-    law_custom(quantile = function(p) qexp(pmin(p / 0.7, 1))), function(t) 0.7 * pexp(t)
-  )
+  expect_tabulated(law_custom(quantile = function(p) qexp(pmin(p / 0.7, 1))), function(t) {
+    0.7 * pexp(t)
+  })
   expect_message(normal <- law_custom(cdf = pnorm), "whole line")
   expect_tabulated(normal, pnorm)
 })
@@ -130,7 +130,10 @@ test_that("a custom law never calls R once it is tabulated", {
 test_that("reaching beyond the table is reported", {
   short <- law_custom(cdf = pexp)
   expect_warning(law_frailty(short, 2), class = "rcens_extrapolated")
-  expect_refusal(rcens(5, short, cens_delayed(cens_none(), law_unif(40, 41))), "table of `law` ends")
+  expect_refusal(
+    rcens(5, short, cens_delayed(cens_none(), law_unif(40, 41))),
+    "table of `law` ends"
+  )
 })
 
 test_that("a generator alone is sampled, and calibrated by simulation with its error", {
@@ -150,7 +153,9 @@ test_that("a generator alone is sampled, and calibrated by simulation with its e
     expect_share(seeded(2, rcens(5000, law_cure(law, 0.1), found))$status, 0.4)
   }
   expect_message(found <- rcens_calibrate(law_exp(), cens_random(law, share = 0.3)), "Monte Carlo")
-  expect_close(rcens_share(law_exp(), cens_random(law_weibull(2, found$lambda))), 0.3, found$error, 1)
+  expect_close(
+    rcens_share(law_exp(), cens_random(law_weibull(2, found$lambda))), 0.3, found$error, 1
+  )
   expect_refusal(plaw(1, law), "`random` alone")
   expect_refusal(law_frailty(law, 1), "`random` alone")
   expect_refusal(law_custom(random = function(n) rep(NaN, n)), "`random` returned NaN")

@@ -47,7 +47,9 @@ expect_like_stats <- function(law, name, ...) {
 }
 
 test_that("families agree with stats in both log tails, at extreme shapes too", {
-  for (rate in c(1e-12, 1, 1e9)) expect_like_stats(law_exp(rate), "exp", rate)
+  for (rate in c(1e-12, 1, 1e9)) {
+    expect_like_stats(law_exp(rate), "exp", rate)
+  }
   for (shape in c(0.02, 0.5, 1, 3, 200)) {
     expect_like_stats(law_weibull(shape, 7), "weibull", shape, 7)
     expect_like_stats(law_weibull_ph(shape, 2), "weibull", shape, 2^(-1 / shape))

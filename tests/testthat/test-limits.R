@@ -7,17 +7,22 @@ test_that("an n beyond the limit is refused", {
 test_that("a request too large for memory is an R error, and R lives on", {
   skip_on_cran()
   skip_on_os(c("windows", "mac", "solaris"))
-  script <- withr::local_tempfile(lines = c(
-    "library(rcens)",
-    "attempt <- function(code) cat(tryCatch({ code; 'done' }, rcens_memory = function(e) 'refused'), '')",
-    "attempt(rcens(2e9, law_exp()))",
-    "attempt(rlaw(2e9, law_exp()))",
-    "attempt(rcens_study(law_exp(), cens_none(), 2e9, 1))",
-    # The sample fits, but the space to sort it does not.
-    "attempt(rcens(6e7, law_exp(), cens_progressive(share = 0.5)))",
-    "attempt(rcens(1e6, law_exp()))"
-  ))
-  command <- paste("ulimit -v 1500000;", shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script))
+  script <- withr::local_tempfile(
+    lines = c(
+      "library(rcens)",
+      "refused <- function(e) 'refused'",
+      "attempt <- function(code) cat(tryCatch({ code; 'done' }, rcens_memory = refused), '')",
+      "attempt(rcens(2e9, law_exp()))",
+      "attempt(rlaw(2e9, law_exp()))",
+      "attempt(rcens_study(law_exp(), cens_none(), 2e9, 1))",
+      # The sample fits, but the space to sort it does not.
+      "attempt(rcens(6e7, law_exp(), cens_progressive(share = 0.5)))",
+      "attempt(rcens(1e6, law_exp()))"
+    )
+  )
+  command <- paste(
+    "ulimit -v 1500000;", shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script)
+  )
   expect_identical(system(command, intern = TRUE), "refused refused refused refused done ")
 })
 
@@ -29,21 +34,28 @@ test_that("an interrupt stops every kind of long call, and R stays usable", {
     rcens(5e7, law_frailty(law_gamma(2), 1, "lnorm"), cens_interval(law_exp(100), end = 1e3)),
     rcens_study(law_gamma(2), cens_random(share = 0.4), 100, 1e9),
     rcens_study(law_exp(), cens_none(), 5, 1e9, function(d) c(rate = 1)),
-    rmetropolis(1e3, law_exp(), thin = 1e9),
-    rmetropolis(1e3, function(x) -x^2, 0, thin = 1e9),
+    rmetropolis(1e3, law_exp(), thin = 1e9), rmetropolis(1e3, function(x) -x^2, 0, thin = 1e9),
     qlaw(runif(1e6), law_regression(law_exp(), ~x, data.frame(x = rnorm(1e4)), c(x = 1))),
     law_custom(hazard = function(t) length(Sys.sleep(0.01)) + 1)
   )
   folder <- withr::local_tempdir()
-  process <- in_new_process(start = callr::r_bg, args = list(calls, folder), function(calls, folder) {
-    vapply(seq_along(calls), function(i) {
-      stopped <- tryCatch(interrupt = function(e) TRUE, {
-        file.create(file.path(folder, i))
-        is.null(eval(calls[[i]]))
-      })
-      stopped && nrow(rcens(2e5, law_exp())) == 2e5
-    }, NA)
-  })
+  process <- in_new_process(
+    start = callr::r_bg,
+    args = list(calls, folder),
+    function(calls, folder) {
+      vapply(
+        seq_along(calls),
+        function(i) {
+          stopped <- tryCatch(interrupt = function(e) TRUE, {
+            file.create(file.path(folder, i))
+            is.null(eval(calls[[i]]))
+          })
+          stopped && nrow(rcens(2e5, law_exp())) == 2e5
+        },
+        NA
+      )
+    }
+  )
   withr::defer(process$kill())
   for (i in seq_along(calls)) {
     wait_until(function() file.exists(file.path(folder, i)))
@@ -70,6 +82,11 @@ test_that("what people really pass is accepted", {
     expect_identical(nrow(rcens_apply(numeric(), scheme)), 0L)
   }
   x <- c(1, 2, 4, 7)
-  spellings <- c(Weibull = "weibull", exponential = "exp", lognormal = "lnorm", loglogistic = "llogis", weibullPH = "weibull_ph")
-  for (name in names(spellings)) expect_identical(rcens_fit(x, name)$law$family, spellings[[name]])
+  spellings <- c(
+    Weibull = "weibull", exponential = "exp", lognormal = "lnorm", loglogistic = "llogis",
+    weibullPH = "weibull_ph"
+  )
+  for (name in names(spellings)) {
+    expect_identical(rcens_fit(x, name)$law$family, spellings[[name]])
+  }
 })

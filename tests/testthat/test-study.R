@@ -4,7 +4,9 @@ expect_reference_cells <- function(rows, law, reps) {
   expect_identical(found$parameter, rows$parameter)
   for (measure in c("bias", "mse", "coverage")) {
     error <- paste0(measure, "_mcse")
-    expect_within_error(found[[measure]], rows[[measure]], sqrt(found[[error]]^2 + rows[[error]]^2), measure)
+    expect_within_error(
+      found[[measure]], rows[[measure]], sqrt(found[[error]]^2 + rows[[error]]^2), measure
+    )
   }
 }
 
@@ -19,13 +21,22 @@ for (rows in split(cells, cells[c("law", "censoring", "n")], drop = TRUE)) {
 
 test_that("the measures are those of the kept estimates, failures and boundaries aside", {
   law <- law_cure(paper_law, 0.1)
-  study <- seeded(2, rcens_study(law, cens_random(share = 0.6), c(10, 40), 700, level = 0.9, keep = TRUE))
+  study <- seeded(
+    2,
+    rcens_study(law, cens_random(share = 0.6), c(10, 40), 700, level = 0.9, keep = TRUE)
+  )
   table <- as.data.frame(study)
-  expect_named(table, c(
-    "law", "censoring", "n", "parameter", "truth", "bias", "bias_mcse", "mse", "mse_mcse", "coverage",
-    "coverage_mcse", "emp_se", "model_se", "share", "reps", "failed", "no_interval"
-  ))
-  expect_named(study$estimates, c("law", "censoring", "n", "rep", "parameter", "estimate", "std_error"))
+  expect_named(
+    table,
+    c(
+      "law", "censoring", "n", "parameter", "truth", "bias", "bias_mcse", "mse", "mse_mcse",
+      "coverage", "coverage_mcse", "emp_se", "model_se", "share", "reps", "failed", "no_interval"
+    )
+  )
+  expect_named(
+    study$estimates,
+    c("law", "censoring", "n", "rep", "parameter", "estimate", "std_error")
+  )
   expect_true(any(table$failed > 0) && any(table$no_interval > 0))
   for (i in seq_len(nrow(table))) {
     kept <- merge(study$estimates, table[i, c("n", "parameter")])
@@ -45,7 +56,10 @@ test_that("the measures are those of the kept estimates, failures and boundaries
 })
 
 test_that("a replicate can be drawn again, and its schemes share their lifetimes", {
-  schemes <- list(fixed = cens_type1(share = 0.3), visits = cens_interval(0.2), late = cens_delayed(cens_none(), law_unif()))
+  schemes <- list(
+    fixed = cens_type1(share = 0.3), visits = cens_interval(0.2),
+    late = cens_delayed(cens_none(), law_unif())
+  )
   laws <- list(weibull = paper_law, gamma = law_gamma(2, 3))
   study <- seeded(3, rcens_study(laws, schemes, c(30, 2000), 5, keep = TRUE))
   kept <- split(study$estimates, study$estimates[c("law", "censoring", "n", "rep")])
@@ -72,7 +86,11 @@ test_that("threads change nothing", {
 test_that("a function as fit sees the same samples as the compiled route", {
   run <- function(fit) as.data.frame(seeded(5, rcens_study(paper_law, cens_type2(5), 25, 60, fit)))
   expect_equal(run(function(d) rcens_fit(d, "weibull_ph")), run(NULL), tolerance = 1e-10)
-  expect_equal(run(function(d) tidy.rcens_fit(rcens_fit(d, paper_law))[2, ]), run(NULL)[2, ], ignore_attr = TRUE)
+  expect_equal(
+    run(function(d) tidy.rcens_fit(rcens_fit(d, paper_law))[2, ]),
+    run(NULL)[2, ],
+    ignore_attr = TRUE
+  )
   expect_identical(run(function(d) c(shape = 1))$no_interval, 60L)
   expect_refusal(run(function(d) c(other = 1)), "`other`.*`truth`")
 })
@@ -91,15 +109,22 @@ test_that("errors and warnings of a fit are counted, and reported once", {
   calls <- 0
   fit <- function(d) {
     calls <<- calls + 1
-    if (calls %% 4 == 0) stop("no luck")
-    if (calls %% 10 == 1) warning("shaky")
+    if (calls %% 4 == 0) {
+      stop("no luck")
+    }
+    if (calls %% 10 == 1) {
+      warning("shaky")
+    }
     c(rate = 1)
   }
   warnings <- capture_warnings(study <- rcens_study(law_exp(), cens_none(), 5, 40, fit))
   expect_length(warnings, 1)
   expect_match(warnings, "10 x error: no luck.*4 x warning: shaky")
   expect_identical(as.data.frame(study)$failed, 10L)
-  expect_warning(study <- rcens_study(law_exp(), cens_none(), 5, 300, function(d) stop(d$time[1])), "300 errors")
+  expect_warning(
+    study <- rcens_study(law_exp(), cens_none(), 5, 300, function(d) stop(d$time[1])),
+    "300 errors"
+  )
   expect_identical(nrow(study$messages), 201L)
 })
 
@@ -117,8 +142,14 @@ test_that("a study of coxph() has its nominal coverage", {
   skip_if_not_installed("survival")
   law <- law_regression(paper_law, ~arm, data.frame(arm = rep(0:1, 100)), c(arm = -0.5))
   cox <- function(d) survival::coxph(survival::Surv(time, status) ~ arm, d)
-  found <- as.data.frame(seeded(8, rcens_study(law, cens_random(share = 0.3), reps = 300, fit = cox)))
-  expect_identical(found[c("n", "parameter", "truth")], data.frame(n = 200L, parameter = "arm", truth = -0.5))
+  found <- as.data.frame(seeded(
+    8,
+    rcens_study(law, cens_random(share = 0.3), reps = 300, fit = cox)
+  ))
+  expect_identical(
+    found[c("n", "parameter", "truth")],
+    data.frame(n = 200L, parameter = "arm", truth = -0.5)
+  )
   expect_within_error(found$coverage, 0.95, sqrt(0.95 * 0.05 / 300))
   expect_refusal(rcens_study(law, cens_none(), 10, 10), "`fit` must be a function")
 })

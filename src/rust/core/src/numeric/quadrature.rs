@@ -112,7 +112,8 @@ mod tests {
 
     #[test]
     fn the_error_bound_holds_at_a_cusp_and_a_step() {
-        let cases: [(fn(f64) -> f64, f64); 2] =
+        type Case = (fn(f64) -> f64, f64);
+        let cases: [Case; 2] =
             [(|x| x.powf(0.2), 1.0 / 1.2), (|x| f64::from(x < 0.999_9), 0.999_9)];
         for (f, truth) in cases {
             let mut batch = |xs: &mut [f64]| {

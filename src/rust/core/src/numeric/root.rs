@@ -193,7 +193,8 @@ mod tests {
 
     #[test]
     fn finds_roots_at_any_scale_below_zero_and_beside_an_edge() {
-        let cases: [(fn(f64) -> f64, f64); 4] = [
+        type Case = (fn(f64) -> f64, f64);
+        let cases: [Case; 4] = [
             (|x| (x / 3e-40).ln(), 3e-40),
             (|x| (x / 7e30).tanh() - 1f64.tanh(), 7e30),
             (|x| (x + 12.0).atan(), -12.0),

@@ -13,11 +13,12 @@ const CHANGE: f64 = 2e-3;
 /// The step in time, relative to the distance from the end of the support.
 const TIME_STEP: f64 = 2e-4;
 
+/// What the curve is the log of.
 #[derive(Debug, Clone, Copy)]
 pub enum Quantity {
-    LogOfItself,
-    LogSurvival,
-    LogDensity,
+    Itself,
+    Survival,
+    Density,
 }
 
 pub struct Differenced<'a> {
@@ -41,14 +42,14 @@ impl Differenced<'_> {
         parameters.iter_mut().zip(&self.links).for_each(|(x, link)| *x = link.value(*x));
         let mut values = times.to_vec();
         match self.quantity {
-            Quantity::LogOfItself => {
+            Quantity::Itself => {
                 self.function.evaluate(&parameters, &mut values)?;
                 Ok(values.into_iter().map(ln).collect())
             }
-            Quantity::LogSurvival => {
+            Quantity::Survival => {
                 Ok(self.cumhaz(&parameters, values)?.iter().map(|h| -h).collect())
             }
-            Quantity::LogDensity => self.log_density(&parameters, times),
+            Quantity::Density => self.log_density(&parameters, times),
         }
     }
 

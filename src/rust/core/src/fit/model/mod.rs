@@ -156,9 +156,9 @@ fn build_family<'a>(family: &'a dyn Parametric) -> Result<Box<dyn Model + 'a>> {
                 Box::new(Differenced { function, kind, quantity, links: links.clone(), domain })
             };
             match kind {
-                Kind::Hazard => integrated(Integrand::Hazard, curve(Quantity::LogOfItself)),
-                Kind::Density => integrated(Integrand::Density, curve(Quantity::LogOfItself)),
-                _ => closed(curve(Quantity::LogDensity), curve(Quantity::LogSurvival)),
+                Kind::Hazard => integrated(Integrand::Hazard, curve(Quantity::Itself)),
+                Kind::Density => integrated(Integrand::Density, curve(Quantity::Itself)),
+                _ => closed(curve(Quantity::Density), curve(Quantity::Survival)),
             }
         }
     })
