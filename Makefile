@@ -46,7 +46,7 @@ dist:
 
 # Installs from the tarball and from git, and runs R CMD check.
 check: dist
-	$(SETUP) remotes qpdf $(SUGGESTS)
+	$(SETUP) remotes qpdf checkbashisms $(SUGGESTS)
 	sh tools/check-install.sh
 
 clean:

@@ -58,6 +58,7 @@ unknown_field <- function(scheme) {
 calibrated <- function(law, scheme) {
   field <- unknown_field(scheme)
   if (is.null(field)) {
+    check_counted_share(law, scheme)
     return(scheme)
   }
   found <- unwrap(rs_calibrate(law, scheme))
@@ -75,6 +76,15 @@ calibrated <- function(law, scheme) {
     report_simulation(found$standard_error)
   }
   scheme
+}
+
+# A share fixed by a count needs no solving, but can still lie below the cured share.
+check_counted_share <- function(law, scheme) {
+  counted <- .subset2(scheme, "type") %in% c("type2", "progressive") &&
+    !is.null(scheme[["share"]]) && is.null(scheme[["times"]])
+  if (counted && is_law(law) && !is.null(find_layer(law, "cure")) && has_distribution(law)) {
+    unwrap(rs_share(law, scheme, NULL))
+  }
 }
 
 report_simulation <- function(standard_error) {

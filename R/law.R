@@ -49,6 +49,8 @@ find_layer <- function(law, family) {
 
 # The law of `factor` times a lifetime, in the same family where that is possible.
 scale_law <- function(law, factor) {
+  wrapped <- function() new_law("scaled", list(factor = factor), law = original)
+  original <- law
   params <- law$params
   multiply <- function(...) law$params[c(...)] <<- lapply(params[c(...)], `*`, factor)
   divide <- function(...) law$params[c(...)] <<- lapply(params[c(...)], `/`, factor)
@@ -71,9 +73,10 @@ scale_law <- function(law, factor) {
     frailty = ,
     regression = law$law <- scale_law(law$law, factor),
     scaled = multiply("factor"),
-    return(new_law("scaled", list(factor = factor), law = law))
+    return(wrapped())
   )
-  check_intact_law(law)
+  # A rate can leave the range of doubles where the times do not.
+  if (inherits(rs_law_check(law, "law"), "rcens_failure")) wrapped() else law
 }
 
 format_value <- function(x) {
@@ -134,7 +137,7 @@ format.rcens_law <- function(x, ...) {
   )
 }
 
-print_wrapped <- function(...) cat(strwrap(paste0(...), getOption("width"), exdent = 2), sep = "\n")
+print_wrapped <- function() cat(strwrap(paste0(...), getOption("width"), exdent = 2), sep = "\n")
 
 #' @rdname laws
 #' @export

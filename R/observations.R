@@ -47,7 +47,7 @@ censored_times <- function(time, status, right = TRUE, entry = NULL) {
     abort("`x` must have numeric times, each with a status of 0 or 1.")
   }
   time <- as.double(time)
-  open <- ifelse(status == 1, time, if (right) Inf else -Inf)
+  open <- as.double(ifelse(status == 1, time, if (right) Inf else -Inf))
   list(lower = if (right) time else open, upper = if (right) open else time, entry = entry)
 }
 

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what is missing of R and of the named R packages. `pandoc` and `qpdf` are programs.
+# Installs what is missing of R and of the named R packages. The names of a few programs work too.
 set -eu
 
 apt_install() {
@@ -17,6 +17,7 @@ packages=
 for name in "$@"; do
   case $name in
     pandoc | qpdf) has "$name" || programs="$programs $name" ;;
+    checkbashisms) has "$name" || programs="$programs devscripts" ;;
     *) packages="$packages $name" ;;
   esac
 done

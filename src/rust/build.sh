@@ -17,6 +17,7 @@ if [ -f rust/vendor.tar.xz ]; then
   printf '[source.crates-io]\nreplace-with = "vendored"\n[source.vendored]\ndirectory = "vendor"\n' \
     > "$CARGO_HOME/config.toml"
   set -- --offline "$@"
+  trap 'rm -rf "$target/vendor" "$target/home"' EXIT
 fi
 
 cargo build --lib --release --locked --jobs 2 --manifest-path rust/Cargo.toml \

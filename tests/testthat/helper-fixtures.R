@@ -31,15 +31,14 @@ stored_schemes <- function() {
   c(schemes, lapply(schemes, rcens_calibrate, law = law_weibull_ph(1.5, 2.5)))
 }
 
-# The seeded numbers that each stored law and scheme gives.
+# The seeded numbers that each law and scheme gives, by name, so that more can be added.
 seeded_numbers <- function(laws, schemes) {
   numbers <- function(d) unlist(Filter(is.numeric, d), use.names = FALSE)
-  draw <- function(...) numbers(withr::with_seed(1, rcens(...)))
-  c(
-    lapply(laws, function(law) {
-      c(draw(5, law), utils::tail(withr::with_seed(1, rlaw(1030, law)), 2))
-    }),
-    lapply(schemes, draw, n = 20, law = law_weibull_ph(1.5, 2.5)),
-    list(c(withr::with_seed(1, rmetropolis(5, law_exp()))))
+  draw <- function(...) numbers(seeded(1, rcens(...)))
+  found <- c(
+    lapply(laws, function(law) c(draw(5, law), utils::tail(seeded(1, rlaw(1030, law)), 2))),
+    lapply(schemes, draw, n = 20, law = paper_law),
+    list(c(seeded(1, rmetropolis(5, law_exp()))))
   )
+  stats::setNames(found, make.unique(c(vapply(c(laws, schemes), format, ""), "rmetropolis")))
 }

@@ -86,6 +86,17 @@ test_that("a share that cannot be reached says which can", {
   expect_refusal(rcens_share(law_exp(), cens_type2(m = 3)), "`n`")
 })
 
+test_that("a counted share below the cured share cannot be reached either", {
+  for (scheme in list(cens_type2(share = 0.2), cens_progressive(share = 0.2))) {
+    expect_refusal(rcens(50, law_cure(paper_law, 0.3), scheme), "from 0.3", "rcens_unreachable")
+  }
+})
+
+test_that("a censoring law whose rate would underflow is scaled from outside", {
+  scheme <- rcens_calibrate(law_exp(1e-12), cens_random(law_weibull_ph(40), share = 0.3))
+  expect_close(rcens_share(law_exp(1e-12), scheme), 0.3, 1e-9)
+})
+
 test_that("a share that jumps is an error, not a silent miss", {
   counts <- law_custom(quantile = function(p) qpois(p, 3))
   expect_refusal(rcens_calibrate(counts, cens_type1(share = 0.3)), "jumps", "rcens_inexact")

@@ -116,6 +116,15 @@ test_that("progressive type I withdraws at its times, and can meet a share", {
   expect_share(seeded(7, rcens(1e5, law_exp(), scheme))$status, 0.4)
 })
 
+test_that("the share of progressive type I is exact, whether or not subjects run out", {
+  for (removed in c(10, 600)) {
+    left <- pmax(0:1000 - removed, 0)
+    events <- 1000 * pexp(0.5) + sum(dbinom(0:1000, 1000, exp(-0.5)) * left) * pexp(1)
+    scheme <- cens_progressive(removed, times = c(0.5, 1.5))
+    expect_close(rcens_share(law_exp(), scheme, 1000), 1 - events / 1000, 1e-12)
+  }
+})
+
 test_that("hybrid censoring stops by its rule", {
   stop_time <- function(...) max(rcens_apply(1:6, cens_hybrid(...))$time)
   expect_identical(c(stop_time(2.5, 4), stop_time(4.5, 2), stop_time(2.5, 9)), c(2.5, 2, 2.5))

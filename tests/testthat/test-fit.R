@@ -162,6 +162,16 @@ test_that("a hazard with narrow windows is fitted in closed form", {
   expect_close(coef(rcens_fit(x, law)), 100 / exposure, 1e-7)
 })
 
+test_that("infinite lifetimes are fitted by a law that leaves some subjects cured", {
+  x <- seeded(4, rlaw(500, law_gompertz(-0.5, 0.4)))
+  fit <- rcens_fit(x, "gompertz")
+  expect_like_optim(fit, c(shape = -0.5, rate = 0.4), function(theta) {
+    law <- law_gompertz(theta[1], theta[2])
+    sum(dlaw(x[x < Inf], law, log = TRUE)) + sum(x == Inf) * theta[2] / theta[1]
+  })
+  for (family in c("weibull", "gamma")) expect_refusal(rcens_fit(x, family), "no finite likelihood")
+})
+
 test_that("every kind of input is read", {
   skip_if_not_installed("survival")
   skip_if_not_installed("tibble")

@@ -7,7 +7,8 @@ for (folder in list.dirs(test_path("fixtures"), recursive = FALSE)) {
   })
 
   test_that(paste("laws and schemes made now give the seeded samples of", version), {
-    expect_equal(seeded_numbers(stored_laws(), stored_schemes()), saved$numbers, tolerance = 1e-10)
+    now <- seeded_numbers(stored_laws(), stored_schemes())
+    expect_equal(now[names(saved$numbers)], saved$numbers, tolerance = 1e-10)
   })
 
   test_that(paste("a fit and a study saved by", version, "open"), {

@@ -46,7 +46,7 @@ test_that("type II censors exactly m, at the last event, ties included", {
 })
 
 test_that("results do not depend on the threads", {
-  frail <- law_frailty(law_gamma(2, 4), 1, cluster = 3)
+  frail <- law_frailty(law_llogis(2, 0.4), 1, cluster = 3)
   schemes <- c(
     right_schemes(2e5), list(cens_interval(law_exp(2), end = 9), cens_trial(law_unif(), end = 3))
   )

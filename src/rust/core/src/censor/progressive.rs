@@ -194,8 +194,25 @@ impl Scheme for ProgressiveI {
     }
 }
 
+/// The expected events, if no stage can plausibly run out of subjects: means then suffice.
+fn events_while_plenty(n: usize, survivals: &[f64], removals: &[usize]) -> Option<f64> {
+    let (mut mean, mut variance, mut events) = (n as f64, 0.0, 0.0);
+    let last = survivals.len() - 2;
+    for (stage, pair) in survivals.windows(2).enumerate() {
+        let (lasting, removed) = (pair[1] / pair[0], removals.get(stage).copied().unwrap_or(0));
+        events += mean * (1.0 - lasting);
+        variance = lasting * (lasting * variance + (1.0 - lasting) * mean);
+        mean = lasting * mean - removed as f64;
+        (stage == last || mean > 40.0 + 10.0 * variance.sqrt()).then_some(())?;
+    }
+    Some(events)
+}
+
 /// Follows the law of the number at risk from stage to stage.
 fn expected_events(n: usize, survivals: &[f64], removals: &[usize]) -> Result<f64> {
+    if let Some(events) = events_while_plenty(n, survivals, removals) {
+        return Ok(events);
+    }
     let mut at_risk = BTreeMap::from([(n, 1.0)]);
     let mut events = 0.0;
     for (stage, pair) in survivals.windows(2).enumerate().take_while(|(_, pair)| pair[0] > 0.0) {

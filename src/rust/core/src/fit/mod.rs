@@ -21,7 +21,8 @@ const ALL_EQUAL: &str = "All times are equal, so the likelihood has no maximum."
 const IMPOSSIBLE: &str = "The data have no finite likelihood under this law. Some times may lie \
     outside its support, as an event at time 0 often does.";
 const NO_MAXIMUM: &str = "The likelihood has no maximum: it keeps rising as a parameter heads for \
-    a limit. The data may be too few, or a simpler law may describe them.";
+    a limit. The data may be too few, a simpler law may describe them, or the \
+    estimates may lie beyond the range of doubles in this time unit.";
 
 /// A maximum likelihood estimate, on the parameters' own scales.
 #[derive(Debug, Clone)]

@@ -3,11 +3,11 @@
 //! They work in ln H = a y + b, with y the centred log time, and need one or two `exp` a subject.
 
 use super::logs::{LogTimes, Moments, TILE};
-use crate::Result;
 use crate::law::form::{Form, WeibullSecond};
 use crate::numeric::lanes::{Lanes, sums};
 use crate::numeric::newton::{Expansion, Objective};
 use crate::numeric::vector::{exp, ln, ln_normal, logistic, vector_zip};
+use crate::{Result, interrupt};
 
 /// Below this logit the cured share is 0 to every digit that matters.
 const NO_CURE: f64 = -600.0;
@@ -131,6 +131,9 @@ fn censored_sums(logs: &[f64], a: f64, b: f64, p: f64, q: f64) -> [f64; 10] {
 
 impl Objective for OnData<'_> {
     fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()> {
+        if self.logs.all().len() > 100_000 {
+            interrupt::check()?;
+        }
         let (a, x, centre) = (point[0], point[1], self.logs.centre);
         // b, and its derivatives in the shape a, in x = ln(rate or scale), and in both.
         let (b, b_a, b_x, b_ax) = match self.kernel.second {

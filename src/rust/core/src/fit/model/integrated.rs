@@ -228,7 +228,8 @@ impl<'a> Integrated<'a> {
     /// Writes ln S at `t` to a column.
     fn log_survival(&self, t: f64, out: &mut Jets, column: usize) {
         if !self.axis.holds(t) {
-            return out.set_constant(column, 0.0);
+            return out
+                .set_constant(column, if t <= self.axis.lower { 0.0 } else { f64::NEG_INFINITY });
         }
         let (y, rows) = (self.axis.position(t), out.rows());
         let piece = self.pieces.partition_point(|piece| piece.0 <= y).saturating_sub(1);

@@ -92,10 +92,13 @@ impl LogCurves {
         for (column, _) in density_at.iter().enumerate().filter(|&(_, &t)| t < lower || t > upper) {
             self.density.set_constant(column, f64::NEG_INFINITY);
         }
-        for (column, &t) in
-            survival_at.iter().enumerate().filter(|&(_, &t)| t <= lower || t >= upper)
-        {
-            self.survival.set_constant(column, if t <= lower { 0.0 } else { f64::NEG_INFINITY });
+        for (column, &t) in survival_at.iter().enumerate() {
+            // At infinity a finite ln S is that of a share that never fails.
+            let plateau = || upper == f64::INFINITY && self.survival.row(0)[column].is_finite();
+            if t <= lower || (t >= upper && !plateau()) {
+                self.survival
+                    .set_constant(column, if t <= lower { 0.0 } else { f64::NEG_INFINITY });
+            }
         }
     }
 }

@@ -51,13 +51,15 @@ impl Parametric for Gompertz {
         let (z, rate) = (parameters[0] * t, parameters[1]);
         // (e^z − 1)/z by its series near 0, where its derivatives would cancel.
         let series = 1.0 + z * z.polynomial(&EXP_REMAINDER_SERIES[..7]);
-        let growth = (z * z).less_than(1e-3).select(series, z.expm1() / z);
-        let log_survival = -(rate * t * growth);
+        let exposure = (z * z).less_than(1e-3).select(t * series, z.expm1() / parameters[0]);
+        let log_survival = -(rate * exposure);
         Ok(Curves::Closed { log_density: rate.ln() + z + log_survival, log_survival })
     }
 
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
-        values.copy_from_slice(&[0.0, exp(-pilot.log_scale)]);
+        // A negative shape gives a finite likelihood even to lifetimes that are infinite.
+        let rate = exp(-pilot.log_scale);
+        values.copy_from_slice(&[-0.1 * rate, rate]);
         true
     }
 }
