@@ -32,8 +32,7 @@ observed_columns <- function(drawn) {
   columns <- if (is.null(drawn$upper)) {
     drawn[c("time", "status")]
   } else {
-    open_to_na <- function(x) replace(x, is.infinite(x), NA)
-    list(lower = open_to_na(drawn$time), upper = open_to_na(drawn$upper), status = drawn$status)
+    list(lower = drawn$time, upper = drawn$upper, status = drawn$status)
   }
   if (is.null(drawn$reason)) {
     columns$entry <- drawn$entry

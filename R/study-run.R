@@ -13,7 +13,7 @@ run_study <- function(plan, store) {
   while (state$merged < block_count(plan)) {
     while (workers$has_room() && !is.null(gap <- next_gap(state, cursor, plan))) {
       cursor <- sizer$last_block(gap) + 1
-      workers$submit(gap[1], cursor - 1)
+      workers$submit(gap[1], cursor - 1, sizer$seconds(gap[1], cursor - 1))
     }
     for (job in workers$collect()) {
       sizer$observe(job)
@@ -54,6 +54,10 @@ job_sizer <- function(plan, workers) {
       seconds_per_subject <<- max(job$seconds, 1e-3) /
         (last_size * subjects[cell_of_block(plan, job$from)])
     },
+    seconds = function(from, to) {
+      known <- if (is.finite(seconds_per_subject)) seconds_per_subject else 0
+      known * subjects[cell_of_block(plan, from)] * (to - from + 1)
+    },
     last_block = function(gap) {
       if (!is.null(workers$jobs)) {
         return(min(gap[2], gap[1] + ceiling(block_count(plan) / workers$jobs) - 1))
@@ -62,7 +66,7 @@ job_sizer <- function(plan, workers) {
       # Near the end, jobs shrink so that the workers finish together.
       fair_share <- ceiling((block_count(plan) - gap[1] + 1) / (2 * workers$count - 1))
       timed <- workers$seconds / (seconds_per_subject * subjects[cell])
-      size <- max(least, floor(min(timed, 16 * last_size, max(fair_share, timed / 8))))
+      size <- max(least, floor(min(timed, 50 * last_size, max(fair_share, timed / 5))))
       min(gap[2], cells$last_block[cell], gap[1] + size - 1)
     }
   )

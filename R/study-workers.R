@@ -3,7 +3,7 @@
 # Either kind is a list of:
 # * `count`, `threads`: the workers, and the threads of each;
 # * `seconds`, or `jobs`: how long a job should take, or how many there should be;
-# * `has_room()`, `submit(from, to)`, and `collect()`, which waits briefly for finished jobs;
+# * `has_room()`, `submit(from, to, seconds)` with the time expected, and `collect()`;
 # * `lost()`: the error of a dead worker, once the other jobs are in.
 
 study_workers <- function(plan) {
@@ -27,7 +27,7 @@ local_worker <- function(plan) {
     threads = threads,
     seconds = 0.5,
     has_room = function() length(finished) == 0,
-    submit = function(from, to) finished <<- list(run_job(plan, from, to, threads)),
+    submit = function(from, to, seconds) finished <<- list(run_job(plan, from, to, threads)),
     collect = function() {
       on.exit(finished <<- list())
       finished
@@ -50,7 +50,7 @@ future_workers <- function(plan) {
       otherwise
     })
   }
-  submit <- function(from, to) {
+  submit <- function(from, to, seconds) {
     task <- list(
       plan = plan,
       from = from,
@@ -58,28 +58,29 @@ future_workers <- function(plan) {
       threads = threads,
       host = Sys.info()[["nodename"]]
     )
+    # The task travels inside the call, because each global costs a round trip.
+    call <- as.call(list(run_task, call("quote", task)))
     future <- watch(future::future(
-      quote(.rcens_run(.rcens_task)),
-      substitute = FALSE,
-      seed = NULL,
-      packages = needs$packages,
-      globals = c(needs$globals, list(.rcens_run = run_task, .rcens_task = task))
+      call,
+      substitute = FALSE, seed = NULL, packages = needs$packages, globals = needs$globals
     ))
-    running <<- c(running, if (!is.null(future)) list(future))
+    running <<- c(running, if (!is.null(future)) list(list(future, due = clock() + seconds)))
   }
   collect <- function() {
-    ready <- vapply(running, function(future) watch(is_resolved(future), TRUE), NA)
-    if (!any(ready)) {
-      Sys.sleep(if (scheduled) 0.2 else 0.005)
+    ready <- vapply(running, function(job) watch(is_resolved(job[[1]]), TRUE), NA)
+    if (!any(ready) && length(running) > 0) {
+      # Asking takes a core from the workers, so it is rare until a job is nearly due.
+      wait <- min(vapply(running, `[[`, 0, "due")) - clock()
+      Sys.sleep(min(0.25, max(0.01, wait / 2, -wait / 10)))
     }
     finished <- running[ready]
     running <<- running[!ready]
-    Filter(Negate(is.null), lapply(finished, function(future) watch(future::value(future))))
+    Filter(Negate(is.null), lapply(finished, function(job) watch(future::value(job[[1]]))))
   }
   list(
     count = count,
     threads = threads,
-    seconds = 1.5,
+    seconds = 2,
     jobs = if (scheduled) {
       check_count(getOption("rcens.jobs", min(2 * count, 100)), "options(rcens.jobs)", 1)
     },
@@ -121,8 +122,9 @@ future_needs <- function(plan) {
     )
   })
   globals <- do.call(c, lapply(found, function(needs) as.list(unclass(needs$globals))))
+  wanted <- !duplicated(names(globals)) & names(globals) != ".rcens_f"
   list(
-    globals = globals[!duplicated(names(globals)) & names(globals) != ".rcens_f"],
+    globals = if (any(wanted)) globals[wanted] else FALSE,
     packages = unique(unlist(lapply(found, `[[`, "packages")))
   )
 }

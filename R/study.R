@@ -61,7 +61,8 @@ rcens_study <- function(
   preserving_generator({
     store <- open_checkpoint(checkpoint, plan)
     plan$seed <- store$seed
-    new_study(plan, run_study(plan, store))
+    state <- run_study(plan, store)
+    new_study(plan, state)
   })
 }
 

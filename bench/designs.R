@@ -38,7 +38,7 @@ for (name in names(schemes(10))) {
     scheme <- schemes(n)[[name]]
     function() lapply(seq_len(1e7 / n), function(i) rcens(n, paper_law, scheme))
   }
-  times <- race(draw(1e5), draw(1e7), rounds = 3) / c(100, 1)
+  times <- race(draw(1e5), draw(1e7), rounds = 5) / c(100, 1)
   ratio <- times[2] / times[1]
   table_row(name, format_seconds(times), round(ratio), if (ratio > 140) "140 **missed**" else 140)
 }

@@ -63,14 +63,15 @@ by_optim <- function() {
 }
 
 study <- function(law, scheme, n, reps) function() rcens_study(law, scheme, n, reps)
-weibull <- study(paper_law, scheme, 150, 2e5)
+weibull <- study(paper_law, scheme, 150, 1e5)
 times <- race(
   weibull,
   on_threads(2, weibull),
-  repeated(200, by_survreg),
-  repeated(5000, by_newton)
+  repeated(150, by_survreg),
+  repeated(5000, by_newton),
+  rounds = 15
 ) /
-  c(2e5, 2e5, 200, 5000)
+  c(1e5, 1e5, 150, 5000)
 speed_row("Weibull, n = 150, against `survreg()`", times[1], times[3], 300)
 speed_row("The same, against Newton's method in R", times[1], times[4], 10)
 speed_row("The same, two threads against one", times[2], times[1], 1.7)
@@ -92,7 +93,7 @@ others <- list(
   `a hazard formula` = law_custom(hazard = ~ b * t^a, params = list(a = 0.5, b = 2))
 )
 for (name in names(others)) {
-  reps <- if (grepl("mixed", name)) 300 else 3000
+  reps <- if (grepl("mixed|gamma|cutoff|hazard", name)) 400 else 1e4
   run <- study(others[[name]], cens_random(share = 0.4), 150, reps)
   failed <- as.data.frame(run())$failed[1] / reps
   table_row(name, format_seconds(race(run, rounds = 3) / reps), paste0(round(100 * failed, 1), "%"))

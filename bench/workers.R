@@ -2,7 +2,7 @@ speed_head("Workers")
 
 trial <- law_regression(paper_law, ~arm, data.frame(arm = 0:1), c(arm = -0.5))
 cox <- function(d) survival::coxph(survival::Surv(time, status) ~ arm, d)
-cox_study <- function(...) rcens_study(trial, cens_random(share = 0.3), 200, 6000, cox, ...)
+cox_study <- function(...) rcens_study(trial, cens_random(share = 0.3), 200, 4000, cox, ...)
 
 # The workers are started once, as a user's plan is. The baseline needs no worker process.
 cluster <- parallel::makeCluster(2)
@@ -13,7 +13,7 @@ on_workers <- function() {
 }
 times <- race(on_workers, cox_study, function() cox_study(checkpoint = tempfile()), rounds = 3)
 parallel::stopCluster(cluster)
-speed_row("6,000 `coxph()` fits, two workers against one", times[1], times[2], 1.7)
+speed_row("4,000 `coxph()` fits, two workers against one", times[1], times[2], 1.7)
 
 table_head("Checkpoints and memory", "Measure", "Value", "At most")
 limit_row("Time of that study with a checkpoint, over without", times[3] / times[2], 1.03)

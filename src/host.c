@@ -67,7 +67,7 @@ static SEXP allocate(void *request) {
 static SEXP refuse(SEXP condition, void *unused) { return R_NilValue; }
 
 /* Faulting in small pages costs more than drawing the sample that fills them. */
-static void prefer_huge_pages(void *start, size_t bytes) {
+void rcens_prefer_huge_pages(void *start, size_t bytes) {
 #ifdef MADV_HUGEPAGE
   const uintptr_t page = 1 << 21;
   uintptr_t first = ((uintptr_t)start + page - 1) & ~(page - 1);
@@ -78,8 +78,9 @@ static void prefer_huge_pages(void *start, size_t bytes) {
 
 static SEXP allocate_large(void *request) {
   SEXP vector = R_tryCatchError(allocate, request, refuse, NULL);
-  if (TYPEOF(vector) == REALSXP) prefer_huge_pages(REAL(vector), XLENGTH(vector) * sizeof(double));
-  if (TYPEOF(vector) == INTSXP) prefer_huge_pages(INTEGER(vector), XLENGTH(vector) * sizeof(int));
+  size_t length = Rf_xlength(vector);
+  if (TYPEOF(vector) == REALSXP) rcens_prefer_huge_pages(REAL(vector), length * sizeof(double));
+  if (TYPEOF(vector) == INTSXP) rcens_prefer_huge_pages(INTEGER(vector), length * sizeof(int));
   return vector;
 }
 

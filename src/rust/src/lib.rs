@@ -4,6 +4,8 @@
 
 #![deny(unsafe_code)]
 
+#[allow(unsafe_code)]
+mod allocator;
 mod callback;
 mod decode;
 mod entry;

@@ -46,6 +46,12 @@ pub fn with_columns(
         frailty: doubles_of(frailty),
         row: integers_of(row),
     })?;
+    if extras.upper {
+        // `Surv()` reads a missing end of an interval as open.
+        let ends = doubles_of(time).iter_mut().chain(doubles_of(upper));
+        let missing = f64::na();
+        ends.for_each(|end| *end = if end.is_infinite() { missing } else { *end });
+    }
     let names = [
         "time",
         "status",

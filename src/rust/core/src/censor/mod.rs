@@ -124,6 +124,7 @@ pub struct Scratch {
     values: Vec<f64>,
     /// Times with their rows.
     order: Vec<(f64, u32)>,
+    places: Vec<usize>,
 }
 
 /// No censoring. Only subjects who never fail have status 0.

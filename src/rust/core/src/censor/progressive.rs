@@ -15,21 +15,48 @@ use std::collections::BTreeMap;
 /// A withdrawal picks no subject at once. It waits in a pool, and each subject met later is one
 /// of the withdrawn with the right hypergeometric chance, which avoids a search for survivors.
 struct Walk<'a> {
-    remaining: &'a [(f64, u32)],
+    /// The first `withdrawn` places are reused for the withdrawn, with their censoring times.
+    subjects: &'a mut [(f64, u32)],
+    passed: usize,
+    withdrawn: usize,
     withdrawals: &'a mut Vec<f64>,
 }
 
 impl<'a> Walk<'a> {
-    fn new(times: &[f64], scratch: &'a mut Scratch) -> Result<Self> {
+    fn by_lifetime(times: &[f64], scratch: &'a mut Scratch) -> Result<Self> {
         reserve(&mut scratch.order, times.len())?;
-        reserve(&mut scratch.values, times.len())?;
         scratch.order.extend(times.iter().copied().zip(0..));
         order::sort_by(&mut scratch.order, |subject| subject.0)?;
-        Ok(Self { remaining: &scratch.order, withdrawals: &mut scratch.values })
+        Self::over(scratch)
+    }
+
+    /// Between two withdrawals the order does not matter, so a counting sort will do.
+    fn by_stage(times: &[f64], stages: &[f64], scratch: &'a mut Scratch) -> Result<Self> {
+        let Scratch { order, places, .. } = scratch;
+        let stage = |time: f64| stages.partition_point(|&limit| limit <= time);
+        places.clear();
+        places.resize(stages.len() + 2, 0);
+        times.iter().for_each(|&time| places[stage(time) + 1] += 1);
+        (1..places.len()).for_each(|i| places[i] += places[i - 1]);
+        reserve(order, times.len())?;
+        order.resize(times.len(), (0.0, 0));
+        for (&time, row) in times.iter().zip(0..) {
+            interrupt::check_at(row as usize)?;
+            let place = &mut places[stage(time)];
+            order[*place] = (time, row);
+            *place += 1;
+        }
+        Self::over(scratch)
+    }
+
+    fn over(scratch: &'a mut Scratch) -> Result<Self> {
+        reserve(&mut scratch.values, scratch.order.len())?;
+        let (subjects, withdrawals) = (&mut scratch.order[..], &mut scratch.values);
+        Ok(Self { subjects, passed: 0, withdrawn: 0, withdrawals })
     }
 
     fn at_risk(&self) -> usize {
-        self.remaining.len() - self.withdrawals.len()
+        self.subjects.len() - self.passed - self.withdrawals.len()
     }
 
     fn withdraw(&mut self, count: usize, time: f64) {
@@ -37,33 +64,37 @@ impl<'a> Walk<'a> {
     }
 
     /// Settles subjects up to the next event before `limit`, and returns its time.
-    fn next_event(
-        &mut self,
-        stream: &mut Stream,
-        limit: f64,
-        sample: &mut Columns,
-    ) -> Result<Option<f64>> {
-        while let Some(&(time, row)) = self.remaining.first() {
+    fn next_event(&mut self, stream: &mut Stream, limit: f64) -> Result<Option<f64>> {
+        while let Some(&(time, row)) = self.subjects.get(self.passed) {
             if time >= limit && self.at_risk() > 0 {
                 break;
             }
-            interrupt::check_at(self.remaining.len())?;
-            let pick = random::index(stream, self.remaining.len());
-            self.remaining = &self.remaining[1..];
+            interrupt::check_at(self.passed)?;
+            let pick = random::index(stream, self.subjects.len() - self.passed);
+            self.passed += 1;
             if pick >= self.withdrawals.len() {
                 return Ok(Some(time));
             }
-            sample.time[row as usize] = self.withdrawals.swap_remove(pick);
-            sample.status[row as usize] = 0;
+            self.subjects[self.withdrawn] = (self.withdrawals.swap_remove(pick), row);
+            self.withdrawn += 1;
         }
         Ok(None)
     }
-}
 
-/// A subject with an event would have been withdrawn when the test stopped, at the latest.
-fn record_censor_times(sample: &mut Columns, stop: f64) {
-    for (i, censor_time) in sample.censor_time.iter_mut().enumerate() {
-        *censor_time = if sample.status[i] == 1 { stop } else { sample.time[i] };
+    /// Settles those who are left, all withdrawn by `stop`, and writes the outcome to `sample`.
+    fn finish(mut self, stream: &mut Stream, stop: f64, sample: &mut Columns) -> Result<()> {
+        self.next_event(stream, f64::INFINITY)?;
+        // A subject with an event would have been withdrawn when the test stopped, at the latest.
+        sample.censor_time.fill(stop);
+        // In a loop of their own, these scattered writes overlap.
+        for (step, &(time, row)) in self.subjects[..self.withdrawn].iter().enumerate() {
+            interrupt::check_at(step)?;
+            (sample.time[row as usize], sample.status[row as usize]) = (time, 0);
+            if let Some(limit) = sample.censor_time.get_mut(row as usize) {
+                *limit = time;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -93,10 +124,10 @@ impl Scheme for ProgressiveII {
     ) -> Result<()> {
         let removed = self.removed().of(sample.time.len());
         let wanted = sample.time.len() - removed;
-        let mut walk = Walk::new(sample.time, scratch)?;
+        let mut walk = Walk::by_lifetime(sample.time, scratch)?;
         let mut stop = f64::INFINITY;
         for event in 0..wanted {
-            stop = (walk.next_event(stream, f64::INFINITY, sample)?)
+            stop = (walk.next_event(stream, f64::INFINITY)?)
                 .ok_or(Error::TooFewEvents { wanted, possible: event })?;
             let count = match &self.0 {
                 Removals::Listed(removals) => removals[event],
@@ -104,9 +135,7 @@ impl Scheme for ProgressiveII {
             };
             walk.withdraw(count, stop);
         }
-        walk.next_event(stream, f64::INFINITY, sample)?;
-        record_censor_times(sample, stop);
-        Ok(())
+        walk.finish(stream, stop, sample)
     }
 
     fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
@@ -152,9 +181,9 @@ impl Scheme for ProgressiveI {
         sample: &mut Columns,
         scratch: &mut Scratch,
     ) -> Result<()> {
-        let mut walk = Walk::new(sample.time, scratch)?;
+        let mut walk = Walk::by_stage(sample.time, &self.times, scratch)?;
         for (stage, &time) in self.times.iter().enumerate() {
-            while walk.next_event(stream, time, sample)?.is_some() {}
+            while walk.next_event(stream, time)?.is_some() {}
             let count = match &self.withdrawal {
                 _ if stage + 1 == self.times.len() => usize::MAX,
                 Withdrawal::Listed(removals) => removals.get(stage).copied().unwrap_or(0),
@@ -165,9 +194,7 @@ impl Scheme for ProgressiveI {
             };
             walk.withdraw(count, time);
         }
-        walk.next_event(stream, f64::INFINITY, sample)?;
-        record_censor_times(sample, self.times.last().copied().unwrap_or(f64::INFINITY));
-        Ok(())
+        walk.finish(stream, self.times.last().copied().unwrap_or(f64::INFINITY), sample)
     }
 
     fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {

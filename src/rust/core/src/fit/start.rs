@@ -8,6 +8,8 @@ use std::ops::Range;
 /// A form's structure, with what starting values need worked out once.
 pub enum Starter<'a> {
     Family(&'a dyn Parametric),
+    /// A family with no rule for its starting values, which keeps its hint.
+    Hinted,
     Cure(Box<Self>),
     Frailty(Box<Self>),
     Mixture(Mixture<'a>),
@@ -44,10 +46,17 @@ impl<'a> Evidence<'a> {
     }
 }
 
+/// The family's starting values for an arbitrary pilot, if it has a rule.
+fn probe(family: &dyn Parametric) -> Option<Vec<f64>> {
+    let mut values = vec![0.0; family.parameters().len()];
+    family.start(Pilot { shape: 1.7, log_scale: 0.3 }, &mut values).then_some(values)
+}
+
 impl<'a> Starter<'a> {
     pub fn new(form: &Form<'a>) -> Self {
         match form {
-            Form::Family(family) => Self::Family(*family),
+            Form::Family(family) if probe(*family).is_some() => Self::Family(*family),
+            Form::Family(_) => Self::Hinted,
             Form::Cure(inner, _) => Self::Cure(Box::new(Self::new(inner))),
             Form::GammaFrailty(inner, _) => Self::Frailty(Box::new(Self::new(inner))),
             Form::Mixture(forms, mixture) => {
@@ -69,18 +78,13 @@ impl<'a> Starter<'a> {
 
     /// Whether two plain families give the same starting values, as the same family does.
     fn is_like(&self, other: &Self) -> bool {
-        let probe = |starter: &Self| {
-            let Self::Family(family) = starter else { return None };
-            let mut values = vec![0.0; family.parameters().len()];
-            family.start(Pilot { shape: 1.7, log_scale: 0.3 }, &mut values).then_some(values)
-        };
-        probe(self).is_some() && probe(self) == probe(other)
+        matches!((self, other), (Self::Family(a), Self::Family(b)) if probe(*a) == probe(*b))
     }
 
     /// Whether the likelihood may well have several maxima, so that every start must be tried.
     pub fn is_multimodal(&self) -> bool {
         match self {
-            Self::Family(_) => false,
+            Self::Family(_) | Self::Hinted => false,
             Self::Cure(inner) | Self::Frailty(inner) => inner.is_multimodal(),
             Self::Mixture(_) => true,
         }
@@ -88,7 +92,7 @@ impl<'a> Starter<'a> {
 
     pub fn variants(&self) -> usize {
         match self {
-            Self::Family(_) => 4,
+            Self::Family(_) | Self::Hinted => 4,
             Self::Cure(inner) | Self::Frailty(inner) => inner.variants(),
             Self::Mixture(mixture) => 4 << usize::from(mixture.mixed_kinds),
         }
@@ -104,6 +108,7 @@ impl<'a> Starter<'a> {
         let last = values.len().saturating_sub(1);
         match self {
             Self::Family(family) => family.start(evidence.pilot(variant), values),
+            Self::Hinted => false,
             Self::Frailty(inner) => {
                 values[last] = [0.5, 2.0, 0.1, 1.0][variant % 4];
                 inner.start(evidence, variant, &mut values[..last])

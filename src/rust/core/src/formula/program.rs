@@ -3,7 +3,7 @@
 use super::graph::{Expr, Id, Node};
 use super::operation::select;
 use crate::numeric::vector::vector_zip;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// Values in a register: enough to hide the cost of dispatch, few enough to stay in cache.
 const WIDTH: usize = 256;
@@ -20,17 +20,21 @@ pub struct Program {
     scalars: Vec<Node>,
     /// Scalars that vector steps read, and the registers that hold their copies.
     broadcasts: Vec<(usize, usize)>,
-    /// Terms of the variable, and the registers that they fill. Operands are registers.
+    /// Terms of the variable, and the registers that they fill. Operands are registers. The fixed
+    /// ones are free of the parameters, so a search over those computes them only once.
+    fixed_steps: Vec<(Node, usize)>,
     steps: Vec<(Node, usize)>,
     outputs: Vec<Place>,
     registers: usize,
 }
 
-/// A program's working memory. Reusing it makes a run free of allocation.
+/// One program's working memory. Reusing it makes a run free of allocation.
 #[derive(Debug, Clone, Default)]
 pub struct Registers {
     scalars: Vec<f64>,
     vectors: Vec<Vec<f64>>,
+    /// The values of the variable that the fixed steps last saw.
+    seen: Vec<f64>,
 }
 
 impl Program {
@@ -39,6 +43,7 @@ impl Program {
         let mut program = Self {
             scalars: vec![],
             broadcasts: vec![],
+            fixed_steps: vec![],
             steps: vec![],
             outputs: vec![],
             registers: 0,
@@ -53,9 +58,15 @@ impl Program {
         let mut places: HashMap<Id, Place> = HashMap::new();
         let mut copies: HashMap<usize, usize> = HashMap::new();
         let mut free = Vec::new();
+        let mut parametric = HashSet::new();
         for id in order {
             let varies = node(id) == Node::Variable
                 || node(id).operands().any(|x| matches!(places[&x], Place::Register(_)));
+            if matches!(node(id), Node::Parameter(_))
+                || node(id).operands().any(|x| parametric.contains(&x))
+            {
+                parametric.insert(id);
+            }
             let step = with_operands(node(id), |x| match places[&x] {
                 Place::Scalar(slot) if varies => *copies.entry(slot).or_insert_with(|| {
                     let register = program.new_register();
@@ -67,6 +78,13 @@ impl Program {
             if !varies {
                 places.insert(id, Place::Scalar(program.scalars.len()));
                 program.scalars.push(step);
+                continue;
+            }
+            if !parametric.contains(&id) {
+                let target = program.new_register();
+                places.insert(id, Place::Register(target));
+                program.fixed_steps.push((step, target));
+                last_use.remove(&id);
                 continue;
             }
             let target = free.pop().unwrap_or_else(|| program.new_register());
@@ -92,7 +110,7 @@ impl Program {
 
     /// Writes each output at each of `xs`: output k fills row k of `out`, `xs.len()` long.
     pub fn run(&self, parameters: &[f64], xs: &[f64], out: &mut [f64], memory: &mut Registers) {
-        let Registers { scalars, vectors } = memory;
+        let Registers { scalars, vectors, seen } = memory;
         scalars.clear();
         for node in &self.scalars {
             scalars.push(match *node {
@@ -111,7 +129,12 @@ impl Program {
             vectors[register][..xs.len().min(WIDTH)].fill(scalars[slot]);
         }
         for (start, chunk) in (0..).step_by(WIDTH).zip(xs.chunks(WIDTH)) {
-            for &(node, target) in &self.steps {
+            let fixed = if seen == chunk { &[][..] } else { &self.fixed_steps };
+            if !fixed.is_empty() {
+                seen.clear();
+                seen.extend_from_slice(chunk);
+            }
+            for &(node, target) in fixed.iter().chain(&self.steps) {
                 let mut register = std::mem::take(&mut vectors[target]);
                 run_step(node, chunk, vectors, &mut register[..chunk.len()]);
                 vectors[target] = register;

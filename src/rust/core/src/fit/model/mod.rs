@@ -89,6 +89,11 @@ impl LogCurves {
         density_at: &[f64],
         survival_at: &[f64],
     ) {
+        let all_inside =
+            |times: &[f64]| times.iter().fold(true, |all, &t| all & (lower < t) & (t < upper));
+        if all_inside(density_at) && all_inside(survival_at) {
+            return;
+        }
         for (column, _) in density_at.iter().enumerate().filter(|&(_, &t)| t < lower || t > upper) {
             self.density.set_constant(column, f64::NEG_INFINITY);
         }
