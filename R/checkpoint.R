@@ -54,7 +54,7 @@ write_checkpoint <- function(path, content) {
     payload = payload
   )
   draft <- paste0(path, ".", Sys.getpid(), ".tmp")
-  on.exit(unlink(draft))
+  on.exit(unlink(draft), add = TRUE)
   problem <- tryCatch(
     {
       saveRDS(file, draft, compress = FALSE)

@@ -137,7 +137,7 @@ format.rcens_law <- function(x, ...) {
   )
 }
 
-print_wrapped <- function() cat(strwrap(paste0(...), getOption("width"), exdent = 2), sep = "\n")
+print_wrapped <- function(...) cat(strwrap(paste0(...), getOption("width"), exdent = 2), sep = "\n")
 
 #' @rdname laws
 #' @export

@@ -174,7 +174,11 @@ plot_measure <- function(rows, series, measure, title, ideal, ...) {
   rows$margin[!is.finite(rows$margin)] <- 0
   xlim <- range(rows$n)
   rows <- rows[is.finite(rows$value), ]
-  ylim <- range(ideal, rows$value - rows$margin, rows$value + rows$margin)
+  # A few wild estimates can make a mean that is noise and dwarfs the rest. It runs off the panel.
+  extent <- abs(rows$value - ideal) + rows$margin
+  wild <- extent > 50 * stats::median(extent) & rows$margin > abs(rows$value - ideal) / 4
+  ylim <- range(ideal, (rows$value - rows$margin)[!wild], (rows$value + rows$margin)[!wild])
+  clip <- function(y) pmin(pmax(y, ylim[1] - 100 * diff(ylim)), ylim[2] + 100 * diff(ylim))
   open_panel(list(xlim = xlim, ylim = ylim, xlab = "n", ylab = "", main = title, las = 1), ...)
   graphics::abline(h = ideal, col = "grey50", lty = 2)
   for (i in seq_along(series)) {
@@ -182,15 +186,15 @@ plot_measure <- function(rows, series, measure, title, ideal, ...) {
     own <- own[order(own$n), ]
     colour <- series_colours(i)[i]
     band <- grDevices::adjustcolor(colour, 0.2)
-    low <- own$value - own$margin
-    high <- own$value + own$margin
+    low <- clip(own$value - own$margin)
+    high <- clip(own$value + own$margin)
     graphics::polygon(c(own$n, rev(own$n)), c(low, rev(high)), col = band, border = NA)
     if (nrow(own) == 1) {
       graphics::segments(own$n, low, own$n, high, col = band, lwd = 6)
     }
     graphics::lines(
       own$n,
-      own$value,
+      clip(own$value),
       type = "o",
       col = colour,
       pch = series_symbols(i)[i],

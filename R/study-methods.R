@@ -1,8 +1,9 @@
 #' The results of a study
 #'
 #' `as.data.frame()` and `tidy()` give one row for each cell and parameter. `plot()` draws bias, MSE
-#' and coverage against `n`, with bands of two Monte Carlo standard errors. `c()` joins studies,
-#' keeping each row as it is; names given to them are put before their law labels.
+#' and coverage against `n`, with bands of two Monte Carlo standard errors; a point that a few wild
+#' estimates dominate may run off its panel. `c()` joins studies, keeping each row as it is; names
+#' given to them are put before their law labels.
 #'
 #' @section Columns:
 #' With `B` usable replicates and errors `e`, estimate less truth:

@@ -85,7 +85,7 @@ study_cells <- function(laws, scheme_count, sizes, reps, fitted_in_r) {
   cells$block_size <- if (fitted_in_r) {
     1
   } else {
-    pmax(1, pmin(2^17 %/% cells$n, ceiling(reps / 64), 512))
+    pmax(1, pmin(2^17 %/% cells$n, ceiling(reps / 64), 1024))
   }
   blocks <- ceiling(reps / cells$block_size)
   cells$last_block <- cumsum(blocks)

@@ -6,7 +6,7 @@ run_study <- function(plan, store) {
     return(state)
   }
   on.exit(store$save(state, force = TRUE))
-  workers <- study_workers(plan)
+  workers <- study_workers(plan, saving = !is.null(store$path))
   sizer <- job_sizer(plan, workers)
   show_progress <- progress_display(plan, state, environment())
   cursor <- 1
@@ -45,7 +45,7 @@ refuse_lost_worker <- function(cause, path) {
 job_sizer <- function(plan, workers) {
   cells <- plan$cells
   subjects <- cells$n * cells$block_size
-  least <- if (is.null(plan$fit)) 4 * workers$threads else 1
+  least <- if (is.null(plan$fit)) workers$threads else 1
   seconds_per_subject <- Inf
   last_size <- 0
   list(
@@ -63,10 +63,10 @@ job_sizer <- function(plan, workers) {
         return(min(gap[2], gap[1] + ceiling(block_count(plan) / workers$jobs) - 1))
       }
       cell <- cell_of_block(plan, gap[1])
-      # Near the end, jobs shrink so that the workers finish together.
+      # Near the end, jobs shrink to 0.4 seconds, so that the workers finish together.
       fair_share <- ceiling((block_count(plan) - gap[1] + 1) / (2 * workers$count - 1))
       timed <- workers$seconds / (seconds_per_subject * subjects[cell])
-      size <- max(least, floor(min(timed, 50 * last_size, max(fair_share, timed / 5))))
+      size <- max(least, floor(min(timed, 50 * last_size, max(fair_share, timed * 0.4 / workers$seconds))))
       min(gap[2], cells$last_block[cell], gap[1] + size - 1)
     }
   )

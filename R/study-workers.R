@@ -6,14 +6,14 @@
 # * `has_room()`, `submit(from, to, seconds)` with the time expected, and `collect()`;
 # * `lost()`: the error of a dead worker, once the other jobs are in.
 
-study_workers <- function(plan) {
+study_workers <- function(plan, saving) {
   chosen <- isNamespaceLoaded("future") ||
     !is.null(getOption("future.plan")) ||
     nzchar(Sys.getenv("R_FUTURE_PLAN"))
   if (
     chosen && requireNamespace("future", quietly = TRUE) && !inherits(future::plan(), "sequential")
   ) {
-    future_workers(plan)
+    future_workers(plan, saving)
   } else {
     local_worker(plan)
   }
@@ -36,7 +36,7 @@ local_worker <- function(plan) {
   )
 }
 
-future_workers <- function(plan) {
+future_workers <- function(plan, saving) {
   count <- future::nbrOfWorkers()
   scheduled <- inherits(future::plan(), "batchtools")
   threads <- max(1, rs_threads(thread_option()) %/% count)
@@ -71,7 +71,7 @@ future_workers <- function(plan) {
     if (!any(ready) && length(running) > 0) {
       # Asking takes a core from the workers, so it is rare until a job is nearly due.
       wait <- min(vapply(running, `[[`, 0, "due")) - clock()
-      Sys.sleep(min(0.25, max(0.01, wait / 2, -wait / 10)))
+      Sys.sleep(min(0.1, max(0.01, wait / 2, -wait / 10)))
     }
     finished <- running[ready]
     running <<- running[!ready]
@@ -80,7 +80,8 @@ future_workers <- function(plan) {
   list(
     count = count,
     threads = threads,
-    seconds = 2,
+    # Each job costs a tenth of a second, but only finished ones reach a checkpoint.
+    seconds = if (saving) 2 else 6,
     jobs = if (scheduled) {
       check_count(getOption("rcens.jobs", min(2 * count, 100)), "options(rcens.jobs)", 1)
     },

@@ -40,8 +40,9 @@ counts. \code{c()} returns a study. \code{print()} and \code{plot()} return \cod
 }
 \description{
 \code{as.data.frame()} and \code{tidy()} give one row for each cell and parameter. \code{plot()} draws bias, MSE
-and coverage against \code{n}, with bands of two Monte Carlo standard errors. \code{c()} joins studies,
-keeping each row as it is; names given to them are put before their law labels.
+and coverage against \code{n}, with bands of two Monte Carlo standard errors; a point that a few wild
+estimates dominate may run off its panel. \code{c()} joins studies, keeping each row as it is; names
+given to them are put before their law labels.
 }
 \section{Columns}{
 
