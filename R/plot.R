@@ -171,7 +171,7 @@ series_symbols <- function(n) rep_len(c(16, 17, 15, 18, 1, 2, 0), n)
 plot_measure <- function(rows, series, measure, title, ideal, ...) {
   rows$value <- rows[[measure]]
   rows$margin <- 2 * rows[[paste0(measure, "_mcse")]]
-  rows$margin[!is.finite(rows$margin)] <- 0
+  rows$margin <- pmin(replace(rows$margin, is.na(rows$margin), 0), 1e300)
   xlim <- range(rows$n)
   rows <- rows[is.finite(rows$value), ]
   # A few wild estimates can make a mean that is noise and dwarfs the rest. It runs off the panel.

@@ -66,7 +66,8 @@ job_sizer <- function(plan, workers) {
       # Near the end, jobs shrink to 0.4 seconds, so that the workers finish together.
       fair_share <- ceiling((block_count(plan) - gap[1] + 1) / (2 * workers$count - 1))
       timed <- workers$seconds / (seconds_per_subject * subjects[cell])
-      size <- max(least, floor(min(timed, 50 * last_size, max(fair_share, timed * 0.4 / workers$seconds))))
+      wanted <- max(fair_share, timed * 0.4 / workers$seconds)
+      size <- max(least, floor(min(timed, 50 * last_size, wanted)))
       min(gap[2], cells$last_block[cell], gap[1] + size - 1)
     }
   )

@@ -3,11 +3,12 @@
 //! The curve is integrated together with its derivatives, so these are exact too. One set of
 //! polynomial panels serves every observation.
 
+use super::axis::Axis;
 use super::{Curve, LogCurves, Model};
 use crate::Result;
 use crate::fit::jets::{Jets, pairs};
 use crate::numeric::chebyshev::{POINTS, Panel, inner_points};
-use crate::numeric::vector::{exp, ln, ln1p, logistic, strong_product};
+use crate::numeric::vector::{exp, ln, ln1p, strong_product};
 
 const TOLERANCE: f64 = 1e-10;
 /// An integrand that needs more pieces than this, besides a few for each break, is noise.
@@ -17,42 +18,6 @@ const SPARE_PIECES: usize = 150;
 pub enum Integrand {
     Hazard,
     Density,
-}
-
-/// Stretches the support over the real line, where powers of time become exponentials.
-#[derive(Debug, Clone, Copy)]
-struct Axis {
-    lower: f64,
-    upper: f64,
-    /// Used only when both ends are infinite.
-    centre: f64,
-    unit: f64,
-}
-
-impl Axis {
-    fn position(&self, t: f64) -> f64 {
-        match (self.lower.is_finite(), self.upper.is_finite()) {
-            (true, false) => ln(t - self.lower),
-            (false, true) => -ln(self.upper - t),
-            (true, true) => ln((t - self.lower) / (self.upper - t)),
-            (false, false) => libm::asinh((t - self.centre) / self.unit),
-        }
-    }
-
-    /// The time at a position, and its derivative.
-    fn time(&self, y: f64) -> (f64, f64) {
-        let width = self.upper - self.lower;
-        match (self.lower.is_finite(), self.upper.is_finite()) {
-            (true, false) => (self.lower + exp(y), exp(y)),
-            (false, true) => (self.upper - exp(-y), exp(-y)),
-            (true, true) => (self.lower + width * logistic(y), width * logistic(y) * logistic(-y)),
-            (false, false) => (self.centre + self.unit * libm::sinh(y), self.unit * libm::cosh(y)),
-        }
-    }
-
-    fn holds(&self, t: f64) -> bool {
-        self.lower < t && t < self.upper
-    }
 }
 
 pub struct Integrated<'a> {
