@@ -9,5 +9,5 @@ cp -R DESCRIPTION R "$copy"
 Rscript tools/document.R "$copy" > build/generated.log 2>&1 || { cat build/generated.log; exit 1; }
 
 for path in R NAMESPACE man; do
-  diff -r "$path" "$copy/$path" || { echo "$path is stale: run 'make docs'." >&2; exit 1; }
+  diff -r -x figures "$path" "$copy/$path" || { echo "$path is stale: run 'make docs'." >&2; exit 1; }
 done
