@@ -3,6 +3,12 @@
 checkpoint_format <- "rcens checkpoint"
 checkpoint_version <- 1L
 
+# The first job to finish after this many seconds is saved, which makes it about two.
+save_interval <- 1.7
+
+# Kept estimates make saves slow. They then come less often, to take no more than this of the time.
+saving_share <- 0.02
+
 # Returns the `seed` and `state` to run from, the `path`, and a function to `save` a state.
 open_checkpoint <- function(path, plan) {
   if (is.null(path)) {
@@ -25,13 +31,13 @@ open_checkpoint <- function(path, plan) {
   if (content$state$merged < block_count(plan)) {
     write_checkpoint(path, content)
   }
-  due <- clock() + 2
+  due <- clock() + save_interval
   save <- function(state, force = FALSE) {
-    if (force || clock() >= due) {
+    if ((force || clock() >= due) && blocks_done(state) > blocks_done(content$state)) {
       started <- clock()
       write_checkpoint(path, replace(content, "state", list(state)))
-      # Kept estimates make saves slow, and then they come less often.
-      due <<- clock() + max(1.7, 50 * (clock() - started))
+      content$state <<- state
+      due <<- clock() + max(save_interval, (clock() - started) / saving_share)
     }
   }
   list(seed = content$seed, state = content$state, path = path, save = save)
@@ -94,11 +100,22 @@ resume_from <- function(saved, current, plan, path) {
     )
   }
   plan$seed <- saved$seed
-  if (!identical(saved$surroundings, current$surroundings) && !repeats_opening(plan, saved$state)) {
-    refuse_checkpoint(
-      path, "belongs to another study: values that your functions use have ",
-      "changed, and the first replicate no longer matches.", untouched
-    )
+  changed <- changed_values(saved$surroundings, current$surroundings)
+  if (length(changed) > 0) {
+    what <- paste0("values that your functions use have changed (", enumerate(changed), ")")
+    if (!repeats_opening(plan, saved$state)) {
+      refuse_checkpoint(
+        path, "belongs to another study: ", what, ", and the first replicate no longer matches.",
+        untouched
+      )
+    }
+    if (blocks_done(saved$state) > 0) {
+      inform(
+        "Since \"", path, "\" was begun, ", what, ". The first replicate still matches, so the ",
+        "saved work is used. If the change affects others, delete the file and start afresh.",
+        class = "rcens_resumed"
+      )
+    }
   }
   if (!identical(saved$seed, current$seed)) {
     inform("Resuming from \"", path, "\", with the seed saved there.", class = "rcens_resumed")

@@ -20,7 +20,7 @@ rs_calibrate <- function(law, censoring) .Call(wrap__rs_calibrate, law, censorin
 rs_share <- function(law, censoring, n) .Call(wrap__rs_share, law, censoring, n)
 rs_survival_curve <- function(lower, upper, entry) .Call(wrap__rs_survival_curve, lower, upper, entry)
 rs_study_check <- function(law, censoring, n, model, parameters) .Call(wrap__rs_study_check, law, censoring, n, model, parameters)
-rs_study_run <- function(cell, span, keep, threads) .Call(wrap__rs_study_run, cell, span, keep, threads)
+rs_study_run <- function(cell, span, keep, threads, seconds) .Call(wrap__rs_study_run, cell, span, keep, threads, seconds)
 rs_study_summarise <- function(shares, results, truth, z) .Call(wrap__rs_study_summarise, shares, results, truth, z)
 rs_study_merge <- function(total, summaries, parameters) .Call(wrap__rs_study_merge, total, summaries, parameters)
 rs_study_measures <- function(total, truth) .Call(wrap__rs_study_measures, total, truth)

@@ -58,3 +58,9 @@ study_surroundings <- function(plan) {
   }
   found
 }
+
+# The names at which two results of `study_surroundings()` differ.
+changed_values <- function(before, now) {
+  names <- union(names(before), names(now))
+  Filter(function(name) !identical(before[name], now[name]), names)
+}

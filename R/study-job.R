@@ -1,21 +1,32 @@
 # A job: consecutive blocks of a study, run in whichever process has it.
 
-run_job <- function(plan, from, to, threads) {
+# After `limit` seconds no further block is begun, so the job's `to` may fall short of the one asked.
+run_job <- function(plan, from, to, threads, limit = Inf) {
   started <- clock()
-  cells <- plan$cells
-  parts <- lapply(cell_of_block(plan, from):cell_of_block(plan, to), function(i) {
-    size <- cells$block_size[i]
-    first <- (max(from, cells$first_block[i]) - cells$first_block[i]) * size
-    count <- min((to - cells$first_block[i] + 1) * size, plan$reps) - first
-    cell <- study_cell(plan, i)
-    part <- if (is.null(plan$fit)) {
-      unwrap(rs_study_run(cell, c(first, count, size), plan$keep, threads))
-    } else {
-      preserving_generator(fit_in_r(plan, cell, first + seq_len(count) - 1))
-    }
-    c(list(cell = as.double(i), blocks = ceiling(count / size)), part)
-  })
-  list(from = from, to = to, parts = parts, seconds = clock() - started)
+  parts <- list()
+  upcoming <- from
+  repeat {
+    part <- run_part(plan, upcoming, to, threads, started + limit)
+    parts[[length(parts) + 1]] <- part
+    upcoming <- upcoming + part$blocks
+    if (upcoming > to || clock() >= started + limit) break
+  }
+  list(from = from, to = upcoming - 1, parts = parts, seconds = clock() - started, threads = threads)
+}
+
+# The blocks of a job that lie in the cell of block `from`.
+run_part <- function(plan, from, to, threads, deadline) {
+  i <- cell_of_block(plan, from)
+  size <- plan$cells$block_size[i]
+  first <- (from - plan$cells$first_block[i]) * size
+  count <- min((to - from + 1) * size, plan$reps - first)
+  cell <- study_cell(plan, i)
+  part <- if (is.null(plan$fit)) {
+    unwrap(rs_study_run(cell, c(first, count, size), plan$keep, threads, deadline - clock()))
+  } else {
+    preserving_generator(fit_in_r(plan, cell, first + seq_len(count) - 1, deadline))
+  }
+  c(list(cell = as.double(i)), part)
 }
 
 clock <- function() proc.time()[["elapsed"]]
@@ -23,7 +34,7 @@ clock <- function() proc.time()[["elapsed"]]
 # The branch of a replicate's seed that belongs to the user's function; Rust uses the first four.
 user_branch <- 4
 
-fit_in_r <- function(plan, cell, replicates) {
+fit_in_r <- function(plan, cell, replicates, deadline) {
   parameters <- names(cell$truth)
   results <- matrix(NA_real_, 2 * length(parameters), length(replicates))
   shares <- rep(NA_real_, length(replicates))
@@ -35,7 +46,9 @@ fit_in_r <- function(plan, cell, replicates) {
     )
     NULL
   }
-  for (j in seq_along(replicates)) {
+  j <- 0
+  while (j < length(replicates) && (j == 0 || clock() < deadline)) {
+    j <- j + 1
     seed <- c(cell$seed, replicates[j])
     drawn <- rs_sample(cell$law, cell$censoring, cell$n, FALSE, seed, 1)
     if (identical(drawn[["class"]], "rcens_too_few_events")) {
@@ -61,9 +74,11 @@ fit_in_r <- function(plan, cell, replicates) {
     terms <- union(terms, parameters[!is.na(at)])
     results[, j] <- c(found$estimate[at], found$std.error[at])
   }
+  results <- c(results[, seq_len(j)])
   list(
-    summaries = unwrap(rs_study_summarise(shares, c(results), unname(cell$truth), cell$z)),
-    kept = if (plan$keep) c(results),
+    blocks = j,
+    summaries = unwrap(rs_study_summarise(shares[seq_len(j)], results, unname(cell$truth), cell$z)),
+    kept = if (plan$keep) results,
     messages = messages,
     terms = terms
   )

@@ -62,16 +62,14 @@ count_messages <- function(table, fresh) {
   )
 }
 
-blocks_done <- function(state) {
-  state$merged + sum(vapply(state$waiting, function(job) job$to - job$from + 1, 0))
-}
+blocks_in <- function(job) job$to - job$from + 1
 
-# The first run of unfinished blocks at or after `from`, as its two ends, or NULL.
-next_gap <- function(state, from, plan) {
-  from <- max(from, state$merged + 1)
-  starts <- vapply(state$waiting, `[[`, 0, "from")
-  while (from %in% starts) {
-    from <- state$waiting[[match(from, starts)]]$to + 1
-  }
-  if (from <= block_count(plan)) c(from, min(starts[starts > from] - 1, block_count(plan)))
+blocks_done <- function(state) state$merged + sum(vapply(state$waiting, blocks_in, 0))
+
+# The runs of blocks that are neither finished nor `running`, in order.
+open_gaps <- function(state, running, plan) {
+  taken <- c(state$waiting, running)
+  from <- c(state$merged, sort(vapply(taken, `[[`, 0, "to"))) + 1
+  to <- c(sort(vapply(taken, `[[`, 0, "from")) - 1, block_count(plan))
+  list(from = from[from <= to], to = to[from <= to])
 }

@@ -1,9 +1,10 @@
 # Where jobs run: in this process, or on the workers of `future::plan()`.
 #
 # Either kind is a list of:
-# * `count`, `threads`: the workers, and the threads of each;
-# * `seconds`, or `jobs`: how long a job should take, or how many there should be;
-# * `has_room()`, `submit(from, to, seconds)` with the time expected, and `collect()`;
+# * `count`, the number of workers;
+# * `seconds()`, how long a job should take, or `jobs`, how many there should be;
+# * `has_room()`, `submit(order)`, and `running()`, the orders under way;
+# * `collect()`: a finished job, or NULL after a short wait;
 # * `lost()`: the error of a dead worker, once the other jobs are in.
 
 study_workers <- function(plan, saving) {
@@ -21,15 +22,15 @@ study_workers <- function(plan, saving) {
 
 local_worker <- function(plan) {
   threads <- rs_threads(thread_option())
-  finished <- list()
+  finished <- NULL
   list(
     count = 1,
-    threads = threads,
-    seconds = 0.5,
-    has_room = function() length(finished) == 0,
-    submit = function(from, to, seconds) finished <<- list(run_job(plan, from, to, threads)),
+    seconds = function() 0.5,
+    has_room = function() is.null(finished),
+    submit = function(order) finished <<- run_job(plan, order$from, order$to, threads, order$limit),
+    running = function() list(),
     collect = function() {
-      on.exit(finished <<- list())
+      on.exit(finished <<- NULL)
       finished
     },
     lost = function() NULL
@@ -39,93 +40,92 @@ local_worker <- function(plan) {
 future_workers <- function(plan, saving) {
   count <- future::nbrOfWorkers()
   scheduled <- inherits(future::plan(), "batchtools")
-  threads <- max(1, rs_threads(thread_option()) %/% count)
-  needs <- future_needs(plan)
+  tasks <- task_maker(plan, count)
+  overheads <- overhead_meter(count)
+  # Each look at a scheduler's job is a query to the scheduler.
+  find_finished <- future_watch(longest_pause = if (scheduled) 30 else 0.5)
   running <- list()
   lost <- NULL
   # A dead worker can surface at any step, and is not the fault of the job.
-  watch <- function(code, otherwise = NULL) {
+  unless_lost <- function(code) {
     tryCatch(code, FutureError = function(e) {
       lost <<- lost %||% e
-      otherwise
+      NULL
     })
   }
-  submit <- function(from, to, seconds) {
-    task <- list(
-      plan = plan,
-      from = from,
-      to = to,
-      threads = threads,
-      host = Sys.info()[["nodename"]]
-    )
-    # The task travels inside the call, because each global costs a round trip.
-    call <- as.call(list(run_task, call("quote", task)))
-    future <- watch(future::future(
-      call,
-      substitute = FALSE, seed = NULL, packages = needs$packages, globals = needs$globals
-    ))
-    running <<- c(running, if (!is.null(future)) list(list(future, due = clock() + seconds)))
+  submit <- function(order) {
+    order$sent <- clock()
+    order$future <- unless_lost(tasks$launch(order))
+    if (!is.null(order$future)) {
+      running <<- c(running, list(order))
+    }
   }
   collect <- function() {
-    ready <- vapply(running, function(job) watch(is_resolved(job[[1]]), TRUE), NA)
-    if (!any(ready) && length(running) > 0) {
-      # Asking takes a core from the workers, so it is rare until a job is nearly due.
-      wait <- min(vapply(running, `[[`, 0, "due")) - clock()
-      Sys.sleep(min(0.1, max(0.01, wait / 2, -wait / 10)))
+    at <- find_finished(running)
+    if (is.na(at)) {
+      return(NULL)
     }
-    finished <- running[ready]
-    running <<- running[!ready]
-    Filter(Negate(is.null), lapply(finished, function(job) watch(future::value(job[[1]]))))
+    order <- running[[at]]
+    running[[at]] <<- NULL
+    job <- unless_lost(future::value(order$future))
+    if (!is.null(job)) {
+      overheads$add(clock() - order$sent - job$seconds)
+      tasks$learn(job)
+    }
+    job
   }
   list(
     count = count,
-    threads = threads,
-    # Each job costs a tenth of a second, but only finished ones reach a checkpoint.
-    seconds = if (saving) 2 else 6,
+    # Only finished jobs reach a checkpoint.
+    seconds = function() max(if (saving) 2 else 5, overheads$worthwhile_seconds()),
     jobs = if (scheduled) {
       check_count(getOption("rcens.jobs", min(2 * count, 100)), "options(rcens.jobs)", 1)
     },
     has_room = function() is.null(lost) && length(running) < count,
     submit = submit,
+    running = function() running,
     collect = collect,
     lost = function() if (length(running) == 0) lost
   )
 }
 
-# By default future waits on each busy worker, while an idle one goes without a job.
-is_resolved <- function(future) future::resolved(future, timeout = 0.005)
-
-# Runs on a worker. One on another machine uses the cores that it was given there.
-run_task <- function(task) {
-  shares_host <- identical(Sys.info()[["nodename"]], task$host)
-  threads <- if (shares_host) task$threads else as.double(future::availableCores())
-  old <- options(rcens.threads = threads)
-  on.exit(options(old))
-  run_job(task$plan, task$from, task$to, threads)
+# Large globals, or a new process for each job, make jobs costly. They then grow until that cost
+# is 4% of them, up to a minute. A worker's first job is always costly, so the least of the recent
+# costs counts.
+overhead_meter <- function(count) {
+  recent <- numeric(min(count, 100) + 2)
+  list(
+    add = function(seconds) recent <<- c(recent[-1], seconds),
+    worthwhile_seconds = function() min(60, min(recent) / 0.04)
+  )
 }
 
-# Every function of the user's in a list, at any depth.
-user_functions <- function(x) {
-  if (is.function(x)) {
-    list(x)
-  } else if (is.list(x) && !is.data.frame(x)) {
-    do.call(c, lapply(unname(x), user_functions))
+# A function that gives the position of a finished order, or NA after a short wait. Looking takes
+# a core from the workers, so it is frequent only around the time that a job is due.
+future_watch <- function(longest_pause) {
+  pause_before <- function(due) min(longest_pause, max(0.02, abs(due - clock()) / 5))
+  next_look <- 0
+  function(running) {
+    pause <- max(0, next_look - clock())
+    Sys.sleep(min(pause, 1))
+    if (length(running) == 0 || pause > 1) {
+      return(NA)
+    }
+    due <- vapply(running, `[[`, 0, "due")
+    turns <- order(due)
+    next_look <<- clock() + pause_before(min(due))
+    # Most back ends can wait on one job, and wake when it ends: until the next is worth a look.
+    wait <- min(0.5, pause_before(min(due[-turns[1]], Inf)))
+    for (at in turns) {
+      if (has_ended(running[[at]]$future, if (at == turns[1]) wait else 0)) {
+        next_look <<- 0
+        return(at)
+      }
+    }
+    NA
   }
 }
 
-# The globals and packages that the user's functions need on a worker.
-future_needs <- function(plan) {
-  found <- lapply(user_functions(plan), function(f) {
-    future::getGlobalsAndPackages(
-      quote(.rcens_f),
-      envir = list2env(list(.rcens_f = f)),
-      globals = TRUE
-    )
-  })
-  globals <- do.call(c, lapply(found, function(needs) as.list(unclass(needs$globals))))
-  wanted <- !duplicated(names(globals)) & names(globals) != ".rcens_f"
-  list(
-    globals = if (any(wanted)) globals[wanted] else FALSE,
-    packages = unique(unlist(lapply(found, `[[`, "packages")))
-  )
+has_ended <- function(future, wait) {
+  tryCatch(future::resolved(future, timeout = wait), FutureError = function(e) TRUE)
 }

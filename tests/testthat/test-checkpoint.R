@@ -97,6 +97,6 @@ test_that("a path that cannot be written fails before any work", {
 
 test_that("long work shows a progress bar with the time remaining", {
   withr::local_options(rcens.progress = TRUE, cli.progress_show_after = 0, cli.dynamic = FALSE)
-  slow <- function(d) c(shape = length(Sys.sleep(0.003)))
+  slow <- function(d) c(shape = length(Sys.sleep(0.015)))
   expect_match(paste(capture_messages(small_study(NULL, slow)), collapse = ""), "Simulating.*ETA")
 })

@@ -21,12 +21,13 @@ pub fn available_threads() -> usize {
 /// Each thread makes its own scratch state with `start`. Of several failures the earliest
 /// task's is returned, so that errors too are the same on any number of threads.
 pub fn for_each<T, S>(
-    tasks: impl ExactSizeIterator<Item = T> + Send,
+    tasks: impl Iterator<Item = T> + Send,
     threads: usize,
     start: impl Fn() -> Result<S> + Sync,
     work: impl Fn(&mut S, T) -> Result<()> + Sync,
 ) -> Result<()> {
-    let helpers = threads.min(tasks.len()).saturating_sub(1);
+    let most_tasks = tasks.size_hint().1.unwrap_or(usize::MAX);
+    let helpers = threads.min(most_tasks).saturating_sub(1);
     // If the system refuses threads, the calling thread does all the work.
     let pool = (helpers > 0)
         .then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).build().ok())

@@ -5,7 +5,8 @@ use rcens_core::law::family::{self, Values};
 use rcens_core::law::{Cure, Population, SharedLaw};
 use rcens_core::random::Seed;
 use rcens_core::sample::Design;
-use rcens_core::study::{Cell, Criteria, summary_len};
+use rcens_core::study::{Batch, Cell, Criteria, summary_len};
+use std::time::Duration;
 
 fn law(name: &str, values: [(&'static str, f64); 2]) -> SharedLaw {
     family::build(name, &Values(values.map(|(name, value)| (name, vec![value])).to_vec())).unwrap()
@@ -22,7 +23,8 @@ fn allocations(
     let cell =
         Cell { design: &design, model: &population(), criteria, seed: Seed::new([1, 2, 3, 4]) };
     let mut summary = vec![0.0; summary_len(truth.len())];
-    allocation_counter::measure(|| cell.run(0..reps, reps, 1, &mut summary, &mut []).unwrap())
+    let batch = Batch { replicates: 0..reps, block_size: reps, time_limit: Duration::MAX };
+    allocation_counter::measure(|| assert_eq!(cell.run(batch, 1, &mut summary, &mut []), Ok(1)))
         .count_total
 }
 

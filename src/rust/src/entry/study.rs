@@ -6,8 +6,9 @@ use crate::host;
 use crate::outcome::{doubles_of, nan_to_na, run, to_r};
 use extendr_api::prelude::*;
 use rcens_core::fit::Fitter;
-use rcens_core::study::{Cell, Criteria, MEASURES, measures, merge, summary_len};
-use rcens_core::{ensure, invalid, random};
+use rcens_core::study::{Batch, Cell, Criteria, MEASURES, measures, merge, summary_len};
+use rcens_core::{Result, ensure, invalid, random};
+use std::time::Duration;
 
 // Fails as the study would, before any work. `model` is NULL when the user's function fits.
 #[extendr]
@@ -23,9 +24,9 @@ fn rs_study_check(law: Robj, censoring: Robj, n: Robj, model: Robj, parameters: 
 }
 
 // `cell` is a list of law, censoring, n, model, truth, z and seed. `span` holds the first
-// replicate, the number of them, and the size of a block.
+// replicate, the number of them, and the size of a block. Time may run out before the last block.
 #[extendr]
-fn rs_study_run(cell: List, span: &[f64], keep: bool, threads: f64) -> Robj {
+fn rs_study_run(cell: List, span: &[f64], keep: bool, threads: f64, seconds: f64) -> Robj {
     run(|| {
         let fields: Vec<Robj> = cell.values().collect();
         let ([law, censoring, n, model, truth, z, seed], &[first, reps, block]) =
@@ -45,16 +46,19 @@ fn rs_study_run(cell: List, span: &[f64], keep: bool, threads: f64) -> Robj {
         let mut summaries = host::doubles(reps.div_ceil(block) * summary_len(truth.len()))?;
         let mut kept = host::doubles(if keep { 2 * truth.len() * reps } else { 0 })?;
         let threads = if models.opaque.get() { 1 } else { laws.threads(threads) };
-        cell.run(
-            first..first + reps,
-            block,
-            threads,
-            doubles_of(&mut summaries),
-            doubles_of(&mut kept),
-        )?;
+        let time_limit = Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX);
+        let batch = Batch { replicates: first..first + reps, block_size: block, time_limit };
+        let blocks = cell.run(batch, threads, doubles_of(&mut summaries), doubles_of(&mut kept))?;
+        let summaries = head(summaries, blocks * summary_len(truth.len()))?;
+        let mut kept = head(kept, 2 * truth.len() * blocks * block)?;
         nan_to_na(doubles_of(&mut kept));
-        Ok(list!(summaries = summaries, kept = kept).into())
+        Ok(list!(blocks = blocks as f64, summaries = summaries, kept = kept).into())
     })
+}
+
+/// At most the first `len` values of `vector`.
+fn head(mut vector: Robj, len: usize) -> Result<Robj> {
+    if len < vector.len() { to_r(&doubles_of(&mut vector)[..len]) } else { Ok(vector) }
 }
 
 // One summary for each replicate. `results` holds each one's estimates, then standard errors.

@@ -12,6 +12,7 @@ use crate::random::Seed;
 use crate::sample::{Design, Workspace};
 use crate::{Error, Result, parallel};
 use std::ops::Range;
+use std::time::{Duration, Instant};
 
 pub struct Cell<'a> {
     pub design: &'a Design,
@@ -22,23 +23,34 @@ pub struct Cell<'a> {
     pub seed: Seed,
 }
 
+/// Consecutive replicates, to be run in blocks.
+pub struct Batch {
+    pub replicates: Range<usize>,
+    pub block_size: usize,
+    /// No block but the first is begun after this long.
+    pub time_limit: Duration,
+}
+
 impl Cell<'_> {
-    /// Runs `replicates` in blocks of `block_size`, and writes one summary for each block.
+    /// Writes one summary for each block, from the first on, and returns how many were run.
     ///
     /// Unless `kept` is empty, it gets each replicate's estimates and then its standard errors.
     pub fn run(
         &self,
-        replicates: Range<usize>,
-        block_size: usize,
+        batch: Batch,
         threads: usize,
         summaries: &mut [f64],
         mut kept: &mut [f64],
-    ) -> Result<()> {
+    ) -> Result<usize> {
+        let Batch { replicates, block_size, time_limit } = batch;
         let k = self.criteria.truth.len();
         // Each thread holds a sample, and the fitter two more copies of its times.
         let bytes = self.design.size() as f64 * (self.design.extras().bytes() + 16) as f64;
         check_room(bytes * threads.min(replicates.len()) as f64)?;
+        let (started, mut begun) = (Instant::now(), 0);
         let blocks = (replicates.clone().step_by(block_size))
+            .take_while(|&first| first == replicates.start || started.elapsed() < time_limit)
+            .inspect(|_| begun += 1)
             .zip(summaries.chunks_mut(summary_len(k)))
             .map(move |(first, summary)| {
                 let len = kept.len().min(2 * k * block_size);
@@ -62,7 +74,8 @@ impl Cell<'_> {
                 summary.copy_from_slice(&worker.summary);
                 Ok(())
             },
-        )
+        )?;
+        Ok(begun)
     }
 }
 
