@@ -82,7 +82,7 @@ calibrated <- function(law, scheme) {
 check_counted_share <- function(law, scheme) {
   counted <- .subset2(scheme, "type") %in% c("type2", "progressive") &&
     !is.null(scheme[["share"]]) && is.null(scheme[["times"]])
-  if (counted && is_law(law) && !is.null(find_layer(law, "cure")) && has_distribution(law)) {
+  if (counted && is_law(law) && isTRUE(unwrap(rs_law_can_cure(law))) && has_distribution(law)) {
     unwrap(rs_share(law, scheme, NULL))
   }
 }

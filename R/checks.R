@@ -43,9 +43,8 @@ check_numbers <- function(x, arg, expected = "finite numbers", valid = is.finite
     refuse(arg, paste("a vector of", expected), x)
   }
   x <- as.double(x)
-  bad <- is.na(x) | !valid(x)
-  if (any(bad)) {
-    at <- which.max(bad)
+  if (anyNA(x) || !all(valid(x))) {
+    at <- which.max(is.na(x) | !valid(x))
     abort("`", arg, "` must hold ", expected, ", but element ", at, " is ", describe(x[at]), ".")
   }
   x

@@ -2,6 +2,7 @@
 
 rs_fit <- function(lower, upper, entry, law, held, tuned) .Call(wrap__rs_fit, lower, upper, entry, law, held, tuned)
 rs_law_check <- function(law, argument) .Call(wrap__rs_law_check, law, argument)
+rs_law_can_cure <- function(law) .Call(wrap__rs_law_can_cure, law)
 rs_law_evaluate <- function(law, role, x, lower_tail, log) .Call(wrap__rs_law_evaluate, law, role, x, lower_tail, log)
 rs_law_sample <- function(law, n, seed, threads) .Call(wrap__rs_law_sample, law, n, seed, threads)
 rs_law_tabulate <- function(law) .Call(wrap__rs_law_tabulate, law)
@@ -26,3 +27,5 @@ rs_study_merge <- function(total, summaries, parameters) .Call(wrap__rs_study_me
 rs_study_measures <- function(total, truth) .Call(wrap__rs_study_measures, total, truth)
 rs_generator_state <- function(seed) .Call(wrap__rs_generator_state, seed)
 rs_threads <- function(wanted) .Call(wrap__rs_threads, wanted)
+rs_flush_file <- function(path) .Call(wrap__rs_flush_file, path)
+rs_check_interrupt <- function() .Call(wrap__rs_check_interrupt)

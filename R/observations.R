@@ -30,7 +30,9 @@ check_observations <- function(found) {
   fail <- function(bad, problem) {
     if (any(bad)) abort("`x` has ", problem, " in row ", which.max(bad), ".")
   }
-  fail(is.na(found$lower) | is.na(found$upper), "a missing value")
+  if (anyNA(found$lower) || anyNA(found$upper)) {
+    fail(is.na(found$lower) | is.na(found$upper), "a missing value")
+  }
   fail(!is.finite(found$entry), "an entry time that is missing or infinite")
   fail(found$lower > found$upper | found$upper == -Inf, "an interval that ends before it starts")
   fail(found$entry > found$lower, "a time before its entry")
@@ -38,16 +40,17 @@ check_observations <- function(found) {
 }
 
 censored_times <- function(time, status, right = TRUE, entry = NULL) {
-  if (
-    !is_numbers(time) ||
-      length(status) != length(time) ||
-      is.factor(status) ||
-      !all(status %in% c(0, 1, NA))
-  ) {
+  matched <- is_numbers(time) && length(status) == length(time) &&
+    is.atomic(status) && !is.factor(status)
+  censored <- if (matched) which(status != 1)
+  if (!matched || any(status[censored] != 0)) {
     abort("`x` must have numeric times, each with a status of 0 or 1.")
   }
   time <- as.double(time)
-  open <- as.double(ifelse(status == 1, time, if (right) Inf else -Inf))
+  open <- replace(time, censored, if (right) Inf else -Inf)
+  if (anyNA(status)) {
+    open[is.na(status)] <- NA
+  }
   list(lower = if (right) time else open, upper = if (right) open else time, entry = entry)
 }
 

@@ -71,9 +71,8 @@ latent_columns <- function(drawn, law) {
   columns <- drawn[c("event_time", "censor_time")]
   endless <- drawn$event_time == Inf
   # Under a law without cure, an infinite lifetime is one too long for a double.
-  can_cure <- !is.null(find_layer(law, "cure")) ||
-    if (has_distribution(law)) plaw(Inf, law, FALSE, log.p = TRUE) > -Inf else any(endless)
-  if (can_cure) {
+  can_cure <- if (is.null(law)) NA else unwrap(rs_law_can_cure(law))
+  if (if (is.na(can_cure)) any(endless) else can_cure) {
     columns$cured <- endless
   }
   columns$frailty <- drawn$frailty

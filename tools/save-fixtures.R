@@ -20,7 +20,13 @@ evalq(envir = helpers, {
   run <- study$runs[[1]]
   plan <- plan_study(run$laws, cens_random(share = 0.5), 60, 40, NULL, NULL, 0.95, TRUE)
   plan$seed <- run$seed
-  store <- open_checkpoint(file.path(folder, "checkpoint.rds"), plan)
-  state <- add_job(store$state, run_job(plan, 1, 45, 1), plan)
-  store$save(add_job(state, run_job(plan, 60, 65, 1), plan), force = TRUE)
+  save_half <- function(name) {
+    store <- open_checkpoint(file.path(folder, name), plan)
+    state <- add_job(store$state, run_job(plan, 1, 45, 1), plan)
+    store$save(add_job(state, run_job(plan, 60, 65, 1), plan), force = TRUE)
+  }
+  save_half("checkpoint.rds")
+  # A study large enough to need a shelf would be too large to ship.
+  utils::assignInNamespace("shelving_bytes", 0, "rcens")
+  save_half("shelved.rds")
 })

@@ -43,6 +43,48 @@ test_that("a compiled study resumes from any block, also with jobs done out of t
   expect_identical(seeded(2, small_study(path, n = c(20, 30), keep = TRUE)), wanted)
 })
 
+test_that("saves go on when a fast cell is followed by a slow one", {
+  skip_on_cran()
+  path <- withr::local_tempfile()
+  seen <- new.env()
+  fit <- function(d) {
+    if (nrow(d) == 3) {
+      Sys.sleep(0.005)
+      seen$count <- (seen$count %||% 0) + 1
+      if (seen$count == 1000) seen$saved <- blocks_done(read_checkpoint(path)$state)
+    }
+    c(rate = 1)
+  }
+  rcens_study(law_exp(), cens_none(), 2:3, 1000, fit, checkpoint = path)
+  expect_gt(seen$saved, 1000)
+})
+
+test_that("many kept estimates go to a shelf, are written once, and are checked", {
+  path <- file.path(withr::local_tempdir(), "study.rds")
+  run <- function(...) seeded(6, rcens_study(law_exp(), cens_none(), 2, 3e5, keep = TRUE, ...))
+  wanted <- run()
+  plan <- plan_study(law_exp(), cens_none(), 2, 3e5, NULL, NULL, 0.95, TRUE)
+  plan$seed <- wanted$runs[[1]]$seed
+  store <- open_checkpoint(path, plan)
+  state <- add_job(store$state, run_job(plan, 1, 140, 1), plan)
+  store$save(state, force = TRUE)
+  store$save(add_job(state, run_job(plan, 141, 143, 1), plan), force = TRUE)
+  shelved <- list.files(paste0(path, ".kept"), full.names = TRUE)
+  expect_length(shelved, 1)
+  expect_lt(file.size(path), 1e5)
+  expect_identical(run(checkpoint = path), wanted)
+  expect_identical(run(checkpoint = path), wanted)
+  expect_lt(sum(file.size(list.files(dirname(path), recursive = TRUE, full.names = TRUE))), 17 * 3e5)
+
+  before <- tools::md5sum(path)
+  bytes <- readBin(shelved, "raw", file.size(shelved))
+  writeBin(replace(bytes, 1000, !bytes[1000]), shelved)
+  expect_refusal(run(checkpoint = path), "missing or damaged", "rcens_checkpoint")
+  unlink(shelved)
+  expect_refusal(run(checkpoint = path), basename(shelved), "rcens_checkpoint")
+  expect_identical(tools::md5sum(path), before)
+})
+
 test_that("a finished checkpoint gives its results without work, under its own seed", {
   path <- withr::local_tempfile()
   calls <- new.env()
@@ -82,9 +124,20 @@ test_that("a changed value that the fit uses makes it another study, if it matte
   fit <- function(d) c(shape = mean(d$time, trim = trim) * nchar(label))
   wanted <- seeded(5, small_study(path, fit))
   label <- "b"
-  expect_identical(seeded(5, small_study(path, fit)), wanted)
+  expect_message(expect_identical(seeded(5, small_study(path, fit)), wanted), "changed.*`label`")
   trim <- 0.2
   expect_refusal(small_study(path, fit), "have changed", "rcens_checkpoint")
+})
+
+test_that("a checkpoint with no work in it takes on the values that its work is done with", {
+  path <- withr::local_tempfile()
+  trim <- 0
+  fit <- function(d) if (trim == 0) c(unknown = 1) else c(shape = mean(d$time, trim = trim))
+  expect_refusal(small_study(path, fit), "`truth` is known only")
+  trim <- 0.1
+  wanted <- suppressMessages(small_study(path, fit))
+  expect_identical(read_checkpoint(path)$surroundings[["trim"]], fingerprint(0.1))
+  expect_identical(suppressMessages(small_study(path, fit)), wanted)
 })
 
 test_that("a path that cannot be written fails before any work", {

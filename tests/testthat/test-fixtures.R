@@ -24,14 +24,16 @@ for (folder in list.dirs(test_path("fixtures"), recursive = FALSE)) {
     )
   })
 
-  test_that(paste("a half-done checkpoint saved by", version, "resumes"), {
-    path <- withr::local_tempfile()
-    file.copy(file.path(folder, "checkpoint.rds"), path, copy.mode = FALSE)
-    expect_message(resumed <- seeded(2, stored_study(path)), "Resuming")
-    expect_equal(
-      resumed[c("results", "estimates")],
-      saved$study[c("results", "estimates")],
-      tolerance = 1e-7
-    )
+  test_that(paste("half-done checkpoints saved by", version, "resume"), {
+    copy <- withr::local_tempdir()
+    file.copy(list.files(folder, full.names = TRUE), copy, recursive = TRUE, copy.mode = FALSE)
+    for (path in file.path(copy, c("checkpoint.rds", "shelved.rds"))) {
+      expect_message(resumed <- seeded(2, stored_study(path)), "Resuming")
+      expect_equal(
+        resumed[c("results", "estimates")],
+        saved$study[c("results", "estimates")],
+        tolerance = 1e-7
+      )
+    }
   })
 }

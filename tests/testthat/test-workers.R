@@ -49,6 +49,71 @@ test_that("every plan gives the same numbers", {
   expect_identical(with_plan(run(), future::multicore, workers = 2), wanted)
 })
 
+test_that("a worker gets what a fit reaches by any route, and the options of models", {
+  skip_if_not_installed("survival")
+  withr::local_package("survival")
+  withr::local_options(contrasts = c("contr.sum", "contr.poly"))
+  before <- ls(globalenv())
+  withr::defer(rm(list = setdiff(ls(globalenv()), before), envir = globalenv()))
+  cases <- evalq(envir = globalenv(), {
+    slope <- 2
+    linear_hazard <- function(slope) function(t) slope * t
+    trial <- law_regression(law_exp(), ~arm, data.frame(arm = 0:1), c(arm = -0.5))
+    stored_formula <- Surv(time, status) ~ arm
+    in_list <- list(scaled = function(x) slope * x)
+    in_environment <- list2env(in_list)
+    coef.own_model <- function(object, ...) c(arm = slope * object$mean)
+    vcov.own_model <- function(object, ...) matrix(1)
+    list(
+      same_name = list(law_custom(hazard = linear_hazard(5)), function(d) c(arm = slope)),
+      formula = list(trial, function(d) survival::coxph(stored_formula, d)),
+      list = list(trial, function(d) c(arm = in_list$scaled(d$time[1]))),
+      environment = list(trial, function(d) c(arm = in_environment$scaled(d$time[1]))),
+      contrasts = list(trial, function(d) c(arm = coef(lm(time ~ factor(arm), d))[[2]])),
+      methods = list(trial, function(d) structure(list(mean = mean(d$time)), class = "own_model"))
+    )
+  })
+  run <- function(case) {
+    seeded(1, rcens_study(case[[1]], cens_none(), 40, 6, case[[2]], c(arm = 0)))$results
+  }
+  run_all <- function() {
+    with_methods <- run(cases$methods)
+    # The methods name `slope`, and would bring it along for every other case.
+    methods <- mget(c("coef.own_model", "vcov.own_model"), globalenv())
+    rm(list = names(methods), envir = globalenv())
+    on.exit(list2env(methods, globalenv()))
+    c(lapply(cases[names(cases) != "methods"], run), list(methods = with_methods))
+  }
+  wanted <- run_all()
+  expect_identical(unname(vapply(wanted, `[[`, 0L, "failed")), integer(6))
+  expect_identical(with_plan(run_all(), future::multisession, workers = 2), wanted)
+})
+
+test_that("a worker with another version of rcens is refused", {
+  expect_refusal(run_task(list(version = "0.1.1"), NULL), "same version on every machine")
+})
+
+test_that("the cores of each machine are divided among the workers that may be on it", {
+  withr::local_options(parallelly.availableCores.methods = "mc.cores", mc.cores = 12)
+  task <- list(count = 6, caller = list(host = "home", threads = 8), hosts = character())
+  threads <- function() vapply(c("home", "away"), worker_threads, 0, task = task)
+  expect_identical(threads(), c(home = 1, away = 2))
+  task$hosts <- rep(c("home", "away"), c(2, 4))
+  expect_identical(threads(), c(home = 4, away = 3))
+})
+
+test_that("a scheduler is not asked again and again about a long job", {
+  looks <- 0
+  registerS3method("resolved", "endless", envir = asNamespace("future"), function(x, ...) {
+    looks <<- looks + 1
+    FALSE
+  })
+  running <- list(list(due = clock() - 3600, future = structure(list(), class = "endless")))
+  find_finished <- future_watch(longest_pause = Inf)
+  expect_identical(c(find_finished(running), find_finished(running)), c(NA, NA))
+  expect_identical(looks, 1)
+})
+
 test_that("jobs run on the workers, which share the threads; a scheduler gets few", {
   skip_if_not_installed("future.batchtools")
   report <- function(d) c(pid = Sys.getpid(), threads = getOption("rcens.threads"))
@@ -103,6 +168,37 @@ test_that("when a worker is killed, finished blocks are kept and the study resum
     unlink(armed)
     expect_identical(with_plan(run(checkpoint = path), plan), wanted)
   }
+})
+
+# callr takes over the signal by which parallel reaps its forks, so it comes after them.
+test_that("forks inherit the packages that earlier jobs loaded", {
+  skip_on_os("windows")
+  expect_true(in_new_process(function() {
+    stopifnot(!isNamespaceLoaded("splines"))
+    future::plan(future::multicore, workers = 2)
+    rcens_study(law_exp(), cens_none(), 9, 4, function(d) c(rate = splines::ns(d$time, 2)[1]))
+    isNamespaceLoaded("splines")
+  }))
+})
+
+test_that("Ctrl-C that also reaches the workers leaves them fit for the next study", {
+  skip_on_os("windows")
+  folder <- withr::local_tempdir()
+  process <- in_new_process(start = callr::r_bg, args = list(folder), function(folder) {
+    future::plan(future::multisession, workers = 2)
+    run <- function(fit) rcens_study(law_exp(), cens_none(), 5, 10, fit)$results$reps
+    stuck <- function(d) {
+      file.create(file.path(folder, Sys.getpid()))
+      Sys.sleep(600)
+    }
+    list(tryCatch(run(stuck), interrupt = function(e) "stopped"), run(NULL))
+  })
+  withr::defer(process$kill_tree())
+  wait_until(function() length(list.files(folder)) == 2)
+  Sys.sleep(0.5)
+  tools::pskill(c(process$get_pid(), as.integer(list.files(folder))), tools::SIGINT)
+  wait_until(function() !process$is_alive())
+  expect_identical(process$get_result(), list("stopped", 10L))
 })
 
 test_that("without a plan, future is not even loaded", {

@@ -13,7 +13,7 @@ mod entry;
 mod host;
 mod outcome;
 
-use entry::{fit, law, legacy, sample, study};
+use entry::{fit, law, legacy, sample, study, system};
 use extendr_api::prelude::*;
 
 extendr_module! {
@@ -23,4 +23,5 @@ extendr_module! {
     use legacy;
     use sample;
     use study;
+    use system;
 }

@@ -133,6 +133,18 @@ pub fn reserve<T>(buffer: &mut Vec<T>, len: usize) -> Result<()> {
 pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     let mut buffer = Vec::new();
     reserve(&mut buffer, items.len())?;
-    buffer.extend(items);
+    append(&mut buffer, items)?;
     Ok(buffer)
+}
+
+/// Extends a buffer that has the room. Filling fresh memory is slow, so this can be interrupted.
+#[inline]
+pub fn append<T>(buffer: &mut Vec<T>, mut items: impl Iterator<Item = T>) -> Result<()> {
+    const STRETCH: usize = 1 << 20;
+    while items.size_hint().1.is_some_and(|most| most > STRETCH) {
+        buffer.extend(items.by_ref().take(STRETCH));
+        crate::interrupt::check()?;
+    }
+    buffer.extend(items);
+    Ok(())
 }

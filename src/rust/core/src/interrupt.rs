@@ -39,3 +39,10 @@ pub fn check_at(step: usize) -> Result<()> {
     const STRIDE: usize = 4096;
     if step % STRIDE == STRIDE - 1 { check() } else { Ok(()) }
 }
+
+/// [`check`], between passes over `len` items. Short passes are not worth the asking.
+#[inline]
+pub fn check_between(len: usize) -> Result<()> {
+    const LONG: usize = 100_000;
+    if len > LONG { check() } else { Ok(()) }
+}

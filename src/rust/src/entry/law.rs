@@ -34,6 +34,12 @@ fn rs_law_check(law: Robj, argument: &str) -> Robj {
     })
 }
 
+// NA where it is unknown.
+#[extendr]
+fn rs_law_can_cure(law: Robj) -> Robj {
+    run(|| Ok(Laws::default().population(&law, "law")?.can_cure().into()))
+}
+
 #[extendr]
 fn rs_law_evaluate(law: Robj, role: &str, x: Robj, lower_tail: bool, log: bool) -> Robj {
     run(|| {
@@ -127,6 +133,7 @@ fn rs_metropolis(target: Robj, n: f64, settings: &[f64], seed: &[f64]) -> Robj {
 extendr_module! {
     mod law;
     fn rs_law_check;
+    fn rs_law_can_cure;
     fn rs_law_evaluate;
     fn rs_law_sample;
     fn rs_law_tabulate;

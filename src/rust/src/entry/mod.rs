@@ -5,3 +5,4 @@ pub mod law;
 pub mod legacy;
 pub mod sample;
 pub mod study;
+pub mod system;

@@ -111,11 +111,6 @@ fn rs_generator_state(seed: &[f64]) -> Vec<i32> {
     random::host_state(&mut decode::seed(seed).stream()).to_vec()
 }
 
-#[extendr]
-fn rs_threads(wanted: f64) -> f64 {
-    Laws::default().threads(wanted) as f64
-}
-
 extendr_module! {
     mod study;
     fn rs_study_check;
@@ -124,5 +119,4 @@ extendr_module! {
     fn rs_study_merge;
     fn rs_study_measures;
     fn rs_generator_state;
-    fn rs_threads;
 }

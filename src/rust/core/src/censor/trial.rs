@@ -10,7 +10,7 @@ use crate::numeric::quadrature::{Estimate, integrate};
 use crate::numeric::vector::{exp, ln, ln1p, strong_product, vector_map, vector_zip};
 use crate::numeric::{binomial, root};
 use crate::random::Stream;
-use crate::{Error, Result, ensure};
+use crate::{Error, Result, ensure, interrupt};
 
 const EVENT: i32 = 1;
 const DROPOUT: i32 = 2;
@@ -88,8 +88,9 @@ impl Trial {
 }
 
 /// Ends follow-up at calendar time `end`. `counts` says whether an event at a date precedes it.
-fn close(sample: &mut Columns, end: f64, mut counts: impl FnMut(f64) -> bool) {
+fn close(sample: &mut Columns, end: f64, mut counts: impl FnMut(f64) -> bool) -> Result<()> {
     for i in 0..sample.time.len() {
+        interrupt::check_at(i)?;
         let (date, follow_up) = (sample.entry[i] + sample.time[i], end - sample.entry[i]);
         (sample.status[i], sample.reason[i]) = match sample.status[i] {
             1 if counts(date) => (1, EVENT),
@@ -104,6 +105,7 @@ fn close(sample: &mut Columns, end: f64, mut counts: impl FnMut(f64) -> bool) {
             *limit = limit.min(follow_up).max(sample.time[i]);
         }
     }
+    Ok(())
 }
 
 impl Scheme for Trial {
@@ -114,7 +116,7 @@ impl Scheme for Trial {
             Some(dropout) => dropout.censor_each(stream, block)?,
         }
         if let Cut::At(end) = self.cut {
-            close(block, end, |date| date <= end);
+            close(block, end, |date| date <= end)?;
         }
         Ok(())
     }
@@ -131,7 +133,7 @@ impl Scheme for Trial {
                 _ => f64::INFINITY,
             });
             let mut cut = EventCut::find(dates, events, scratch)?;
-            close(sample, cut.limit, |date| cut.admits(date));
+            close(sample, cut.limit, |date| cut.admits(date))?;
         }
         Ok(())
     }

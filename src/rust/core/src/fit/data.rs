@@ -1,8 +1,8 @@
 //! Observations, sorted by what each says about the lifetime.
 
-use crate::Result;
 use crate::censor::{Columns, Layout, Side};
-use crate::error::reserve;
+use crate::error::{append, reserve};
+use crate::{Result, interrupt};
 
 #[derive(Debug, Default)]
 pub struct Data {
@@ -26,7 +26,8 @@ impl Data {
         for list in [&mut self.exact, &mut self.right, &mut self.lower, &mut self.upper] {
             reserve(list, count)?;
         }
-        for (lower, upper) in intervals {
+        for (row, (lower, upper)) in intervals.enumerate() {
+            interrupt::check_at(row)?;
             if upper == f64::INFINITY {
                 self.right.push(lower);
             } else if lower == upper {
@@ -59,7 +60,9 @@ impl Data {
         reserve(&mut self.exact, sample.time.len())?;
         reserve(&mut self.right, sample.time.len())?;
         let (mut exact, mut right) = ([0.0; TILE], [0.0; TILE]);
-        for (times, statuses) in sample.time.chunks(TILE).zip(sample.status.chunks(TILE)) {
+        let tiles = sample.time.chunks(TILE).zip(sample.status.chunks(TILE));
+        for (tile, (times, statuses)) in tiles.enumerate() {
+            interrupt::check_at(tile)?;
             // Statuses are random, so a branch on them would be mispredicted half the time.
             let (mut events, mut censored) = (0, 0);
             for (&time, &status) in times.iter().zip(statuses) {
@@ -76,7 +79,8 @@ impl Data {
     }
 
     fn read_entries(&mut self, entries: &[f64]) -> Result<()> {
-        reserve(&mut self.entry, entries.len()).map(|()| self.entry.extend_from_slice(entries))
+        reserve(&mut self.entry, entries.len())?;
+        append(&mut self.entry, entries.iter().copied())
     }
 
     pub(super) fn is_right_censored(&self) -> bool {

@@ -1,11 +1,11 @@
 //! The logs of the observed times: the basis of starting values and of the Weibull kernels.
 
 use super::data::Data;
-use crate::Result;
-use crate::error::reserve;
+use crate::error::{append, reserve};
 use crate::law::form::Pilot;
 use crate::numeric::lanes::{sum, sums};
 use crate::numeric::vector::{exp, ln, ln_normal, vector_map, vector_zip};
+use crate::{Result, interrupt};
 
 /// Subjects whose intermediate values are held on the stack at a time.
 pub const TILE: usize = 256;
@@ -31,19 +31,20 @@ impl LogTimes {
         reserve(&mut self.values, data.events() + data.right.len())?;
         if self.faithful {
             self.events = data.exact.len();
-            self.values.extend_from_slice(&data.exact);
-            self.values.extend_from_slice(&data.right);
+            append(&mut self.values, data.exact.iter().copied())?;
+            append(&mut self.values, data.right.iter().copied())?;
         } else {
             let middles = data.lower.iter().zip(&data.upper).map(|(a, &b)| a.max(0.0).midpoint(b));
-            self.values.extend(data.exact.iter().copied().chain(middles).filter(usable));
+            append(&mut self.values, data.exact.iter().copied().chain(middles).filter(usable))?;
             self.events = self.values.len();
-            self.values.extend(data.right.iter().copied().filter(usable));
+            append(&mut self.values, data.right.iter().copied().filter(usable))?;
         }
         vector_map!(&mut self.values, |t| ln_normal(t));
+        interrupt::check_between(self.values.len())?;
         let centre = sum(self.events()) / self.events as f64;
         vector_map!(&mut self.values, |y| y - centre);
         self.centre = centre;
-        Ok(())
+        interrupt::check_between(self.values.len())
     }
 
     pub fn all(&self) -> &[f64] {

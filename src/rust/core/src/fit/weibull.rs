@@ -37,7 +37,7 @@ impl Kernel {
 struct OnData<'a> {
     kernel: Kernel,
     logs: &'a LogTimes,
-    /// From the last pass over the data, and how many times that pass took.
+    /// From the last pass, with the number of subjects that it summed.
     moments: Option<(Moments, usize)>,
 }
 
@@ -131,9 +131,7 @@ fn censored_sums(logs: &[f64], a: f64, b: f64, p: f64, q: f64) -> [f64; 10] {
 
 impl Objective for OnData<'_> {
     fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()> {
-        if self.logs.all().len() > 100_000 {
-            interrupt::check()?;
-        }
+        interrupt::check_between(self.logs.all().len())?;
         let (a, x, centre) = (point[0], point[1], self.logs.centre);
         // b, and its derivatives in the shape a, in x = ln(rate or scale), and in both.
         let (b, b_a, b_x, b_ax) = match self.kernel.second {

@@ -94,6 +94,13 @@ impl Population {
         self.regression.as_ref().map(|regression| regression.predictors.len())
     }
 
+    /// Whether the model lets a subject never fail. Unknown for a law that can only be sampled.
+    /// Covariates and frailties change how many do, but not whether any do.
+    pub fn can_cure(&self) -> Option<bool> {
+        let defective = || self.baseline.cumhaz_at(f64::INFINITY).is_finite();
+        if self.cure.is_some() { Some(true) } else { self.has_hazard().then(defective) }
+    }
+
     pub fn has_frailty(&self) -> bool {
         self.frailty.is_some()
     }
