@@ -52,12 +52,14 @@ table_head <- function(title, ...) {
 
 speed_head <- function(title) table_head(title, "Work", "rcens", "Baseline", "Ratio", "Target")
 
-speed_row <- function(work, ours, baseline, target) {
-  table_row(
-    work, format_seconds(ours), format_seconds(baseline),
-    paste0(format(signif(baseline / ours, 3), big.mark = ","), "\u00d7"),
-    paste0(format(target, big.mark = ","), "\u00d7", if (baseline / ours < target) " **missed**")
-  )
+speed_row <- function(work, ours, baseline, target = NULL) {
+  times <- function(ratio) paste0(format(signif(ratio, 3), big.mark = ","), "\u00d7")
+  verdict <- if (is.null(target)) {
+    "none"
+  } else {
+    paste0(times(target), if (baseline / ours < target) " **missed**")
+  }
+  table_row(work, format_seconds(ours), format_seconds(baseline), times(baseline / ours), verdict)
 }
 
 limit_row <- function(work, value, limit) {
@@ -82,7 +84,7 @@ peak_memory <- function(code) {
   )
 }
 
-topics <- c("sampling", "laws", "studies", "designs", "workers")
+topics <- c("sampling", "laws", "studies", "designs", "workers", "interrupts")
 chosen <- commandArgs(trailingOnly = TRUE)
 for (topic in if (length(chosen) > 0) match.arg(chosen, topics, several.ok = TRUE) else topics) {
   source(file.path("bench", paste0(topic, ".R")))

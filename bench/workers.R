@@ -11,9 +11,18 @@ on_workers <- function() {
   on.exit(future::plan(future::sequential))
   cox_study()
 }
-times <- race(on_workers, cox_study, rounds = 3)
+
+# What two cores of this machine can give: two processes that each run half, and never talk.
+pair <- parallel::makeCluster(2)
+in_halves <- function() {
+  parallel::clusterCall(pair, rcens_study, trial, cens_random(share = 0.3), 200, 3000, cox)
+}
+
+times <- race(on_workers, cox_study, in_halves)
 parallel::stopCluster(cluster)
+parallel::stopCluster(pair)
 speed_row("6,000 `coxph()` fits, two workers against one", times[1], times[2], 1.7)
+speed_row("For comparison, two separate R processes with half each", times[3], times[2])
 
 table_head("Checkpoints and memory", "Measure", "Value", "At most")
 # Two runs differ by more than checkpoints cost, so the time inside them is added up instead.
