@@ -1,6 +1,6 @@
 # A job: consecutive blocks of a study, run in whichever process has it.
 
-# After `limit` seconds no further block is begun, so the job's `to` may fall short of the one asked.
+# After `limit` seconds no further block is begun, so the job may end before block `to`.
 run_job <- function(plan, from, to, threads, limit = Inf) {
   started <- clock()
   parts <- list()
@@ -11,7 +11,8 @@ run_job <- function(plan, from, to, threads, limit = Inf) {
     upcoming <- upcoming + part$blocks
     if (upcoming > to || clock() >= started + limit) break
   }
-  list(from = from, to = upcoming - 1, parts = parts, seconds = clock() - started, threads = threads)
+  seconds <- clock() - started
+  list(from = from, to = upcoming - 1, parts = parts, seconds = seconds, threads = threads)
 }
 
 # The blocks of a job that lie in the cell of block `from`.

@@ -56,7 +56,8 @@ run_task <- function(task, order) {
     load_namespaces(task$namespaces)
     before <- loadedNamespaces()
     job <- run_job(task$plan, order$from, order$to, threads, order$limit)
-    c(job, list(loaded = setdiff(loadedNamespaces(), before), host = host_name(), pid = Sys.getpid()))
+    loaded <- setdiff(loadedNamespaces(), before)
+    c(job, list(loaded = loaded, host = host_name(), pid = Sys.getpid()))
   })
 }
 

@@ -13,7 +13,9 @@
 #'
 #' @section Workers:
 #' The study follows [future::plan()], and gives the same numbers under every plan. The globals and
-#' packages of `fit` are sent along. Workers on one machine share its threads between them. For a
+#' packages of `fit` are sent along, as are S3 methods in the global environment and the options
+#' `contrasts`, `na.action` and `matprod`. Set any other option inside `fit`. Workers on one machine
+#' share its threads between them. If one dies, the error has class `rcens_worker_lost`. For a
 #' scheduler the study is cut into two jobs for each worker, at most 100, or `options(rcens.jobs)`.
 #' With Slurm:
 #'
@@ -31,7 +33,12 @@
 #' With `checkpoint`, finished work is saved about every 2 seconds, and when the study ends or is
 #' stopped. The same call then resumes, with the seed that the file holds, and ends with exactly
 #' the numbers of an unbroken run. A file from another study, a damaged one, or one that is no
-#' checkpoint is an error, and is never overwritten. Delete the file to start afresh.
+#' checkpoint is an error, and is never overwritten. Delete the file to start afresh. With
+#' `keep = TRUE`, many estimates go to the folder `<checkpoint>.kept`, which belongs with the file.
+#'
+#' @section Progress:
+#' In interactive use, a long study shows a progress bar with the time remaining. Ctrl-C stops it,
+#' and the finished work is saved to the checkpoint. Jobs already sent to a scheduler run on.
 #'
 #' @param law A [law][laws], or a list of them. Names label the results.
 #' @param censoring A [scheme][schemes], or a list of them. Each is calibrated for each law.

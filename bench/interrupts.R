@@ -3,8 +3,8 @@
 # call. It prints the longest wait that Ctrl-C would have had, that last stop included.
 report_longest_wait <- function(setup, call, patience) {
   library(rcens)
-  law <- law_weibull_ph(1.5, 2.5)
-  eval(setup)
+  scope <- list2env(list(law = law_weibull_ph(1.5, 2.5)), parent = globalenv())
+  eval(setup, scope)
   now <- function() proc.time()[["elapsed"]]
   heard <- now()
   stopped <- FALSE
@@ -17,7 +17,7 @@ report_longest_wait <- function(setup, call, patience) {
   }
   withCallingHandlers(interrupt = function(e) invokeRestart("resume"), {
     cat("ready\n")
-    withRestarts(withCallingHandlers(eval(call), interrupt = note), stop = function() NULL)
+    withRestarts(withCallingHandlers(eval(call, scope), interrupt = note), stop = function() NULL)
     cat(max(diff(c(heard, now()))), "\n")
     # An interrupt that came after this handler had gone would end the process with an error.
     repeat Sys.sleep(1)

@@ -59,7 +59,9 @@ once, at the end. It may draw random numbers: each replicate has a stream of its
 \section{Workers}{
 
 The study follows \code{\link[future:plan]{future::plan()}}, and gives the same numbers under every plan. The globals and
-packages of \code{fit} are sent along. Workers on one machine share its threads between them. For a
+packages of \code{fit} are sent along, as are S3 methods in the global environment and the options
+\code{contrasts}, \code{na.action} and \code{matprod}. Set any other option inside \code{fit}. Workers on one machine
+share its threads between them. If one dies, the error has class \code{rcens_worker_lost}. For a
 scheduler the study is cut into two jobs for each worker, at most 100, or \code{options(rcens.jobs)}.
 With Slurm:
 
@@ -78,7 +80,14 @@ This was tested only through the local back end of future.batchtools, not on a S
 With \code{checkpoint}, finished work is saved about every 2 seconds, and when the study ends or is
 stopped. The same call then resumes, with the seed that the file holds, and ends with exactly
 the numbers of an unbroken run. A file from another study, a damaged one, or one that is no
-checkpoint is an error, and is never overwritten. Delete the file to start afresh.
+checkpoint is an error, and is never overwritten. Delete the file to start afresh. With
+\code{keep = TRUE}, many estimates go to the folder \verb{<checkpoint>.kept}, which belongs with the file.
+}
+
+\section{Progress}{
+
+In interactive use, a long study shows a progress bar with the time remaining. Ctrl-C stops it,
+and the finished work is saved to the checkpoint. Jobs already sent to a scheduler run on.
 }
 
 \examples{

@@ -89,7 +89,7 @@ test_that("a share that cannot be reached says which can", {
 test_that("a counted share below the cured share cannot be reached either", {
   for (scheme in list(cens_type2(share = 0.2), cens_progressive(share = 0.2))) {
     expect_refusal(rcens(50, law_cure(paper_law, 0.3), scheme), "from 0.3", "rcens_unreachable")
-    # S(Inf) = exp(rate / shape) = 0.449329
+    # This law cures a share of exp(rate / shape).
     expect_refusal(rcens(50, law_gompertz(-0.5, 0.4), scheme), "from 0.449329", "rcens_unreachable")
   }
 })

@@ -74,7 +74,8 @@ test_that("many kept estimates go to a shelf, are written once, and are checked"
   expect_lt(file.size(path), 1e5)
   expect_identical(run(checkpoint = path), wanted)
   expect_identical(run(checkpoint = path), wanted)
-  expect_lt(sum(file.size(list.files(dirname(path), recursive = TRUE, full.names = TRUE))), 17 * 3e5)
+  written <- list.files(dirname(path), recursive = TRUE, full.names = TRUE)
+  expect_lt(sum(file.size(written)), 17 * 3e5)
 
   before <- tools::md5sum(path)
   bytes <- readBin(shelved, "raw", file.size(shelved))

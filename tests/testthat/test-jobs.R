@@ -10,8 +10,8 @@ idle_workers <- function(count, seconds = 5) {
 test_that("a job out of time returns its first block, and the rest follow to the same result", {
   for (fit in list(NULL, function(d) c(shape = runif(1)))) {
     plan <- seeded_plan(fit)
-    finish <- function(jobs) new_study(plan, Reduce(function(a, b) add_job(a, b, plan), jobs, start))
-    start <- new_state(plan)
+    add <- function(state, job) add_job(state, job, plan)
+    finish <- function(jobs) new_study(plan, Reduce(add, jobs, new_state(plan)))
     last <- block_count(plan)
     cut <- run_job(plan, 3, last, threads = 2, limit = 0)
     expect_identical(cut$to, 3)
