@@ -1,5 +1,5 @@
 # Saves objects of the installed version, which every later version must open. Run it once for
-# each release, and never change the fixtures of an earlier one.
+# each release. A file that exists is left alone: the fixtures of a release never change.
 
 library(testthat)
 
@@ -8,25 +8,43 @@ invisible(source_test_helpers("tests/testthat", helpers))
 
 evalq(envir = helpers, {
   folder <- file.path("tests/testthat/fixtures", utils::packageVersion("rcens"))
-  stopifnot(dir.create(folder, recursive = TRUE))
+  dir.create(folder, showWarnings = FALSE, recursive = TRUE)
+  unless_saved <- function(name, write) {
+    if (!file.exists(file.path(folder, name))) write(file.path(folder, name))
+  }
+  save_objects <- function(name, objects) {
+    unless_saved(name, function(path) saveRDS(objects, path, compress = "xz"))
+  }
+  # Stops `study` once blocks 1 to 20, and 30 to 35 ahead of their turn, are saved.
+  save_unfinished <- function(name, study) {
+    whole <- run_study
+    on.exit(utils::assignInNamespace("run_study", whole, "rcens"))
+    utils::assignInNamespace("run_study", ns = "rcens", function(plan, store) {
+      state <- add_job(store$state, run_job(plan, 1, 20, 1), plan)
+      store$save(add_job(state, run_job(plan, 30, 35, 1), plan), force = TRUE)
+      abort("Stopped.", class = "stopped")
+    })
+    unless_saved(name, function(path) tryCatch(seeded(1, study(path)), stopped = identity))
+  }
+
   study <- seeded(1, stored_study())
   objects <- list(
     laws = stored_laws(), schemes = stored_schemes(), study = study,
     fit = rcens_fit(rcens_replicate(study, 1, "plain"), "weibull_ph")
   )
   objects$numbers <- seeded_numbers(objects$laws, objects$schemes)
-  saveRDS(objects, file.path(folder, "objects.rds"), compress = "xz")
-
-  run <- study$runs[[1]]
-  plan <- plan_study(run$laws, cens_random(share = 0.5), 60, 40, NULL, NULL, 0.95, TRUE)
-  plan$seed <- run$seed
-  save_half <- function(name) {
-    store <- open_checkpoint(file.path(folder, name), plan)
-    state <- add_job(store$state, run_job(plan, 1, 45, 1), plan)
-    store$save(add_job(state, run_job(plan, 60, 65, 1), plan), force = TRUE)
-  }
-  save_half("checkpoint.rds")
+  save_objects("objects.rds", objects)
+  save_objects("functions.rds", list(
+    study = seeded(1, stored_function_study()), respelt = seeded(1, stored_respelt_study())
+  ))
+  save_objects("regressions.rds", list(
+    laws = stored_regressions(), numbers = seeded_regression_numbers(stored_regressions()),
+    sample = seeded(1, rcens(law = stored_regressions()$ph, censoring = cens_type1(share = 0.3)))
+  ))
+  save_unfinished("checkpoint.rds", stored_study)
+  save_unfinished("function-checkpoint.rds", stored_function_study)
+  save_unfinished("respelt-checkpoint.rds", stored_respelt_study)
   # A study large enough to need a shelf would be too large to ship.
   utils::assignInNamespace("shelving_bytes", 0, "rcens")
-  save_half("shelved.rds")
+  save_unfinished("shelved.rds", stored_study)
 })

@@ -42,3 +42,68 @@ seeded_numbers <- function(laws, schemes) {
   )
   stats::setNames(found, make.unique(c(vapply(c(laws, schemes), format, ""), "rmetropolis")))
 }
+
+# A bootstrap, so that the function's own random stream is pinned too.
+stored_function_study <- function(checkpoint = NULL) {
+  bootstrap <- function(d) {
+    rate <- function(rows) sum(d$status[rows]) / sum(d$time[rows])
+    again <- replicate(5, rate(sample(nrow(d), replace = TRUE)))
+    data.frame(term = "rate", estimate = mean(again), std.error = sd(again))
+  }
+  environment(bootstrap) <- globalenv()
+  rcens_study(
+    law_exp(2), cens_type1(share = 0.3), c(20, 30), 25, utils::removeSource(bootstrap),
+    keep = TRUE, checkpoint = checkpoint
+  )
+}
+
+# A model that is the generating law in other parameters.
+stored_respelt_study <- function(checkpoint = NULL) {
+  rcens_study(law_weibull(2, 3), cens_none(), 30, 100, "weibull_ph", checkpoint = checkpoint)
+}
+
+stored_regressions <- function() {
+  rows <- data.frame(arm = gl(2, 1, 40, labels = c("a", "b")), x = sin(1:40))
+  regression <- function(...) law_regression(paper_law, ~ arm + x, rows, c(armb = 1, x = -0.5), ...)
+  list(
+    ph = regression(), aft = regression("aft"), cure = law_cure(regression(), 0.2, kappa = 0),
+    frailty = law_frailty(regression(), 0.5),
+    mixture = law_mixture(regression(), law_exp(), weights = c(0.6, 0.4))
+  )
+}
+
+# Samples with rows in order and drawn, whole and truncated.
+seeded_regression_numbers <- function(laws) {
+  numbers <- function(...) {
+    d <- seeded(1, rcens(...))
+    unlist(d[intersect(c("time", "status", "entry", "x"), names(d))], use.names = FALSE)
+  }
+  late <- function(scheme) cens_delayed(scheme, law_unif(0, 0.5))
+  share <- cens_random(share = 0.4)
+  found <- lapply(laws[names(laws) != "mixture"], function(law) {
+    list(
+      in_order = numbers(law = law, censoring = share),
+      drawn = numbers(30, law, cens_type1(share = 0.4)),
+      in_order_truncated = numbers(law = law, censoring = late(cens_random(law_exp()))),
+      drawn_truncated = numbers(30, law, late(share))
+    )
+  })
+  c(found, list(mixture = seeded(1, rcens(300, laws$mixture, share))$time))
+}
+
+# Later releases may add columns, at the end.
+expect_same_study <- function(found, saved) {
+  for (table in c("results", "estimates")) {
+    old <- saved[[table]]
+    expect_equal(found[[table]][seq_along(old)], old, tolerance = 1e-7)
+  }
+}
+
+# Runs `study` on a copy of a stored checkpoint, under another seed than the one that it holds.
+resumed_from <- function(folder, name, study) {
+  copy <- withr::local_tempdir()
+  file.copy(list.files(folder, full.names = TRUE), copy, recursive = TRUE, copy.mode = FALSE)
+  messages <- capture_messages(resumed <- seeded(2, study(file.path(copy, name))))
+  expect_match(messages, "Resuming", all = FALSE)
+  resumed
+}

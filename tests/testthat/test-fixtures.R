@@ -17,23 +17,25 @@ for (folder in list.dirs(test_path("fixtures"), recursive = FALSE)) {
     expect_equal(confint(saved$fit), confint(again), tolerance = 1e-7)
     expect_output(print(plot(saved$fit)), "Fitted")
     expect_output(print(plot(saved$study)), "80 replicates")
-    expect_equal(
-      as.data.frame(seeded(1, stored_study())),
-      as.data.frame(saved$study),
-      tolerance = 1e-7
-    )
+    expect_same_study(seeded(1, stored_study()), saved$study)
   })
 
   test_that(paste("half-done checkpoints saved by", version, "resume"), {
-    copy <- withr::local_tempdir()
-    file.copy(list.files(folder, full.names = TRUE), copy, recursive = TRUE, copy.mode = FALSE)
-    for (path in file.path(copy, c("checkpoint.rds", "shelved.rds"))) {
-      expect_message(resumed <- seeded(2, stored_study(path)), "Resuming")
-      expect_equal(
-        resumed[c("results", "estimates")],
-        saved$study[c("results", "estimates")],
-        tolerance = 1e-7
-      )
+    for (name in c("checkpoint.rds", "shelved.rds")) {
+      expect_same_study(resumed_from(folder, name, stored_study), saved$study)
     }
+  })
+
+  test_that(paste("regression laws give the seeded samples of", version), {
+    saved <- readRDS(file.path(folder, "regressions.rds"))
+    expect_equal(seeded_regression_numbers(saved$laws), saved$numbers, tolerance = 1e-10)
+    expect_equal(seeded_regression_numbers(stored_regressions()), saved$numbers, tolerance = 1e-10)
+    expect_identical(summary(saved$sample)$target, 0.3)
+  })
+
+  test_that(paste("a function that draws random numbers gives the study of", version), {
+    saved <- readRDS(file.path(folder, "functions.rds"))$study
+    expect_same_study(seeded(1, stored_function_study()), saved)
+    expect_same_study(resumed_from(folder, "function-checkpoint.rds", stored_function_study), saved)
   })
 }
