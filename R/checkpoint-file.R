@@ -5,6 +5,12 @@ checkpoint_format <- "rcens checkpoint"
 # Version 2 has a shelf beside it, and is otherwise version 1.
 checkpoint_versions <- c(alone = 1L, with_shelf = 2L)
 
+refuse_checkpoint <- function(path, ...) {
+  abort("`checkpoint` \"", path, "\" ", ..., class = "rcens_checkpoint")
+}
+
+untouched <- " It was left as it is. Give another path, or delete the file to start afresh."
+
 # Returns `content`, with the record of its shelf brought up to date.
 write_checkpoint <- function(path, content) {
   content$shelf <- shelve(path, content$state$kept, content$shelf)

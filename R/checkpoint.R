@@ -35,12 +35,6 @@ open_checkpoint <- function(path, plan) {
   list(seed = content$seed, state = content$state, path = path, save = save)
 }
 
-refuse_checkpoint <- function(path, ...) {
-  abort("`checkpoint` \"", path, "\" ", ..., class = "rcens_checkpoint")
-}
-
-untouched <- " It was left as it is. Give another path, or delete the file to start afresh."
-
 resume_from <- function(saved, current, plan, path) {
   same <- function(part) {
     isTRUE(all.equal(saved$design[[part]], current$design[[part]], tolerance = 1e-10))

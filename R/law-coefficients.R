@@ -1,8 +1,6 @@
 # A law's estimable parameters as one named vector, in the order that the Rust fitter uses: those
 # of the inner laws, then the wrapper's own.
 
-is_estimable <- function(params) vapply(params, function(x) is.numeric(x) && length(x) == 1, NA)
-
 # Parameters that set a law's form, and are never estimated.
 structural_params <- c("xmin", "breaks", "kappa")
 

@@ -178,16 +178,6 @@ check_definition <- function(f, kind, params) {
   f
 }
 
-# The table records what it was built from, so that Rust can refuse a law edited since.
-tabulate_custom <- function(law) {
-  inputs <- c("kind", "definition", "constants", "params", "support", "knots")
-  law$table <- list(
-    numbers = unwrap(rs_law_tabulate(law)),
-    built_from = unclass(law)[intersect(inputs, names(law))]
-  )
-  law
-}
-
 # Draws that leave the caller's generator alone.
 rlaw_privately <- function(n, law) unwrap(rs_law_sample(law, n, c(1, 2, 3, 4), 1))
 

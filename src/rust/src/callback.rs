@@ -3,9 +3,8 @@
 //! The core wants objects that any thread may hold, but only R's thread may call R. So a handle
 //! is an index into a list that no other thread has; used elsewhere, it fails.
 
-use crate::decode::numbers;
 use crate::host;
-use crate::outcome::to_r;
+use crate::vectors::{numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::{Error, Result, ensure};
 use std::cell::RefCell;

@@ -12,6 +12,7 @@ mod entry;
 #[allow(unsafe_code)]
 mod host;
 mod outcome;
+mod vectors;
 
 use entry::{fit, law, legacy, sample, study, system};
 use extendr_api::prelude::*;

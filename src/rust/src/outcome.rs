@@ -43,25 +43,3 @@ fn describe(error: &Error) -> List {
     };
     list!(class = class, message = error.to_string(), data = data)
 }
-
-/// The values of a vector from [`host::doubles`]. Empty for any other object.
-pub fn doubles_of(vector: &mut Robj) -> &mut [f64] {
-    if vector.len() == 0 { &mut [] } else { vector.as_real_slice_mut().unwrap_or_default() }
-}
-
-/// The values of a vector from [`host::integers`]. Empty for any other object.
-pub fn integers_of(vector: &mut Robj) -> &mut [i32] {
-    if vector.len() == 0 { &mut [] } else { vector.as_integer_slice_mut().unwrap_or_default() }
-}
-
-/// A double vector that holds `values`.
-pub fn to_r(values: &[f64]) -> Result<Robj> {
-    let mut vector = host::doubles(values.len())?;
-    doubles_of(&mut vector).copy_from_slice(values);
-    Ok(vector)
-}
-
-/// Marks what is not a number as missing, as R expects of a result that does not exist.
-pub fn nan_to_na(values: &mut [f64]) {
-    values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::na());
-}

@@ -8,24 +8,12 @@ pub use formula::check_size as check_formula_size;
 pub use law::{Laws, custom_definition};
 pub use scheme::{Schemes, side_of};
 
+use crate::vectors::numbers;
 use extendr_api::prelude::*;
 use rcens_core::error::collect;
 use rcens_core::random::Seed;
 use rcens_core::{Result, ensure, invalid};
 use std::borrow::Cow;
-
-/// The values of a double or integer vector.
-pub fn numbers<'a>(value: &'a Robj, what: &str) -> Result<Cow<'a, [f64]>> {
-    let widen = |&x: &i32| if x.is_na() { f64::NAN } else { f64::from(x) };
-    match value.rtype() {
-        Rtype::Doubles | Rtype::Integers if value.len() == 0 => Ok(Cow::Borrowed(&[])),
-        Rtype::Doubles => Ok(Cow::Borrowed(value.as_real_slice().unwrap_or_default())),
-        Rtype::Integers if !value.is_factor() => {
-            collect(value.as_integer_slice().unwrap_or_default().iter().map(widen)).map(Cow::Owned)
-        }
-        _ => Err(invalid!("{what} must be numeric.")),
-    }
-}
 
 /// A whole number from 0 to 2^31 − 1, which R has checked; anything else is clamped.
 pub fn count(value: f64) -> usize {

@@ -1,7 +1,8 @@
 //! The entry point for maximum likelihood.
 
-use crate::decode::{Laws, numbers};
-use crate::outcome::{nan_to_na, run};
+use crate::decode::Laws;
+use crate::outcome::run;
+use crate::vectors::{nan_to_na, numbers};
 use extendr_api::prelude::*;
 use rcens_core::fit::{Data, Fitter};
 

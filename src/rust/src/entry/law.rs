@@ -1,8 +1,9 @@
 //! Entry points for laws.
 
-use crate::decode::{self, Laws, check_formula_size, count, custom_definition, numbers};
+use crate::decode::{self, Laws, check_formula_size, count, custom_definition};
 use crate::host;
-use crate::outcome::{doubles_of, run, to_r};
+use crate::outcome::run;
+use crate::vectors::{doubles_of, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::law::functions::{Function, evaluate};
 use rcens_core::law::{Law, Population, at};

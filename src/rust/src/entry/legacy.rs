@@ -1,8 +1,9 @@
 //! Entry points for the functions of rcens 0.1.1.
 
 use super::sample::with_columns;
-use crate::decode::{numbers, side_of};
-use crate::outcome::{doubles_of, run, to_r};
+use crate::decode::side_of;
+use crate::outcome::run;
+use crate::vectors::{doubles_of, numbers, to_r};
 use crate::{callback, host};
 use extendr_api::prelude::*;
 use rcens_core::censor::{observe, regular_visits_around};

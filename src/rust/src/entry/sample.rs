@@ -1,8 +1,9 @@
 //! Entry points that draw, censor and calibrate.
 
-use crate::decode::{self, Laws, Schemes, numbers, optional_count};
+use crate::decode::{self, Laws, Schemes, optional_count};
 use crate::host;
-use crate::outcome::{doubles_of, integers_of, run, to_r};
+use crate::outcome::run;
+use crate::vectors::{doubles_of, integers_of, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::Result;
 use rcens_core::calibrate::{calibrate, expected_share};

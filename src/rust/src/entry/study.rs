@@ -1,9 +1,10 @@
 //! Entry points for simulation studies.
 
 use super::sample::design;
-use crate::decode::{self, Laws, count, numbers};
+use crate::decode::{self, Laws, count};
 use crate::host;
-use crate::outcome::{doubles_of, nan_to_na, run, to_r};
+use crate::outcome::run;
+use crate::vectors::{doubles_of, nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::fit::Fitter;
 use rcens_core::study::{Batch, Cell, Criteria, MEASURES, measures, merge, summary_len};

@@ -1,15 +1,15 @@
 //! Tabulates a law from the function that defines it, or says where that function is no law.
 
 use super::cumhaz::follow_cumhaz;
+use super::fault::fault;
 use super::grid::Domain;
 use super::refine::Stop;
 use super::tolerance::Noise;
 use super::{Kind, Table, density, hazard, quantile};
-use crate::error::Short;
+use crate::Result;
 use crate::law::Law;
 use crate::law::form::Function;
 use crate::numeric::BatchFn;
-use crate::{Error, Result, invalid};
 
 /// Tabulates the law whose function of this `kind` is `given`.
 ///
@@ -60,31 +60,4 @@ fn check_beyond(kind: Kind, table: &Table, domain: &Domain, given: &mut BatchFn)
         }
     }
     Ok(())
-}
-
-/// The error for a function that stopped the march too early.
-pub(super) fn fault(kind: Kind, stop: Stop, given: &mut BatchFn) -> Error {
-    let (name, variable) = (kind.name(), if kind == Kind::Quantile { "p" } else { "t" });
-    match stop {
-        Stop::Rough(x) => invalid!(
-            "`{name}` is too noisy or jumps too often near {variable} = {} to be tabulated to \
-             1e-10. Name its jumps in `knots`, or compute it more precisely.",
-            Short(x)
-        ),
-        Stop::Invalid(x) | Stop::Infinite(x) => {
-            let mut value = [x];
-            let rule = match kind {
-                Kind::Cdf | Kind::Survival => "a probability, and start from no events,",
-                Kind::Quantile => "a number",
-                _ => "finite and not negative",
-            };
-            given(&mut value).err().unwrap_or_else(|| {
-                invalid!(
-                    "`{name}` is {} at {variable} = {}. It must be {rule} throughout `support`.",
-                    Short(value[0]),
-                    Short(x)
-                )
-            })
-        }
-    }
 }

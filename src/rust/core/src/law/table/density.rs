@@ -1,8 +1,8 @@
 //! H from a density that need not be normalised.
 
 use super::Kind;
-use super::build::fault;
 use super::cumhaz::follow_cumhaz;
+use super::fault::fault;
 use super::grid::{Domain, Span, WIDEST_SEARCHED};
 use super::march::{March, beyond, non_negative, walk};
 use super::refine::{Fit, Refiner, Stop};

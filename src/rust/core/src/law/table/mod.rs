@@ -6,6 +6,7 @@
 mod build;
 mod cumhaz;
 mod density;
+mod fault;
 mod finish;
 mod grid;
 mod hazard;

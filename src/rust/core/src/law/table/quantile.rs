@@ -1,7 +1,7 @@
 //! H from a quantile function.
 
-use super::build::fault;
 use super::cumhaz::follow_cumhaz;
+use super::fault::fault;
 use super::grid::{Domain, Span};
 use super::march::{March, walk};
 use super::refine::{Fit, Refiner, Stop};
