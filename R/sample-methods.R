@@ -19,10 +19,6 @@
 #' @name rcens_sample
 NULL
 
-percent <- function(x) if (is.finite(x)) paste0(format(100 * x, digits = 3), "%") else "none"
-
-format_count <- function(x) format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
-
 # Whether the columns that make it a sample are still there.
 is_whole_sample <- function(x) {
   is_scheme(attr(x, "censoring")) &&

@@ -14,15 +14,17 @@ mod host;
 mod outcome;
 mod vectors;
 
-use entry::{fit, law, legacy, sample, study, system};
+use entry::{curve, fit, law, legacy, sample, share, study, system};
 use extendr_api::prelude::*;
 
 extendr_module! {
     mod rcens;
+    use curve;
     use fit;
     use law;
     use legacy;
     use sample;
+    use share;
     use study;
     use system;
 }

@@ -1,16 +1,13 @@
-//! Entry points that draw, censor and calibrate.
+//! Entry points that draw and censor.
 
 use crate::decode::{self, Laws, Schemes, optional_count};
 use crate::host;
 use crate::outcome::run;
-use crate::vectors::{doubles_of, integers_of, numbers, to_r};
+use crate::vectors::{doubles_of, integers_of, numbers};
 use extendr_api::prelude::*;
 use rcens_core::Result;
-use rcens_core::calibrate::{calibrate, expected_share};
-use rcens_core::censor::{Columns, Observed};
-use rcens_core::error::{check_room, collect};
-use rcens_core::law::Empirical;
-use rcens_core::nonparametric::{Steps, kaplan_meier, turnbull};
+use rcens_core::censor::Columns;
+use rcens_core::error::check_room;
 use rcens_core::sample::{self, Design, Extras, Workspace};
 
 /// Allocates a sample's columns in R, has `fill` write them, and returns them. Columns that are
@@ -117,81 +114,8 @@ fn rs_apply(time: Robj, censoring: Robj, latent: bool, seed: &[f64], threads: f6
     })
 }
 
-/// Runs `body` on what a scheme sees of `law`, which is a law or a vector of lifetimes.
-///
-/// `body` also gets the slack in the share: a finite set of values meets only some shares.
-/// It returns a value, that value's error, and the share, whose Monte Carlo error is added.
-fn with_observed(
-    law: &Robj,
-    censoring: &Robj,
-    body: impl FnOnce(&Schemes, &Observed, f64) -> Result<[f64; 3]>,
-) -> Result<Robj> {
-    let laws = Laws::default();
-    let schemes = Schemes::for_shares(censoring, &laws)?;
-    let population;
-    let (observed, mut slack) = if law.is_list() {
-        population = laws.population(law, "law")?;
-        (Observed::new(&population, schemes.entry()?.as_ref())?, 0.0)
-    } else {
-        let values = Empirical::new(collect(numbers(law, "`time`")?.iter().copied())?)?;
-        let slack = if schemes.is_stepped()? { 0.5 / law.len() as f64 } else { 0.0 };
-        (Observed::Derived(Box::new(values)), slack)
-    };
-    schemes.read_laws()?;
-    if laws.generated.get() {
-        slack += 20.0 / Empirical::PILOT_SIZE as f64;
-    }
-    let [value, error, share] = body(&schemes, &observed, slack)?;
-    let standard_error = laws.generated.get().then(|| Empirical::pilot_standard_error(share));
-    Ok(list!(value = value, error = error, standard_error = standard_error.unwrap_or(0.0)).into())
-}
-
-#[extendr]
-fn rs_calibrate(law: Robj, censoring: Robj) -> Robj {
-    run(|| {
-        with_observed(&law, &censoring, |schemes, observed, slack| {
-            let problem = schemes.problem(observed.law().typical_time(), slack)?;
-            let found = calibrate(observed, &mut |x| schemes.build_at(Some(x)), &problem)?;
-            Ok([found.value, found.error, problem.share])
-        })
-    })
-}
-
-#[extendr]
-fn rs_share(law: Robj, censoring: Robj, n: Robj) -> Robj {
-    run(|| {
-        with_observed(&law, &censoring, |schemes, observed, slack| {
-            let share =
-                expected_share(schemes.build()?.as_ref(), observed, optional_count(&n)?, slack)?;
-            Ok([share, 0.0, share])
-        })
-    })
-}
-
-// Kaplan-Meier where every event time is exact, and Turnbull's estimate otherwise.
-#[extendr]
-fn rs_survival_curve(lower: Robj, upper: Robj, entry: Robj) -> Robj {
-    run(|| {
-        let (lower, upper) = (numbers(&lower, "`x`")?, numbers(&upper, "`x`")?);
-        let entry = numbers(&entry, "`x`")?;
-        let pairs = || lower.iter().zip(upper.iter());
-        let Steps { times, survivals } =
-            if entry.is_empty() && pairs().any(|(a, b)| a != b && b.is_finite()) {
-                turnbull(&lower, &upper)?
-            } else {
-                let times =
-                    collect(pairs().map(|(a, b)| if b.is_finite() { a.midpoint(*b) } else { *a }))?;
-                kaplan_meier(&times, &collect(upper.iter().map(|b| b.is_finite()))?, &entry)?
-            };
-        Ok(list!(time = to_r(&times)?, survival = to_r(&survivals)?).into())
-    })
-}
-
 extendr_module! {
     mod sample;
     fn rs_sample;
     fn rs_apply;
-    fn rs_calibrate;
-    fn rs_share;
-    fn rs_survival_curve;
 }
