@@ -137,6 +137,11 @@ pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     Ok(buffer)
 }
 
+/// `len` copies of `value`, or [`Error::OutOfMemory`].
+pub fn filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>> {
+    collect(std::iter::repeat_n(value, len))
+}
+
 /// Extends a buffer that has the room. Filling fresh memory is slow, so this can be interrupted.
 #[inline]
 pub fn append<T>(buffer: &mut Vec<T>, mut items: impl Iterator<Item = T>) -> Result<()> {

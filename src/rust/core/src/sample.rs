@@ -1,6 +1,6 @@
 //! Draws censored samples, block by block, into columns that the caller owns.
 
-use crate::censor::{Columns, Layout, Scheme, Scratch, Side, Truncation};
+use crate::censor::{Columns, Layout, Scheme, Scratch, Side, Truncation, Wanted};
 use crate::law::{Law, Population, SharedLaw, Subjects};
 use crate::random::Seed;
 use crate::{Result, ensure, interrupt, parallel};
@@ -25,30 +25,6 @@ enum Branch {
 pub struct Workspace {
     scratch: Scratch,
     shared_frailties: Vec<f64>,
-}
-
-/// Which columns a sample needs besides `time` and `status`.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Extras {
-    pub upper: bool,
-    pub entry: bool,
-    pub reason: bool,
-    pub frailty: bool,
-    pub row: bool,
-}
-
-impl Extras {
-    /// The size of one row of a sample.
-    pub fn bytes(self) -> usize {
-        let count = |flags: &[bool]| 1 + flags.iter().filter(|&&flag| flag).count();
-        8 * count(&[self.upper, self.entry, self.frailty]) + 4 * count(&[self.reason, self.row])
-    }
-
-    pub fn of_scheme(scheme: &dyn Scheme) -> Self {
-        let trial = scheme.layout() == Layout::Trial;
-        let upper = scheme.layout() == Layout::Intervals;
-        Self { upper, entry: trial, reason: trial, ..Self::default() }
-    }
 }
 
 /// A population, and how it is observed.
@@ -95,17 +71,17 @@ impl Design {
         self.scheme.layout()
     }
 
-    pub fn extras(&self) -> Extras {
-        let extras = Extras::of_scheme(self.scheme.as_ref());
-        Extras {
-            entry: extras.entry || self.truncation.is_some(),
+    pub fn columns(&self) -> Wanted {
+        let own = Wanted::by(self.layout());
+        Wanted {
+            entry: own.entry || self.truncation.is_some(),
             frailty: self.population.has_frailty(),
             row: self.population.rows().is_some() && !self.in_order,
-            ..extras
+            ..own
         }
     }
 
-    /// Fills `sample`, which has [`Self::size`] rows and the columns of [`Self::extras`].
+    /// Fills `sample`, which has [`Self::size`] rows and [`Self::columns`].
     pub fn draw(
         &self,
         seed: Seed,

@@ -6,62 +6,43 @@ use crate::outcome::run;
 use crate::vectors::{doubles_of, integers_of, numbers};
 use extendr_api::prelude::*;
 use rcens_core::Result;
-use rcens_core::censor::Columns;
+use rcens_core::censor::{Columns, Wanted};
 use rcens_core::error::check_room;
-use rcens_core::sample::{self, Design, Extras, Workspace};
+use rcens_core::sample::{self, Design, Workspace};
 
 /// Allocates a sample's columns in R, has `fill` write them, and returns them. Columns that are
 /// not wanted are NULL.
 pub fn with_columns(
     n: usize,
-    extras: Extras,
-    latent: bool,
+    wanted: Wanted,
     fill: impl FnOnce(&mut Columns) -> Result<()>,
 ) -> Result<Robj> {
-    check_room(n as f64 * (extras.bytes() + 16 * usize::from(latent)) as f64)?;
-    let doubles = |wanted: bool| if wanted { host::doubles(n) } else { Ok(Robj::from(())) };
-    let integers = |wanted: bool| if wanted { host::integers(n) } else { Ok(Robj::from(())) };
-    let mut columns = [
-        doubles(true)?,
-        integers(true)?,
-        doubles(extras.upper)?,
-        doubles(extras.entry)?,
-        integers(extras.reason)?,
-        doubles(latent)?,
-        doubles(latent)?,
-        doubles(extras.frailty)?,
-        integers(extras.row)?,
-    ];
-    let [time, status, upper, entry, reason, event_time, censor_time, frailty, row] = &mut columns;
-    fill(&mut Columns {
-        time: doubles_of(time),
-        status: integers_of(status),
-        upper: doubles_of(upper),
-        entry: doubles_of(entry),
-        reason: integers_of(reason),
-        event_time: doubles_of(event_time),
-        censor_time: doubles_of(censor_time),
-        frailty: doubles_of(frailty),
-        row: integers_of(row),
-    })?;
-    if extras.upper {
+    check_room(n as f64 * wanted.bytes() as f64)?;
+    let mut reals = allocate(wanted.reals(), || host::doubles(n))?;
+    let mut integers = allocate(wanted.integers(), || host::integers(n))?;
+    let mut sample = Columns::new(
+        reals.each_mut().map(|column| doubles_of(&mut column.1)),
+        integers.each_mut().map(|column| integers_of(&mut column.1)),
+    );
+    fill(&mut sample)?;
+    if wanted.upper {
         // `Surv()` reads a missing end of an interval as open.
-        let ends = doubles_of(time).iter_mut().chain(doubles_of(upper));
         let missing = f64::na();
+        let ends = sample.time.iter_mut().chain(sample.upper);
         ends.for_each(|end| *end = if end.is_infinite() { missing } else { *end });
     }
-    let names = [
-        "time",
-        "status",
-        "upper",
-        "entry",
-        "reason",
-        "event_time",
-        "censor_time",
-        "frailty",
-        "row",
-    ];
-    Ok(List::from_pairs(names.into_iter().zip(columns)).into())
+    Ok(List::from_pairs(reals.into_iter().chain(integers).collect::<Vec<_>>()).into())
+}
+
+fn allocate<const N: usize>(
+    columns: [(&'static str, bool); N],
+    vector: impl Fn() -> Result<Robj>,
+) -> Result<[(&'static str, Robj); N]> {
+    let mut allocated = columns.map(|(name, _)| (name, Robj::from(())));
+    for (slot, _) in allocated.iter_mut().zip(columns).filter(|(_, column)| column.1) {
+        slot.1 = vector()?;
+    }
+    Ok(allocated)
 }
 
 pub fn design(laws: &Laws, law: &Robj, censoring: &Robj, n: &Robj) -> Result<Design> {
@@ -86,7 +67,7 @@ fn rs_sample(
     run(|| {
         let laws = Laws::default();
         let design = design(&laws, &law, &censoring, &n)?;
-        with_columns(design.size(), design.extras(), latent, |sample| {
+        with_columns(design.size(), design.columns().with_latent(latent), |sample| {
             design.draw(
                 decode::seed(seed),
                 sample,
@@ -102,7 +83,7 @@ fn rs_apply(time: Robj, censoring: Robj, latent: bool, seed: &[f64], threads: f6
     run(|| {
         let (laws, lifetimes) = (Laws::default(), numbers(&time, "`time`")?);
         let scheme = Schemes::for_sampling(&censoring, &laws)?.build()?;
-        with_columns(lifetimes.len(), Extras::of_scheme(scheme.as_ref()), latent, |sample| {
+        with_columns(lifetimes.len(), Wanted::by(scheme.layout()).with_latent(latent), |sample| {
             sample::apply(
                 scheme.as_ref(),
                 &lifetimes,

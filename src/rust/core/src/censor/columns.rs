@@ -1,6 +1,9 @@
 //! A sample as columns that someone else owns.
 
 use super::Side;
+use crate::Result;
+use crate::error::filled;
+use crate::numeric::take_front;
 
 /// The status of a subject who would enter a trial after its cut.
 pub const LEFT_OUT: i32 = -1;
@@ -15,58 +18,127 @@ pub enum Layout {
     Trial,
 }
 
-/// `time` and `status` always exist. Any other column is empty when it is not wanted.
-#[derive(Debug, Default)]
-pub struct Columns<'a> {
-    pub time: &'a mut [f64],
-    /// 1 for an event seen exactly, 0 if censored, or [`LEFT_OUT`].
-    pub status: &'a mut [i32],
-    pub upper: &'a mut [f64],
-    pub entry: &'a mut [f64],
-    /// 1 for an event, 2 for dropout, 3 for the end of a trial.
-    pub reason: &'a mut [i32],
-    pub event_time: &'a mut [f64],
-    pub censor_time: &'a mut [f64],
-    pub frailty: &'a mut [f64],
-    /// The regression's row, from 1.
-    pub row: &'a mut [i32],
+/// Defines [`Columns`], [`Wanted`] and [`Buffers`] from the one list of columns below.
+macro_rules! columns {
+    (
+        reals { $($(#[$real_doc:meta])* $real:ident,)+ }
+        integers { $($(#[$integer_doc:meta])* $integer:ident,)+ }
+    ) => {
+        const REALS: usize = [$(stringify!($real)),+].len();
+        const INTEGERS: usize = [$(stringify!($integer)),+].len();
+
+        /// A column is empty when it is not wanted.
+        #[derive(Debug, Default)]
+        pub struct Columns<'a> {
+            $($(#[$real_doc])* pub $real: &'a mut [f64],)+
+            $($(#[$integer_doc])* pub $integer: &'a mut [i32],)+
+        }
+
+        /// Which columns a sample has.
+        #[derive(Debug, Clone, Copy, Default)]
+        pub struct Wanted {
+            $(pub $real: bool,)+
+            $(pub $integer: bool,)+
+        }
+
+        impl Wanted {
+            /// The name of each column of doubles, and whether it is wanted.
+            pub fn reals(self) -> [(&'static str, bool); REALS] {
+                [$((stringify!($real), self.$real)),+]
+            }
+
+            pub fn integers(self) -> [(&'static str, bool); INTEGERS] {
+                [$((stringify!($integer), self.$integer)),+]
+            }
+        }
+
+        impl<'a> Columns<'a> {
+            /// The columns in the order of [`Wanted::reals`] and [`Wanted::integers`].
+            pub fn new(reals: [&'a mut [f64]; REALS], integers: [&'a mut [i32]; INTEGERS]) -> Self {
+                let ([$($real),+], [$($integer),+]) = (reals, integers);
+                Self { $($real,)+ $($integer,)+ }
+            }
+
+            /// Takes the first `len` rows, and keeps the rest.
+            pub fn take(&mut self, len: usize) -> Self {
+                Self {
+                    $($real: take_front(&mut self.$real, len),)+
+                    $($integer: take_front(&mut self.$integer, len),)+
+                }
+            }
+
+            /// The same rows, for a shorter time.
+            pub fn reborrow(&mut self) -> Columns<'_> {
+                Columns { $($real: self.$real,)+ $($integer: self.$integer,)+ }
+            }
+        }
+    };
 }
 
-impl<'a> Columns<'a> {
-    /// Takes the first `len` rows, and keeps the rest.
-    pub fn take(&mut self, len: usize) -> Self {
-        fn take<'a, T>(column: &mut &'a mut [T], len: usize) -> &'a mut [T] {
-            let len = len.min(column.len());
-            column.split_off_mut(..len).unwrap_or_default()
-        }
-        Self {
-            time: take(&mut self.time, len),
-            status: take(&mut self.status, len),
-            upper: take(&mut self.upper, len),
-            entry: take(&mut self.entry, len),
-            reason: take(&mut self.reason, len),
-            event_time: take(&mut self.event_time, len),
-            censor_time: take(&mut self.censor_time, len),
-            frailty: take(&mut self.frailty, len),
-            row: take(&mut self.row, len),
-        }
+columns! {
+    reals {
+        time,
+        upper,
+        entry,
+        event_time,
+        censor_time,
+        frailty,
+    }
+    integers {
+        /// 1 for an event seen exactly, 0 if censored, or [`LEFT_OUT`].
+        status,
+        /// 1 for an event, 2 for dropout, 3 for the end of a trial.
+        reason,
+        /// The regression's row, from 1.
+        row,
+    }
+}
+
+impl Wanted {
+    /// The columns that a scheme with this layout writes.
+    pub fn by(layout: Layout) -> Self {
+        let (trial, upper) = (layout == Layout::Trial, layout == Layout::Intervals);
+        Self { time: true, status: true, upper, entry: trial, reason: trial, ..Self::default() }
     }
 
-    /// The same rows, for a shorter time.
-    pub fn reborrow(&mut self) -> Columns<'_> {
-        Columns {
-            time: self.time,
-            status: self.status,
-            upper: self.upper,
-            entry: self.entry,
-            reason: self.reason,
-            event_time: self.event_time,
-            censor_time: self.censor_time,
-            frailty: self.frailty,
-            row: self.row,
-        }
+    /// With what an observer would not see, if `latent`.
+    #[must_use]
+    pub fn with_latent(self, latent: bool) -> Self {
+        Self { event_time: latent, censor_time: latent, ..self }
     }
 
+    /// The size of one row of a sample.
+    pub fn bytes(self) -> usize {
+        let count = |columns: &[(&str, bool)]| columns.iter().filter(|column| column.1).count();
+        size_of::<f64>() * count(&self.reals()) + size_of::<i32>() * count(&self.integers())
+    }
+}
+
+/// Room for one sample after another.
+pub struct Buffers {
+    reals: [Vec<f64>; REALS],
+    integers: [Vec<i32>; INTEGERS],
+}
+
+impl Buffers {
+    pub fn new(wanted: Wanted, n: usize) -> Result<Self> {
+        let mut buffers = Self { reals: Default::default(), integers: Default::default() };
+        for (column, (_, wanted)) in buffers.reals.iter_mut().zip(wanted.reals()) {
+            *column = filled(0.0, if wanted { n } else { 0 })?;
+        }
+        for (column, (_, wanted)) in buffers.integers.iter_mut().zip(wanted.integers()) {
+            *column = filled(0, if wanted { n } else { 0 })?;
+        }
+        Ok(buffers)
+    }
+
+    pub fn columns(&mut self) -> Columns<'_> {
+        let reals = self.reals.each_mut().map(Vec::as_mut_slice);
+        Columns::new(reals, self.integers.each_mut().map(Vec::as_mut_slice))
+    }
+}
+
+impl Columns<'_> {
     /// The censored share of the subjects who are not left out.
     pub fn censored_share(&self) -> f64 {
         let count = |status: i32| self.status.iter().map(|&s| u32::from(s == status)).sum::<u32>();

@@ -11,7 +11,7 @@ mod trial;
 mod type1;
 mod type2;
 
-pub use columns::{Columns, LEFT_OUT, Layout};
+pub use columns::{Buffers, Columns, LEFT_OUT, Layout, Wanted};
 pub use delayed::Truncation;
 pub use hybrid::{Hybrid, Rule};
 pub use interval::{Interval, Visits, regular_visits_around};

@@ -36,3 +36,11 @@ pub fn sort_distinct(points: &mut Vec<f64>) {
     points.sort_unstable_by(f64::total_cmp);
     points.dedup();
 }
+
+/// Splits off the first `len` items, or all if there are fewer.
+pub fn take_front<'a, T>(items: &mut &'a mut [T], len: usize) -> &'a mut [T] {
+    let len = len.min(items.len());
+    let (front, rest) = std::mem::take(items).split_at_mut(len);
+    *items = rest;
+    front
+}

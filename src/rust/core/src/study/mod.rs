@@ -4,8 +4,8 @@ mod summary;
 
 pub use summary::{Criteria, MEASURES, measures, merge, summary_len};
 
-use crate::censor::Columns;
-use crate::error::{check_room, collect};
+use crate::censor::Buffers;
+use crate::error::check_room;
 use crate::fit::{Data, Fitter};
 use crate::law::Law;
 use crate::random::Seed;
@@ -45,7 +45,7 @@ impl Cell<'_> {
         let Batch { replicates, block_size, time_limit } = batch;
         let k = self.criteria.truth.len();
         // Each thread holds a sample, and the fitter two more copies of its times.
-        let bytes = self.design.size() as f64 * (self.design.extras().bytes() + 16) as f64;
+        let bytes = self.design.size() as f64 * (self.design.columns().bytes() + 16) as f64;
         check_room(bytes * threads.min(replicates.len()) as f64)?;
         let (started, mut begun) = (Instant::now(), 0);
         let blocks = (replicates.clone().step_by(block_size))
@@ -84,30 +84,19 @@ struct Worker<'a> {
     fitter: Fitter<'a>,
     data: Data,
     workspace: Workspace,
-    /// time, upper, entry and frailty; then status, reason and row.
-    reals: [Vec<f64>; 4],
-    integers: [Vec<i32>; 3],
+    buffers: Buffers,
     result: Vec<f64>,
     summary: Vec<f64>,
 }
 
 impl<'a> Worker<'a> {
     fn new(cell: &Cell<'a>) -> Result<Self> {
-        fn column<T: Clone + Default>(n: usize, wanted: bool) -> Result<Vec<T>> {
-            collect(std::iter::repeat_n(T::default(), if wanted { n } else { 0 }))
-        }
-        let (n, extras, k) = (cell.design.size(), cell.design.extras(), cell.criteria.truth.len());
+        let k = cell.criteria.truth.len();
         Ok(Self {
             fitter: Fitter::new(cell.model, &vec![false; k])?,
             data: Data::default(),
             workspace: Workspace::default(),
-            reals: [
-                column(n, true)?,
-                column(n, extras.upper)?,
-                column(n, extras.entry)?,
-                column(n, extras.frailty)?,
-            ],
-            integers: [column(n, true)?, column(n, extras.reason)?, column(n, extras.row)?],
+            buffers: Buffers::new(cell.design.columns(), cell.design.size())?,
             result: vec![0.0; 2 * k],
             summary: vec![0.0; summary_len(k)],
         })
@@ -115,10 +104,7 @@ impl<'a> Worker<'a> {
 
     /// Leaves the fit in `result`, NaN if there is none, and returns the censored share.
     fn replicate(&mut self, cell: &Cell, index: usize) -> Result<f64> {
-        let ([time, upper, entry, frailty], [status, reason, row]) =
-            (&mut self.reals, &mut self.integers);
-        let mut sample =
-            Columns { time, status, upper, entry, reason, frailty, row, ..Columns::default() };
+        let mut sample = self.buffers.columns();
         self.result.fill(f64::NAN);
         match cell.design.draw(cell.seed.child(index), &mut sample, 1, &mut self.workspace) {
             Err(Error::TooFewEvents { .. }) => return Ok(f64::NAN),
