@@ -1,52 +1,50 @@
 # Families by name, as rcens and other packages spell them.
 
-# Keys are in lower case, without punctuation.
+# Other packages' spellings, in lower case and without punctuation.
 family_aliases <- c(
-  exp = "exp", exponential = "exp", weibull = "weibull", weibullph = "weibull_ph", gamma = "gamma",
-  lnorm = "lnorm", lognormal = "lnorm", loggaussian = "lnorm", llogis = "llogis",
-  loglogistic = "llogis", gompertz = "gompertz", gengamma = "gengamma",
-  generalizedgamma = "gengamma", generalisedgamma = "gengamma", pwexp = "pwexp",
-  piecewiseexponential = "pwexp", pareto = "pareto", powerlaw = "pareto",
-  powercutoff = "power_cutoff", unif = "unif", uniform = "unif"
+  exponential = "exp", lognormal = "lnorm", loggaussian = "lnorm", loglogistic = "llogis",
+  generalizedgamma = "gengamma", generalisedgamma = "gengamma", piecewiseexponential = "pwexp",
+  powerlaw = "pareto", uniform = "unif"
 )
 
-# A law of the named family, whose values are only placeholders.
-law_named <- function(name, arg, xmin = 1, breaks = NULL) {
-  family <- unname(family_aliases[gsub("[^a-z]", "", tolower(name))])
-  if (is.na(family)) {
-    spellings <- unique(c(family_aliases, "exponential", "lognormal", "loglogistic"))
-    abort(
-      "`", arg, "` names no family: ", describe(name), ".", suggest(name, spellings),
-      " The families are ", enumerate(setdiff(family_aliases, "unif"), "\""), "."
-    )
-  }
-  if (family == "pwexp" && is.null(breaks)) {
-    abort("`", arg, "` = \"pwexp\" needs its breaks. Give a `law_pwexp()` instead.")
-  }
-  switch(
-    family,
-    exp = law_exp(),
-    weibull = law_weibull(1),
-    weibull_ph = law_weibull_ph(1),
-    gamma = law_gamma(1),
-    lnorm = law_lnorm(),
-    llogis = law_llogis(1),
-    gompertz = law_gompertz(0),
-    unif = law_unif(),
-    gengamma = law_gengamma(Q = 1),
-    pwexp = law_pwexp(rep(1, length(breaks) + 1), breaks),
-    pareto = law_pareto(2, xmin),
-    power_cutoff = law_power_cutoff(1, 1 / xmin, xmin)
-  )
+# The family that `name` spells, or NA.
+family_named <- function(name) {
+  plain <- function(x) gsub("[^a-z]", "", tolower(x))
+  families <- names(defaults$families)
+  unname(c(stats::setNames(families, plain(families)), family_aliases)[plain(name)])
 }
 
-# The law that a name or a law stands for. `...` goes to `law_named()`.
-as_model <- function(law, arg, ...) {
+# A law of the named family, whose values are only placeholders. `held` gives `xmin` or `breaks`.
+law_named <- function(name, arg, held = list()) {
+  family <- family_named(name)
+  if (is.na(family)) {
+    families <- names(defaults$families)
+    abort(
+      "`", arg, "` names no family: ", describe(name), ".",
+      suggest(name, c(families, "exponential", "lognormal", "loglogistic")),
+      " The families are ", enumerate(setdiff(families, "unif"), "\""), "."
+    )
+  }
+  declared <- defaults$families[[family]]
+  params <- stats::setNames(as.list(declared$standard), declared$names)
+  if ("breaks" %in% declared$names) {
+    params$breaks <- held[["breaks"]] %||%
+      abort("`", arg, "` = \"", family, "\" needs its breaks. Give a `law_", family, "()` instead.")
+    params$rate <- rep(params$rate, length(params$breaks) + 1)
+  }
+  if ("xmin" %in% declared$names) {
+    params <- unwrap(rs_family_scale(family, params, check_positive(held[["xmin"]] %||% 1, "xmin")))
+  }
+  new_law(family, params)
+}
+
+# The law that a name or a law stands for. `held` goes to `law_named()`.
+as_model <- function(law, arg, held = list()) {
   if (missing(law)) {
     refuse_missing(arg)
   }
   if (is_string(law)) {
-    return(law_named(law, arg, ...))
+    return(law_named(law, arg, held))
   }
   if (!is_law(law)) {
     refuse(arg, "a family name such as \"weibull\", or a law", law)

@@ -39,7 +39,7 @@ rcens_fit <- function(x, law, data = NULL, fixed = NULL) {
   law <- fit_model(law, fixed, observations)
   hints <- law_coefficients(law)
   named <- if (is.character(fixed)) fixed else names(fixed)
-  unknown <- setdiff(named, c(names(hints), intersect(structural_params, names(law$params))))
+  unknown <- setdiff(named, c(names(hints), names(held_params(law))))
   if (length(unknown) > 0) {
     abort(
       "`fixed` names ", enumerate(unknown), ", but the parameters are ", enumerate(names(hints)),
@@ -65,9 +65,9 @@ check_fixed <- function(fixed) {
   lapply(as.list(fixed), check_numbers, "fixed")
 }
 
-# The law to fit, with any structural parameters of `fixed` put in.
+# The law to fit, with any held parameters of `fixed` put in.
 fit_model <- function(law, fixed, observations) {
-  structural <- if (is.list(fixed)) fixed[intersect(names(fixed), structural_params)]
+  values <- if (is.list(fixed)) fixed
   if (!missing(law) && is_string(law) && is.character(fixed) && length(fixed) > 0) {
     abort("`fixed` must give values, as in `c(shape = 1)`, when `law` is a family name.")
   }
@@ -76,12 +76,7 @@ fit_model <- function(law, fixed, observations) {
     times <- times[is_positive(times)]
     if (length(times) > 0) min(times) else 1
   }
-  law <- as_model(law, "law", xmin = structural$xmin %||% least_time(), breaks = structural$breaks)
-  if (law$family != "custom") {
-    own <- intersect(names(structural), names(law$params))
-    law$params[own] <- structural[own]
-  }
-  law
+  with_held_params(as_model(law, "law", c(values, list(xmin = least_time()))), values)
 }
 
 new_fit <- function(observations, law, held, tuned = TRUE) {

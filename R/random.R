@@ -28,6 +28,7 @@ set_generator_state <- function(state) {
 defaults <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
+  defaults$families <- rs_families()
   checking <- any(nzchar(Sys.getenv(c("_R_CHECK_PACKAGE_NAME_", "_R_CHECK_LIMIT_CORES_"))))
   defaults$threads <- if (checking) min(2, rs_threads(0)) else 0
 }

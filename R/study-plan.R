@@ -100,8 +100,7 @@ study_model <- function(law, fit) {
       "`function(d) survival::coxph(survival::Surv(time, status) ~ arm, d)`."
     )
   }
-  own <- function(name) (find_layer(law, "cure")$law %||% law)$params[[name]]
-  if (is.null(fit)) law else as_model(fit, "fit", xmin = own("xmin") %||% 1, breaks = own("breaks"))
+  if (is.null(fit)) law else as_model(fit, "fit", held_params(law))
 }
 
 # The true value of each parameter that will be reported, NA where there is none.

@@ -14,12 +14,13 @@ mod host;
 mod outcome;
 mod vectors;
 
-use entry::{curve, fit, law, legacy, sample, share, study, system};
+use entry::{curve, family, fit, law, legacy, sample, share, study, system};
 use extendr_api::prelude::*;
 
 extendr_module! {
     mod rcens;
     use curve;
+    use family;
     use fit;
     use law;
     use legacy;

@@ -84,13 +84,7 @@ impl Laws {
                 )?)
             }
             "custom" => self.custom(value, law)?,
-            name => {
-                let values = params
-                    .fields
-                    .iter()
-                    .map(|entry| Ok((entry.0, params.numbers(entry.0)?.into_owned())));
-                family::build(name, &Values(values.collect::<Result<_>>()?))?
-            }
+            name => family::build(name, &family_values(law.get("params")?, law.argument)?)?,
         };
         Ok(Population::of(baseline))
     }
@@ -118,12 +112,17 @@ impl Laws {
     }
 }
 
-fn regression(law: &Object, params: &Object) -> Result<Regression> {
-    let effect = match law.text("model")? {
-        "ph" => Effect::Hazard,
-        "aft" => Effect::Time,
-        _ => return Err(law.damaged("model", "\"ph\" or \"aft\"")),
+pub fn family_values(params: &Robj, argument: &str) -> Result<Values<'static>> {
+    let params = Object::new(params, argument)?;
+    let entry = |&(name, _): &(&'static str, Robj)| {
+        Ok((name, params.numbers_where(name, "numbers", |_| true)?))
     };
+    Ok(Values(params.fields.iter().map(entry).collect::<Result<_>>()?))
+}
+
+fn regression(law: &Object, params: &Object) -> Result<Regression> {
+    let effect = Effect::named(law.text("model")?)
+        .ok_or_else(|| law.damaged("model", "the name of a model"))?;
     Regression::new(
         effect,
         &law.numbers("design")?,

@@ -5,7 +5,7 @@ mod law;
 mod scheme;
 
 pub use formula::check_size as check_formula_size;
-pub use law::{Laws, custom_definition};
+pub use law::{Laws, custom_definition, family_values};
 pub use scheme::{Schemes, side_of};
 
 use crate::vectors::numbers;

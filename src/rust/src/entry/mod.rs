@@ -1,6 +1,7 @@
 //! The functions that R calls.
 
 pub mod curve;
+pub mod family;
 pub mod fit;
 pub mod law;
 pub mod legacy;

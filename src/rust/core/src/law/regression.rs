@@ -14,6 +14,19 @@ pub enum Effect {
     Time,
 }
 
+impl Effect {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Hazard => "ph",
+            Self::Time => "aft",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Hazard, Self::Time].into_iter().find(|effect| effect.name() == name)
+    }
+}
+
 #[derive(Debug)]
 pub struct Regression {
     pub effect: Effect,

@@ -2,15 +2,16 @@
 
 use super::prelude::*;
 
-#[derive(Clone, Copy)]
-pub struct Exponential {
-    rate: f64,
-}
+pub const FAMILY: Family = Family {
+    name: "exp",
+    parameters: &[Declared::new("rate", POSITIVE, Scaling::Rate)],
+    new: |values| Ok(Arc::new(Exponential { rate: values.number("rate") })),
+    effect: Effect::Hazard,
+};
 
-impl Exponential {
-    pub fn new(values: &Values) -> Result<Self> {
-        Ok(Self { rate: values.positive("rate")? })
-    }
+#[derive(Clone, Copy)]
+struct Exponential {
+    rate: f64,
 }
 
 impl Law for Exponential {
@@ -36,7 +37,7 @@ impl Law for Exponential {
 
 impl Parametric for Exponential {
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::positive(self.rate)]
+        FAMILY.estimated(&[self.rate])
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, rate: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

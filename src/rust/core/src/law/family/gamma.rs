@@ -6,16 +6,26 @@ use crate::numeric::gamma::StandardGamma;
 use crate::numeric::vector::{ln1p, strong_product};
 use crate::random::{LogGammaVariate, Stream};
 
-pub struct Gamma {
+pub const FAMILY: Family = Family {
+    name: "gamma",
+    parameters: &[
+        Declared::new("shape", POSITIVE, Scaling::Unitless),
+        Declared::new("rate", POSITIVE, Scaling::Rate),
+    ],
+    new: |values| Ok(Arc::new(Gamma::new(values))),
+    effect: Effect::Time,
+};
+
+struct Gamma {
     shape: f64,
     rate: f64,
     standard: StandardGamma,
 }
 
 impl Gamma {
-    pub fn new(values: &Values) -> Result<Self> {
-        let (shape, rate) = (values.positive("shape")?, values.positive("rate")?);
-        Ok(Self { shape, rate, standard: StandardGamma::new(shape) })
+    fn new(values: &Values) -> Self {
+        let (shape, rate) = (values.number("shape"), values.number("rate"));
+        Self { shape, rate, standard: StandardGamma::new(shape) }
     }
 
     /// ln(t / mean), with all its digits near the mean and no underflow far from it.
@@ -51,7 +61,7 @@ impl Law for Gamma {
 
 impl Parametric for Gamma {
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::positive(self.shape), Parameter::positive(self.rate)]
+        FAMILY.estimated(&[self.shape, self.rate])
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

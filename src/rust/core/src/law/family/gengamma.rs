@@ -8,12 +8,23 @@ use crate::numeric::gamma::StandardGamma;
 use crate::numeric::vector::{EXP_REMAINDER_SERIES, strong_product};
 use crate::random::{self, LogGammaVariate, Stream};
 
+pub const FAMILY: Family = Family {
+    name: "gengamma",
+    parameters: &[
+        Declared::new("mu", Range::Any, Scaling::LogTime),
+        Declared::new("sigma", POSITIVE, Scaling::Unitless),
+        Declared::new("Q", Range::Any, Scaling::Unitless).standard(1.0),
+    ],
+    new: |values| Ok(Arc::new(GeneralisedGamma::new(values)?)),
+    effect: Effect::Time,
+};
+
 /// At this |Q| the law is lognormal to the last digit, so Q = 0 needs no case of its own.
 const TINY_Q: f64 = 1e-30;
 /// Below this |Q| a gamma variate cannot resolve w.
 const SMALL_Q: f64 = 1e-3;
 
-pub struct GeneralisedGamma {
+struct GeneralisedGamma {
     mu: f64,
     sigma: f64,
     q: f64,
@@ -21,8 +32,8 @@ pub struct GeneralisedGamma {
 }
 
 impl GeneralisedGamma {
-    pub fn new(values: &Values) -> Result<Self> {
-        let (mu, sigma, q) = (values.finite("mu")?, values.positive("sigma")?, values.finite("Q")?);
+    fn new(values: &Values) -> Result<Self> {
+        let (mu, sigma, q) = (values.number("mu"), values.number("sigma"), values.number("Q"));
         crate::ensure!(q.abs() <= 1e100, "`Q` must be at most 1e100 in size.");
         let q = if q.abs() < TINY_Q { TINY_Q } else { q };
         Ok(Self { mu, sigma, q, standard: StandardGamma::new(q.powi(-2)) })
@@ -84,7 +95,7 @@ impl Law for GeneralisedGamma {
 impl Parametric for GeneralisedGamma {
     fn parameters(&self) -> Vec<Parameter> {
         let q = if self.q == TINY_Q { 0.0 } else { self.q };
-        vec![Parameter::free(self.mu), Parameter::positive(self.sigma), Parameter::free(q)]
+        FAMILY.estimated(&[self.mu, self.sigma, q])
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

@@ -3,16 +3,22 @@
 use super::prelude::*;
 use crate::numeric::vector::{EXP_REMAINDER_SERIES, expm1, ln1p, strong_product};
 
+pub const FAMILY: Family = Family {
+    name: "gompertz",
+    parameters: &[
+        Declared::new("shape", Range::Any, Scaling::Rate),
+        Declared::new("rate", POSITIVE, Scaling::Rate),
+    ],
+    new: |values| {
+        Ok(Arc::new(Gompertz { shape: values.number("shape"), rate: values.number("rate") }))
+    },
+    effect: Effect::Hazard,
+};
+
 #[derive(Clone, Copy)]
-pub struct Gompertz {
+struct Gompertz {
     shape: f64,
     rate: f64,
-}
-
-impl Gompertz {
-    pub fn new(values: &Values) -> Result<Self> {
-        Ok(Self { shape: values.finite("shape")?, rate: values.positive("rate")? })
-    }
 }
 
 impl Law for Gompertz {
@@ -44,7 +50,7 @@ impl Law for Gompertz {
 
 impl Parametric for Gompertz {
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::free(self.shape), Parameter::positive(self.rate)]
+        FAMILY.estimated(&[self.shape, self.rate])
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

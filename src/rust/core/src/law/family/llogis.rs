@@ -3,16 +3,22 @@
 use super::prelude::*;
 use crate::numeric::vector::{ln_1m_exp, ln_1p_exp, strong_product};
 
+pub const FAMILY: Family = Family {
+    name: "llogis",
+    parameters: &[
+        Declared::new("shape", POSITIVE, Scaling::Unitless),
+        Declared::new("scale", POSITIVE, Scaling::Time),
+    ],
+    new: |values| {
+        Ok(Arc::new(LogLogistic { shape: values.number("shape"), scale: values.number("scale") }))
+    },
+    effect: Effect::Time,
+};
+
 #[derive(Clone, Copy)]
-pub struct LogLogistic {
+struct LogLogistic {
     shape: f64,
     scale: f64,
-}
-
-impl LogLogistic {
-    pub fn new(values: &Values) -> Result<Self> {
-        Ok(Self { shape: values.positive("shape")?, scale: values.positive("scale")? })
-    }
 }
 
 impl Law for LogLogistic {
@@ -43,7 +49,7 @@ impl Law for LogLogistic {
 
 impl Parametric for LogLogistic {
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::positive(self.shape), Parameter::positive(self.scale)]
+        FAMILY.estimated(&[self.shape, self.scale])
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

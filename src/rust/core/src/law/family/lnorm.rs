@@ -6,17 +6,25 @@ use crate::law::each;
 use crate::numeric::normal;
 use crate::random::{self, Stream};
 
+pub const FAMILY: Family = Family {
+    name: "lnorm",
+    parameters: &[
+        Declared::new("meanlog", Range::Any, Scaling::LogTime),
+        Declared::new("sdlog", POSITIVE, Scaling::Unitless),
+    ],
+    new: |values| {
+        Ok(Arc::new(Lognormal { meanlog: values.number("meanlog"), sdlog: values.number("sdlog") }))
+    },
+    effect: Effect::Time,
+};
+
 #[derive(Clone, Copy)]
-pub struct Lognormal {
+struct Lognormal {
     meanlog: f64,
     sdlog: f64,
 }
 
 impl Lognormal {
-    pub fn new(values: &Values) -> Result<Self> {
-        Ok(Self { meanlog: values.finite("meanlog")?, sdlog: values.positive("sdlog")? })
-    }
-
     fn times_of(&self, scores: &mut [f64]) {
         let Self { meanlog, sdlog } = *self;
         vector_map!(scores, |z| exp(meanlog + sdlog * z));
@@ -56,7 +64,7 @@ impl Law for Lognormal {
 
 impl Parametric for Lognormal {
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::free(self.meanlog), Parameter::positive(self.sdlog)]
+        FAMILY.estimated(&[self.meanlog, self.sdlog])
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

@@ -1,5 +1,6 @@
 //! The built-in families, one to a file, and their registry.
 
+mod declare;
 mod exp;
 mod gamma;
 mod gengamma;
@@ -12,62 +13,45 @@ mod pwexp;
 mod unif;
 mod weibull;
 
+pub use declare::{Declared, Family, Values};
+
 use super::SharedLaw;
-use crate::error::Short;
-use crate::{Result, ensure, invalid};
-use std::sync::Arc;
+use crate::{Result, invalid};
+
+pub const REGISTRY: &[&Family] = &[
+    &exp::FAMILY,
+    &weibull::BY_SCALE,
+    &weibull::BY_RATE,
+    &gamma::FAMILY,
+    &lnorm::FAMILY,
+    &llogis::FAMILY,
+    &gompertz::FAMILY,
+    &gengamma::FAMILY,
+    &pwexp::FAMILY,
+    &pareto::FAMILY,
+    &power_cutoff::FAMILY,
+    &unif::FAMILY,
+];
+
+pub fn named(name: &str) -> Result<&'static Family> {
+    let found = REGISTRY.iter().find(|family| family.name == name);
+    found.copied().ok_or_else(|| invalid!("`law` has the unknown family \"{name}\"."))
+}
 
 /// Builds the family called `name`, after checking its parameters.
 pub fn build(name: &str, values: &Values) -> Result<SharedLaw> {
-    Ok(match name {
-        "exp" => Arc::new(exp::Exponential::new(values)?),
-        "gamma" => Arc::new(gamma::Gamma::new(values)?),
-        "gengamma" => Arc::new(gengamma::GeneralisedGamma::new(values)?),
-        "gompertz" => Arc::new(gompertz::Gompertz::new(values)?),
-        "llogis" => Arc::new(llogis::LogLogistic::new(values)?),
-        "lnorm" => Arc::new(lnorm::Lognormal::new(values)?),
-        "pareto" => Arc::new(pareto::Pareto::new(values)?),
-        "power_cutoff" => Arc::new(power_cutoff::PowerCutoff::new(values)?),
-        "pwexp" => Arc::new(pwexp::PiecewiseExponential::new(values)?),
-        "unif" => Arc::new(unif::Uniform::new(values)?),
-        "weibull" => Arc::new(weibull::Weibull::with_scale(values)?),
-        "weibull_ph" => Arc::new(weibull::Weibull::with_rate(values)?),
-        _ => return Err(invalid!("`law` has the unknown family \"{name}\".")),
-    })
-}
-
-/// Named parameter values.
-pub struct Values<'a>(pub Vec<(&'a str, Vec<f64>)>);
-
-impl Values<'_> {
-    fn vector(&self, name: &str) -> Result<&[f64]> {
-        let entry = self.0.iter().find(|entry| entry.0 == name);
-        entry.map(|entry| &entry.1[..]).ok_or_else(|| invalid!("`law` has no parameter `{name}`."))
-    }
-
-    fn finite(&self, name: &str) -> Result<f64> {
-        let &[value] = self.vector(name)? else {
-            return Err(invalid!("`{name}` must be a single number."));
-        };
-        ensure!(value.is_finite(), "`{name}` must be a finite number, not {}.", Short(value));
-        Ok(value)
-    }
-
-    fn positive(&self, name: &str) -> Result<f64> {
-        let value = self.finite(name)?;
-        ensure!(value > 0.0, "`{name}` must be positive, not {}.", Short(value));
-        Ok(value)
-    }
+    named(name)?.build(values)
 }
 
 /// What every family's file needs.
 mod prelude {
-    pub use super::Values;
+    pub use super::declare::{Declared, Family, POSITIVE, Range, Scaling, Values};
     pub use crate::Result;
     pub use crate::formula::Expr;
-    pub use crate::law::Law;
     pub use crate::law::form::{Curves, Form, Parameter, Parametric, Pilot};
+    pub use crate::law::{Effect, Law};
     pub(crate) use crate::numeric::vector::{exp, ln, vector_map};
+    pub use std::sync::Arc;
 
     /// The log of a density or hazard: `value` from `lower` on, and −∞ below it.
     #[inline(always)]

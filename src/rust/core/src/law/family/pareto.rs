@@ -1,23 +1,24 @@
 //! The power law: a density proportional to t^−alpha above xmin.
 
 use super::prelude::*;
-use crate::ensure;
-use crate::error::Short;
-use crate::law::form::Link;
 use crate::numeric::vector::ln1p;
 
+pub const FAMILY: Family = Family {
+    name: "pareto",
+    parameters: &[
+        Declared::new("alpha", Range::Above(1.0), Scaling::Unitless),
+        Declared::new("xmin", POSITIVE, Scaling::Time).held(),
+    ],
+    new: |values| {
+        Ok(Arc::new(Pareto { alpha: values.number("alpha"), xmin: values.number("xmin") }))
+    },
+    effect: Effect::Time,
+};
+
 #[derive(Clone, Copy)]
-pub struct Pareto {
+struct Pareto {
     alpha: f64,
     xmin: f64,
-}
-
-impl Pareto {
-    pub fn new(values: &Values) -> Result<Self> {
-        let (alpha, xmin) = (values.finite("alpha")?, values.positive("xmin")?);
-        ensure!(alpha > 1.0, "`alpha` must be above 1, not {}.", Short(alpha));
-        Ok(Self { alpha, xmin })
-    }
 }
 
 impl Law for Pareto {
@@ -47,7 +48,7 @@ impl Law for Pareto {
 
 impl Parametric for Pareto {
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::new(self.alpha, Link::Above(1.0))]
+        FAMILY.estimated(&[self.alpha])
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, alpha: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

@@ -12,7 +12,18 @@ use crate::numeric::vector::{expm1, ln1p};
 use crate::numeric::{root, running_sums};
 use crate::random::{self, Stream};
 
-pub struct PowerCutoff {
+pub const FAMILY: Family = Family {
+    name: "power_cutoff",
+    parameters: &[
+        Declared::new("alpha", Range::Any, Scaling::Unitless).standard(1.0),
+        Declared::new("beta", POSITIVE, Scaling::Rate),
+        Declared::new("xmin", POSITIVE, Scaling::Time).held(),
+    ],
+    new: |values| Ok(Arc::new(PowerCutoff::new(values)?)),
+    effect: Effect::Time,
+};
+
+struct PowerCutoff {
     alpha: f64,
     beta: f64,
     xmin: f64,
@@ -57,9 +68,9 @@ impl Tail {
 }
 
 impl PowerCutoff {
-    pub fn new(values: &Values) -> Result<Self> {
-        let (alpha, beta) = (values.finite("alpha")?, values.positive("beta")?);
-        let xmin = values.positive("xmin")?;
+    fn new(values: &Values) -> Result<Self> {
+        let (alpha, beta) = (values.number("alpha"), values.number("beta"));
+        let xmin = values.number("xmin");
         let kernel @ Kernel { s, b } = Kernel { s: 1.0 - alpha, b: beta * xmin };
         ensure!(alpha.abs() <= 1e6, "`alpha` must lie between -1e6 and 1e6.");
         ensure!(
@@ -163,7 +174,7 @@ impl Hat {
 
 impl Parametric for PowerCutoff {
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::free(self.alpha), Parameter::positive(self.beta)]
+        FAMILY.estimated(&[self.alpha, self.beta])
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

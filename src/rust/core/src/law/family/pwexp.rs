@@ -6,7 +6,17 @@ use crate::law::each;
 use crate::numeric::running_sums;
 use crate::numeric::vector::strong_product;
 
-pub struct PiecewiseExponential {
+pub const FAMILY: Family = Family {
+    name: "pwexp",
+    parameters: &[
+        Declared::new("rate", Range::NonNegative, Scaling::Rate).many(),
+        Declared::new("breaks", POSITIVE, Scaling::Time).many().held(),
+    ],
+    new: |values| Ok(Arc::new(PiecewiseExponential::new(values)?)),
+    effect: Effect::Hazard,
+};
+
+struct PiecewiseExponential {
     rates: Vec<f64>,
     /// Where each piece starts, and H there.
     starts: Vec<f64>,
@@ -14,13 +24,9 @@ pub struct PiecewiseExponential {
 }
 
 impl PiecewiseExponential {
-    pub fn new(values: &Values) -> Result<Self> {
-        let (rates, breaks) = (values.vector("rate")?.to_vec(), values.vector("breaks")?);
-        ensure!(
-            rates.iter().all(|&rate| rate.is_finite() && rate >= 0.0)
-                && rates.iter().any(|&rate| rate > 0.0),
-            "`rate` must hold finite numbers, none negative and not all 0."
-        );
+    fn new(values: &Values) -> Result<Self> {
+        let (rates, breaks) = (values.vector("rate").to_vec(), values.vector("breaks"));
+        ensure!(rates.iter().any(|&rate| rate > 0.0), "`rate` must not be 0 throughout.");
         ensure!(
             breaks.len() + 1 == rates.len(),
             "`breaks` must hold the {} times at which `rate` changes, not {}.",
@@ -28,10 +34,7 @@ impl PiecewiseExponential {
             breaks.len()
         );
         let starts = [&[0.0], breaks].concat();
-        ensure!(
-            starts.windows(2).all(|pair| pair[0] < pair[1] && pair[1].is_finite()),
-            "`breaks` must be positive, finite and increasing."
-        );
+        ensure!(starts.windows(2).all(|pair| pair[0] < pair[1]), "`breaks` must be increasing.");
         let pieces = starts.windows(2).zip(&rates).map(|(ends, rate)| rate * (ends[1] - ends[0]));
         let cumhazes = running_sums([0.0].into_iter().chain(pieces));
         Ok(Self { rates, starts, cumhazes })
@@ -72,7 +75,7 @@ impl Law for PiecewiseExponential {
 
 impl Parametric for PiecewiseExponential {
     fn parameters(&self) -> Vec<Parameter> {
-        self.rates.iter().map(|&rate| Parameter::positive(rate).or_zero()).collect()
+        self.rates.iter().map(|&rate| FAMILY.parameters[0].at(rate)).collect()
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, rates: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

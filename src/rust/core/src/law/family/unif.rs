@@ -6,15 +6,25 @@ use crate::error::Short;
 use crate::numeric::vector::{expm1, ln1p};
 use crate::random::{self, Stream};
 
+pub const FAMILY: Family = Family {
+    name: "unif",
+    parameters: &[
+        Declared::new("min", Range::Any, Scaling::Time),
+        Declared::new("max", Range::Any, Scaling::Time).standard(1.0),
+    ],
+    new: |values| Ok(Arc::new(Uniform::new(values)?)),
+    effect: Effect::Time,
+};
+
 #[derive(Clone, Copy)]
-pub struct Uniform {
+struct Uniform {
     min: f64,
     max: f64,
 }
 
 impl Uniform {
-    pub fn new(values: &Values) -> Result<Self> {
-        let (min, max) = (values.finite("min")?, values.finite("max")?);
+    fn new(values: &Values) -> Result<Self> {
+        let (min, max) = (values.number("min"), values.number("max"));
         ensure!(
             min < max && (max - min).is_finite(),
             "`max` must be above `min` ({}) by a finite amount, not {}.",

@@ -5,10 +5,30 @@ use crate::law::form::WeibullSecond;
 use crate::numeric::vector::{ln_normal, strong_product};
 use crate::random::{self, Stream};
 
+pub const BY_SCALE: Family = Family {
+    name: "weibull",
+    parameters: &[
+        Declared::new("shape", POSITIVE, Scaling::Unitless),
+        Declared::new("scale", POSITIVE, Scaling::Time),
+    ],
+    new: |values| Ok(Arc::new(Weibull::with_scale(values))),
+    effect: Effect::Time,
+};
+
+pub const BY_RATE: Family = Family {
+    name: "weibull_ph",
+    parameters: &[
+        Declared::new("shape", POSITIVE, Scaling::Unitless),
+        Declared::new("rate", POSITIVE, Scaling::RateToThe("shape")),
+    ],
+    new: |values| Ok(Arc::new(Weibull::with_rate(values))),
+    effect: Effect::Hazard,
+};
+
 /// H = rate · (t / scale)^shape, with one of rate and scale equal to 1. Turning one into the
 /// other could overflow.
 #[derive(Clone, Copy)]
-pub struct Weibull {
+struct Weibull {
     shape: f64,
     scale: f64,
     rate: f64,
@@ -16,14 +36,14 @@ pub struct Weibull {
 }
 
 impl Weibull {
-    pub fn with_scale(values: &Values) -> Result<Self> {
-        let (shape, scale) = (values.positive("shape")?, values.positive("scale")?);
-        Ok(Self { shape, scale, rate: 1.0, second: WeibullSecond::Scale })
+    fn with_scale(values: &Values) -> Self {
+        let (shape, scale) = (values.number("shape"), values.number("scale"));
+        Self { shape, scale, rate: 1.0, second: WeibullSecond::Scale }
     }
 
-    pub fn with_rate(values: &Values) -> Result<Self> {
-        let (shape, rate) = (values.positive("shape")?, values.positive("rate")?);
-        Ok(Self { shape, scale: 1.0, rate, second: WeibullSecond::Rate })
+    fn with_rate(values: &Values) -> Self {
+        let (shape, rate) = (values.number("shape"), values.number("rate"));
+        Self { shape, scale: 1.0, rate, second: WeibullSecond::Rate }
     }
 }
 
