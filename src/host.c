@@ -89,3 +89,16 @@ SEXP rcens_allocate(bool integer, R_xlen_t length, bool *jumped) {
   Request request = {integer ? INTSXP : REALSXP, length};
   return guarded(length < LARGE_LENGTH ? allocate : allocate_large, &request, jumped);
 }
+
+static SEXP expand(void *vector) {
+  if (TYPEOF((SEXP)vector) == REALSXP) REAL_RO((SEXP)vector);
+  if (TYPEOF((SEXP)vector) == INTSXP) INTEGER_RO((SEXP)vector);
+  return (SEXP)vector;
+}
+
+static SEXP expand_or_refuse(void *vector) { return R_tryCatchError(expand, vector, refuse, NULL); }
+
+/* Makes a lazy vector hold its values. NULL if there is no room for them. */
+SEXP rcens_expand(SEXP vector, bool *jumped) {
+  return guarded(Rf_xlength(vector) < LARGE_LENGTH ? expand : expand_or_refuse, vector, jumped);
+}

@@ -4,7 +4,7 @@
 //! back a token; Rust returns in the ordinary way, and R then resumes the jump. Conditions thus
 //! reach the caller's handlers exactly as if Rust were not there.
 
-use extendr_api::{GetSexp, Language, Robj, SEXP, Symbol};
+use extendr_api::{GetSexp, Language, List, Robj, SEXP, Symbol};
 use rcens_core::{Error, Result};
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 unsafe extern "C" {
     fn rcens_eval(call: SEXP, jumped: &mut bool) -> SEXP;
     fn rcens_allocate(integer: bool, len: isize, jumped: &mut bool) -> SEXP;
+    fn rcens_expand(vector: SEXP, jumped: &mut bool) -> SEXP;
     fn rcens_check_interrupt(jumped: &mut bool) -> SEXP;
 }
 
@@ -73,6 +74,23 @@ fn allocate(integer: bool, len: usize) -> Result<Robj> {
     // SAFETY: entry points run on R's thread, and every bit pattern is a valid f64 and i32.
     let vector = guarded(|jumped| unsafe { rcens_allocate(integer, len, jumped) })?;
     if extendr_api::Rinternals::is_null(&vector) { Err(Error::OutOfMemory) } else { Ok(vector) }
+}
+
+/// Makes a lazy vector, such as `1:1e9`, hold its values, so that reading them cannot allocate.
+pub fn expand(vector: &Robj) -> Result<()> {
+    // SAFETY: `vector` is protected while it lives, and only R's thread holds an `Robj`.
+    let whole = guarded(|jumped| unsafe { rcens_expand(vector.get(), jumped) })?;
+    if extendr_api::Rinternals::is_null(&whole) { Err(Error::OutOfMemory) } else { Ok(()) }
+}
+
+/// R's `identical()`, which expands lazy vectors to compare them.
+pub fn identical(a: &Robj, b: &Robj) -> Result<bool> {
+    // SAFETY: the pointers are only compared.
+    if unsafe { a.get() == b.get() } {
+        return Ok(true);
+    }
+    let [a, b] = [a, b].map(|value| Robj::from(List::from_values([value])));
+    Ok(call_named("identical", &[&a, &b])?.as_bool() == Some(true))
 }
 
 /// Whether the work should stop. Once true, it stays true until the entry point returns.

@@ -2,13 +2,18 @@
 
 use crate::host;
 use extendr_api::prelude::*;
-use rcens_core::error::collect;
+use rcens_core::error::{check_room, collect};
 use rcens_core::{Result, invalid};
 use std::borrow::Cow;
 
 /// The values of a double or integer vector.
 pub fn numbers<'a>(value: &'a Robj, what: &str) -> Result<Cow<'a, [f64]>> {
     let widen = |&x: &i32| if x.is_na() { f64::NAN } else { f64::from(x) };
+    if value.is_altrep() && matches!(value.rtype(), Rtype::Doubles | Rtype::Integers) {
+        // Integers are held twice: as they are, and widened.
+        check_room(value.len() as f64 * (size_of::<f64>() + size_of::<i32>()) as f64)?;
+        host::expand(value)?;
+    }
     match value.rtype() {
         Rtype::Doubles | Rtype::Integers if value.len() == 0 => Ok(Cow::Borrowed(&[])),
         Rtype::Doubles => Ok(Cow::Borrowed(value.as_real_slice().unwrap_or_default())),

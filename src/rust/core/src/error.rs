@@ -66,7 +66,9 @@ impl fmt::Display for Error {
                 Short(*mass),
                 Short(*lower)
             ),
-            Self::OutOfMemory => f.write_str("There is not enough memory for this `n`."),
+            Self::OutOfMemory => {
+                f.write_str("There is not enough memory for this `n`, or for these values.")
+            }
             Self::Aborted => f.write_str("The work was interrupted."),
         }
     }

@@ -100,9 +100,10 @@ impl Laws {
         let table = law.object("table")?;
         let built_from = table.object("built_from")?;
         ensure!(
-            ["kind", "definition", "constants", "params", "support", "knots"]
-                .iter()
-                .all(|field| law.find(field) == built_from.find(field)),
+            law.agrees_with(
+                &built_from,
+                ["kind", "definition", "constants", "params", "support", "knots"]
+            )?,
             "`{}` was edited after `law_custom()` tabulated it. Call `law_custom()` again.",
             law.argument
         );
@@ -152,7 +153,12 @@ fn frailty(law: &Object, params: &Object) -> Result<Frailty> {
 
 /// The entries of a list that are single numbers.
 fn scalars(list: Option<&Robj>) -> Vec<(&'static str, f64)> {
-    let scalar = |(name, value): (&'static str, Robj)| match numbers(&value, name).ok()?[..] {
+    let scalar = |(name, value): (&'static str, Robj)| match numbers(
+        Some(&value).filter(|x| x.len() == 1)?,
+        name,
+    )
+    .ok()?[..]
+    {
         [number] => Some((name, number)),
         _ => None,
     };

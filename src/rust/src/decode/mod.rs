@@ -8,11 +8,12 @@ pub use formula::check_size as check_formula_size;
 pub use law::{Laws, custom_definition, family_values};
 pub use scheme::{Schemes, side_of};
 
+use crate::host;
 use crate::vectors::numbers;
 use extendr_api::prelude::*;
 use rcens_core::error::collect;
 use rcens_core::random::Seed;
-use rcens_core::{Result, ensure, invalid};
+use rcens_core::{Error, Result, ensure, invalid};
 use std::borrow::Cow;
 
 /// A whole number from 0 to 2^31 − 1, which R has checked; anything else is clamped.
@@ -61,7 +62,7 @@ impl<'a> Object<'a> {
         Ok(Self { fields, argument })
     }
 
-    fn damaged(&self, field: &str, expected: &str) -> rcens_core::Error {
+    fn damaged(&self, field: &str, expected: &str) -> Error {
         invalid!("`{}` is damaged: its `{field}` must be {expected}.", self.argument)
     }
 
@@ -75,6 +76,24 @@ impl<'a> Object<'a> {
         self.find(field).ok_or_else(|| self.damaged(field, "present"))
     }
 
+    /// Whether `fields` are as `other` has them.
+    fn agrees_with<'f>(
+        &self,
+        other: &Self,
+        fields: impl IntoIterator<Item = &'f str>,
+    ) -> Result<bool> {
+        for field in fields {
+            let same = match (self.find(field), other.find(field)) {
+                (Some(a), Some(b)) => host::identical(a, b)?,
+                (a, b) => a.is_none() && b.is_none(),
+            };
+            if !same {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn object(&self, field: &str) -> Result<Self> {
         Self::new(self.get(field)?, self.argument)
     }
@@ -84,7 +103,10 @@ impl<'a> Object<'a> {
     }
 
     fn numbers(&self, field: &str) -> Result<Cow<'_, [f64]>> {
-        numbers(self.get(field)?, field).map_err(|_| self.damaged(field, "numeric"))
+        numbers(self.get(field)?, field).map_err(|error| match error {
+            Error::Invalid(_) => self.damaged(field, "numeric"),
+            other => other,
+        })
     }
 
     /// Numbers that all satisfy `valid`, which `expected` describes.
@@ -107,6 +129,7 @@ impl<'a> Object<'a> {
         expected: &str,
         valid: impl Fn(f64) -> bool,
     ) -> Result<f64> {
+        ensure!(self.get(field)?.len() == 1, "{}", self.damaged(field, expected));
         match self.numbers(field)?[..] {
             [value] if !value.is_nan() && valid(value) => Ok(value),
             _ => Err(self.damaged(field, expected)),
