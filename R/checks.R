@@ -121,7 +121,9 @@ check_law <- function(x, arg = "law") {
     refuse_missing(arg)
   }
   if (!is_law(x)) {
-    refuse(arg, "a law such as `law_weibull(2, 10)`", x)
+    family <- if (is_string(x)) family_named(x) else NA
+    hint <- if (is.na(family)) "" else paste0(" Call `law_", family, "()` with its parameters.")
+    refuse(arg, "a law such as `law_weibull(2, 10)`", x, hint)
   }
   x
 }

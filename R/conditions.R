@@ -37,6 +37,8 @@ describe <- function(x) {
     "a function"
   } else if (is.object(x) || !is.atomic(x)) {
     paste0("an object of class \"", class(x)[1], "\"")
+  } else if (NCOL(x) > 1) {
+    paste("a matrix with", ncol(x), "columns")
   } else if (length(x) != 1) {
     paste("a", mode(x), "vector of length", length(x))
   } else if (is.character(x)) {

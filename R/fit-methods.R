@@ -66,7 +66,7 @@ logLik.rcens_fit <- function(object, ...) {
 confint.rcens_fit <- function(object, parm, level = 0.95, ...) {
   tails <- 0.5 + c(-0.5, 0.5) * check_level(level)
   limits <- coef(object) + outer(object$std_errors, stats::qnorm(tails))
-  colnames(limits) <- paste(format(100 * tails, trim = TRUE, digits = 3), "%")
+  colnames(limits) <- paste(signif(100 * tails, 10), "%")
   if (missing(parm)) {
     return(limits)
   }

@@ -37,6 +37,9 @@ rcens_fit <- function(x, law, data = NULL, fixed = NULL) {
     fixed <- check_fixed(fixed)
   }
   law <- fit_model(law, fixed, observations)
+  if (!inherits(x, "rcens_sample") || is_altered(x)) {
+    check_times_possible(observations, law)
+  }
   hints <- law_coefficients(law)
   named <- if (is.character(fixed)) fixed else names(fixed)
   unknown <- setdiff(named, c(names(hints), names(held_params(law))))
@@ -56,6 +59,13 @@ rcens_fit <- function(x, law, data = NULL, fixed = NULL) {
     law <- with_coefficients(law, hints)
   }
   new_fit(observations, law, held)
+}
+
+check_times_possible <- function(observations, law) {
+  signed <- function(layer) layer$family == "custom" && layer$support[1] < 0
+  if (!any(vapply(layers_of(law), signed, NA))) {
+    refuse_negative_times(observations)
+  }
 }
 
 check_fixed <- function(fixed) {

@@ -35,19 +35,65 @@ check_observations <- function(found) {
   }
   fail(!is.finite(found$entry), "an entry time that is missing or infinite")
   fail(found$lower > found$upper | found$upper == -Inf, "an interval that ends before it starts")
+  if (length(found$entry) > 0) {
+    # A subject who was seen to enter had no event before.
+    open <- found$lower == -Inf & found$entry < found$upper
+    found$lower[open] <- found$entry[open]
+  }
   fail(found$entry > found$lower, "a time before its entry")
   found
 }
 
-censored_times <- function(time, status, right = TRUE, entry = NULL) {
-  matched <- is_numbers(time) && length(status) == length(time) &&
-    is.atomic(status) && !is.factor(status)
-  censored <- if (matched) which(status != 1)
-  if (!matched || any(status[censored] != 0)) {
+# A code for a missing value, such as -99, would count as a subject who tells nothing.
+refuse_negative_times <- function(observations) {
+  for (times in observations[c("lower", "upper", "entry")]) {
+    if (length(times) > 0 && min(times) < 0 && any(negative <- times < 0 & times > -Inf)) {
+      abort(
+        "`x` has the time ", describe(times[negative][1]), " in row ", which.max(negative),
+        ", but no lifetime is negative. If it stands for a missing value, drop the row."
+      )
+    }
+  }
+}
+
+# A column of times as plain numbers, in the units of `like` if both have units.
+as_times <- function(x, name, like = NULL) {
+  if (is.null(x)) {
+    return(NULL)
+  }
+  if (NCOL(x) != 1 || !(is_numbers(x) || (is.logical(x) && all(is.na(x))))) {
+    text <- if (is.factor(x) || is.character(x)) " Look for text or decimal commas in it." else ""
+    abort("`x` must have numeric times, but its `", name, "` is ", describe(x), ".", text)
+  }
+  if (inherits(x, "difftime") && inherits(like, "difftime")) {
+    units(x) <- units(like)
+  }
+  # A labelled column may declare some of its values missing.
+  if (is.object(x)) replace(as.double(x), is.na(x), NA) else as.double(x)
+}
+
+check_status <- function(status, n) {
+  if (length(status) != n || !is.atomic(status) || is.factor(status)) {
     abort("`x` must have numeric times, each with a status of 0 or 1.")
   }
-  time <- as.double(time)
-  open <- replace(time, censored, if (right) Inf else -Inf)
+  if (is.object(status)) {
+    status <- replace(as.vector(unclass(status)), is.na(status), NA)
+  }
+  if (any(status != 0 & status != 1, na.rm = TRUE)) {
+    hint <- if (all(status %in% c(1, 2, NA))) {
+      " If 2 is an event, give the formula `Surv(time, status) ~ 1`, which reads that coding."
+    }
+    row <- which.max(status != 0 & status != 1)
+    abort("`x` must have a status of 0 or 1, not ", describe(status[row]), " in row ", row, ".", hint)
+  }
+  status
+}
+
+censored_times <- function(time, status, right = TRUE, entry = NULL) {
+  entry <- as_times(entry, "entry", time)
+  time <- as_times(time, "time")
+  status <- check_status(status, length(time))
+  open <- replace(time, which(status != 1), if (right) Inf else -Inf)
   if (anyNA(status)) {
     open[is.na(status)] <- NA
   }
@@ -58,7 +104,7 @@ formula_response <- function(formula, data) {
   if (length(formula) != 3) {
     refuse("x", "a formula such as `Surv(time, status) ~ 1`", formula)
   }
-  if (!identical(formula[[3]], 1)) {
+  if (!is.numeric(formula[[3]]) || formula[[3]] != 1) {
     abort(
       "`x` has covariates, which `rcens_fit()` does not fit. Use `survival::survreg()` or ",
       "`survival::coxph()`."
@@ -91,25 +137,6 @@ surv_observations <- function(x) {
     ),
     abort("`x` is a `Surv` of type ", describe(type), ", but only one kind of event can be fitted.")
   )
-}
-
-frame_observations <- function(x) {
-  scheme <- attr(x, "censoring")
-  if (inherits(x, "rcens_sample") && !is_scheme(scheme)) {
-    abort("`x` has lost its scheme, so its side is unknown. Give it as a `Surv`.")
-  }
-  if (!is.null(scheme[["entry"]]) && is.null(x[["entry"]])) {
-    abort("`x` is left-truncated, but has lost its `entry` column.")
-  }
-  if (all(c("time", "status") %in% names(x))) {
-    censored_times(x$time, x$status, !identical(scheme[["side"]], "left"), x[["entry"]])
-  } else if (is_numbers(x[["lower"]]) && is_numbers(x[["upper"]])) {
-    unknown <- is.na(x$lower) & is.na(x$upper)
-    close <- function(end, limit) replace(as.double(end), is.na(end) & !unknown, limit)
-    list(lower = close(x$lower, -Inf), upper = close(x$upper, Inf), entry = x[["entry"]])
-  } else {
-    abort("`x` must have columns `time` and `status`, or `lower` and `upper`.")
-  }
 }
 
 legacy_observations <- function(x) {
