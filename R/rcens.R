@@ -24,8 +24,13 @@ rcens <- function(n, law, censoring = cens_none(), latent = FALSE) {
   }
   n <- if (!missing(n)) check_count(n, "n")
   latent <- check_flag(latent, "latent")
-  censoring <- calibrated(check_law(law), check_scheme(censoring))
-  draw_sample(law, censoring, n, latent, draw_seed(), thread_option())
+  check_law(law)
+  censoring <- calibrated(law, check_scheme(censoring))
+  sample <- draw_sample(law, censoring, n, latent, draw_seed(), thread_option())
+  if (has_covariates(law)) {
+    warn_of_tiny_times(sample)
+  }
+  sample
 }
 
 draw_sample <- function(law, censoring, n, latent, seed, threads) {
@@ -40,11 +45,15 @@ draw_sample <- function(law, censoring, n, latent, seed, threads) {
 #' @param time Lifetimes, with no missing value. `Inf` is a subject who never fails.
 #' @param censoring A [scheme][schemes] other than [cens_delayed()].
 #' @inheritParams rcens
-#' @return A data frame of class [`rcens_sample`][rcens_sample], in the order of `time`.
+#' @return A data frame of class [`rcens_sample`][rcens_sample], in the order of `time`. Where a
+#'   trial leaves subjects out, the row names are their places in `time`.
 #' @examples
 #' rcens_apply(c(2.1, 0.4, 3.3, 1.8, 0.9), cens_type1(share = 0.4))
 #' @export
 rcens_apply <- function(time, censoring, latent = FALSE) {
+  if (!missing(time) && NCOL(time) != 1) {
+    refuse("time", "a vector of lifetimes that are not yet censored", time)
+  }
   lifetimes <- check_numbers(time, "time", "lifetimes", function(x) x > -Inf, empty = TRUE)
   if (!is.null(check_scheme(censoring)[["entry"]])) {
     abort(

@@ -3,7 +3,7 @@
 #' A sample is a data frame that remembers its law and its calibrated scheme, in the attributes
 #' `"law"` and `"censoring"`. `summary()` compares the censored share with the one expected.
 #' `plot()` draws the Kaplan-Meier curve over the true one, or Turnbull's under left or interval
-#' censoring.
+#' censoring. See [sample_handling] for what a subset or a merge keeps.
 #'
 #' @param x,object A sample from [rcens()] or [rcens_apply()].
 #' @param n The rows to print, if there are more than twice as many.
@@ -24,18 +24,6 @@ is_whole_sample <- function(x) {
   is_scheme(attr(x, "censoring")) &&
     is.numeric(x[["status"]]) &&
     is.numeric(x[["time"]] %||% x[["upper"]])
-}
-
-# The data frame method drops attributes when columns are chosen, and with them the side.
-#' @rdname rcens_sample
-#' @export
-`[.rcens_sample` <- function(x, ...) {
-  part <- NextMethod()
-  if (is.data.frame(part)) {
-    attr(part, "law") <- attr(x, "law")
-    attr(part, "censoring") <- attr(x, "censoring")
-  }
-  part
 }
 
 #' @rdname rcens_sample
@@ -61,7 +49,7 @@ summary.rcens_sample <- function(object, ...) {
   }
   n <- nrow(object)
   censored <- sum(object$status == 0)
-  target <- expected_share(attr(object, "law"), attr(object, "censoring"), n)
+  target <- if (is_altered(object)) NA_real_ else expected_share(object)
   structure(
     list(
       n = n,
@@ -80,7 +68,10 @@ summary.rcens_sample <- function(object, ...) {
 }
 
 # NA where the sample does not tell: a trial cut at an event no longer knows its `n`.
-expected_share <- function(law, censoring, n) {
+expected_share <- function(sample) {
+  law <- attr(sample, "law")
+  censoring <- attr(sample, "censoring")
+  n <- nrow(sample)
   number <- function(x, otherwise) if (is.numeric(x) && length(x) == 1) x else otherwise
   stated <- number(censoring[["share"]], NA_real_)
   if (is.null(law) || n == 0 || (censoring$type == "trial" && !is.null(censoring[["events"]]))) {

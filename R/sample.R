@@ -9,14 +9,15 @@ sample_columns <- c(
 new_sample <- function(drawn, law, censoring) {
   columns <- c(observed_columns(drawn), subject_columns(drawn, law), latent_columns(drawn, law))
   n <- length(drawn$status)
+  rows <- .set_row_names(n)
   if (!is.null(drawn$reason) && n > 0 && min(drawn$status) < 0) {
     enrolled <- which(drawn$status >= 0)
     columns <- lapply(columns, take_rows, enrolled)
-    n <- length(enrolled)
+    rows <- if (is.null(law)) enrolled else .set_row_names(length(enrolled))
   }
   attributes(columns) <- list(
     names = names(columns),
-    row.names = .set_row_names(n),
+    row.names = rows,
     class = c("rcens_sample", "data.frame"),
     law = law,
     censoring = censoring
@@ -78,5 +79,29 @@ latent_columns <- function(drawn, law) {
   columns$frailty <- drawn$frailty
   columns
 }
+
+# survival merges times that differ by less than this, absolutely or as a share of their mean.
+survival_time_tolerance <- sqrt(.Machine$double.eps)
+
+# Returns whether it warned. A thousand rows are enough to see a share of 2%.
+warn_of_tiny_times <- function(sample) {
+  times <- .subset2(sample, "time")
+  if (length(times) > 1000) {
+    times <- times[seq.int(1, length(times), length.out = 1000)]
+  }
+  times <- times[times > 0 & times < Inf]
+  tiny <- sum(times < 10 * survival_time_tolerance * max(1, sum(times) / max(1, length(times))))
+  merged <- tiny >= max(2, 0.02 * length(times))
+  if (merged) {
+    warn(
+      "Many times are so small that `coxph()` and `survfit()` would merge them, and estimate ",
+      "wrongly. Centre the covariates, or give those functions `timefix = FALSE`.",
+      class = "rcens_tiny_times"
+    )
+  }
+  merged
+}
+
+has_covariates <- function(law) !is.null(.subset2(law, "law")) && !is.null(find_layer(law, "regression"))
 
 has_distribution <- function(law) is_law(law) && unwrap(rs_law_check(law, "law"))$has_hazard

@@ -15,7 +15,8 @@ rcens_apply(time, censoring, latent = FALSE)
 where they exist, \code{cured} and \code{frailty}.}
 }
 \value{
-A data frame of class \code{\link{rcens_sample}}, in the order of \code{time}.
+A data frame of class \code{\link{rcens_sample}}, in the order of \code{time}. Where a
+trial leaves subjects out, the row names are their places in \code{time}.
 }
 \description{
 A \code{share} is calibrated on the values of \code{time} themselves. A fixed limit can only censor a

@@ -3,15 +3,12 @@
 \name{plot.rcens_sample}
 \alias{plot.rcens_sample}
 \alias{rcens_sample}
-\alias{[.rcens_sample}
 \alias{print.rcens_sample}
 \alias{summary.rcens_sample}
 \alias{print.summary.rcens_sample}
 \title{Samples}
 \usage{
 \method{plot}{rcens_sample}(x, ...)
-
-\method{[}{rcens_sample}(x, ...)
 
 \method{print}{rcens_sample}(x, n = 10, ...)
 
@@ -35,7 +32,7 @@ times) and, for a trial, \code{reasons}. \code{print()} and \code{plot()} return
 A sample is a data frame that remembers its law and its calibrated scheme, in the attributes
 \code{"law"} and \code{"censoring"}. \code{summary()} compares the censored share with the one expected.
 \code{plot()} draws the Kaplan-Meier curve over the true one, or Turnbull's under left or interval
-censoring.
+censoring. See \link{sample_handling} for what a subset or a merge keeps.
 }
 \examples{
 d <- rcens(500, law_cure(law_weibull(2, 5), p = 0.3), cens_random(share = 0.5))
