@@ -42,6 +42,22 @@ impl<'g> Expr<'g> {
         [self].into_iter().chain(gradient.iter().copied()).chain(hessian).collect()
     }
 
+    /// The terms whose sign decides a comparison, or another branch, within this one.
+    pub fn switches(self) -> Vec<Self> {
+        use Binary::{Less, LessEqual, Max, Min};
+        let expr = |id: Id| self.graph.expr(id);
+        let switch = |id: Id| match expr(id).node() {
+            Node::Binary(Less | LessEqual | Min | Max, a, b) => Some(expr(a) - expr(b)),
+            Node::Unary(Unary::Abs | Unary::Sign, x) => Some(expr(x)),
+            _ => None,
+        };
+        self.graph.ancestors(&[self]).into_iter().filter_map(switch).collect()
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.as_constant() == Some(0.0)
+    }
+
     /// The log of the standard normal density.
     pub fn log_dnorm(self) -> Self {
         -0.5 * (self * self) - LN_SQRT_2PI

@@ -15,6 +15,8 @@ pub(super) enum Node {
     /// The argument that varies along a slice.
     Variable,
     Parameter(usize),
+    /// Another input with a value for each element of the slice.
+    Column(usize),
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
     Select(Id, Id, Id),
@@ -57,6 +59,10 @@ impl Graph {
 
     pub fn parameter(&self, index: usize, non_negative: bool) -> Expr<'_> {
         self.intern(Node::Parameter(index), non_negative)
+    }
+
+    pub fn column(&self, index: usize) -> Expr<'_> {
+        self.intern(Node::Column(index), false)
     }
 
     pub(super) fn intern(&self, node: Node, non_negative: bool) -> Expr<'_> {

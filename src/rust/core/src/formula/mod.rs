@@ -14,4 +14,4 @@ mod syntax;
 pub use graph::{Expr, Graph};
 pub use operation::Unary;
 pub use program::{Program, Registers};
-pub use syntax::{MAX_DEPTH, MAX_NODES, Syntax, is_supported};
+pub use syntax::{Input, MAX_DEPTH, MAX_NODES, Syntax, is_supported};

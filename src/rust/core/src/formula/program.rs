@@ -3,10 +3,14 @@
 use super::graph::{Expr, Id, Node};
 use super::operation::select;
 use crate::numeric::vector::vector_zip;
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
 /// Values in a register: enough to hide the cost of dispatch, few enough to stay in cache.
 const WIDTH: usize = 256;
+
+/// Fills a slice with the values of the column with this index, from this element on.
+pub type ColumnReader<'a> = dyn Fn(usize, usize, &mut [f64]) + 'a;
 
 #[derive(Debug, Clone, Copy)]
 enum Place {
@@ -60,9 +64,9 @@ impl Program {
         let mut free = Vec::new();
         let mut parametric = HashSet::new();
         for id in order {
-            let varies = node(id) == Node::Variable
+            let varies = matches!(node(id), Node::Variable | Node::Column(_))
                 || node(id).operands().any(|x| matches!(places[&x], Place::Register(_)));
-            if matches!(node(id), Node::Parameter(_))
+            if matches!(node(id), Node::Parameter(_) | Node::Column(_))
                 || node(id).operands().any(|x| parametric.contains(&x))
             {
                 parametric.insert(id);
@@ -91,8 +95,8 @@ impl Program {
             places.insert(id, Place::Register(target));
             program.steps.push((step, target));
             for x in node(id).operands() {
-                if let Place::Register(register) = places[&x]
-                    && last_use.get(&x) == Some(&id)
+                if let (Place::Register(register), true) =
+                    (places[&x], last_use.get(&x) == Some(&id))
                 {
                     last_use.remove(&x);
                     free.push(register);
@@ -110,6 +114,18 @@ impl Program {
 
     /// Writes each output at each of `xs`: output k fills row k of `out`, `xs.len()` long.
     pub fn run(&self, parameters: &[f64], xs: &[f64], out: &mut [f64], memory: &mut Registers) {
+        self.run_with_columns(parameters, xs, &|_, _, column| column.fill(f64::NAN), out, memory);
+    }
+
+    /// [`Self::run`], for terms that use columns.
+    pub fn run_with_columns(
+        &self,
+        parameters: &[f64],
+        xs: &[f64],
+        columns: &ColumnReader,
+        out: &mut [f64],
+        memory: &mut Registers,
+    ) {
         let Registers { scalars, vectors, seen } = memory;
         scalars.clear();
         for node in &self.scalars {
@@ -119,7 +135,7 @@ impl Program {
                 Node::Unary(op, x) => op.apply(scalars[x]),
                 Node::Binary(op, a, b) => op.apply(scalars[a], scalars[b]),
                 Node::Select(a, b, c) => select(scalars[a], scalars[b], scalars[c]),
-                Node::Variable => f64::NAN,
+                Node::Variable | Node::Column(_) => f64::NAN,
             });
         }
         if vectors.len() < self.registers {
@@ -136,7 +152,10 @@ impl Program {
             }
             for &(node, target) in fixed.iter().chain(&self.steps) {
                 let mut register = std::mem::take(&mut vectors[target]);
-                run_step(node, chunk, vectors, &mut register[..chunk.len()]);
+                match node {
+                    Node::Column(index) => columns(index, start, &mut register[..chunk.len()]),
+                    _ => run_step(node, chunk, vectors, &mut register[..chunk.len()]),
+                }
                 vectors[target] = register;
             }
             for (place, row) in self.outputs.iter().zip(out.chunks_mut(xs.len())) {
@@ -151,13 +170,18 @@ impl Program {
 
     /// Replaces each of `xs` by the only output's value there.
     pub fn map(&self, parameters: &[f64], xs: &mut [f64]) {
-        let mut memory = Registers::default();
-        let mut buffer = [0.0; WIDTH];
-        for chunk in xs.chunks_mut(WIDTH) {
-            let out = &mut buffer[..chunk.len()];
-            self.run(parameters, chunk, out, &mut memory);
-            chunk.copy_from_slice(out);
+        thread_local! {
+            static MEMORY: RefCell<(Registers, Vec<f64>)> = RefCell::default();
         }
+        MEMORY.with_borrow_mut(|(memory, inputs)| {
+            for chunk in xs.chunks_mut(WIDTH) {
+                // What the memory holds may come from another program.
+                memory.seen.clear();
+                inputs.clear();
+                inputs.extend_from_slice(chunk);
+                self.run(parameters, inputs, chunk, memory);
+            }
+        });
     }
 }
 

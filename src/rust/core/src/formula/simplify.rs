@@ -23,7 +23,7 @@ impl<'g> Expr<'g> {
             Node::Unary(op, a) => Shape::Unary(op, expr(a)),
             Node::Binary(op, a, b) => Shape::Binary(op, expr(a), expr(b)),
             Node::Select(a, b, c) => Shape::Select(expr(a), expr(b), expr(c)),
-            Node::Variable | Node::Parameter(_) => Shape::Input,
+            Node::Variable | Node::Parameter(_) | Node::Column(_) => Shape::Input,
         }
     }
 

@@ -2,7 +2,9 @@
 
 use super::graph::{Expr, Graph};
 use super::operation::{Binary, Unary};
-use crate::{Result, invalid};
+use super::program::{Program, Registers};
+use crate::error::filled;
+use crate::{Result, interrupt, invalid};
 
 /// The limits on a formula. The host enforces them as it builds the tree.
 pub const MAX_DEPTH: usize = 200;
@@ -17,7 +19,52 @@ pub enum Syntax {
     Call(String, Vec<Syntax>),
 }
 
+/// The value of a formula's parameter.
+#[derive(Debug, Clone, Copy)]
+pub enum Input<'a> {
+    Number(f64),
+    /// One for each row. A shorter column repeats.
+    Column(&'a [f64]),
+}
+
 impl Syntax {
+    /// Whether any leaf passes `test`.
+    pub fn uses(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        match self {
+            Self::Call(_, arguments) => arguments.iter().any(|argument| argument.uses(test)),
+            leaf => test(leaf),
+        }
+    }
+
+    /// The value in each of `rows`, of a formula that is free of the variable.
+    pub fn over_rows(&self, inputs: &[Input], rows: usize) -> Result<Vec<f64>> {
+        const STRETCH: usize = 4096;
+        let graph = Graph::default();
+        let term = |(index, input): (usize, &Input)| match input {
+            Input::Number(value) => graph.constant(*value),
+            Input::Column(_) => graph.column(index),
+        };
+        let terms: Vec<Expr> = inputs.iter().enumerate().map(term).collect();
+        let program = Program::compile(&[self.build(graph.constant(f64::NAN), &terms)?]);
+        let (mut values, mut memory) = (filled(0.0, rows)?, Registers::default());
+        for (first, out) in (0..).step_by(STRETCH).zip(values.chunks_mut(STRETCH)) {
+            interrupt::check()?;
+            let read = |index: usize, start: usize, register: &mut [f64]| {
+                let Input::Column(column) = inputs[index] else { return };
+                let from = (first + start) % column.len();
+                match column.get(from..from + register.len()) {
+                    Some(run) => register.copy_from_slice(run),
+                    None => {
+                        let repeated = column[from..].iter().chain(column.iter().cycle());
+                        register.iter_mut().zip(repeated).for_each(|(slot, x)| *slot = *x);
+                    }
+                }
+            };
+            program.run_with_columns(&[], &[0.0; STRETCH][..out.len()], &read, out, &mut memory);
+        }
+        Ok(values)
+    }
+
     /// The formula as a term in `variable` and `parameters`.
     pub fn build<'g>(&self, variable: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Expr<'g>> {
         match self {
