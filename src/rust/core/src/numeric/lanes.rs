@@ -72,6 +72,19 @@ pub fn sum(values: &[f64]) -> f64 {
     lanes.0.iter().chain(rest).sum()
 }
 
+/// Σ a · b, over slices of one length.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    const CHAINS: usize = 4 * WIDTH;
+    let (a, b) = (a.chunks_exact(CHAINS), b[..a.len()].chunks_exact(CHAINS));
+    let rest: f64 = a.remainder().iter().zip(b.remainder()).map(|(a, b)| a * b).sum();
+    let mut totals = [0.0; CHAINS];
+    for (a, b) in a.zip(b) {
+        (0..CHAINS).for_each(|lane| totals[lane] += a[lane] * b[lane]);
+    }
+    rest + sum(&totals)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

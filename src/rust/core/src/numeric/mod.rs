@@ -1,7 +1,9 @@
 //! Numerical building blocks that know nothing of survival data.
 
+pub mod axis;
 pub mod binomial;
 pub mod chebyshev;
+pub mod cubature;
 pub mod gamma;
 pub mod lanes;
 pub mod newton;

@@ -3,10 +3,10 @@
 //! The curve is integrated together with its derivatives, so these are exact too. One set of
 //! polynomial panels serves every observation.
 
-use super::axis::Axis;
 use super::{Curve, LogCurves, Model};
 use crate::Result;
 use crate::fit::jets::{Jets, pairs};
+use crate::numeric::axis::Axis;
 use crate::numeric::chebyshev::{POINTS, Panel, inner_points};
 use crate::numeric::vector::{exp, ln, ln1p, strong_product};
 

@@ -1,6 +1,5 @@
 //! Models: ln f and ln S with their derivatives, built from a law's [`Form`].
 
-mod axis;
 mod differenced;
 mod integrated;
 mod mixture;
