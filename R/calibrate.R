@@ -8,37 +8,102 @@
 #' `rcens_unreachable` that states the range. A law given by `random` alone is replaced by 500,000
 #' of its draws; a message then gives the Monte Carlo error.
 #'
+#' Shares are exact over the rows and arms as they will be drawn. Under [cens_delayed()], rows in
+#' order need another parameter than rows that are drawn, and a calibrated scheme holds both. Three
+#' cases count events among subjects who are not independent draws, and are only near: a trial cut
+#' at an event during accrual, listed withdrawals at fixed times, and a count over very many
+#' distinct rows in order. A message of class `rcens_approximate` says so.
+#'
 #' @param law A [law][laws].
 #' @param censoring A [scheme][schemes].
-#' @param n The sample size, for schemes that count events or withdrawals.
-#' @return `rcens_calibrate()` returns the scheme with its parameter (`$time`, `$law`, `$end` or
-#'   `$chance`) filled in, plus `$lambda`, the number solved, and `$error`, a bound on the error of
+#' @param n The sample size, for schemes that count events or withdrawals, and for arms whose sizes
+#'   are rounded. Without it, `rcens_share()` takes the rows of a law's `data` in order, as
+#'   [rcens()] does.
+#' @param by The name of a factor among the subjects' columns, such as `"arm"`.
+#' @return `rcens_calibrate()` returns the scheme with its parameter (`$time`, `$law`, `$end`,
+#'   `$dropout` or `$chance`) filled in,
+#'   plus `$lambda`, the number solved, and `$error`, a bound on the error of
 #'   the share. A scaled built-in law stays in its family. The result is never calibrated again:
 #'   with another law it keeps its parameter. A scheme with nothing to solve is returned as it is.
 #'
-#'   `rcens_share()` returns a number.
+#'   `rcens_share()` returns a number. With `by` it returns one for each level: the expected number
+#'   censored there over the expected number of subjects.
 #' @examples
 #' lifetime <- law_weibull_ph(1.5, 2.5)
 #' scheme <- rcens_calibrate(lifetime, cens_random(share = 0.4))
 #' scheme$law
 #' rcens_share(law_cure(lifetime, p = 0.3), scheme)
 #' @export
-rcens_calibrate <- function(law, censoring) {
+rcens_calibrate <- function(law, censoring, n = NULL) {
   check_intact_law(law)
-  calibrated(law, check_scheme(censoring))
+  n <- if_given(n, check_count, "n", least = 1)
+  scheme <- calibrated(law, check_scheme(censoring), n %||% NA_real_)
+  if (is.null(n) && !is.null(censoring[["entry"]]) && has_covariates(law)) {
+    scheme <- with_in_order_solution(scheme, law, censoring)
+  }
+  scheme
+}
+
+# Truncation favours the hardy among rows that are drawn, and nobody among rows in order, so the
+# two need different parameters.
+with_in_order_solution <- function(scheme, law, censoring) {
+  field <- unknown_field(censoring)
+  if (is.null(field)) {
+    return(scheme)
+  }
+  solved <- tryCatch(
+    unclass(suppressMessages(calibrated(law, censoring, NULL)))[c(field, "lambda", "error")],
+    rcens_error = conditionMessage
+  )
+  with_fields(scheme, list(in_order = list(replaces = unclass(scheme)[field], by = solved)))
+}
+
+for_rows_in_order <- function(scheme) {
+  stored <- scheme$in_order
+  if (!is.list(stored) || !identical(unclass(scheme)[names(stored$replaces)], stored$replaces)) {
+    return(scheme)
+  }
+  if (!is.list(stored$by)) {
+    abort("`censoring` was not calibrated for rows in order, so give `n`. ", stored$by[1])
+  }
+  with_fields(scheme, c(stored$by, list(in_order = NULL)))
 }
 
 #' @rdname rcens_calibrate
 #' @export
-rcens_share <- function(law, censoring, n = NULL) {
+rcens_share <- function(law, censoring, n = NULL, by = NULL) {
   check_law(law)
-  n <- if_given(n, check_count, "n", least = 1) %||% nrow(find_layer(law, "regression")$design)
-  found <- unwrap(rs_share(law, calibrated(law, check_scheme(censoring)), n))
+  n <- if_given(n, check_count, "n", least = 1)
+  groups <- if (!is.null(by)) share_groups(check_intact_law(law), by)
+  scheme <- calibrated(law, check_scheme(censoring), n)
+  found <- unwrap(rs_share(law, scheme, n, as.double(groups), nlevels(groups)))
   if (found$standard_error > 0) {
     report_simulation(found$standard_error)
   }
-  found$value
+  if (found$approximate) {
+    inform(
+      "This share takes the subjects for independent draws. Their arms or rows are fixed, so the ",
+      "true share differs a little, by less than about 1 / n.",
+      class = "rcens_approximate"
+    )
+  }
+  stats::setNames(found$value, levels(groups))
 }
+
+share_groups <- function(law, by) {
+  subjects <- subject_table(law)
+  if (!is_string(by)) {
+    refuse("by", "the name of a column, such as \"arm\"", by)
+  }
+  check_has_columns(subjects, by, "by")
+  groups <- if (is.atomic(subjects[[by]]) && NCOL(subjects[[by]]) == 1) as.factor(subjects[[by]])
+  if (!nlevels(groups) %in% seq_len(max_groups)) {
+    abort("`by` must name a factor, or a column with at most ", max_groups, " distinct values.")
+  }
+  groups
+}
+
+max_groups <- 1000
 
 # The field that a scheme's share stands in for, or NULL if there is nothing to solve.
 unknown_field <- function(scheme) {
@@ -48,34 +113,60 @@ unknown_field <- function(scheme) {
       scheme[["type"]],
       type1 = "time",
       random = "law",
-      trial = "end",
+      trial = if (is.null(scheme[["end"]])) "end" else "dropout",
       progressive = if (!is.null(scheme[["times"]])) "chance"
     )
   }
 }
 
-# `law` may also be a vector of lifetimes.
-calibrated <- function(law, scheme) {
+# `law` may also be a vector of lifetimes. `n` is NULL for rows in order, and NA for a large sample.
+calibrated <- function(law, scheme, n) {
   field <- unknown_field(scheme)
+  check_not_overdetermined(unclass(scheme))
   if (is.null(field)) {
     check_counted_share(law, scheme)
-    return(scheme)
+    in_order <- is.null(n) && !is.null(.subset2(scheme, "in_order")) && has_covariates(law)
+    return(if (in_order) for_rows_in_order(scheme) else scheme)
   }
-  found <- unwrap(rs_calibrate(law, scheme))
-  lambda <- found$value
-  scheme[[field]] <- if (field != "law") {
-    lambda
-  } else if (is.function(scheme$law)) {
-    scheme$law(lambda)
+  found <- if (identical(.subset2(scheme, "side"), "both")) {
+    solve_both_limits(law, scheme, n)
   } else {
-    scale_law(scheme$law, lambda)
+    unwrap(rs_calibrate(law, scheme, n))
   }
-  scheme$lambda <- lambda
-  scheme$error <- found$error + 4 * found$standard_error
   if (found$standard_error > 0) {
     report_simulation(found$standard_error)
   }
-  scheme
+  lambda <- found$value
+  form <- .subset2(scheme, field)
+  value <- if (is.function(form)) form(lambda) else if (is.list(form)) scale_law(form, lambda)
+  solved <- list(value %||% lambda, lambda = lambda, error = found$error + 4 * found$standard_error)
+  with_fields(scheme, `names<-`(solved, c(field, "lambda", "error")))
+}
+
+# Only an edit gives a scheme both a share and the parameter that the share stands in for.
+check_not_overdetermined <- function(scheme) {
+  if (is.null(scheme[["share"]]) || !is.null(scheme[["lambda"]])) {
+    return()
+  }
+  given <- switch(
+    scheme[["type"]],
+    type1 = "time", type2 = "m", trial = "events", progressive = c("removals", "chance")
+  )
+  for (name in given) {
+    if (!is.null(scheme[[name]])) abort("`censoring` has both `share` and `", name, "`. Keep one.")
+  }
+}
+
+solve_both_limits <- function(law, scheme, n) {
+  shares <- check_pair(scheme$share, "censoring$share")
+  solve <- function(share, side, none) {
+    if (share == 0) {
+      return(list(value = none, error = 0, standard_error = 0))
+    }
+    unwrap(rs_calibrate(law, with_fields(scheme, list(share = share, side = side)), n))
+  }
+  found <- Map(c, solve(shares[1], "both", -Inf)[1:3], solve(shares[2], "right", Inf)[1:3])
+  list(value = found$value, error = sum(found$error), standard_error = sum(found$standard_error))
 }
 
 # A share fixed by a count needs no solving, but can still lie below the cured share.
@@ -83,7 +174,7 @@ check_counted_share <- function(law, scheme) {
   counted <- .subset2(scheme, "type") %in% c("type2", "progressive") &&
     !is.null(scheme[["share"]]) && is.null(scheme[["times"]])
   if (counted && is_law(law) && isTRUE(unwrap(rs_law_can_cure(law))) && has_distribution(law)) {
-    unwrap(rs_share(law, scheme, NULL))
+    unwrap(rs_share(law, scheme, NA_real_, NULL, 0))
   }
 }
 

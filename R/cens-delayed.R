@@ -18,7 +18,7 @@
 #' @export
 cens_delayed <- function(censoring, entry) {
   check_scheme(censoring)
-  left <- identical(censoring[["side"]], "left")
+  left <- isTRUE(censoring[["side"]] %in% c("left", "both"))
   if (left || censoring$type == "trial" || !is.null(censoring[["entry"]])) {
     abort(
       "`censoring` must run on from entry. Left censoring does not, and `cens_trial()` and ",

@@ -20,7 +20,7 @@ cens_interval <- function(visits, share = 1, end = Inf) {
   }
   units <- time_units(visits = visits, end = end)
   regular <- !is_law(visits) && length(visits) == 1
-  end <- check_number(end, "end", "a positive time or Inf", function(x) x > 0)
+  end <- check_time_limit(end, "end")
   if (!is_law(visits)) {
     # Follow-up starts at 0, so a visit then tells nothing.
     if (is_numbers(visits) && length(visits) > 1 && isTRUE(visits[1] == 0)) {

@@ -4,7 +4,8 @@
 #'
 #' **Type II**, without `times`: `removals[i]` are withdrawn at the i-th event, so `n` must be
 #' `length(removals) + sum(removals)`. `share` instead spreads `round(n * share)` withdrawals
-#' evenly over the events.
+#' evenly over the events. With a `deadline` it is the adaptive scheme of Ng, Kundu and Chan (2009):
+#' later events withdraw nobody, until the last withdraws all who are left.
 #'
 #' **Type I**, with `times`: `removals[i]` are withdrawn at `times[i]`, or all who are left if they
 #' are fewer. Everyone left at the last time is censored, so its count may be left out. `share`
@@ -13,14 +14,19 @@
 #' @param removals The numbers withdrawn.
 #' @param share The expected censored share, in place of `removals`.
 #' @param times The increasing times of the withdrawals, for type I.
+#' @param deadline The time after which withdrawals wait for the last event, for type II.
 #' @return A [scheme][schemes].
 #' @examples
 #' rcens(10, law_exp(), cens_progressive(removals = c(2, 0, 1, 3)))
 #' rcens(10, law_exp(), cens_progressive(removals = c(2, 1), times = c(0.2, 0.5, 1)))
 #' @export
-cens_progressive <- function(removals = NULL, share = NULL, times = NULL) {
+cens_progressive <- function(removals = NULL, share = NULL, times = NULL, deadline = Inf) {
   check_one_of(removals = removals, share = share)
-  units <- time_units(times = times)
+  units <- time_units(times = times, deadline = deadline)
+  deadline <- check_time_limit(deadline, "deadline")
+  if (!is.null(times) && deadline < Inf) {
+    abort("`deadline` belongs to type II, so it cannot be given with `times`.")
+  }
   removals <- if_given(removals, check_numbers, "removals", "whole numbers from 0", is_count)
   times <- if_given(times, check_increasing_times, "times")
   if (!is.null(times) && !is.null(removals) && !(length(times) - length(removals)) %in% 0:1) {
@@ -29,7 +35,7 @@ cens_progressive <- function(removals = NULL, share = NULL, times = NULL) {
       length(removals), "."
     )
   }
-  new_scheme(
+  scheme <- new_scheme(
     "progressive",
     removals = removals,
     share = if_given(share, check_share),
@@ -37,4 +43,5 @@ cens_progressive <- function(removals = NULL, share = NULL, times = NULL) {
     chance = NULL,
     units = units
   )
+  if (deadline < Inf) with_fields(scheme, list(deadline = deadline)) else scheme
 }

@@ -146,3 +146,14 @@ check_intact_law <- function(x, arg = "law") {
   unwrap(rs_law_check(check_law(x, arg), arg))
   x
 }
+
+# Rust asks about a field that it does not know. Anything unlike a known name is the user's note.
+check_stray_field <- function(name, known, arg) {
+  distances <- utils::adist(strtrim(name, 60), known, ignore.case = TRUE)
+  if (isTRUE(min(distances) <= (nchar(name) > 2))) {
+    abort(
+      "`", arg, "` has a field `", name, "`, which would be ignored. Make it again with its ",
+      "constructor, and give `", known[which.min(distances)], "` there if it takes one."
+    )
+  }
+}

@@ -4,19 +4,14 @@
 read_formula <- function(formula, kind, params) {
   code <- formula[[2]]
   unwrap(rs_formula_check_size(list(code)))
-  variable <- if (kind == "quantile") "p" else "t"
-  if (variable %in% names(params)) {
-    abort("`params` cannot have a `", variable, "`: that is the variable of `", kind, "`.")
-  }
+  variable <- check_variable(kind, params)
   scope <- environment(formula) %||% globalenv()
   free <- setdiff(free_names(code), c(variable, names(params)))
   foreign <- character()
   compiled <- normalise_code(code, scope, function(name) foreign <<- c(foreign, name))
   constants <- lapply(stats::setNames(nm = free), capture_name, scope, kind, length(foreign) == 0)
   if (length(foreign) == 0) {
-    for (name in intersect(names(params), all.vars(code))) {
-      check_number(params[[name]], paste0("params$", name))
-    }
+    check_single_params(params, code)
     return(list(definition = compiled, constants = constants))
   }
   inform(
@@ -29,6 +24,20 @@ read_formula <- function(formula, kind, params) {
     c(variable, names(params))
   )
   list(definition = as.function(c(arguments, code), envir = list2env(constants, parent = scope)))
+}
+
+check_variable <- function(kind, params) {
+  variable <- if (kind == "quantile") "p" else "t"
+  if (variable %in% names(params)) {
+    abort("`params` cannot have a `", variable, "`: that is the variable of `", kind, "`.")
+  }
+  variable
+}
+
+check_single_params <- function(params, code) {
+  for (name in intersect(names(params), all.vars(code))) {
+    check_number(params[[name]], paste0("params$", name))
+  }
 }
 
 # The variables that `code` reads from outside itself. This and `normalise_code()` recurse from

@@ -29,6 +29,12 @@ with_held_params <- function(law, values) {
 
 numbered <- function(values, name) stats::setNames(values, sprintf("%s%d", name, seq_along(values)))
 
+regression_coefficients <- function(law) {
+  values <- law$params$coef
+  columns <- colnames(law$design)
+  if (is.null(names(values))) stats::setNames(values, columns) else values[columns]
+}
+
 own_coefficients <- function(law) {
   family <- family_of(law)
   entry <- function(name) {
@@ -38,15 +44,19 @@ own_coefficients <- function(law) {
   switch(
     law$family,
     mixture = numbered(utils::head(law$params$weights, -1), "weight"),
-    regression = law$params$coef[colnames(law$design)],
+    regression = regression_coefficients(law),
     c(numeric(), unlist(lapply(estimable_names(law), entry)))
   )
 }
 
 law_coefficients <- function(law) {
   inner <- lapply(inner_laws(law), law_coefficients)
-  if (law$family == "mixture") {
-    inner <- Map(function(x, i) `names<-`(x, sprintf("%s%d", names(x), i)), inner, seq_along(inner))
+  suffixes <- switch(law$family, mixture = seq_along(inner), arms = paste0(":", names(inner)))
+  if (!is.null(suffixes)) {
+    inner <- Map(function(x, end) `names<-`(x, sprintf("%s%s", names(x), end)), inner, suffixes)
+  }
+  if (law$family == "linked") {
+    inner[[1]] <- inner[[1]][-law$replaces]
   }
   values <- c(unlist(unname(inner)), own_coefficients(law))
   stats::setNames(values, make.unique(as.character(names(values)), sep = "_"))
@@ -59,7 +69,11 @@ with_coefficients <- function(law, values) {
     values <<- values[seq_along(values) > count]
     taken
   }
-  update <- function(inner) with_coefficients(inner, take(length(law_coefficients(inner))))
+  update <- function(inner) {
+    own <- law_coefficients(inner)
+    left <- setdiff(seq_along(own), law[["replaces"]])
+    with_coefficients(inner, replace(own, left, take(length(left))))
+  }
   law <- with_inner_laws(law, lapply(inner_laws(law), update))
   if (law$family == "mixture") {
     law$params$weights <- c(values, 1 - sum(values))

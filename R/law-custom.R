@@ -40,6 +40,15 @@
 #' simplifies to one. A Weibull tail continues it. Only a small hazard ratio, a frailty or late
 #' entry can bring that part into play, and each says so if it does.
 #'
+#' @section Covariates:
+#' With `data`, the formula may use its columns. `hazard = ~ r * exp((b0 + b1 * log(t)) * x)` is an
+#' effect that changes with time, and `hazard = ~ r * exp(b * (t > switch))` a covariate that does.
+#' The formula must compile, except in parts that read only columns. See [covariates].
+#'
+#' Each subject's law is integrated on its own, to about 1e-10 in probability. Comparisons with `t`,
+#' `pmin()`, `pmax()` and `abs()` give its knots. The close search for other narrow features is made
+#' only for the rows with extreme covariates.
+#'
 #' @param random,cdf,survival,quantile,density,hazard,cumhaz A function or a one-sided formula
 #'   (`random`: a function). `density` need not be normalised.
 #' @param params A named list of parameters. Single numbers among them can be fitted.
@@ -48,6 +57,7 @@
 #' @param bounds A named list of `c(lower, upper)` ranges for fitting. By default a parameter is
 #'   positive if its value is, and otherwise free.
 #' @param knots Times where the law jumps or kinks.
+#' @param data The population, as in [law_regression()], whose columns a formula may use.
 #' @return A [law][laws].
 #' @references Derflinger, Hörmann and Leydold's PINV method of numerical inversion, as in the
 #'   Runuran package, is the model for the table.
@@ -60,7 +70,8 @@
 #' @export
 law_custom <- function(
   random = NULL, cdf = NULL, survival = NULL, quantile = NULL, density = NULL, hazard = NULL,
-  cumhaz = NULL, params = list(), support = c(0, Inf), bounds = list(), knots = NULL
+  cumhaz = NULL, params = list(), support = c(0, Inf), bounds = list(), knots = NULL,
+  data = NULL
 ) {
   # In order of the digits that each keeps.
   given <- Filter(
@@ -85,6 +96,9 @@ law_custom <- function(
     bounds = complete_bounds(bounds, params),
     knots = check_numbers(knots %||% numeric(), "knots", empty = TRUE)
   )
+  if (!is.null(data)) {
+    return(define_with_columns(given, shared, check_data(data)))
+  }
   laws <- Map(
     define_custom,
     names(given),
@@ -158,6 +172,30 @@ define_custom <- function(kind, definition, shared, may_widen) {
     inform("`", kind, "` has mass at or below 0, so `support` is the whole line.")
     law
   })
+}
+
+# The table is that of the first row, and gives every row a time scale to start from.
+define_with_columns <- function(given, shared, data) {
+  kind <- names(given)[1]
+  if (length(given) > 1 || kind == "random" || !is_one_sided(given[[1]])) {
+    abort("With `data`, give the law as one formula, such as `hazard = ~ r * exp(b * x)`.")
+  }
+  variable <- check_variable(kind, shared$params)
+  reader <- column_reader(data, c(variable, names(shared$params)))
+  definition <- reader$read(given[[1]], kind)
+  if (length(reader$used()) == 0) {
+    abort("`", kind, "` uses no column of `data`. It has ", enumerate(names(data)), ".")
+  }
+  check_single_params(shared$params, definition)
+  law <- c(list(family = "custom", kind = kind), shared, definition = definition, reader$fields())
+  law$reference <- lapply(law$columns, `[`, 1)
+  law$formula <- given[[1]][[2]]
+  law$data <- kept_data(data, reader$used(), kind)
+  law <- with_source(law, c("formula", "terms", "columns"), reader$used())
+  law <- tryCatch(tabulate_custom(law), rcens_invalid = function(e) {
+    abort("In row 1 of `data`: ", conditionMessage(e))
+  })
+  check_rows(checked_law(law))
 }
 
 check_definition <- function(f, kind, params) {

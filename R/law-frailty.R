@@ -3,19 +3,19 @@
 #' A random factor with mean 1 multiplies each subject's hazard. As a law it is the marginal over
 #' that factor. `rcens(latent = TRUE)` shows each subject's `frailty`.
 #'
-#' @param law A law, which may come from [law_regression()].
+#' @param law A law, which may have [covariates].
 #' @param variance The variance of the factor itself, not of its log.
 #' @param family `"gamma"` or `"lnorm"`.
 #' @param cluster `NULL` gives each subject a frailty of its own. A number is a cluster size:
 #'   consecutive rows share a frailty, and the sample gains a `cluster` column. A string names the
-#'   column of a regression law's data whose equal values share one.
+#'   column of the law's `data` whose equal values share one.
 #' @return A [law][laws], with the inner law in `$law`.
 #' @examples
 #' twins <- law_frailty(law_weibull(2, 70), variance = 0.5, cluster = 2)
 #' rcens(6, twins, cens_type1(time = 80), latent = TRUE)
 #' @export
 law_frailty <- function(law, variance, family = c("gamma", "lnorm"), cluster = NULL) {
-  data <- find_layer(check_intact_law(law), "regression")$data
+  data <- law_data(check_intact_law(law))
   if (is_string(family) && tolower(family) == "lognormal") {
     family <- "lnorm"
   }
@@ -28,19 +28,22 @@ law_frailty <- function(law, variance, family = c("gamma", "lnorm"), cluster = N
       abort("A `cluster` size adds a column \"cluster\", which the data of `law` already have.")
     }
   }
-  new_law(
-    "frailty",
-    list(variance = check_number(variance, "variance")),
+  frail <- list(
+    family = "frailty",
+    params = list(variance = check_number(variance, "variance")),
     law = law,
     distribution = check_choice(family, "family", c("gamma", "lnorm")),
     cluster = cluster,
     membership = membership
   )
+  checked_law(
+    if (is.null(membership)) frail else with_source(frail, c("cluster", "membership"), cluster, data)
+  )
 }
 
 cluster_membership <- function(column, data) {
   if (is.null(data)) {
-    abort("`cluster` can name a column only when `law` comes from `law_regression()`.")
+    abort("`cluster` can name a column only when `law` has `data`, as from `law_regression()`.")
   }
   labels <- data[[check_choice(column, "cluster", names(data))]]
   if (anyNA(labels)) {

@@ -3,7 +3,8 @@
 #' Each subject follows one of the laws, chosen with probabilities `weights`. A fit numbers the
 #' parameters by component (`shape1`, `shape2`), and estimates every weight but the last.
 #'
-#' @param ... Any number of laws. One with covariates or a frailty counts as its marginal law.
+#' @param ... Any number of laws. They may have [covariates], in one `data`. Regression laws with
+#'   different `data` count as their marginal laws, and so does a law with a frailty.
 #' @param weights One probability for each law. They sum to 1.
 #' @return A [law][laws], with the laws in `$components`.
 #' @examples
@@ -18,5 +19,22 @@ law_mixture <- function(..., weights) {
   for (component in components) {
     if (!is_law(component)) refuse("...", "laws", component, " Give `weights` by name.")
   }
-  new_law("mixture", list(weights = check_numbers(weights, "weights")), components = components)
+  law <- list(
+    family = "mixture",
+    params = list(weights = check_numbers(weights, "weights")),
+    components = lapply(components, check_intact_law, "...")
+  )
+  law$shared <- if (shares_subjects(components)) TRUE
+  checked_law(law)
+}
+
+shares_subjects <- function(components) {
+  marginal <- function(layer) {
+    !has_subjects(layer) || layer$family %in% c("cure", "frailty", "mixture") ||
+      layer$family == "regression" && layer$model != "po"
+  }
+  any(vapply(components, has_subjects, NA)) &&
+    tryCatch(is.null(check_one_cohort(components)), rcens_invalid = function(e) {
+      if (all(vapply(do.call(c, lapply(components, layers_of)), marginal, NA))) FALSE else stop(e)
+    })
 }

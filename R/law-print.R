@@ -5,6 +5,7 @@
 format.rcens_law <- function(x, ...) {
   check_intact_law(x, "x")
   name <- paste0("law_", x$family)
+  rows <- function() if (!is.null(x[["data"]])) paste0("<", nrow(x$data), " rows>")
   switch(
     x$family,
     mixture = format_call(name, vapply(x$components, format, ""), x$params),
@@ -16,13 +17,27 @@ format.rcens_law <- function(x, ...) {
     ),
     regression = format_call(
       name,
-      c(format(x$law), format_code(x$formula), paste0("<", nrow(x$design), " rows>")),
+      c(format(x$law), format_code(x$formula), rows()),
       c(x$params, list(model = x$model))
+    ),
+    arms = format_call(
+      name,
+      paste(names(x$components), "=", vapply(x$components, format, "")),
+      list(
+        ratio = if (any(x$ratio != 1)) x$ratio,
+        allocation = if (x$allocation != "blocks") x$allocation
+      )
+    ),
+    linked = format_call(
+      name,
+      c(format(x$law), paste(names(x$formula), "= ~", vapply(x$formula, format_code, "")), rows()),
+      x$params
     ),
     scaled = paste(format_value(x$params$factor), "*", format(x$law)),
     custom = {
-      code <- if (is.function(x$definition)) "<function>" else paste("~", format_code(x$definition))
-      format_call(name, paste(x$kind, "=", code), x$params)
+      code <- x[["formula"]] %||% x$definition
+      code <- if (is.function(code)) "<function>" else paste("~", format_code(code))
+      format_call(name, c(paste(x$kind, "=", code), rows()), x$params)
     },
     format_call(name, arguments = x$params)
   )

@@ -1,9 +1,10 @@
 #' A law with covariates
 #'
 #' The rows of `data` are the population. With \eqn{\eta = X \beta}{eta = X beta}, proportional
-#' hazards multiply the hazard of `law` by \eqn{e^\eta}{exp(eta)}, and an accelerated failure time
-#' model multiplies its time. As a law it is the marginal over the rows, and a censored share is
-#' exact over them. Covariates need not be centred.
+#' hazards multiply the hazard of `law` by \eqn{e^\eta}{exp(eta)}, an accelerated failure time
+#' model multiplies its time, and proportional odds multiply its odds of failure by any time. As a
+#' law it is the marginal over the rows, and a censored share is exact over them.
+#' Covariates need not be centred.
 #'
 #' [rcens()] without `n` gives one subject for each row, in order. With `n` it draws rows with
 #' replacement. The sample holds the columns of `data`, except unused ones whose names it needs.
@@ -13,70 +14,59 @@
 #'   [stats::model.matrix()]. The intercept is dropped, since `law` plays its part.
 #' @param data A data frame with no missing value in the columns that `formula` uses.
 #' @param coef The coefficients, named as `model.matrix()` names its columns.
-#' @param model `"ph"` or `"aft"`.
+#' @param model `"ph"`, `"aft"` or `"po"`.
 #' @return A [law][laws], with the baseline in `$law`.
 #' @examples
 #' patients <- data.frame(arm = gl(2, 100, labels = c("A", "B")), age = rnorm(200, 60, 8))
 #' law <- law_regression(law_weibull(1.5, 40), ~ arm + age, patients, c(armB = -0.7, age = 0.03))
 #' head(rcens(law = law, censoring = cens_random(share = 0.3)))
 #' @export
-law_regression <- function(law, formula, data, coef, model = c("ph", "aft")) {
-  check_law(law)
-  model <- check_choice(model, "model", c("ph", "aft"))
-  if (missing(formula)) {
-    refuse_missing("formula")
-  }
-  if (!is_one_sided(formula)) {
-    refuse("formula", "a one-sided formula such as `~ arm`", formula)
-  }
-  if (missing(data)) {
-    refuse_missing("data")
-  }
-  if (!is.data.frame(data) || nrow(data) == 0) {
-    refuse("data", "a data frame with rows", data)
-  }
-  data <- as.data.frame(data)
+law_regression <- function(law, formula, data, coef, model = c("ph", "aft", "po")) {
+  check_intact_law(law)
+  # The choices of earlier releases, which a caller may pass on whole.
+  model <- if (identical(model, c("ph", "aft"))) "ph" else check_choice(model, "model", models)
+  check_one_sided(formula, "formula")
+  data <- check_data(data)
   design <- design_matrix(formula, data)
-  coef <- match_coefficients(coef, colnames(design))
-  used <- all.vars(stats::terms(formula, data = data))
-  taken <- intersect(names(data), sample_columns)
-  if (any(taken %in% used)) {
-    abort(
-      "`formula` uses ", enumerate(intersect(taken, used)), ", which a sample needs for a ",
-      "column of its own. Rename it in `data`."
-    )
-  }
+  new_regression(law, design, data, match_coefficients(coef, colnames(design)), model, formula)
+}
+
+models <- c("ph", "aft", "po")
+
+new_regression <- function(law, design, data, coef, model, formula) {
+  coding <- attr(design, "coding")
+  attr(design, "coding") <- NULL
+  used <- intersect(all.vars(coding$terms), names(data))
+  data <- kept_data(data, used, "formula")
+  check_one_cohort(list(law), data)
   # The environment has done its work, and would be saved with the law.
   environment(formula) <- globalenv()
-  new_law(
-    "regression",
-    list(coef = coef),
-    law = law,
-    model = model,
-    formula = formula,
-    data = data[!names(data) %in% taken],
-    design = design
-  )
+  environment(coding$terms) <- small_scope(coding$terms, names(data))
+  fields <- list(law = law, model = model, formula = formula, data = data, design = design)
+  law <- c(list(family = "regression", params = list(coef = coef)), fields, list(coding = coding))
+  checked_law(with_source(law, c("formula", "design"), used))
+}
+
+# An environment with only the local values that `code` names.
+small_scope <- function(code, columns) {
+  scope <- environment(code) %||% globalenv()
+  values <- mget(setdiff(all.names(code), columns), scope, ifnotfound = list(NULL), inherits = TRUE)
+  global <- function(name) identical(values[[name]], get0(name, globalenv()))
+  local <- Filter(function(name) is.atomic(values[[name]]) || !global(name), names(values))
+  values <- Filter(Negate(is.null), values[local])
+  if (length(values) == 0) globalenv() else list2env(values, parent = globalenv())
 }
 
 is_one_sided <- function(x) inherits(x, "formula") && length(x) == 2
 
-design_matrix <- function(formula, data) {
-  explain <- function(e) abort("`formula` cannot be applied to `data`: ", conditionMessage(e))
-  frame <- tryCatch(stats::model.frame(formula, data, na.action = stats::na.pass), error = explain)
-  incomplete <- names(frame)[vapply(frame, anyNA, NA)]
-  if (length(incomplete) > 0) {
-    abort("`data` has a missing value in ", enumerate(incomplete), ". Drop or impute those rows.")
+check_one_sided <- function(x, arg) {
+  if (missing(x)) {
+    refuse_missing(arg)
   }
-  if (!is.null(stats::model.offset(frame))) {
-    abort("`formula` has an offset. Give it as a term with a coefficient of 1.")
+  if (!is_one_sided(x)) {
+    refuse(arg, "a one-sided formula such as `~ arm`", x)
   }
-  design <- tryCatch(stats::model.matrix(attr(frame, "terms"), frame), error = explain)
-  if (nrow(design) != nrow(data)) {
-    abort("`formula` must give one value for each row of `data`.")
-  }
-  rownames(design) <- NULL
-  design[, colnames(design) != "(Intercept)", drop = FALSE]
+  x
 }
 
 match_coefficients <- function(coef, columns) {

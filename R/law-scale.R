@@ -6,7 +6,7 @@ scale_law <- function(law, factor) {
     scaled$params <- unwrap(rs_family_scale(law$family, law$params, factor))
   } else if (law$family == "scaled") {
     scaled$params$factor <- law$params$factor * factor
-  } else if (law$family == "custom") {
+  } else if (law$family %in% c("custom", "linked")) {
     return(wrapped())
   } else {
     scaled <- with_inner_laws(law, lapply(inner_laws(law), scale_law, factor))

@@ -8,7 +8,10 @@
 #'   [law_power_cutoff()] and [law_unif()].
 #' * Your own: [law_custom()].
 #' * Laws made from laws, which hold the inner one in `$law` or `$components`: [law_mixture()],
-#'   [law_cure()], [law_regression()] and [law_frailty()].
+#'   [law_cure()] and [law_frailty()].
+#' * Laws with [covariates]: [law_arms()], [law_regression()], [law_linked()], and [law_custom()]
+#'   with `data`.
+#' * From a fit to real data: [as_law()].
 #'
 #' [dlaw()] and its siblings evaluate a law. `plot()` draws its density, survival and hazard.
 #'
@@ -24,8 +27,9 @@
 NULL
 
 # Rust checks the values, so that a law edited by hand meets the same rules.
-new_law <- function(family, params, ...) {
-  law <- list(family = family, params = params, ...)
+new_law <- function(family, params, ...) checked_law(list(family = family, params = params, ...))
+
+checked_law <- function(law) {
   class(law) <- "rcens_law"
   table <- unwrap(rs_law_check(law, "law"))
   if (table$beyond > 1e-6) {
@@ -39,25 +43,19 @@ new_law <- function(family, params, ...) {
   law
 }
 
-# The first law of this family on the way in through the wrappers, or NULL.
-find_layer <- function(law, family) {
-  while (is.list(law) && !identical(law[["family"]], family)) {
-    law <- if (!identical(law[["family"]], "scaled")) law[["law"]]
-  }
-  law
-}
-
 # What the Rust family declares: the `names` of its parameters, and which are `held` or `many`.
 family_of <- function(law) defaults$families[[law$family]]
 
 is_family <- function(law) !is.null(family_of(law))
 
 # The laws that `law` is made from.
-inner_laws <- function(law) law[["components"]] %||% if (!is.null(law[["law"]])) list(law[["law"]])
+inner_laws <- function(law) {
+  .subset2(law, "components") %||% if (!is.null(.subset2(law, "law"))) list(.subset2(law, "law"))
+}
 
 with_inner_laws <- function(law, inner) {
   if (!is.null(law[["components"]])) {
-    law$components <- inner
+    law$components[] <- inner
   } else if (length(inner) > 0) {
     law$law <- inner[[1]]
   }

@@ -33,9 +33,7 @@
 #'
 #' An error or warning in one of your own functions reaches you unchanged.
 #'
-#' @section Limits:
-#' A sample has at most 2^31 - 1 rows. Times have no unit: a `difftime` counts in its own units.
-#'
+#' @seealso [limits], [covariates] and [migration].
 #' @examples
 #' set.seed(1)
 #' d <- rcens(200, law_weibull_ph(1.5, 2.5), cens_random(share = 0.4))

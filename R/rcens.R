@@ -4,7 +4,7 @@
 #' every scheme but [cens_delayed()] sees the same lifetimes. A scheme with a `share` is calibrated
 #' first; in a loop, do that once with [rcens_calibrate()].
 #'
-#' @param n The number of subjects, at most 2^31 - 1. With a [law_regression()], leave it out for
+#' @param n The number of subjects, at most 2^31 - 1. If `law` has `data`, leave it out for
 #'   one subject a row, in order.
 #' @param law A [law][laws].
 #' @param censoring A [scheme][schemes].
@@ -25,7 +25,7 @@ rcens <- function(n, law, censoring = cens_none(), latent = FALSE) {
   n <- if (!missing(n)) check_count(n, "n")
   latent <- check_flag(latent, "latent")
   check_law(law)
-  censoring <- calibrated(law, check_scheme(censoring))
+  censoring <- calibrated(law, check_scheme(censoring), n)
   sample <- draw_sample(law, censoring, n, latent, draw_seed(), thread_option())
   if (has_covariates(law)) {
     warn_of_tiny_times(sample)
@@ -34,7 +34,8 @@ rcens <- function(n, law, censoring = cens_none(), latent = FALSE) {
 }
 
 draw_sample <- function(law, censoring, n, latent, seed, threads) {
-  new_sample(unwrap(rs_sample(law, censoring, n, latent, seed, threads)), law, censoring)
+  drawn <- unwrap(rs_sample(law, censoring, n, latent, seed, threads))
+  new_sample(drawn, law, censoring, in_order = is.null(n))
 }
 
 #' Censor lifetimes that you already have
@@ -66,7 +67,7 @@ rcens_apply <- function(time, censoring, latent = FALSE) {
   }
   latent <- check_flag(latent, "latent")
   # An empty sample has no share to meet.
-  scheme <- calibrated(if (length(lifetimes) > 0) lifetimes else law_exp(), censoring)
+  scheme <- calibrated(if (length(lifetimes) > 0) lifetimes else law_exp(), censoring, NA_real_)
   columns <- unwrap(rs_apply(lifetimes, scheme, latent, draw_seed(), thread_option()))
   new_sample(columns, NULL, scheme)
 }

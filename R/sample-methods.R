@@ -3,14 +3,15 @@
 #' A sample is a data frame that remembers its law and its calibrated scheme, in the attributes
 #' `"law"` and `"censoring"`. `summary()` compares the censored share with the one expected.
 #' `plot()` draws the Kaplan-Meier curve over the true one, or Turnbull's under left or interval
-#' censoring. See [sample_handling] for what a subset or a merge keeps.
+#' censoring. Both show each arm. See [sample_handling] for what a subset or a merge keeps.
 #'
 #' @param x,object A sample from [rcens()] or [rcens_apply()].
 #' @param n The rows to print, if there are more than twice as many.
 #' @param ... Passed to the data frame method, or by `plot()` to [graphics::plot()].
 #' @return `summary()` returns a list with `n`, `events`, `censored`, `share`, `target` (the
 #'   expected share), `std_error` (that of a binomial share), `times` (quartiles of the observed
-#'   times) and, for a trial, `reasons`. `print()` and `plot()` return `x`, invisibly.
+#'   times), for a trial `reasons`, and with a factor `arm` the table `arms`.
+#'   `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' d <- rcens(500, law_cure(law_weibull(2, 5), p = 0.3), cens_random(share = 0.5))
 #' d
@@ -61,7 +62,8 @@ summary.rcens_sample <- function(object, ...) {
       times = stats::quantile(object[["time"]] %||% object$upper, na.rm = TRUE),
       reasons = if (is.factor(object[["reason"]])) c(table(object$reason)),
       law = attr(object, "law"),
-      censoring = attr(object, "censoring")
+      censoring = attr(object, "censoring"),
+      arms = summarise_arms(object)
     ),
     class = "summary.rcens_sample"
   )
@@ -72,13 +74,37 @@ expected_share <- function(sample) {
   law <- attr(sample, "law")
   censoring <- attr(sample, "censoring")
   n <- nrow(sample)
-  number <- function(x, otherwise) if (is.numeric(x) && length(x) == 1) x else otherwise
+  number <- function(x, otherwise) if (is.numeric(x) && length(x) > 0) sum(x) else otherwise
   stated <- number(censoring[["share"]], NA_real_)
   if (is.null(law) || n == 0 || (censoring$type == "trial" && !is.null(censoring[["events"]]))) {
     return(stated)
   }
-  found <- tryCatch(suppressMessages(rcens_share(law, censoring, n)), rcens_error = function(e) NA)
+  found <- quiet_share(sample)
   if (isTRUE(abs(found - stated) <= 1e-9 + number(censoring[["error"]], 0))) stated else found
+}
+
+quiet_share <- function(sample, by = NULL) {
+  law <- attr(sample, "law")
+  data <- law_data(law)
+  in_order <- !is.null(data) && identical(.subset(sample, names(data)), .subset(data, names(data)))
+  scheme <- attr(sample, "censoring")
+  # A trial leaves subjects out, so its rows do not tell its `n`.
+  n <- if (!in_order && (scheme$type != "trial" || is.null(arm_names(law)))) nrow(sample)
+  tryCatch(suppressMessages(rcens_share(law, scheme, n, by)), rcens_error = function(e) NA)
+}
+
+# One row for each arm, or NULL.
+summarise_arms <- function(sample) {
+  arm <- sample[["arm"]]
+  if (!is.factor(arm) || nrow(sample) == 0) {
+    return(NULL)
+  }
+  n <- c(table(arm))
+  events <- c(table(arm[sample$status == 1]))
+  law <- attr(sample, "law")
+  known <- !is.null(law) && identical(levels(subject_table(law)$arm), levels(arm))
+  target <- if (known) quiet_share(sample, "arm") else NA_real_
+  data.frame(arm = levels(arm), n, events, share = 1 - events / n, target, row.names = NULL)
 }
 
 #' @rdname rcens_sample
@@ -98,6 +124,12 @@ print.summary.rcens_sample <- function(x, ...) {
   )
   if (!is.null(x$reasons)) {
     print_wrapped("Reasons: ", paste(names(x$reasons), format_count(x$reasons), collapse = ", "))
+  }
+  if (!is.null(x$arms)) {
+    shown <- x$arms
+    shown[c("share", "target")] <- lapply(shown[c("share", "target")], vapply, percent, "")
+    names(shown)[4] <- "censored"
+    print(shown[c(1:4, if (!all(is.na(x$arms$target))) 5)], row.names = FALSE)
   }
   cat("Observed times:\n")
   print(signif(x$times, 4))

@@ -6,8 +6,10 @@ sample_columns <- c(
   "cured", "frailty"
 )
 
-new_sample <- function(drawn, law, censoring) {
-  columns <- c(observed_columns(drawn), subject_columns(drawn, law), latent_columns(drawn, law))
+new_sample <- function(drawn, law, censoring, in_order = FALSE) {
+  columns <- c(
+    observed_columns(drawn), subject_columns(drawn, law, in_order), latent_columns(drawn, law)
+  )
   n <- length(drawn$status)
   rows <- .set_row_names(n)
   if (!is.null(drawn$reason) && n > 0 && min(drawn$status) < 0) {
@@ -20,7 +22,8 @@ new_sample <- function(drawn, law, censoring) {
     row.names = rows,
     class = c("rcens_sample", "data.frame"),
     law = law,
-    censoring = censoring
+    censoring = censoring,
+    cut = drawn$cut
   )
   columns
 }
@@ -48,17 +51,26 @@ observed_columns <- function(drawn) {
   columns
 }
 
-subject_columns <- function(drawn, law) {
-  if (is.null(.subset2(law, "law"))) {
+subject_columns <- function(drawn, law, in_order) {
+  if (is.null(.subset2(law, "law")) && is.null(drawn$row)) {
     return(NULL)
   }
-  regression <- find_layer(law, "regression")
-  data <- regression$data
-  if (!is.null(regression) && !(is.data.frame(data) && nrow(data) == nrow(regression$design))) {
-    abort("`law` is damaged: its `data` no longer match its model matrix.")
+  data <- law_data(law)
+  arms <- arm_names(law)
+  rows <- drawn$row
+  if (!is.null(arms)) {
+    count <- nrow(data) %||% 1L
+    arm <- if (count == 1) rows else (rows - 1L) %/% count + 1L
+    rows <- rows - (arm - 1L) * count
   }
-  columns <- if (is.null(drawn$row)) as.list(data) else lapply(data, take_rows, drawn$row)
-  size <- find_layer(law, "frailty")$cluster
+  columns <- if (in_order) as.list(data) else lapply(data, take_rows, rows)
+  if (!all(vapply(columns, NROW, 0) == length(drawn$status)) || anyNA(names(columns))) {
+    abort("`law` is damaged: the columns of its `data` differ in length.")
+  }
+  if (!is.null(arms)) {
+    columns$arm <- structure(arm, levels = arms, class = "factor")
+  }
+  size <- layer_with(law, "cluster")[["cluster"]]
   if (is.numeric(size)) {
     columns$cluster <- (seq_along(drawn$status) - 1L) %/% as.integer(size) + 1L
   }
@@ -101,7 +113,5 @@ warn_of_tiny_times <- function(sample) {
   }
   merged
 }
-
-has_covariates <- function(law) !is.null(.subset2(law, "law")) && !is.null(find_layer(law, "regression"))
 
 has_distribution <- function(law) is_law(law) && unwrap(rs_law_check(law, "law"))$has_hazard

@@ -10,10 +10,13 @@
 #' * [cens_trial()]: staggered entry, dropout and one cut.
 #' * [cens_delayed()]: left truncation.
 #'
+#' A law inside a scheme may depend on the subject: see [covariates].
+#'
 #' `share` is the expected censored share, the cured included. Where it stands in for a scheme's
 #' own parameter, [rcens_calibrate()] solves that parameter. Statuses are never relabelled.
 #'
 #' @param x A scheme.
+#' @param i,name,value A field and its new value. A new `share` undoes a calibration.
 #' @param ... Ignored.
 #' @return `format()` returns one line of text. `print()` returns `x`, invisibly.
 #' @examples
@@ -29,7 +32,56 @@ new_scheme <- function(type, ..., units = NULL) {
   scheme
 }
 
-check_side <- function(side) check_choice(side, "side", c("right", "left"))
+with_fields <- function(scheme, fields) {
+  `class<-`(replace(unclass(scheme), names(fields), fields), class(scheme))
+}
+
+#' @rdname schemes
+#' @export
+`[[<-.rcens_scheme` <- function(x, i, value) {
+  scheme <- unclass(x)
+  # A new share undoes the calibration that met the old one.
+  if (identical(i, "share") && !is.null(value) && !is.null(scheme[["lambda"]])) {
+    solved <- c("time", "chance", if (identical(scheme[["end"]], scheme[["lambda"]])) "end")
+    scheme[intersect(c(solved, "lambda", "error", "in_order"), names(scheme))] <- list(NULL)
+  }
+  scheme[[i]] <- value
+  `class<-`(scheme, class(x))
+}
+
+#' @rdname schemes
+#' @export
+`$<-.rcens_scheme` <- function(x, name, value) `[[<-`(x, name, value) # nolint: object_name_linter.
+
+# The default of earlier releases is the first two, which a caller may pass on whole.
+check_side <- function(side, sides = c("right", "left")) {
+  if (identical(side, c("right", "left"))) "right" else check_choice(side, "side", sides)
+}
+
+# One value for each side that is censored, each passed through `check`.
+check_sides <- function(x, arg, side, check) {
+  if (is.null(x) || side != "both") {
+    return(if_given(x, check, arg))
+  }
+  vapply(check_pair(x, arg), check, 0, arg)
+}
+
+check_pair <- function(x, arg) {
+  if (!is_numbers(x) || length(x) != 2 || anyNA(x)) {
+    refuse(arg, "two numbers, for the left and the right, when `side` is \"both\"", x)
+  }
+  as.double(x)
+}
+
+check_side_shares <- function(share, side) {
+  share <- check_sides(share, "share", side, check_share)
+  if (side == "both" && sum(share) >= 1) {
+    abort("`share` must sum to less than 1 over the two sides, not ", sum(share), ".")
+  }
+  share
+}
+
+check_time_limit <- function(x, arg) check_number(x, arg, "a positive time or Inf", function(x) x > 0)
 
 # The units of the named times that are `difftime`s, which must agree.
 time_units <- function(...) {
@@ -63,8 +115,8 @@ if_given <- function(x, check, ...) if (!is.null(x)) check(x, ...)
 #' @export
 format.rcens_scheme <- function(x, ...) {
   check_scheme(x, "x")
-  hidden <- c("type", "units", "lambda", "error", "entry", "regular")
-  defaults <- list(side = "right", end = Inf)
+  hidden <- c("type", "units", "lambda", "error", "entry", "regular", "in_order")
+  defaults <- list(side = "right", end = Inf, followup = Inf, deadline = Inf)
   shown <- unclass(x)[setdiff(names(x), hidden)]
   for (name in intersect(names(defaults), names(shown))) {
     if (identical(shown[[name]], defaults[[name]])) shown[name] <- NULL

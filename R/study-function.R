@@ -23,7 +23,7 @@ fit_in_r <- function(plan, cell, replicates, deadline) {
     if (identical(drawn[["class"]], "rcens_too_few_events")) {
       next
     }
-    sample <- new_sample(unwrap(drawn), cell$law, cell$censoring)
+    sample <- new_sample(unwrap(drawn), cell$law, cell$censoring, is.null(cell$n))
     shares[j] <- sum(sample$status == 0) / length(sample$status)
     set_generator_state(rs_generator_state(c(seed, user_branch)))
     found <- tryCatch(

@@ -37,7 +37,7 @@ plan_study <- function(law, censoring, n, reps, fit, truth, level, keep) {
       suggest(unknown[1], names(plan$truths[[1]]))
     )
   }
-  plan$schemes <- lapply(laws, function(law) lapply(schemes, calibrated, law = law))
+  plan$schemes <- lapply(laws, function(law) lapply(schemes, calibrated, law = law, n = if (!is.null(sizes)) NA_real_))
   for (i in seq_len(nrow(plan$cells))) {
     cell <- study_cell(plan, i)
     unwrap(rs_study_check(cell$law, cell$censoring, cell$n, cell$model, length(cell$truth)))
@@ -68,7 +68,7 @@ study_cells <- function(laws, scheme_count, sizes, reps, fitted_in_r) {
   cells <- do.call(
     rbind,
     lapply(seq_along(laws), function(i) {
-      own <- sizes %||% nrow(find_layer(laws[[i]], "regression")$design)
+      own <- sizes %||% nrow(law_data(laws[[i]]))
       if (is.null(own)) {
         refuse_missing("n")
       }
@@ -94,7 +94,7 @@ study_cells <- function(laws, scheme_count, sizes, reps, fitted_in_r) {
 }
 
 study_model <- function(law, fit) {
-  if (is.null(fit) && !is.null(find_layer(law, "regression"))) {
+  if (is.null(fit) && has_subjects(law)) {
     abort(
       "`fit` must be a function when `law` has covariates, such as ",
       "`function(d) survival::coxph(survival::Surv(time, status) ~ arm, d)`."
@@ -107,7 +107,7 @@ study_model <- function(law, fit) {
 study_truth <- function(law, model, truth) {
   known <- law_coefficients(law)
   if (is.null(model)) {
-    truth <- truth %||% find_layer(law, "regression")$params$coef %||% known
+    truth <- truth %||% layer_with(law, "design")$params$coef %||% known
     if (length(truth) == 0) {
       abort("`truth` is needed, because `law` has no parameters.")
     }

@@ -139,3 +139,6 @@ law_or_null <- function(make, x) {
   }
   law
 }
+
+# Whether fitting this law calls R, which only R's own thread may do.
+calls_r <- function(law) any(vapply(layers_of(law), function(x) is.function(x[["definition"]]), NA))

@@ -4,7 +4,7 @@
 \alias{cens_progressive}
 \title{Progressive censoring}
 \usage{
-cens_progressive(removals = NULL, share = NULL, times = NULL)
+cens_progressive(removals = NULL, share = NULL, times = NULL, deadline = Inf)
 }
 \arguments{
 \item{removals}{The numbers withdrawn.}
@@ -12,6 +12,8 @@ cens_progressive(removals = NULL, share = NULL, times = NULL)
 \item{share}{The expected censored share, in place of \code{removals}.}
 
 \item{times}{The increasing times of the withdrawals, for type I.}
+
+\item{deadline}{The time after which withdrawals wait for the last event, for type II.}
 }
 \value{
 A \link[=schemes]{scheme}.
@@ -22,7 +24,8 @@ Survivors chosen at random are withdrawn along the way.
 \details{
 \strong{Type II}, without \code{times}: \code{removals[i]} are withdrawn at the i-th event, so \code{n} must be
 \code{length(removals) + sum(removals)}. \code{share} instead spreads \code{round(n * share)} withdrawals
-evenly over the events.
+evenly over the events. With a \code{deadline} it is the adaptive scheme of Ng, Kundu and Chan (2009):
+later events withdraw nobody, until the last withdraws all who are left.
 
 \strong{Type I}, with \code{times}: \code{removals[i]} are withdrawn at \code{times[i]}, or all who are left if they
 are fewer. Everyone left at the last time is censored, so its count may be left out. \code{share}

@@ -11,7 +11,7 @@ cens_random(law = law_unif(), share = NULL, side = "right", end = Inf)
 
 \item{share}{The expected censored share, the cured included.}
 
-\item{side}{\code{"right"} or \code{"left"}.}
+\item{side}{\code{"right"}, \code{"left"} or, under type I and II, \code{"both"}.}
 
 \item{end}{The end of follow-up.}
 }

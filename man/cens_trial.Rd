@@ -4,15 +4,28 @@
 \alias{cens_trial}
 \title{A trial: staggered entry, dropout and one cut}
 \usage{
-cens_trial(accrual, dropout = NULL, end = NULL, events = NULL, share = NULL)
+cens_trial(
+  accrual,
+  dropout = NULL,
+  end = NULL,
+  events = NULL,
+  share = NULL,
+  followup = Inf,
+  rule = c("first", "last")
+)
 }
 \arguments{
 \item{accrual}{The \link[=laws]{law} of the calendar time of entry.}
 
 \item{dropout}{The law of the time from entry to dropout, or \code{NULL} for none.}
 
-\item{end, events, share}{Give one: the calendar time of the cut, the event at which it falls, or
-the expected censored share, for which \code{end} is solved.}
+\item{end, events, share}{The calendar time of the cut, the event at which it falls, and the
+expected censored share. \code{share} alone solves \code{end}. With \code{end}, \code{share} solves the time scale
+of \code{dropout}, and \code{events} cuts by \code{rule}.}
+
+\item{followup}{The longest time for which a subject is followed.}
+
+\item{rule}{With both \code{end} and \code{events}, \code{"first"} cuts at the earlier and \code{"last"} at the later.}
 }
 \value{
 A \link[=schemes]{scheme}.
@@ -24,7 +37,8 @@ fewer than \code{n} rows; shares are among those enrolled.
 }
 \details{
 \code{time} runs from entry. The sample adds \code{enrolled}, the calendar time of entry, and \code{reason}, a
-factor with levels \code{"event"}, \code{"dropout"} and \code{"end"}.
+factor with levels \code{"event"}, \code{"dropout"} and \code{"end"}, which is the cut or the end of \code{followup}.
+Its attribute \code{"cut"} is the calendar time of the cut.
 }
 \examples{
 lifetime <- law_exp(log(2) / 6)

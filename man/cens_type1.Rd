@@ -11,7 +11,7 @@ cens_type1(time = NULL, share = NULL, side = "right")
 
 \item{share}{The expected censored share, the cured included, in place of \code{time}.}
 
-\item{side}{\code{"right"} or \code{"left"}.}
+\item{side}{\code{"right"}, \code{"left"} or, under type I and II, \code{"both"}.}
 }
 \value{
 A \link[=schemes]{scheme}.
@@ -19,7 +19,12 @@ A \link[=schemes]{scheme}.
 \description{
 Lifetimes at or beyond the limit are censored there. On the left, those at or below it are.
 }
+\details{
+With \code{side = "both"}, as with two limits of detection, \code{time} or \code{share} has two numbers, for the
+left and the right. The sample then has \code{lower}, \code{upper} and \code{status}, as from \code{\link[=cens_interval]{cens_interval()}}.
+}
 \examples{
 rcens(5, law_weibull_ph(1.5, 2.5), cens_type1(time = 0.5))
 rcens_calibrate(law_weibull_ph(1.5, 2.5), cens_type1(share = 0.4))$time
+rcens(5, law_lnorm(), cens_type1(share = c(0.2, 0.1), side = "both"))
 }

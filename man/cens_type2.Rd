@@ -11,7 +11,7 @@ cens_type2(m = NULL, share = NULL, side = "right")
 
 \item{share}{In place of \code{m}: it stands for \code{round(n * share)}.}
 
-\item{side}{\code{"right"} or \code{"left"}.}
+\item{side}{\code{"right"}, \code{"left"} or, under type I and II, \code{"both"}.}
 }
 \value{
 A \link[=schemes]{scheme}.
@@ -19,6 +19,10 @@ A \link[=schemes]{scheme}.
 \description{
 The \code{m} longest lifetimes are censored at the last observed event; on the left, the \code{m}
 shortest are censored at the first. Rows stay in the order in which they were drawn.
+}
+\details{
+With \code{side = "both"}, \code{m} or \code{share} has two numbers, for the left and the right. The sample then
+has \code{lower}, \code{upper} and \code{status}, as from \code{\link[=cens_interval]{cens_interval()}}.
 }
 \examples{
 rcens(6, law_weibull_ph(1.5, 2.5), cens_type2(m = 2))

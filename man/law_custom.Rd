@@ -15,7 +15,8 @@ law_custom(
   params = list(),
   support = c(0, Inf),
   bounds = list(),
-  knots = NULL
+  knots = NULL,
+  data = NULL
 )
 }
 \arguments{
@@ -31,6 +32,8 @@ has mass below 0, as \code{pnorm} has, the whole line is used, with a message.}
 positive if its value is, and otherwise free.}
 
 \item{knots}{Times where the law jumps or kinks.}
+
+\item{data}{The population, as in \code{\link[=law_regression]{law_regression()}}, whose columns a formula may use.}
 }
 \value{
 A \link[=laws]{law}.
@@ -80,6 +83,17 @@ The table reaches a survival of 1e-13 from \code{cdf} or \code{quantile}, 1e-90 
 from \code{survival}, and a cumulative hazard of 1e5 from \code{hazard}, \code{cumhaz} or a formula that
 simplifies to one. A Weibull tail continues it. Only a small hazard ratio, a frailty or late
 entry can bring that part into play, and each says so if it does.
+}
+
+\section{Covariates}{
+
+With \code{data}, the formula may use its columns. \code{hazard = ~ r * exp((b0 + b1 * log(t)) * x)} is an
+effect that changes with time, and \code{hazard = ~ r * exp(b * (t > switch))} a covariate that does.
+The formula must compile, except in parts that read only columns. See \link{covariates}.
+
+Each subject's law is integrated on its own, to about 1e-10 in probability. Comparisons with \code{t},
+\code{pmin()}, \code{pmax()} and \code{abs()} give its knots. The close search for other narrow features is made
+only for the rows with extreme covariates.
 }
 
 \examples{

@@ -7,7 +7,7 @@
 law_frailty(law, variance, family = c("gamma", "lnorm"), cluster = NULL)
 }
 \arguments{
-\item{law}{A law, which may come from \code{\link[=law_regression]{law_regression()}}.}
+\item{law}{A law, which may have \link{covariates}.}
 
 \item{variance}{The variance of the factor itself, not of its log.}
 
@@ -15,7 +15,7 @@ law_frailty(law, variance, family = c("gamma", "lnorm"), cluster = NULL)
 
 \item{cluster}{\code{NULL} gives each subject a frailty of its own. A number is a cluster size:
 consecutive rows share a frailty, and the sample gains a \code{cluster} column. A string names the
-column of a regression law's data whose equal values share one.}
+column of the law's \code{data} whose equal values share one.}
 }
 \value{
 A \link[=laws]{law}, with the inner law in \verb{$law}.

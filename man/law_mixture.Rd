@@ -7,7 +7,8 @@
 law_mixture(..., weights)
 }
 \arguments{
-\item{...}{Any number of laws. One with covariates or a frailty counts as its marginal law.}
+\item{...}{Any number of laws. They may have \link{covariates}, in one \code{data}. Regression laws with
+different \code{data} count as their marginal laws, and so does a law with a frailty.}
 
 \item{weights}{One probability for each law. They sum to 1.}
 }

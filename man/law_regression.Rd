@@ -4,7 +4,7 @@
 \alias{law_regression}
 \title{A law with covariates}
 \usage{
-law_regression(law, formula, data, coef, model = c("ph", "aft"))
+law_regression(law, formula, data, coef, model = c("ph", "aft", "po"))
 }
 \arguments{
 \item{law}{The baseline law, at \eqn{\eta = 0}{eta = 0}.}
@@ -16,16 +16,17 @@ law_regression(law, formula, data, coef, model = c("ph", "aft"))
 
 \item{coef}{The coefficients, named as \code{model.matrix()} names its columns.}
 
-\item{model}{\code{"ph"} or \code{"aft"}.}
+\item{model}{\code{"ph"}, \code{"aft"} or \code{"po"}.}
 }
 \value{
 A \link[=laws]{law}, with the baseline in \verb{$law}.
 }
 \description{
 The rows of \code{data} are the population. With \eqn{\eta = X \beta}{eta = X beta}, proportional
-hazards multiply the hazard of \code{law} by \eqn{e^\eta}{exp(eta)}, and an accelerated failure time
-model multiplies its time. As a law it is the marginal over the rows, and a censored share is
-exact over them. Covariates need not be centred.
+hazards multiply the hazard of \code{law} by \eqn{e^\eta}{exp(eta)}, an accelerated failure time
+model multiplies its time, and proportional odds multiply its odds of failure by any time. As a
+law it is the marginal over the rows, and a censored share is exact over them.
+Covariates need not be centred.
 }
 \details{
 \code{\link[=rcens]{rcens()}} without \code{n} gives one subject for each row, in order. With \code{n} it draws rows with

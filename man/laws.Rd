@@ -34,7 +34,10 @@ sent to workers. Any law works with any \link[=schemes]{scheme}.
 \code{\link[=law_power_cutoff]{law_power_cutoff()}} and \code{\link[=law_unif]{law_unif()}}.
 \item Your own: \code{\link[=law_custom]{law_custom()}}.
 \item Laws made from laws, which hold the inner one in \verb{$law} or \verb{$components}: \code{\link[=law_mixture]{law_mixture()}},
-\code{\link[=law_cure]{law_cure()}}, \code{\link[=law_regression]{law_regression()}} and \code{\link[=law_frailty]{law_frailty()}}.
+\code{\link[=law_cure]{law_cure()}} and \code{\link[=law_frailty]{law_frailty()}}.
+\item Laws with \link{covariates}: \code{\link[=law_arms]{law_arms()}}, \code{\link[=law_regression]{law_regression()}}, \code{\link[=law_linked]{law_linked()}}, and \code{\link[=law_custom]{law_custom()}}
+with \code{data}.
+\item From a fit to real data: \code{\link[=as_law]{as_law()}}.
 }
 
 \code{\link[=dlaw]{dlaw()}} and its siblings evaluate a law. \code{plot()} draws its density, survival and hazard.

@@ -46,15 +46,13 @@ Every error has class \code{rcens_error}, and one of these:\tabular{ll}{
 An error or warning in one of your own functions reaches you unchanged.
 }
 
-\section{Limits}{
-
-A sample has at most 2^31 - 1 rows. Times have no unit: a \code{difftime} counts in its own units.
-}
-
 \examples{
 set.seed(1)
 d <- rcens(200, law_weibull_ph(1.5, 2.5), cens_random(share = 0.4))
 rcens_fit(d, "weibull_ph")
+}
+\seealso{
+\link{limits}, \link{covariates} and \link{migration}.
 }
 \author{
 \strong{Maintainer}: rcens developers \email{rcens@example.org}

@@ -7,7 +7,7 @@
 rcens(n, law, censoring = cens_none(), latent = FALSE)
 }
 \arguments{
-\item{n}{The number of subjects, at most 2^31 - 1. With a \code{\link[=law_regression]{law_regression()}}, leave it out for
+\item{n}{The number of subjects, at most 2^31 - 1. If \code{law} has \code{data}, leave it out for
 one subject a row, in order.}
 
 \item{law}{A \link[=laws]{law}.}

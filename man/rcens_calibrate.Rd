@@ -5,24 +5,30 @@
 \alias{rcens_share}
 \title{Go between a scheme's parameter and its censored share}
 \usage{
-rcens_calibrate(law, censoring)
+rcens_calibrate(law, censoring, n = NULL)
 
-rcens_share(law, censoring, n = NULL)
+rcens_share(law, censoring, n = NULL, by = NULL)
 }
 \arguments{
 \item{law}{A \link[=laws]{law}.}
 
 \item{censoring}{A \link[=schemes]{scheme}.}
 
-\item{n}{The sample size, for schemes that count events or withdrawals.}
+\item{n}{The sample size, for schemes that count events or withdrawals, and for arms whose sizes
+are rounded. Without it, \code{rcens_share()} takes the rows of a law's \code{data} in order, as
+\code{\link[=rcens]{rcens()}} does.}
+
+\item{by}{The name of a factor among the subjects' columns, such as \code{"arm"}.}
 }
 \value{
-\code{rcens_calibrate()} returns the scheme with its parameter (\verb{$time}, \verb{$law}, \verb{$end} or
-\verb{$chance}) filled in, plus \verb{$lambda}, the number solved, and \verb{$error}, a bound on the error of
+\code{rcens_calibrate()} returns the scheme with its parameter (\verb{$time}, \verb{$law}, \verb{$end},
+\verb{$dropout} or \verb{$chance}) filled in,
+plus \verb{$lambda}, the number solved, and \verb{$error}, a bound on the error of
 the share. A scaled built-in law stays in its family. The result is never calibrated again:
 with another law it keeps its parameter. A scheme with nothing to solve is returned as it is.
 
-\code{rcens_share()} returns a number.
+\code{rcens_share()} returns a number. With \code{by} it returns one for each level: the expected number
+censored there over the expected number of subjects.
 }
 \description{
 \code{rcens_calibrate()} solves the parameter that gives the scheme's \code{share}. \code{rcens_share()} gives
@@ -33,6 +39,12 @@ bracket, no random numbers and no particular time unit, and are accurate to 1e-9
 A share that the scheme cannot give, such as one below the cured share, is an error of class
 \code{rcens_unreachable} that states the range. A law given by \code{random} alone is replaced by 500,000
 of its draws; a message then gives the Monte Carlo error.
+
+Shares are exact over the rows and arms as they will be drawn. Under \code{\link[=cens_delayed]{cens_delayed()}}, rows in
+order need another parameter than rows that are drawn, and a calibrated scheme holds both. Three
+cases count events among subjects who are not independent draws, and are only near: a trial cut
+at an event during accrual, listed withdrawals at fixed times, and a count over very many
+distinct rows in order. A message of class \code{rcens_approximate} says so.
 }
 \examples{
 lifetime <- law_weibull_ph(1.5, 2.5)

@@ -2,16 +2,24 @@
 % Please edit documentation in R/scheme.R
 \name{schemes}
 \alias{schemes}
+\alias{[[<-.rcens_scheme}
+\alias{$<-.rcens_scheme}
 \alias{format.rcens_scheme}
 \alias{print.rcens_scheme}
 \title{Schemes: what is observed}
 \usage{
+\method{[[}{rcens_scheme}(x, i) <- value
+
+\method{$}{rcens_scheme}(x, name) <- value
+
 \method{format}{rcens_scheme}(x, ...)
 
 \method{print}{rcens_scheme}(x, ...)
 }
 \arguments{
 \item{x}{A scheme.}
+
+\item{i, name, value}{A field and its new value. A new \code{share} undoes a calibration.}
 
 \item{...}{Ignored.}
 }
@@ -31,6 +39,8 @@ A scheme is a plain list of class \code{rcens_scheme}. Any scheme works with any
 \item \code{\link[=cens_trial]{cens_trial()}}: staggered entry, dropout and one cut.
 \item \code{\link[=cens_delayed]{cens_delayed()}}: left truncation.
 }
+
+A law inside a scheme may depend on the subject: see \link{covariates}.
 
 \code{share} is the expected censored share, the cured included. Where it stands in for a scheme's
 own parameter, \code{\link[=rcens_calibrate]{rcens_calibrate()}} solves that parameter. Statuses are never relabelled.

@@ -1,6 +1,6 @@
 //! Solves a scheme's parameter for a censored share.
 
-use crate::censor::{Layout, Observed, Scheme, Side};
+use crate::censor::{Observed, Scheme};
 use crate::error::Short;
 use crate::numeric::quadrature::Estimate;
 use crate::numeric::root::{Search, search};
@@ -21,16 +21,22 @@ pub struct Problem {
     pub slack: f64,
 }
 
-/// The expected censored share, to [`SHARE_TOLERANCE`] plus `slack`.
+/// The expected censored share, to [`SHARE_TOLERANCE`] plus `slack`: of the whole sample, or of
+/// the `chosen` kinds of subject.
 pub fn expected_share(
     scheme: &dyn Scheme,
     observed: &Observed,
+    chosen: Option<&dyn Fn(usize) -> bool>,
     n: Option<usize>,
     slack: f64,
 ) -> Result<f64> {
     check_meaning(scheme, observed)?;
     n.map_or(Ok(()), |n| scheme.check_size(n))?;
-    let share = scheme.share(observed, n)?;
+    let share = match chosen {
+        Some(chosen) if observed.within(chosen)?.mass()? == 0.0 => return Ok(f64::NAN),
+        Some(chosen) => scheme.share_within(observed, chosen, n)?,
+        None => scheme.share(observed, n)?,
+    };
     interrupt::check()?;
     if share.value.is_nan() {
         return Err(invalid!(
@@ -49,10 +55,10 @@ pub fn calibrate(
 ) -> Result<Estimate> {
     let &Problem { share, start, limits, slack } = problem;
     let mut errors = Vec::new();
-    let mut layout = None;
+    let mut censors_the_cured = None;
     let mut excess = |x: f64| {
         let Some(scheme) = scheme_at(x)? else { return Ok(f64::NAN) };
-        if layout.replace(scheme.layout()).is_none() {
+        if censors_the_cured.replace(scheme.censors_the_cured()).is_none() {
             check_meaning(scheme.as_ref(), observed)?;
         }
         let found = scheme.share(observed, None)?;
@@ -63,20 +69,15 @@ pub fn calibrate(
     let start = if start.is_normal() { start.abs() } else { 1.0 };
     let residual = 1e-15 + 1e-12 * share.min(1.0 - share);
     let outcome = search(&mut excess, start, limits, residual)?;
-    let cured = || observed.law().survival_at(f64::INFINITY);
+    let lowest = if censors_the_cured == Some(true) { observed.cured()? } else { 0.0 };
     match outcome {
         Search::Range(low, _) if low.is_nan() => {
             Err(invalid!("`censoring` is defined at no value of its parameter that was tried."))
         }
         Search::Range(low, high) => Err(Error::unreachable(share, low, high)),
         // These shares are limits, which only rounding lets a finite parameter meet.
-        Search::Root(_)
-            if share >= 1.0
-                || share
-                    <= 1e-13
-                        + if layout == Some(Layout::Times(Side::Left)) { 0.0 } else { cured() } =>
-        {
-            Err(Error::Unreachable { share, lowest: cured(), highest: 1.0 })
+        Search::Root(_) if share >= 1.0 || share <= 1e-13 + lowest => {
+            Err(Error::Unreachable { share, lowest, highest: 1.0 })
         }
         Search::Root((_, miss)) if miss.abs() > SHARE_TOLERANCE + slack => {
             Err(Error::Inexact(format!(

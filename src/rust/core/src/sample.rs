@@ -1,7 +1,8 @@
 //! Draws censored samples, block by block, into columns that the caller owns.
 
-use crate::censor::{Columns, Layout, Scheme, Scratch, Side, Truncation, Wanted};
-use crate::law::{Law, Population, SharedLaw, Subjects};
+use crate::censor::{Columns, Layout, Scheme, Scratch, Truncation, Wanted};
+use crate::law::conditional::SubjectLaw;
+use crate::law::{Law, Population, Subjects};
 use crate::random::Seed;
 use crate::{Result, ensure, interrupt, parallel};
 
@@ -18,6 +19,8 @@ enum Branch {
     Censoring,
     Clusters,
     WholeSample,
+    /// Branch 4 belongs to the host.
+    Arms = 5,
 }
 
 /// Memory that is reused from one sample to the next.
@@ -25,6 +28,7 @@ enum Branch {
 pub struct Workspace {
     scratch: Scratch,
     shared_frailties: Vec<f64>,
+    places_left: Vec<usize>,
 }
 
 /// A population, and how it is observed.
@@ -32,35 +36,32 @@ pub struct Design {
     population: Population,
     scheme: Box<dyn Scheme>,
     truncation: Option<Truncation>,
-    in_order: bool,
     n: usize,
 }
 
 impl Design {
-    /// Without `n`, the sample has one subject for each row of the regression, in order.
     pub fn new(
         population: Population,
         scheme: Box<dyn Scheme>,
-        entry: Option<SharedLaw>,
-        n: Option<usize>,
+        entry: Option<SubjectLaw>,
     ) -> Result<Self> {
-        let in_order = n.is_none();
-        let n = n.or(population.rows()).ok_or_else(|| {
-            crate::invalid!("`n` is needed, unless `law` comes from `law_regression()`.")
-        })?;
+        let n = (population.cohort().n())
+            .ok_or_else(|| crate::invalid!("`n` is needed, unless `law` has `data`."))?;
         if n > 0 {
             scheme.check_size(n)?;
         }
         scheme.check_cure(&|| population.cumhaz_at(f64::INFINITY).is_finite())?;
         ensure!(
-            entry.is_none()
-                || matches!(scheme.layout(), Layout::Times(Side::Right) | Layout::Intervals),
+            entry.is_none() || scheme.runs_from_entry(),
             "`cens_delayed()` needs `censoring` that runs on from entry, which left censoring and \
              `cens_trial()` do not."
         );
-        let truncation =
-            entry.map(|entry| Truncation::new(&population, entry, in_order)).transpose()?;
-        Ok(Self { population, scheme, truncation, in_order, n })
+        let truncation = entry.map(|entry| Truncation::new(&population, entry)).transpose()?;
+        Ok(Self { population, scheme, truncation, n })
+    }
+
+    pub fn population(&self) -> &Population {
+        &self.population
     }
 
     pub fn size(&self) -> usize {
@@ -72,24 +73,36 @@ impl Design {
     }
 
     pub fn columns(&self) -> Wanted {
-        let own = Wanted::by(self.layout());
+        let (own, cohort) = (Wanted::by(self.layout()), self.population.cohort());
+        let read = self.population.varies_beyond_regression()
+            || self.scheme.reads_subjects()
+            || self.truncation.as_ref().is_some_and(Truncation::reads_subjects);
         Wanted {
             entry: own.entry || self.truncation.is_some(),
             frailty: self.population.has_frailty(),
-            row: self.population.rows().is_some() && !self.in_order,
+            row: read || cohort.has_arms() || (cohort.has_rows() && !cohort.is_in_order()),
             ..own
         }
     }
 
-    /// Fills `sample`, which has [`Self::size`] rows and [`Self::columns`].
+    /// Fills `sample`, which has [`Self::size`] rows and [`Self::columns`]. Returns a trial's cut.
     pub fn draw(
         &self,
         seed: Seed,
         sample: &mut Columns,
         threads: usize,
         memory: &mut Workspace,
-    ) -> Result<()> {
-        let Workspace { scratch, shared_frailties } = memory;
+    ) -> Result<Option<f64>> {
+        let Workspace { scratch, shared_frailties, places_left } = memory;
+        let cohort = self.population.cohort();
+        let enrolled = cohort.has_arms() || cohort.is_in_order();
+        if enrolled && !sample.row.is_empty() {
+            cohort.enrol(
+                &mut seed.child(Branch::Arms as usize).stream(),
+                sample.row,
+                places_left,
+            )?;
+        }
         if self.population.has_shared_frailty() {
             let stream = &mut seed.child(Branch::Clusters as usize).stream();
             self.population.draw_shared_frailties(stream, self.n, shared_frailties)?;
@@ -97,9 +110,12 @@ impl Design {
         let (shared, lifetimes) = (&shared_frailties[..], seed.child(Branch::Lifetimes as usize));
         let draw_block = |index: usize, block: &mut Columns| {
             let stream = &mut lifetimes.child(index).stream();
+            if !enrolled {
+                block.row.fill(0);
+            }
             let subjects = &mut Subjects {
                 first: index * BLOCK,
-                rows: block.row,
+                kinds: block.row,
                 frailties: block.frailty,
                 shared,
             };
@@ -107,32 +123,38 @@ impl Design {
                 Some(truncation) => {
                     truncation.draw(&self.population, stream, subjects, block.entry, block.time)
                 }
-                None => self.population.draw(stream, subjects, block.time),
+                None => {
+                    self.population.draw(stream, subjects, block.time)?;
+                    cohort.draw_rows(stream, subjects.kinds);
+                    Ok(())
+                }
             }
         };
         censor(self.scheme.as_ref(), seed, sample, threads, scratch, draw_block)?;
         if self.truncation.is_some() {
             Truncation::restore(sample);
         }
-        Ok(())
+        Ok(scratch.cut)
     }
 }
 
-/// Censors `lifetimes` into `sample`.
+/// Censors `lifetimes` into `sample`. Returns a trial's cut.
 pub fn apply(
     scheme: &dyn Scheme,
     lifetimes: &[f64],
     seed: Seed,
     sample: &mut Columns,
     threads: usize,
-) -> Result<()> {
+) -> Result<Option<f64>> {
     if !lifetimes.is_empty() {
         scheme.check_size(lifetimes.len())?;
     }
-    censor(scheme, seed, sample, threads, &mut Scratch::default(), |index, block| {
+    let scratch = &mut Scratch::default();
+    censor(scheme, seed, sample, threads, scratch, |index, block| {
         block.time.copy_from_slice(&lifetimes[index * BLOCK..][..block.time.len()]);
         Ok(())
-    })
+    })?;
+    Ok(scratch.cut)
 }
 
 /// Fills `out` with lifetimes: those that [`Design::draw`] censors, for a plain law.

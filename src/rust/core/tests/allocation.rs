@@ -1,6 +1,8 @@
 //! A replicate of a study allocates nothing.
 
 use rcens_core::censor::{Count, Random, Scheme, Side, TypeII};
+use rcens_core::law::cohort::{Cohort, Size};
+use rcens_core::law::conditional::SubjectLaw;
 use rcens_core::law::family::{self, Values};
 use rcens_core::law::{Cure, Population, SharedLaw};
 use rcens_core::random::Seed;
@@ -18,7 +20,9 @@ fn allocations(
     truth: &[f64],
     reps: usize,
 ) -> u64 {
-    let design = Design::new(population(), scheme, None, Some(150)).unwrap();
+    let cohort = Cohort::new(None, None, Size::Drawn(150)).unwrap();
+    let sampled = Population::within(cohort, population().into_subject_law().unwrap());
+    let design = Design::new(sampled, scheme, None).unwrap();
     let criteria = Criteria { truth, z: 1.96 };
     let cell =
         Cell { design: &design, model: &population(), criteria, seed: Seed::new([1, 2, 3, 4]) };
@@ -43,7 +47,7 @@ fn more_replicates_take_no_more_allocations() {
         || Box::new(TypeII { censored: Count::Share(0.5), side: Side::Right }),
         || {
             let law = law("unif", [("min", 0.0), ("max", 2.0)]);
-            Box::new(Random { law, side: Side::Right, end: f64::INFINITY })
+            Box::new(Random { law: SubjectLaw::Same(law), side: Side::Right, end: f64::INFINITY })
         },
     ];
     for (population, truth) in cases {

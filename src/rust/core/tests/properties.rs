@@ -4,6 +4,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rcens_core::calibrate::{Problem, calibrate};
 use rcens_core::censor::{Columns, Observed, Random, Scheme, Side, TypeI};
+use rcens_core::law::cohort::{Cohort, Size};
+use rcens_core::law::conditional::SubjectLaw;
 use rcens_core::law::family::{self, Values};
 use rcens_core::law::{
     Clusters, Cure, Frailty, FrailtyFamily, Law, Mixture, Population, Scaled, SharedLaw,
@@ -64,11 +66,11 @@ impl Recipe {
 
     fn law(self, unit: f64) -> Population {
         let plain = Population::of(self.baseline(unit));
-        let frailty = |family| Frailty::new(family, self.b / 5.0, Clusters::None).unwrap();
+        let frailty = |family| Frailty::new(family, self.b / 5.0).unwrap();
         match self.wrapper {
             0 => plain.with_cure(Cure::new(0.1, self.a - 1.3).unwrap()).unwrap(),
-            1 => plain.with_frailty(frailty(FrailtyFamily::Gamma)).unwrap(),
-            2 => plain.with_frailty(frailty(FrailtyFamily::Lognormal)).unwrap(),
+            1 => plain.with_frailty(frailty(FrailtyFamily::Gamma), Clusters::None).unwrap(),
+            2 => plain.with_frailty(frailty(FrailtyFamily::Lognormal), Clusters::None).unwrap(),
             3 => {
                 let other = Self { family: (self.family + 5) % 12, ..self }.baseline(unit);
                 let parts = vec![self.baseline(unit), other];
@@ -85,7 +87,7 @@ fn scheme(censor: Option<Recipe>, side: Side, x: f64) -> Box<dyn Scheme> {
         None => Box::new(TypeI { time: x, side }),
         Some(recipe) => {
             let law = Arc::new(Scaled { law: recipe.baseline(1.0), factor: x });
-            Box::new(Random { law, side, end: f64::INFINITY })
+            Box::new(Random { law: SubjectLaw::Same(law), side, end: f64::INFINITY })
         }
     }
 }
@@ -101,7 +103,9 @@ fn draw(law: Population, scheme: Box<dyn Scheme>, n: usize) -> (Vec<f64>, f64) {
     let (mut time, mut status, mut frailty) = (vec![0.0; n], vec![0; n], vec![0.0; n]);
     let (time_column, status, frailty) = (&mut time[..], &mut status[..], &mut frailty[..]);
     let mut sample = Columns { time: time_column, status, frailty, ..Columns::default() };
-    let design = Design::new(law, scheme, None, Some(n)).unwrap();
+    let cohort = Cohort::new(None, None, Size::Drawn(n)).unwrap();
+    let sampled = Population::within(cohort, law.into_subject_law().unwrap());
+    let design = Design::new(sampled, scheme, None).unwrap();
     design.draw(Seed::new([1, 2, 3, 4]), &mut sample, 1, &mut Workspace::default()).unwrap();
     let share = sample.censored_share();
     (time, share)

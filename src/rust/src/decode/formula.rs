@@ -29,9 +29,19 @@ pub fn check_size(expression: &Robj) -> Result<()> {
     Ok(())
 }
 
-/// `resolve` gives the meaning of a name.
-pub fn syntax(expression: &Robj, resolve: &dyn Fn(&str) -> Option<Syntax>) -> Result<Syntax> {
-    read(expression, resolve, 0, &mut 0)
+/// The formula in `variable` and the parameters with these `names`.
+pub fn syntax(
+    expression: &Robj,
+    variable: Option<&str>,
+    names: &[&str],
+    constants: &[(&str, f64)],
+) -> Result<Syntax> {
+    let resolve = |name: &str| {
+        let constant = || constants.iter().find(|x| x.0 == name).map(|x| Syntax::Number(x.1));
+        let parameter = || names.iter().position(|&known| known == name).map(Syntax::Parameter);
+        (Some(name) == variable).then_some(Syntax::Variable).or_else(parameter).or_else(constant)
+    };
+    read(expression, &resolve, 0, &mut 0)
 }
 
 fn read(

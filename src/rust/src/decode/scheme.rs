@@ -3,26 +3,41 @@
 use super::{Laws, Object, count, is_count};
 use crate::host;
 use extendr_api::prelude::*;
-use rcens_core::Result;
 use rcens_core::calibrate::Problem;
 use rcens_core::censor::{
-    Complete, Count, Cut, Hybrid, Interval, ProgressiveI, ProgressiveII, Random, Removals, Rule,
-    Scheme, Side, Trial, TypeI, TypeII, Visits, Withdrawal,
+    Complete, Count, Cut, Hybrid, Interval, Observed, ProgressiveI, ProgressiveII, Random,
+    Removals, Rule, Scheme, Side, Stop, Trial, TwoCounts, TwoLimits, TypeI, TypeII, Visits,
+    Withdrawal,
 };
-use rcens_core::law::{Scaled, SharedLaw};
+use rcens_core::law::conditional::{Conditional, SubjectLaw};
+use rcens_core::{Result, ensure};
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::sync::Arc;
 
 const ARGUMENT: &str = "censoring";
+
+/// The fields of each type of scheme. All have those of the last entry too.
+const FIELDS: [(&str, &[&str]); 9] = [
+    ("none", &[]),
+    ("type1", &["time", "share", "side"]),
+    ("type2", &["m", "share", "side"]),
+    ("random", &["law", "share", "side", "end"]),
+    ("interval", &["visits", "regular", "share", "end"]),
+    ("progressive", &["removals", "share", "times", "chance", "deadline"]),
+    ("hybrid", &["time", "events", "rule"]),
+    ("trial", &["accrual", "dropout", "end", "events", "share", "followup", "rule"]),
+    ("", &["type", "units", "lambda", "error", "entry", "in_order"]),
+];
 
 pub struct Schemes<'a> {
     scheme: Object<'static>,
     laws: &'a Laws,
+    /// The law whose subjects are censored, or NULL.
+    lifetime: Robj,
     /// Whether shares will be computed, which needs each law's distribution function.
     for_shares: bool,
     /// Laws already read, since calibration builds the scheme many times.
-    known: RefCell<HashMap<&'static str, SharedLaw>>,
+    known: RefCell<HashMap<&'static str, SubjectLaw>>,
 }
 
 pub fn side_of(right: bool) -> Side {
@@ -30,22 +45,26 @@ pub fn side_of(right: bool) -> Side {
 }
 
 impl<'a> Schemes<'a> {
-    pub fn for_sampling(scheme: &Robj, laws: &'a Laws) -> Result<Self> {
-        Ok(Self {
-            scheme: Object::new(scheme, ARGUMENT)?,
-            laws,
-            for_shares: false,
-            known: RefCell::default(),
-        })
+    /// `lifetime` is a law, or lifetimes, which have no columns.
+    pub fn for_sampling(scheme: &Robj, laws: &'a Laws, lifetime: &Robj) -> Result<Self> {
+        let scheme = Object::new(scheme, ARGUMENT)?;
+        let own = [scheme.text("type")?, ""];
+        let fields = |wanted: &dyn Fn(&str) -> bool| -> Vec<&str> {
+            FIELDS.iter().filter(|x| wanted(x.0)).flat_map(|x| x.1).copied().collect()
+        };
+        scheme.check_fields(&fields(&|name| own.contains(&name)), &fields(&|_| true))?;
+        let lifetime = if lifetime.is_list() { lifetime.clone() } else { Robj::from(()) };
+        Ok(Self { scheme, laws, lifetime, for_shares: false, known: RefCell::default() })
     }
 
-    pub fn for_shares(scheme: &Robj, laws: &'a Laws) -> Result<Self> {
-        Ok(Self { for_shares: true, ..Self::for_sampling(scheme, laws)? })
+    pub fn for_shares(scheme: &Robj, laws: &'a Laws, lifetime: &Robj) -> Result<Self> {
+        Ok(Self { for_shares: true, ..Self::for_sampling(scheme, laws, lifetime)? })
     }
 
     /// The law of the entry times, under left truncation.
-    pub fn entry(&self) -> Result<Option<SharedLaw>> {
-        self.scheme.find("entry").map(|entry| self.laws.marginal(entry, ARGUMENT)).transpose()
+    pub fn entry(&self) -> Result<Option<SubjectLaw>> {
+        let read = |entry| self.laws.for_subjects(entry, &self.lifetime, ARGUMENT);
+        self.scheme.find("entry").map(read).transpose()
     }
 
     /// The scheme as it stands.
@@ -56,15 +75,17 @@ impl<'a> Schemes<'a> {
     /// The scheme with `trial` for the parameter that calibration solves.
     pub fn build_at(&self, trial: Option<f64>) -> Result<Option<Box<dyn Scheme>>> {
         let scheme = &self.scheme;
-        let given = |field: &str| trial.map_or_else(|| scheme.number(field), Ok);
+        let two_sided = || Ok::<_, rcens_core::Error>(scheme.text("side")? == "both");
         Ok(Some(match scheme.text("type")? {
             "none" => Box::new(Complete),
-            "type1" => Box::new(TypeI { time: given("time")?, side: self.side()? }),
+            "type1" if two_sided()? => Box::new(self.two_limits(trial)?),
+            "type1" => Box::new(TypeI { time: self.given("time", trial)?, side: self.side()? }),
+            "type2" if two_sided()? => {
+                let [below, above] = self.counts()?;
+                Box::new(TwoCounts { below, above })
+            }
             "type2" => {
-                let censored = match scheme.find("m") {
-                    Some(_) => Count::Exactly(scheme.count("m", 0.0)?),
-                    None => Count::Share(self.share("share")?),
-                };
+                let [censored] = self.counts()?;
                 Box::new(TypeII { censored, side: self.side()? })
             }
             "random" => match self.censoring_law(trial)? {
@@ -75,25 +96,8 @@ impl<'a> Schemes<'a> {
             },
             "interval" => Box::new(self.interval()?),
             "progressive" => self.progressive(trial)?,
-            "hybrid" => {
-                let rule =
-                    if self.choice("rule", ["first", "last"])? { Rule::First } else { Rule::Last };
-                Box::new(Hybrid {
-                    time: scheme.number("time")?,
-                    events: scheme.count("events", 1.0)?,
-                    rule,
-                })
-            }
-            "trial" => {
-                let cut = match scheme.find("events") {
-                    Some(_) => Cut::AfterEvents(scheme.count("events", 1.0)?),
-                    None => Cut::At(given("end")?),
-                };
-                let dropout = scheme.find("dropout").map(|_| self.law("dropout")).transpose()?;
-                let dropout =
-                    dropout.map(|law| Random { law, side: Side::Right, end: f64::INFINITY });
-                Box::new(Trial { accrual: self.law("accrual")?, dropout, cut })
-            }
+            "hybrid" => Box::new(Hybrid(self.stop("time")?)),
+            "trial" => Box::new(self.trial(trial)?),
             _ => return Err(scheme.damaged("type", "the name of a scheme")),
         }))
     }
@@ -101,11 +105,15 @@ impl<'a> Schemes<'a> {
     /// Where to look for the parameter, when lifetimes are about `typical`.
     pub fn problem(&self, typical: f64, slack: f64) -> Result<Problem> {
         let (anywhere, positive) = ((f64::MIN, f64::MAX), (f64::MIN_POSITIVE, f64::MAX));
+        let typical_of = |field| self.law(field)?.of(0).map(|law| law.typical_time());
         let (start, limits) = match self.scheme.text("type")? {
             "random" if self.scheme.get("law")?.is_function() => (1.0, anywhere),
-            "random" => (typical / self.law("law")?.typical_time(), positive),
+            "random" => (typical / typical_of("law")?, positive),
             "progressive" => (0.5, (0.0, 1.0)),
-            "trial" => (typical + self.law("accrual")?.typical_time(), anywhere),
+            "trial" if self.scheme.find("end").is_some() => {
+                (typical / typical_of("dropout")?, positive)
+            }
+            "trial" => (typical + typical_of("accrual")?, anywhere),
             _ => (typical, anywhere),
         };
         Ok(Problem { share: self.share("share")?, start, limits, slack })
@@ -125,14 +133,22 @@ impl<'a> Schemes<'a> {
         Ok(self.scheme.text("type")? == "type1")
     }
 
-    fn read_law(&self, law: &Robj) -> Result<SharedLaw> {
-        match self.for_shares {
-            true => self.laws.with_distribution(law, ARGUMENT),
-            false => self.laws.marginal(law, ARGUMENT),
-        }
+    fn given(&self, field: &str, trial: Option<f64>) -> Result<f64> {
+        trial.map_or_else(|| self.scheme.number(field), Ok)
     }
 
-    fn law(&self, field: &'static str) -> Result<SharedLaw> {
+    /// A field that older schemes lack.
+    fn positive_or_endless(&self, field: &str) -> Result<f64> {
+        let read = |_| self.scheme.number_where(field, "positive", |x| x > 0.0);
+        self.scheme.find(field).map_or(Ok(f64::INFINITY), read)
+    }
+
+    fn read_law(&self, law: &Robj) -> Result<SubjectLaw> {
+        let law = self.laws.for_subjects(law, &self.lifetime, ARGUMENT)?;
+        if self.for_shares { Observed::with_distribution(law) } else { Ok(law) }
+    }
+
+    fn law(&self, field: &'static str) -> Result<SubjectLaw> {
         if let Some(law) = self.known.borrow().get(field) {
             return Ok(law.clone());
         }
@@ -141,31 +157,76 @@ impl<'a> Schemes<'a> {
         Ok(law)
     }
 
-    fn censoring_law(&self, trial: Option<f64>) -> Result<Option<SharedLaw>> {
+    fn censoring_law(&self, trial: Option<f64>) -> Result<Option<SubjectLaw>> {
         let (Some(x), given) = (trial, self.scheme.get("law")?) else {
             return self.law("law").map(Some);
         };
         if !given.is_function() {
-            return Ok(Some(Arc::new(Scaled { law: self.law("law")?, factor: x })));
+            return Ok(Some(self.law("law")?.scaled(x)));
         }
         let law = host::call_named("law_or_null", &[given, &Robj::from(x)])?;
         (!law.is_null()).then(|| self.read_law(&law)).transpose()
     }
 
-    /// Whether the field is the first of its two possible values.
-    fn choice(&self, field: &str, [first, second]: [&str; 2]) -> Result<bool> {
-        match self.scheme.text(field)? {
-            text if text == first || text == second => Ok(text == first),
-            _ => Err(self.scheme.damaged(field, &format!("\"{first}\" or \"{second}\""))),
-        }
-    }
-
     fn side(&self) -> Result<Side> {
-        self.choice("side", ["right", "left"]).map(side_of)
+        self.scheme.choice("side", &[("right", Side::Right), ("left", Side::Left)])
     }
 
     fn share(&self, field: &str) -> Result<f64> {
         self.scheme.number_where(field, "between 0 and 1", |x| (0.0..=1.0).contains(&x))
+    }
+
+    /// How many are censored on each of `N` sides.
+    fn counts<const N: usize>(&self) -> Result<[Count; N]> {
+        let counts: Vec<Count> = match self.scheme.find("m") {
+            Some(_) => {
+                let counts = self.scheme.numbers_where("m", "a whole number", is_count)?;
+                counts.into_iter().map(|m| Count::Exactly(count(m))).collect()
+            }
+            None => {
+                let valid = |x: f64| (0.0..=1.0).contains(&x);
+                let shares = self.scheme.numbers_where("share", "between 0 and 1", valid)?;
+                shares.into_iter().map(Count::Share).collect()
+            }
+        };
+        counts.try_into().map_err(|_| self.scheme.damaged("m", "one number for each side"))
+    }
+
+    /// Each limit is solved alone, and the upper one as censoring on the right.
+    fn two_limits(&self, trial: Option<f64>) -> Result<TwoLimits> {
+        if let Some(lower) = trial {
+            return Ok(TwoLimits { lower, upper: f64::NAN });
+        }
+        match self.scheme.numbers("time")?[..] {
+            [lower, upper] if lower < upper => Ok(TwoLimits { lower, upper }),
+            _ => Err(self.scheme.damaged("time", "an increasing pair")),
+        }
+    }
+
+    fn stop(&self, time: &str) -> Result<Stop> {
+        Ok(Stop {
+            time: self.scheme.number(time)?,
+            events: self.scheme.count("events", 1.0)?,
+            rule: self.scheme.choice("rule", &[("first", Rule::First), ("last", Rule::Last)])?,
+        })
+    }
+
+    /// With an `end`, the trial value is the time scale of dropout.
+    fn trial(&self, trial: Option<f64>) -> Result<Trial> {
+        let scheme = &self.scheme;
+        let scale = trial.filter(|_| scheme.find("end").is_some());
+        let cut = match (scheme.find("end"), scheme.find("events")) {
+            (None, Some(_)) => Cut::Counting(Stop::at_event(scheme.count("events", 1.0)?)),
+            (Some(_), Some(_)) => Cut::Counting(self.stop("end")?),
+            _ => Cut::At(self.given("end", trial.filter(|_| scale.is_none()))?),
+        };
+        let dropout = scheme.find("dropout").map(|_| self.law("dropout")).transpose()?;
+        Ok(Trial {
+            accrual: self.law("accrual")?,
+            dropout: dropout.map(|law| scale.iter().fold(law, |law, &x| law.scaled(x))),
+            followup: self.positive_or_endless("followup")?,
+            cut,
+        })
     }
 
     fn interval(&self) -> Result<Interval> {
@@ -187,14 +248,19 @@ impl<'a> Schemes<'a> {
             let removals = self.scheme.numbers_where("removals", "whole numbers", is_count)?;
             Ok(removals.into_iter().map(count).collect::<Vec<_>>())
         });
-        let listed = listed.transpose()?;
+        let (listed, deadline) = (listed.transpose()?, self.positive_or_endless("deadline")?);
         if self.scheme.find("times").is_none() {
             let removals = listed.map_or_else(
                 || self.share("share").map(Removals::Even),
                 |listed| Ok(Removals::Listed(listed)),
             )?;
-            return Ok(Box::new(ProgressiveII(removals)));
+            return Ok(Box::new(ProgressiveII { removals, deadline }));
         }
+        ensure!(
+            deadline == f64::INFINITY,
+            "{}",
+            self.scheme.damaged("deadline", "Inf with `times`")
+        );
         let withdrawal = match (listed, trial) {
             (Some(removals), _) => Withdrawal::Listed(removals),
             (None, Some(chance)) => Withdrawal::Chance(chance),

@@ -35,6 +35,12 @@ fn rs_law_check(law: Robj, argument: &str) -> Robj {
     })
 }
 
+// The check that is made once, when a law with columns is made.
+#[extendr]
+fn rs_law_check_rows(law: Robj) -> Robj {
+    run(|| Laws { thorough: true, ..Laws::default() }.population(&law, "law").map(|_| ().into()))
+}
+
 // NA where it is unknown.
 #[extendr]
 fn rs_law_can_cure(law: Robj) -> Robj {
@@ -53,6 +59,17 @@ fn rs_law_evaluate(law: Robj, role: &str, x: Robj, lower_tail: bool, log: bool) 
         let law = with_distribution(&law, "law")?;
         let mut values = to_r(&numbers(&x, "`x`")?)?;
         evaluate(&law, function, log, doubles_of(&mut values))?;
+        Ok(values)
+    })
+}
+
+// The log survival of a subject taken at random from those to whom `law` is bound.
+#[extendr]
+fn rs_bound_log_survival(law: Robj, times: Robj) -> Robj {
+    run(|| {
+        let law = Laws::default().bound(&law, "law")?;
+        let mut values = to_r(&numbers(&times, "`x`")?)?;
+        evaluate(&law, Function::Probability { lower_tail: false }, true, doubles_of(&mut values))?;
         Ok(values)
     })
 }
@@ -134,8 +151,10 @@ fn rs_metropolis(target: Robj, n: f64, settings: &[f64], seed: &[f64]) -> Robj {
 extendr_module! {
     mod law;
     fn rs_law_check;
+    fn rs_law_check_rows;
     fn rs_law_can_cure;
     fn rs_law_evaluate;
+    fn rs_bound_log_survival;
     fn rs_law_sample;
     fn rs_law_tabulate;
     fn rs_formula_check_size;

@@ -1,6 +1,6 @@
 //! Entry points that draw and censor.
 
-use crate::decode::{self, Laws, Schemes, optional_count};
+use crate::decode::{self, Laws, Schemes};
 use crate::host;
 use crate::outcome::run;
 use crate::vectors::{doubles_of, integers_of, numbers};
@@ -11,11 +11,11 @@ use rcens_core::error::check_room;
 use rcens_core::sample::{self, Design, Workspace};
 
 /// Allocates a sample's columns in R, has `fill` write them, and returns them. Columns that are
-/// not wanted are NULL.
+/// not wanted are NULL, as is the `cut` of a sample that is no trial.
 pub fn with_columns(
     n: usize,
     wanted: Wanted,
-    fill: impl FnOnce(&mut Columns) -> Result<()>,
+    fill: impl FnOnce(&mut Columns) -> Result<Option<f64>>,
 ) -> Result<Robj> {
     check_room(n as f64 * wanted.bytes() as f64)?;
     let mut reals = allocate(wanted.reals(), || host::doubles(n))?;
@@ -24,14 +24,14 @@ pub fn with_columns(
         reals.each_mut().map(|column| doubles_of(&mut column.1)),
         integers.each_mut().map(|column| integers_of(&mut column.1)),
     );
-    fill(&mut sample)?;
+    let cut = [("cut", fill(&mut sample)?.map_or_else(|| Robj::from(()), Robj::from))];
     if wanted.upper {
         // `Surv()` reads a missing end of an interval as open.
         let missing = f64::na();
         let ends = sample.time.iter_mut().chain(sample.upper);
         ends.for_each(|end| *end = if end.is_infinite() { missing } else { *end });
     }
-    Ok(List::from_pairs(reals.into_iter().chain(integers).collect::<Vec<_>>()).into())
+    Ok(List::from_pairs(reals.into_iter().chain(integers).chain(cut).collect::<Vec<_>>()).into())
 }
 
 fn allocate<const N: usize>(
@@ -46,13 +46,9 @@ fn allocate<const N: usize>(
 }
 
 pub fn design(laws: &Laws, law: &Robj, censoring: &Robj, n: &Robj) -> Result<Design> {
-    let schemes = Schemes::for_sampling(censoring, laws)?;
-    Design::new(
-        laws.population(law, "law")?,
-        schemes.build()?,
-        schemes.entry()?,
-        optional_count(n)?,
-    )
+    let population = laws.sampled(law, "law", decode::size(n)?)?;
+    let schemes = Schemes::for_sampling(censoring, laws, law)?;
+    Design::new(population, schemes.build()?, schemes.entry()?)
 }
 
 #[extendr]
@@ -82,7 +78,7 @@ fn rs_sample(
 fn rs_apply(time: Robj, censoring: Robj, latent: bool, seed: &[f64], threads: f64) -> Robj {
     run(|| {
         let (laws, lifetimes) = (Laws::default(), numbers(&time, "`time`")?);
-        let scheme = Schemes::for_sampling(&censoring, &laws)?.build()?;
+        let scheme = Schemes::for_sampling(&censoring, &laws, &time)?.build()?;
         with_columns(lifetimes.len(), Wanted::by(scheme.layout()).with_latent(latent), |sample| {
             sample::apply(
                 scheme.as_ref(),

@@ -46,7 +46,11 @@ fn rs_study_run(cell: List, span: &[f64], keep: bool, threads: f64, seconds: f64
         let (first, reps, block) = (count(first), count(reps), count(block).max(1));
         let mut summaries = host::doubles(reps.div_ceil(block) * summary_len(truth.len()))?;
         let mut kept = host::doubles(if keep { 2 * truth.len() * reps } else { 0 })?;
-        let threads = if models.opaque.get() { 1 } else { laws.threads(threads) };
+        let threads = if host::call_named("calls_r", &[model])?.as_bool() == Some(true) {
+            1
+        } else {
+            laws.threads(threads)
+        };
         let time_limit = Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX);
         let batch = Batch { replicates: first..first + reps, block_size: block, time_limit };
         let blocks = cell.run(batch, threads, doubles_of(&mut summaries), doubles_of(&mut kept))?;

@@ -89,7 +89,7 @@ columns! {
         status,
         /// 1 for an event, 2 for dropout, 3 for the end of a trial.
         reason,
-        /// The regression's row, from 1.
+        /// The subject's kind, as [`crate::law::cohort`] describes.
         row,
     }
 }

@@ -1,29 +1,17 @@
 //! Hybrid censoring: stop at the earlier, or the later, of a time and an event count.
 
 use super::type2::stop_at_event;
-use super::{Columns, Observed, Scheme, Scratch, Side, TypeI, required};
-use crate::numeric::binomial;
+use super::{Columns, Observed, Rule, Scheme, Scratch, Side, Stop, TypeI, required};
 use crate::numeric::quadrature::Estimate;
 use crate::random::Stream;
 use crate::{Result, ensure};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Rule {
-    First,
-    Last,
-}
-
 #[derive(Debug, Clone, Copy)]
-pub struct Hybrid {
-    pub time: f64,
-    pub events: usize,
-    pub rule: Rule,
-}
+pub struct Hybrid(pub Stop);
 
-impl Hybrid {
-    fn at_time(&self) -> TypeI {
-        TypeI { time: self.time, side: Side::Right }
-    }
+/// The chance of an event before `time`.
+pub(super) fn failed_before(observed: &Observed, time: f64) -> Result<f64> {
+    Ok(1.0 - TypeI { time, side: Side::Right }.share(observed, None)?.value)
 }
 
 impl Scheme for Hybrid {
@@ -34,31 +22,36 @@ impl Scheme for Hybrid {
         scratch: &mut Scratch,
     ) -> Result<()> {
         let count_comes_first =
-            sample.time.iter().filter(|&&t| t < self.time).count() >= self.events;
-        if count_comes_first == (self.rule == Rule::First) {
-            stop_at_event(self.events, Side::Right, sample, scratch)
+            sample.time.iter().filter(|&&t| t < self.0.time).count() >= self.0.events;
+        if count_comes_first == (self.0.rule == Rule::First) {
+            stop_at_event(self.0.events, Side::Right, sample, scratch)
         } else {
-            self.at_time().censor_each(stream, sample)
+            TypeI { time: self.0.time, side: Side::Right }.censor_each(stream, sample)
         }
     }
 
-    /// The events before the time are binomial.
+    /// The events before the time are a sum of binomials.
     fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
         let n = required(n)?;
-        let early = 1.0 - self.at_time().share(observed, None)?.value;
-        let events = binomial::mean(n, early, |count| match self.rule {
-            Rule::First => count.min(self.events) as f64,
-            Rule::Last => count.max(self.events) as f64,
-        });
-        let share = Estimate::exact(1.0 - events / n as f64);
-        if self.rule == Rule::Last { observed.beyond_cure(share) } else { Ok(share) }
+        let chances = observed.chances(n, &[], &|part| failed_before(part, self.0.time))?;
+        let share = Estimate::exact(1.0 - self.0.expected_events(&chances)? / n as f64);
+        if self.0.rule == Rule::Last { observed.beyond_cure(share) } else { Ok(share) }
+    }
+
+    fn share_within(
+        &self,
+        observed: &Observed,
+        chosen: &dyn Fn(usize) -> bool,
+        n: Option<usize>,
+    ) -> Result<Estimate> {
+        self.0.share_within(observed, chosen, required(n)?, [&failed_before, &|_, _| Ok(1.0)])
     }
 
     fn check_size(&self, n: usize) -> Result<()> {
         ensure!(
-            self.events <= n || self.rule == Rule::First,
+            self.0.events <= n || self.0.rule == Rule::First,
             "`events` = {} cannot occur among `n` = {n} subjects.",
-            self.events
+            self.0.events
         );
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::{Columns, Layout, Observed, Scheme};
 use crate::error::Short;
-use crate::law::SharedLaw;
+use crate::law::conditional::{BATCH, Conditional, SubjectLaw};
 use crate::numeric::quadrature::Estimate;
 use crate::random::{self, Stream};
 use crate::{Result, ensure, interrupt, invalid};
@@ -14,7 +14,7 @@ pub enum Visits {
     Every(f64),
     /// Ascending.
     At(Vec<f64>),
-    Gaps(SharedLaw),
+    Gaps(SubjectLaw),
 }
 
 pub struct Interval {
@@ -41,23 +41,30 @@ pub fn regular_visits_around(time: f64, step: f64) -> Result<(f64, f64)> {
 
 /// Gaps drawn ahead, and shared out to one subject after another.
 struct GapSupply {
-    gaps: [f64; 256],
+    gaps: [f64; BATCH],
     used: usize,
 }
 
 impl GapSupply {
     fn visits_around(
         &mut self,
-        law: &SharedLaw,
+        law: &SubjectLaw,
         stream: &mut Stream,
-        time: f64,
+        (time, kind): (f64, i32),
     ) -> Result<(f64, f64)> {
+        // A subject with a law of its own cannot use another's gaps, so it draws only a few.
+        const FEW: usize = 4;
+        let first = if law.varies() { BATCH - FEW } else { 0 };
+        if law.varies() {
+            self.used = BATCH;
+        }
         let mut last = 0.0;
         for step in 0..MAX_VISITS {
             if self.used == self.gaps.len() {
-                law.sample(stream, &mut self.gaps)?;
-                ensure!(self.gaps.iter().all(|&gap| gap >= 0.0), "`visits` gave a negative gap.");
-                self.used = 0;
+                let fresh = &mut self.gaps[first..];
+                law.sample(stream, &mut [kind; FEW], fresh)?;
+                ensure!(fresh.iter().all(|&gap| gap >= 0.0), "`visits` gave a negative gap.");
+                self.used = first;
             }
             let next = last + self.gaps[self.used];
             self.used += 1;
@@ -76,10 +83,12 @@ impl GapSupply {
 
 impl Scheme for Interval {
     fn censor_each(&self, stream: &mut Stream, block: &mut Columns) -> Result<()> {
-        let mut supply = GapSupply { gaps: [0.0; 256], used: 256 };
+        let mut supply = GapSupply { gaps: [0.0; BATCH], used: BATCH };
+        let mut kinds = block.row.iter().copied();
         for ((time, upper), status) in
             (block.time.iter_mut()).zip(block.upper.iter_mut()).zip(block.status.iter_mut())
         {
+            let kind = kinds.next().unwrap_or(1);
             let exact = self.share < 1.0 && random::uniform(stream) >= self.share;
             let seen = *time <= self.end && *time < f64::INFINITY;
             *status = i32::from(exact && seen);
@@ -91,7 +100,7 @@ impl Scheme for Interval {
                     (before, visits.get(next).copied().unwrap_or(f64::INFINITY))
                 }
                 Visits::Every(step) if seen => regular_visits_around(*time, *step)?,
-                Visits::Gaps(law) if seen => supply.visits_around(law, stream, *time)?,
+                Visits::Gaps(law) if seen => supply.visits_around(law, stream, (*time, kind))?,
                 _ => (self.end, f64::INFINITY),
             };
             *time = if before == 0.0 && *status == 0 { f64::NEG_INFINITY } else { before };
@@ -102,7 +111,11 @@ impl Scheme for Interval {
     }
 
     fn share(&self, observed: &Observed, _: Option<usize>) -> Result<Estimate> {
-        Ok(Estimate::exact(self.share + (1.0 - self.share) * observed.law().survival_at(self.end)))
+        Ok(Estimate::exact(self.share).plus(1.0 - self.share, observed.survival_at(self.end)?))
+    }
+
+    fn reads_subjects(&self) -> bool {
+        matches!(&self.visits, Visits::Gaps(law) if law.varies())
     }
 
     fn objection_to_cure(&self) -> Option<&'static str> {

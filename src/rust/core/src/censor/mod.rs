@@ -7,18 +7,22 @@ mod interval;
 mod observed;
 mod progressive;
 mod random;
+mod stopping;
 mod trial;
+mod two_sided;
 mod type1;
 mod type2;
 
 pub use columns::{Buffers, Columns, LEFT_OUT, Layout, Wanted};
 pub use delayed::Truncation;
-pub use hybrid::{Hybrid, Rule};
+pub use hybrid::Hybrid;
 pub use interval::{Interval, Visits, regular_visits_around};
 pub use observed::Observed;
 pub use progressive::{ProgressiveI, ProgressiveII, Removals, Withdrawal};
 pub use random::{Random, observe};
+pub use stopping::{Rule, Stop};
 pub use trial::{Cut, Trial};
+pub use two_sided::{TwoCounts, TwoLimits};
 pub use type1::TypeI;
 pub use type2::TypeII;
 
@@ -47,6 +51,31 @@ pub trait Scheme: Send + Sync {
 
     /// The expected censored share in a sample of `n`.
     fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate>;
+
+    /// The same among the subjects whose kinds are `chosen`.
+    fn share_within(
+        &self,
+        observed: &Observed,
+        chosen: &dyn Fn(usize) -> bool,
+        n: Option<usize>,
+    ) -> Result<Estimate> {
+        self.share(&observed.within(chosen)?, n)
+    }
+
+    /// Whether a law of the scheme depends on the subject, so that a sample needs its `row`.
+    fn reads_subjects(&self) -> bool {
+        false
+    }
+
+    /// Whether it can act on the time from a delayed entry.
+    fn runs_from_entry(&self) -> bool {
+        matches!(self.layout(), Layout::Times(Side::Right) | Layout::Intervals)
+    }
+
+    /// Whether its share counts the subjects who never fail.
+    fn censors_the_cured(&self) -> bool {
+        self.layout() != Layout::Times(Side::Left)
+    }
 
     /// Fails if the scheme cannot censor a sample of `n`.
     fn check_size(&self, _n: usize) -> Result<()> {
@@ -103,6 +132,10 @@ impl Count {
         }
     }
 
+    fn argument(self) -> &'static str {
+        if matches!(self, Self::Share(_)) { "share" } else { "m" }
+    }
+
     /// The share of a sample of `n`, or of a large sample.
     fn share_of(self, n: Option<usize>) -> Result<Estimate> {
         Ok(Estimate::exact(match (self, n) {
@@ -118,6 +151,13 @@ fn required(n: Option<usize>) -> Result<usize> {
     })
 }
 
+fn no_share_by_group(scheme: &str) -> Error {
+    invalid!(
+        "`by` has no exact share under {scheme}, where each subject's fate depends on the order \
+         of all the others. Take it from samples instead."
+    )
+}
+
 /// Memory that schemes reuse from one sample to the next.
 #[derive(Debug, Default)]
 pub struct Scratch {
@@ -125,6 +165,8 @@ pub struct Scratch {
     /// Times with their rows.
     order: Vec<(f64, u32)>,
     places: Vec<usize>,
+    /// The calendar time at which the last trial was cut.
+    pub cut: Option<f64>,
 }
 
 /// No censoring. Only subjects who never fail have status 0.
@@ -132,7 +174,7 @@ pub struct Complete;
 
 impl Scheme for Complete {
     fn share(&self, observed: &Observed, _: Option<usize>) -> Result<Estimate> {
-        Ok(Estimate::exact(observed.law().survival_at(f64::INFINITY)))
+        observed.survival_at(f64::INFINITY)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Progressive censoring: random survivors are withdrawn at events (type II) or at times (type I).
 
 use super::type2::check_leaves_event;
-use super::{Columns, Count, Observed, Scheme, Scratch, required};
+use super::{Columns, Count, Observed, Scheme, Scratch, no_share_by_group, required};
 use crate::error::reserve;
 use crate::numeric::quadrature::Estimate;
 use crate::numeric::{binomial, order};
@@ -104,11 +104,15 @@ pub enum Removals {
     Even(f64),
 }
 
-pub struct ProgressiveII(pub Removals);
+pub struct ProgressiveII {
+    pub removals: Removals,
+    /// Later events withdraw nobody, until the last withdraws all who are left.
+    pub deadline: f64,
+}
 
 impl ProgressiveII {
     fn removed(&self) -> Count {
-        match &self.0 {
+        match &self.removals {
             Removals::Listed(removals) => Count::Exactly(removals.iter().sum()),
             Removals::Even(share) => Count::Share(*share),
         }
@@ -129,7 +133,9 @@ impl Scheme for ProgressiveII {
         for event in 0..wanted {
             stop = (walk.next_event(stream, f64::INFINITY)?)
                 .ok_or(Error::TooFewEvents { wanted, possible: event })?;
-            let count = match &self.0 {
+            let count = match &self.removals {
+                _ if event + 1 == wanted => usize::MAX,
+                _ if stop > self.deadline => 0,
                 Removals::Listed(removals) => removals[event],
                 Removals::Even(_) => (event + 1) * removed / wanted - event * removed / wanted,
             };
@@ -139,15 +145,24 @@ impl Scheme for ProgressiveII {
     }
 
     fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
-        let implied = match &self.0 {
+        let implied = match &self.removals {
             Removals::Listed(removals) => Some(removals.len() + self.removed().of(0)),
             Removals::Even(_) => None,
         };
         observed.beyond_cure(self.removed().share_of(n.or(implied))?)
     }
 
+    fn share_within(
+        &self,
+        _: &Observed,
+        _: &dyn Fn(usize) -> bool,
+        _: Option<usize>,
+    ) -> Result<Estimate> {
+        Err(no_share_by_group("progressive type II censoring"))
+    }
+
     fn check_size(&self, n: usize) -> Result<()> {
-        let Removals::Listed(removals) = &self.0 else {
+        let Removals::Listed(removals) = &self.removals else {
             return check_leaves_event(self.removed(), n);
         };
         let (events, removed) = (removals.len(), self.removed().of(n));
@@ -199,17 +214,33 @@ impl Scheme for ProgressiveI {
 
     fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
         let mut survivals = vec![1.0];
-        survivals
-            .extend(self.times.iter().map(|time| observed.law().survival_at(time.next_down())));
+        for time in &self.times {
+            survivals.push(observed.survival_at(time.next_down())?.value);
+        }
         let events = match &self.withdrawal {
             Withdrawal::Chance(chance) => (survivals.windows(2).zip(0..))
                 .map(|(pair, stage)| (pair[0] - pair[1]) * (1.0 - chance).powi(stage))
                 .sum(),
             Withdrawal::Listed(removals) => {
+                if observed.is_stratified() && self.times.len() > 1 {
+                    observed.note_approximation();
+                }
                 expected_events(required(n)?, &survivals, removals)? / required(n)? as f64
             }
         };
         Ok(Estimate::exact(1.0 - events))
+    }
+
+    fn share_within(
+        &self,
+        observed: &Observed,
+        chosen: &dyn Fn(usize) -> bool,
+        n: Option<usize>,
+    ) -> Result<Estimate> {
+        match self.withdrawal {
+            Withdrawal::Chance(_) => self.share(&observed.within(chosen)?, n),
+            Withdrawal::Listed(_) => Err(no_share_by_group("listed `removals`")),
+        }
     }
 
     fn check_size(&self, n: usize) -> Result<()> {

@@ -2,13 +2,14 @@
 
 use super::{Columns, Layout, NEGLIGIBLE_SHARE, Observed, Scheme, Side};
 use crate::Result;
-use crate::law::{Law, SharedLaw};
+use crate::law::Law;
+use crate::law::conditional::{Conditional, SubjectLaw};
 use crate::numeric::quadrature::Estimate;
 use crate::numeric::vector::{dispatch, vector_map};
 use crate::random::Stream;
 
 pub struct Random {
-    pub law: SharedLaw,
+    pub law: SubjectLaw,
     pub side: Side,
     /// Censoring times are cut here.
     pub end: f64,
@@ -35,8 +36,30 @@ pub(super) fn just_before(time: f64) -> f64 {
 }
 
 impl Random {
+    pub(super) fn censor(
+        law: &SubjectLaw,
+        side: Side,
+        end: f64,
+        stream: &mut Stream,
+        block: &mut Columns,
+    ) -> Result<()> {
+        const PIECE: usize = 256;
+        let (mut rest, mut buffer) = (block.reborrow(), [0.0; PIECE]);
+        while !rest.time.is_empty() {
+            let piece = rest.take(PIECE);
+            let limits = &mut buffer[..piece.time.len()];
+            law.sample(stream, piece.row, limits)?;
+            if end < f64::INFINITY {
+                vector_map!(limits, |limit| limit.min(end));
+            }
+            observe(side, piece.time, piece.status, limits);
+            piece.censor_time.iter_mut().zip(limits).for_each(|(kept, limit)| *kept = *limit);
+        }
+        Ok(())
+    }
+
     /// E S(C) on the right, and E F(C−) on the left.
-    fn over_censoring_times(&self, lifetime: &dyn Law) -> Result<Estimate> {
+    fn over_censoring_times(&self, lifetime: &dyn Law, limit: &dyn Law) -> Result<Estimate> {
         let end = self.end;
         let mut censored = |limits: &mut [f64]| {
             vector_map!(limits, |limit| limit.min(end));
@@ -50,19 +73,19 @@ impl Random {
         };
         let mut kinks = lifetime.corners();
         kinks.push(end);
-        self.law.expect(&mut censored, &kinks, NEGLIGIBLE_SHARE)
+        limit.expect(&mut censored, &kinks, NEGLIGIBLE_SHARE)
     }
 
     /// The same probability as a mean over the lifetimes, for when they are a set of values.
-    fn over_lifetimes(&self, lifetime: &dyn Law) -> Result<Estimate> {
+    fn over_lifetimes(&self, lifetime: &dyn Law, limit: &dyn Law) -> Result<Estimate> {
         let end = self.end;
         let mut censored = |times: &mut [f64]| {
             let lifetimes = times.to_vec();
             if self.side == Side::Right {
                 vector_map!(times, |time| just_before(time));
-                self.law.cdf(times);
+                limit.cdf(times);
             } else {
-                self.law.survival(times);
+                limit.survival(times);
             }
             for (chance, time) in times.iter_mut().zip(lifetimes) {
                 match self.side {
@@ -79,26 +102,18 @@ impl Random {
 
 impl Scheme for Random {
     fn censor_each(&self, stream: &mut Stream, block: &mut Columns) -> Result<()> {
-        const PIECE: usize = 256;
-        let (mut rest, mut buffer, end) = (block.reborrow(), [0.0; PIECE], self.end);
-        while !rest.time.is_empty() {
-            let piece = rest.take(PIECE);
-            let limits = &mut buffer[..piece.time.len()];
-            self.law.sample(stream, limits)?;
-            if end < f64::INFINITY {
-                vector_map!(limits, |limit| limit.min(end));
-            }
-            observe(self.side, piece.time, piece.status, limits);
-            piece.censor_time.iter_mut().zip(limits).for_each(|(kept, limit)| *kept = *limit);
-        }
-        Ok(())
+        Self::censor(&self.law, self.side, self.end, stream, block)
     }
 
     fn share(&self, observed: &Observed, _: Option<usize>) -> Result<Estimate> {
-        observed.probability(&mut |lifetime| match lifetime.has_hazard() {
-            true => self.over_censoring_times(lifetime),
-            false => self.over_lifetimes(lifetime),
+        observed.mean([&self.law], &mut |lifetime, [limit]| match lifetime.has_hazard() {
+            true => self.over_censoring_times(lifetime, limit),
+            false => self.over_lifetimes(lifetime, limit),
         })
+    }
+
+    fn reads_subjects(&self) -> bool {
+        self.law.varies()
     }
 
     fn layout(&self) -> Layout {

@@ -1,5 +1,6 @@
 //! Type I censoring: a fixed limit. A time equal to the limit is censored.
 
+use super::random::just_before;
 use super::{Columns, Layout, Observed, Scheme, Side};
 use crate::Result;
 use crate::numeric::quadrature::Estimate;
@@ -23,11 +24,10 @@ impl Scheme for TypeI {
     }
 
     fn share(&self, observed: &Observed, _: Option<usize>) -> Result<Estimate> {
-        Ok(Estimate::exact(match self.side {
-            Side::Right if self.time == f64::INFINITY => observed.law().survival_at(self.time),
-            Side::Right => observed.law().survival_at(self.time.next_down()),
-            Side::Left => observed.law().cdf_at(self.time),
-        }))
+        match self.side {
+            Side::Right => observed.survival_at(just_before(self.time)),
+            Side::Left => observed.cdf_at(self.time),
+        }
     }
 
     fn layout(&self) -> Layout {

@@ -1,6 +1,10 @@
 //! Type II censoring: stop at a fixed number of events.
 
-use super::{Columns, Count, EventCut, Layout, Observed, Scheme, Scratch, Side};
+use super::hybrid::failed_before;
+use super::{
+    Columns, Count, EventCut, Layout, Observed, Scheme, Scratch, Side, Stop, no_share_by_group,
+    required,
+};
 use crate::numeric::quadrature::Estimate;
 use crate::random::Stream;
 use crate::{Result, ensure};
@@ -30,7 +34,7 @@ pub(super) fn stop_at_event(
 
 /// Fails unless censoring `censored` of `n` leaves an event to stop at.
 pub(super) fn check_leaves_event(censored: Count, n: usize) -> Result<()> {
-    let name = if matches!(censored, Count::Share(_)) { "share" } else { "m" };
+    let name = censored.argument();
     ensure!(
         censored.of(n) < n,
         "`{name}` censors {} of `n` = {n} subjects, which leaves no event to stop at.",
@@ -52,6 +56,20 @@ impl Scheme for TypeII {
 
     fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
         observed.beyond_cure(self.censored.share_of(n)?)
+    }
+
+    fn share_within(
+        &self,
+        observed: &Observed,
+        chosen: &dyn Fn(usize) -> bool,
+        n: Option<usize>,
+    ) -> Result<Estimate> {
+        if self.side == Side::Left {
+            return Err(no_share_by_group("type II censoring on the left"));
+        }
+        let n = required(n)?;
+        let stop = Stop::at_event(n - self.censored.of(n));
+        stop.share_within(observed, chosen, n, [&failed_before, &|_, _| Ok(1.0)])
     }
 
     fn check_size(&self, n: usize) -> Result<()> {

@@ -16,6 +16,8 @@ pub struct Definition {
     pub kind: Kind,
     pub source: Source,
     pub parameters: Vec<Parameter>,
+    /// Values of the inputs that follow the parameters: the columns, in one row.
+    pub covariates: Vec<f64>,
     pub domain: Domain,
 }
 
@@ -28,7 +30,8 @@ impl Function for Program {
 
 impl Definition {
     fn values(&self) -> Vec<f64> {
-        self.parameters.iter().map(|parameter| parameter.value).collect()
+        let values = self.parameters.iter().map(|parameter| parameter.value);
+        values.chain(self.covariates.iter().copied()).collect()
     }
 
     /// The formula, and its inputs: the variable, then the parameters. `None` if it is opaque.
@@ -37,6 +40,7 @@ impl Definition {
         let mut inputs =
             vec![graph.variable(self.kind == Kind::Quantile || self.domain.lower >= 0.0)];
         let signs = self.parameters.iter().map(|parameter| parameter.link.is_non_negative());
+        let signs = signs.chain(self.covariates.iter().map(|&value| value >= 0.0));
         inputs.extend(signs.enumerate().map(|(i, non_negative)| graph.parameter(i, non_negative)));
         Ok(Some((syntax.build(inputs[0], &inputs[1..])?, inputs)))
     }
@@ -79,7 +83,7 @@ impl Definition {
     }
 }
 
-fn log_survival(kind: Kind, formula: Expr<'_>) -> Option<Expr<'_>> {
+pub(super) fn log_survival(kind: Kind, formula: Expr<'_>) -> Option<Expr<'_>> {
     match kind {
         Kind::Survival => Some(formula.ln()),
         Kind::Cdf => Some((1.0 - formula).ln()),
@@ -115,6 +119,10 @@ impl Custom {
             definition,
             table,
         })
+    }
+
+    pub fn definition(&self) -> &Definition {
+        &self.definition
     }
 
     /// The program's value inside the support, and the table's where that has none.

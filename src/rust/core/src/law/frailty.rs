@@ -20,36 +20,30 @@ pub enum Clusters {
     None,
     /// Consecutive subjects, this many at a time.
     OfSize(usize),
-    /// The cluster, from 0, of each row of a regression's data.
+    /// The cluster, from 0, of each row of the data.
     OfRow(Vec<usize>),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 pub struct Frailty {
     pub family: FrailtyFamily,
     pub variance: f64,
-    pub clusters: Clusters,
     /// The variance of ln Z, for the lognormal family.
     log_variance: f64,
     gamma: LogGammaVariate,
 }
 
 impl Frailty {
-    pub fn new(family: FrailtyFamily, variance: f64, clusters: Clusters) -> Result<Self> {
+    pub fn new(family: FrailtyFamily, variance: f64) -> Result<Self> {
         ensure!(
             (0.0..=1e6).contains(&variance),
             "`variance` must be between 0 and 1e6, not {}.",
             Short(variance)
         );
-        ensure!(!matches!(clusters, Clusters::OfSize(0)), "`cluster` must be at least 1, not 0.");
         // At this variance Z rounds to 1, so 0 needs no case of its own.
         let variance = variance.max(1e-40);
         let gamma = LogGammaVariate::new(1.0 / variance);
-        Ok(Self { family, variance, clusters, log_variance: ln1p(variance), gamma })
-    }
-
-    pub fn is_shared(&self) -> bool {
-        !matches!(self.clusters, Clusters::None)
+        Ok(Self { family, variance, log_variance: ln1p(variance), gamma })
     }
 
     /// The marginal H, −ln E exp(−Z h).

@@ -17,17 +17,21 @@ pub struct Mixture {
 
 impl Mixture {
     pub fn new(components: Vec<SharedLaw>, weights: &[f64]) -> Result<Self> {
+        let weights = Self::check_weights(weights, components.len())?;
+        Ok(Self { components, cumulative: running_sums(weights.iter().copied()), weights })
+    }
+
+    /// The weights of `count` laws, made to sum to 1 exactly.
+    pub fn check_weights(weights: &[f64], count: usize) -> Result<Vec<f64>> {
         ensure!(
-            weights.len() == components.len(),
-            "`weights` must have one value for each of the {} laws, not {}.",
-            components.len(),
+            weights.len() == count,
+            "`weights` must have one value for each of the {count} laws, not {}.",
             weights.len()
         );
         ensure!(weights.iter().all(|&w| w >= 0.0), "`weights` must not be negative or missing.");
         let total: f64 = weights.iter().sum();
         ensure!((total - 1.0).abs() < 1e-8, "`weights` must sum to 1, not {}.", Short(total));
-        let weights: Vec<f64> = weights.iter().map(|weight| weight / total).collect();
-        Ok(Self { components, cumulative: running_sums(weights.iter().copied()), weights })
+        Ok(weights.iter().map(|weight| weight / total).collect())
     }
 
     fn parts(&self) -> impl Iterator<Item = (f64, &SharedLaw)> + Clone {

@@ -3,6 +3,8 @@
 //! A law works on slices, through its cumulative hazard H = −ln S and the inverse of H. Tails
 //! keep their digits that way, and a subject who never fails is H⁻¹ = ∞.
 
+pub mod cohort;
+pub mod conditional;
 mod cure;
 mod custom;
 mod empirical;
@@ -95,25 +97,7 @@ pub trait Law: Send + Sync {
     ///
     /// The integral runs over H, a unit exponential, so the time unit plays no part.
     fn expect(&self, f: &mut BatchFn, kinks: &[f64], negligible: f64) -> Result<Estimate> {
-        let last = self.cumhaz_at(f64::INFINITY).min(LAST_CUMHAZ);
-        let mut breaks = [kinks, &self.kinks()].concat();
-        self.cumhaz(&mut breaks);
-        breaks.extend([0.0, 1.0, 4.0, 12.0, last]);
-        breaks.retain(|&h| h <= last);
-        sort_distinct(&mut breaks);
-        let mut times = Vec::new();
-        let mut integrand = |cumhazes: &mut [f64]| {
-            times.clear();
-            times.extend_from_slice(cumhazes);
-            self.inverse_cumhaz(&mut times);
-            f(&mut times)?;
-            vector_zip!(cumhazes, |h, value in times| value * exp(-h));
-            Ok(())
-        };
-        let finite = quadrature::integrate(&mut integrand, &breaks, negligible)?;
-        let mut at_infinity = [f64::INFINITY];
-        f(&mut at_infinity)?;
-        Ok(finite.plus(exp(-last), Estimate::exact(at_infinity[0])))
+        expect_over_cumhaz(self, f, kinks, negligible)
     }
 
     fn cumhaz_at(&self, t: f64) -> f64 {
@@ -156,6 +140,33 @@ pub trait Law: Send + Sync {
         corners.extend([lower, upper].into_iter().filter(|end| end.is_finite()));
         corners
     }
+}
+
+fn expect_over_cumhaz(
+    law: &(impl Law + ?Sized),
+    f: &mut BatchFn,
+    kinks: &[f64],
+    negligible: f64,
+) -> Result<Estimate> {
+    let last = law.cumhaz_at(f64::INFINITY).min(LAST_CUMHAZ);
+    let mut breaks = [kinks, &law.kinks()].concat();
+    law.cumhaz(&mut breaks);
+    breaks.extend([0.0, 1.0, 4.0, 12.0, last]);
+    breaks.retain(|&h| h <= last);
+    sort_distinct(&mut breaks);
+    let mut times = Vec::new();
+    let mut integrand = |cumhazes: &mut [f64]| {
+        times.clear();
+        times.extend_from_slice(cumhazes);
+        law.inverse_cumhaz(&mut times);
+        f(&mut times)?;
+        vector_zip!(cumhazes, |h, value in times| value * exp(-h));
+        Ok(())
+    };
+    let finite = quadrature::integrate(&mut integrand, &breaks, negligible)?;
+    let mut at_infinity = [f64::INFINITY];
+    f(&mut at_infinity)?;
+    Ok(finite.plus(exp(-last), Estimate::exact(at_infinity[0])))
 }
 
 fn log_hazard_from_density(law: &(impl Law + ?Sized), times: &mut [f64]) {

@@ -1,10 +1,8 @@
 //! Covariate effects: one linear predictor η for each row of the population.
 
-use crate::error::{Short, collect};
-use crate::numeric::order;
-use crate::numeric::vector::vector_zip;
+use crate::error::{Short, filled};
+use crate::numeric::vector::{exp, expm1, ln, ln1p, vector_zip};
 use crate::{Result, ensure, invalid};
-use std::sync::OnceLock;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Effect {
@@ -12,6 +10,8 @@ pub enum Effect {
     Hazard,
     /// exp(η) multiplies the time.
     Time,
+    /// exp(η) multiplies the odds of failure by any time.
+    Odds,
 }
 
 impl Effect {
@@ -19,11 +19,12 @@ impl Effect {
         match self {
             Self::Hazard => "ph",
             Self::Time => "aft",
+            Self::Odds => "po",
         }
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        [Self::Hazard, Self::Time].into_iter().find(|effect| effect.name() == name)
+        [Self::Hazard, Self::Time, Self::Odds].into_iter().find(|effect| effect.name() == name)
     }
 }
 
@@ -31,14 +32,6 @@ impl Effect {
 pub struct Regression {
     pub effect: Effect,
     pub predictors: Vec<f64>,
-    distinct: OnceLock<Distinct>,
-}
-
-/// The distinct predictors in ascending order, and the share of the rows that has each.
-#[derive(Debug, Default)]
-pub struct Distinct {
-    pub predictors: Vec<f64>,
-    pub weights: Vec<f64>,
 }
 
 impl Regression {
@@ -49,12 +42,12 @@ impl Regression {
             design.len() == rows * coefficients.len(),
             "`coef` must have one value for each column of the model matrix."
         );
-        let mut predictors = collect(std::iter::repeat_n(0.0, rows))?;
+        let mut predictors = filled(0.0, rows)?;
         for (column, &coefficient) in design.chunks(rows).zip(coefficients) {
             vector_zip!(&mut predictors, |eta, x in column| eta + coefficient * x);
         }
         match predictors.iter().position(|eta| !(-700.0..=700.0).contains(eta)) {
-            None => Ok(Self { effect, predictors, distinct: OnceLock::new() }),
+            None => Ok(Self { effect, predictors }),
             Some(row) => Err(invalid!(
                 "`coef` gives row {} of `data` a linear predictor of {}. It must lie between \
                  -700 and 700: centre or rescale the covariates.",
@@ -63,19 +56,11 @@ impl Regression {
             )),
         }
     }
+}
 
-    /// Computed on first use, because drawing a sample does not need it.
-    pub fn distinct(&self) -> Result<&Distinct> {
-        if let Some(distinct) = self.distinct.get() {
-            return Ok(distinct);
-        }
-        let mut predictors = collect(self.predictors.iter().copied())?;
-        order::sort_by(&mut predictors, |&eta| eta)?;
-        let mut weights = Vec::new();
-        crate::error::reserve(&mut weights, predictors.len())?;
-        let share = |run: &[f64]| run.len() as f64 / self.predictors.len() as f64;
-        weights.extend(predictors.chunk_by(|a, b| a == b).map(share));
-        predictors.dedup();
-        Ok(self.distinct.get_or_init(|| Distinct { predictors, weights }))
-    }
+/// H once the odds of failure, e^H − 1, are multiplied by `factor`.
+#[inline(always)]
+pub(super) fn multiply_odds(h: f64, factor: f64) -> f64 {
+    let odds = factor * expm1(h);
+    if odds < 1e300 { ln1p(odds) } else { h + ln(factor + (1.0 - factor) * exp(-h)) }
 }

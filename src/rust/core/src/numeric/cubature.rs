@@ -218,7 +218,7 @@ fn add_products<const N: usize>(bases: &[[[f64; N]; POINTS]], weights: &[f64; N]
 /// Interpolates every line of a grid that runs with this stride. Returns the largest error.
 fn to_coefficients(grid: &mut [f64], stride: usize) -> f64 {
     let mut error: f64 = 0.0;
-    for first in (0..grid.len()).filter(|cell| cell / stride % POINTS == 0) {
+    for first in (0..grid.len()).filter(|cell| cell % (stride * POINTS) < stride) {
         let line: [f64; POINTS] = std::array::from_fn(|j| grid[first + j * stride]);
         let panel = Panel::through(0.0, 1.0, &line);
         (0..POINTS).for_each(|j| grid[first + j * stride] = panel.coefficients[j]);

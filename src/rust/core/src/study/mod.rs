@@ -109,7 +109,7 @@ impl<'a> Worker<'a> {
         match cell.design.draw(cell.seed.child(index), &mut sample, 1, &mut self.workspace) {
             Err(Error::TooFewEvents { .. }) => return Ok(f64::NAN),
             outcome => outcome?,
-        }
+        };
         self.data.read_sample(&sample, cell.design.layout())?;
         match self.fitter.fit(&self.data) {
             Ok(fit) => {

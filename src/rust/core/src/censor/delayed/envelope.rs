@@ -3,9 +3,11 @@
 //! Their joint law is the untruncated one weighted by S(entry | row). A staircase over that
 //! weight makes rejection efficient however rarely a subject survives to entry.
 
-use super::nobody_enters;
-use crate::error::{Short, collect};
-use crate::law::{LAST_CUMHAZ, Law, Population};
+use super::{MAX_TRIES, nobody_enters};
+use crate::error::{Short, collect, filled};
+use crate::law::cohort::{Cohort, index_of};
+use crate::law::conditional::{Conditional, SubjectLaw, TraitTable};
+use crate::law::{LAST_CUMHAZ, Law, Population, Subject};
 use crate::numeric::vector::{exp, expm1, ln, ln_1m_exp, ln_add_exp, ln1p};
 use crate::numeric::{order, root, running_sums};
 use crate::random::{self, Stream};
@@ -27,46 +29,125 @@ impl Step {
     }
 }
 
-/// Rows with similar risks, which share a staircase.
+/// Kinds with similar risks and one entry law, which share a staircase.
 struct Stratum {
-    /// Places in [`Envelope::rows`].
+    /// Places in [`Envelope::kinds`].
     places: Range<usize>,
     steps: Vec<Step>,
     cumulative: Vec<f64>,
     log_area: f64,
 }
 
-pub(super) struct Envelope {
-    /// Each row's linear predictor and number, in the order of the predictor.
-    rows: Vec<(f64, usize)>,
+/// The strata of one arm, and their running areas.
+struct Arm {
     strata: Vec<Stratum>,
     cumulative: Vec<f64>,
 }
 
+pub(super) struct Envelope {
+    /// Each kind's linear predictor and number, arm after arm and stratum after stratum.
+    kinds: Vec<(f64, usize)>,
+    arms: Vec<Arm>,
+    /// For rows in order: each kind's stratum within its arm.
+    homes: Vec<usize>,
+}
+
 impl Envelope {
-    pub(super) fn new(population: &Population, entry: &dyn Law, in_order: bool) -> Result<Self> {
-        let predictors = population.regression().map_or(&[0.0][..], |rows| &rows.predictors);
-        let mut rows = collect(predictors.iter().enumerate().map(|(row, &eta)| (eta, row)))?;
-        order::sort_by(&mut rows, |row| row.0)?;
-        let (mut strata, mut pending) = (Vec::new(), Vec::new());
-        pending.push(0..rows.len());
+    pub(super) fn new(population: &Population, entry: &SubjectLaw) -> Result<Self> {
+        let cohort = population.cohort();
+        let table = TraitTable::new(&[population, entry], cohort.kinds())?;
+        // Survival is monotone in η, the first trait, so a stratum may span a range of that.
+        let others = usize::from(population.regression().is_some());
+        let eta = |kind: usize| if others == 1 { table.of(kind)[0] } else { 0.0 };
+        let mut sorted = collect(0..cohort.kinds())?;
+        sorted.chunks_mut(cohort.rows()).try_for_each(|arm| table.sort(arm, others))?;
+        let kinds = collect(sorted.iter().map(|&kind| (eta(kind), kind)))?;
+        let homes = filled(0, if cohort.is_in_order() { cohort.kinds() } else { 0 })?;
+        let (mut envelope, mut end) = (Self { kinds, arms: Vec::new(), homes }, 0);
+        for arm in sorted.chunks(cohort.rows()) {
+            let mut strata = Vec::new();
+            for alike in arm.chunk_by(|&a, &b| table.of(a)[others..] == table.of(b)[others..]) {
+                end += alike.len();
+                envelope.add_strata(population, entry, end - alike.len()..end, &mut strata)?;
+            }
+            envelope.arms.push(Arm::new(population, strata)?);
+        }
+        Ok(envelope)
+    }
+
+    /// Splits kinds that differ only in η until each part is sampled efficiently.
+    fn add_strata(
+        &mut self,
+        population: &Population,
+        entry: &SubjectLaw,
+        places: Range<usize>,
+        strata: &mut Vec<Stratum>,
+    ) -> Result<()> {
+        order::sort_by(&mut self.kinds[places.clone()], |kind| kind.0)?;
+        let (kinds, mut pending) = (&self.kinds, vec![places]);
         while let Some(places) = pending.pop() {
             interrupt::check()?;
-            let (low, high) = (rows[places.start].0, rows[places.end - 1].0);
+            let ((low, first), (high, last)) = (kinds[places.start], kinds[places.end - 1]);
+            let subjects = [population.subject_of(first)?, population.subject_of(last)?];
             let (stratum, efficiency) =
-                Stratum::new(population, entry, [low, high], places.clone());
+                Stratum::new(&subjects, entry.of(first)?.as_ref(), places.clone());
             if efficiency > 0.3 || low == high || stratum.log_area == f64::NEG_INFINITY {
+                for &(_, kind) in &kinds[places] {
+                    self.homes.get_mut(kind).into_iter().for_each(|home| *home = strata.len());
+                }
                 strata.push(stratum);
             } else {
-                let below = |row: &(f64, usize)| row.0 <= low.midpoint(high).min(high.next_down());
-                let middle = places.start + rows[places.clone()].partition_point(below);
+                let below =
+                    |kind: &(f64, usize)| kind.0 <= low.midpoint(high).min(high.next_down());
+                let middle = places.start + kinds[places.clone()].partition_point(below);
                 pending.extend([middle..places.end, places.start..middle]);
             }
         }
+        Ok(())
+    }
+
+    /// The kind, its law and the entry time of a subject who is `recorded` so far.
+    pub(super) fn draw(
+        &self,
+        population: &Population,
+        entry: &SubjectLaw,
+        stream: &mut Stream,
+        recorded: i32,
+    ) -> Result<(usize, Subject, f64)> {
+        for _ in 0..MAX_TRIES {
+            let (stratum, kind) = self.choose(population.cohort(), stream, recorded);
+            let step = stratum.steps[random::weighted_index(stream, &stratum.cumulative)];
+            let mut time = [step.from - ln1p(random::uniform(stream) * expm1(step.from - step.to))];
+            entry.inverse_cumhaz(&[kind as i32 + 1], &mut time)?;
+            let ([time], subject) = (time, population.subject_of(kind)?);
+            let shortfall = subject.cumhaz_at(time) - step.least;
+            if time < f64::INFINITY && random::exponential(stream) >= shortfall {
+                return Ok((kind, subject, time));
+            }
+        }
+        Err(nobody_enters())
+    }
+
+    fn choose(&self, cohort: &Cohort, stream: &mut Stream, recorded: i32) -> (&Stratum, usize) {
+        if recorded > 0 {
+            let kind = index_of(recorded);
+            let home = self.homes.get(kind).copied().unwrap_or(0);
+            return (&self.arms[kind / cohort.rows()].strata[home], kind);
+        }
+        let arm = &self.arms[recorded.unsigned_abs() as usize];
+        let stratum = &arm.strata[random::weighted_index(stream, &arm.cumulative)];
+        let place = stratum.places.start + random::index(stream, stratum.places.len());
+        (stratum, self.kinds[place].1)
+    }
+}
+
+impl Arm {
+    fn new(population: &Population, strata: Vec<Stratum>) -> Result<Self> {
         let largest =
             strata.iter().map(|stratum| stratum.log_area).fold(f64::NEG_INFINITY, f64::max);
         let unseen = |stratum: &Stratum| stratum.log_area == f64::NEG_INFINITY;
-        if strata.iter().all(unseen) || (in_order && strata.iter().any(unseen)) {
+        let all_needed = population.cohort().is_in_order();
+        if strata.iter().all(unseen) || (all_needed && strata.iter().any(unseen)) {
             return Err(nobody_enters());
         }
         // Truncation magnifies the part of a custom law that its table only extrapolates.
@@ -78,61 +159,14 @@ impl Envelope {
             Short(reach)
         );
         let areas = strata.iter().map(|s| s.places.len() as f64 * exp(s.log_area - largest));
-        Ok(Self { cumulative: running_sums(areas), rows, strata })
-    }
-
-    pub(super) fn draw(
-        &self,
-        population: &Population,
-        entry: &dyn Law,
-        stream: &mut Stream,
-        given_row: Option<usize>,
-    ) -> Result<(usize, f64)> {
-        for _ in 0..100_000 {
-            let (stratum, row) = self.choose(population, stream, given_row);
-            let step = stratum.steps[random::weighted_index(stream, &stratum.cumulative)];
-            let h = step.from - ln1p(random::uniform(stream) * expm1(step.from - step.to));
-            let time = entry.inverse_cumhaz_at(h);
-            let shortfall = population.subject_in(row).cumhaz_at(time) - step.least;
-            if time < f64::INFINITY && random::exponential(stream) >= shortfall {
-                return Ok((row, time));
-            }
-        }
-        Err(nobody_enters())
-    }
-
-    fn choose(
-        &self,
-        population: &Population,
-        stream: &mut Stream,
-        given_row: Option<usize>,
-    ) -> (&Stratum, usize) {
-        match (given_row, population.regression()) {
-            (_, None) => (&self.strata[0], 0),
-            (Some(row), Some(regression)) => {
-                let below =
-                    |s: &Stratum| self.rows[s.places.end - 1].0 < regression.predictors[row];
-                (&self.strata[self.strata.partition_point(below)], row)
-            }
-            (None, Some(_)) => {
-                let stratum = &self.strata[random::weighted_index(stream, &self.cumulative)];
-                let place = stratum.places.start + random::index(stream, stratum.places.len());
-                (stratum, self.rows[place].1)
-            }
-        }
+        Ok(Self { cumulative: running_sums(areas), strata })
     }
 }
 
 impl Stratum {
     /// Also returns a lower bound on the chance that a proposal is accepted.
-    fn new(
-        population: &Population,
-        entry: &dyn Law,
-        etas: [f64; 2],
-        places: Range<usize>,
-    ) -> (Self, f64) {
+    fn new(subjects: &[Subject; 2], entry: &dyn Law, places: Range<usize>) -> (Self, f64) {
         // Survival is monotone in η and in time, so the corners bound it.
-        let subjects = etas.map(|eta| population.subject(eta));
         let at = |h: f64| {
             let time = entry.inverse_cumhaz_at(h);
             [0, 1].map(|i| subjects[i].cumhaz_at(time))

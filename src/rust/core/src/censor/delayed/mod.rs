@@ -8,17 +8,30 @@ mod residual;
 pub(super) use residual::Residual;
 
 use super::Columns;
-use crate::error::collect;
-use crate::law::{Empirical, Law, Population, SharedLaw, Subjects};
+use crate::error::filled;
+use crate::law::conditional::{Conditional, SubjectLaw};
+use crate::law::{Empirical, Law, Population, Subjects};
 use crate::numeric::vector::vector_zip;
 use crate::random::Stream;
 use crate::{Error, Result, ensure, interrupt, invalid};
 use envelope::Envelope;
 
+/// The proposals for one subject, after which none is expected to pass.
+const MAX_TRIES: usize = 100_000;
+
 pub struct Truncation {
-    entry: SharedLaw,
+    entry: SubjectLaw,
     /// `None` when a law can only be sampled, which leaves plain rejection.
     envelope: Option<Envelope>,
+}
+
+/// A subject who is seen.
+struct Entrant {
+    /// As a sample records it.
+    kind: i32,
+    entry: f64,
+    lifetime: f64,
+    frailty: f64,
 }
 
 fn nobody_enters() -> Error {
@@ -26,16 +39,19 @@ fn nobody_enters() -> Error {
 }
 
 impl Truncation {
-    /// With `in_order`, subject i is row i of the regression; otherwise rows are drawn.
-    pub fn new(population: &Population, entry: SharedLaw, in_order: bool) -> Result<Self> {
+    pub fn new(population: &Population, entry: SubjectLaw) -> Result<Self> {
         ensure!(
             !population.has_shared_frailty(),
             "`cens_delayed()` has no single meaning with a frailty shared by a `cluster`: it \
              depends on how clusters are selected. Use an individual frailty."
         );
-        let exact = population.has_hazard() && entry.has_hazard();
-        let envelope = exact.then(|| Envelope::new(population, entry.as_ref(), in_order));
+        let exact = Law::has_hazard(population) && entry.has_hazard();
+        let envelope = exact.then(|| Envelope::new(population, &entry));
         Ok(Self { envelope: envelope.transpose()?, entry })
+    }
+
+    pub fn reads_subjects(&self) -> bool {
+        self.entry.varies()
     }
 
     /// Draws subjects who are seen: their entry times, and the time from entry to the event.
@@ -47,41 +63,53 @@ impl Truncation {
         entries: &mut [f64],
         residuals: &mut [f64],
     ) -> Result<()> {
+        let step = usize::from(population.cohort().has_rows());
         for (i, (entry, residual)) in entries.iter_mut().zip(residuals).enumerate() {
-            let given_row = subjects.rows.is_empty().then_some(subjects.first + i);
-            let (row, lifetime, frailty);
-            if let Some(envelope) = &self.envelope {
-                (row, *entry) =
-                    envelope.draw(population, self.entry.as_ref(), stream, given_row)?;
-                (lifetime, frailty) = population.subject_in(row).draw_beyond(stream, *entry);
-            } else {
-                (row, *entry, lifetime, frailty) =
-                    self.by_rejection(population, stream, given_row)?;
-            }
-            *residual = (lifetime - *entry).max(f64::MIN_POSITIVE);
-            subjects.rows.get_mut(i).into_iter().for_each(|kept| *kept = row as i32 + 1);
-            subjects.frailties.get_mut(i).into_iter().for_each(|kept| *kept = frailty);
+            let in_order = 1 + (step * (subjects.first + i)) as i32;
+            let recorded = subjects.kinds.get(i).copied().unwrap_or(in_order);
+            let entrant = match &self.envelope {
+                Some(envelope) => {
+                    let (kind, subject, entry) =
+                        envelope.draw(population, &self.entry, stream, recorded)?;
+                    let (lifetime, frailty) = subject.draw_beyond(stream, entry);
+                    Entrant { kind: kind as i32 + 1, entry, lifetime, frailty }
+                }
+                None => self.by_rejection(population, stream, recorded)?,
+            };
+            ensure!(
+                !entrant.lifetime.is_nan(),
+                "The formula of `law` is no law for some rows of `data`."
+            );
+            *entry = entrant.entry;
+            *residual = (entrant.lifetime - *entry).max(f64::MIN_POSITIVE);
+            subjects.kinds.get_mut(i).into_iter().for_each(|kept| *kept = entrant.kind);
+            subjects.frailties.get_mut(i).into_iter().for_each(|kept| *kept = entrant.frailty);
         }
         Ok(())
     }
 
-    /// Returns the row, entry time, lifetime and frailty of the first subject who is seen.
     fn by_rejection(
         &self,
         population: &Population,
         stream: &mut Stream,
-        given_row: Option<usize>,
-    ) -> Result<(usize, f64, f64, f64)> {
-        for _ in 0..100_000 {
+        recorded: i32,
+    ) -> Result<Entrant> {
+        for _ in 0..MAX_TRIES {
             interrupt::check()?;
-            let (mut row, mut entry, mut lifetime, mut frailty) = ([1], [0.0], [0.0], [1.0]);
-            let rows = &mut row[..usize::from(given_row.is_none())];
-            let first = given_row.unwrap_or(0);
-            let mut subject = Subjects { first, rows, frailties: &mut frailty, shared: &[] };
+            let (mut kind, mut entry, mut lifetime, mut frailty) =
+                ([recorded], [0.0], [0.0], [1.0]);
+            let mut subject =
+                Subjects { first: 0, kinds: &mut kind, frailties: &mut frailty, shared: &[] };
             population.draw(stream, &mut subject, &mut lifetime)?;
-            self.entry.sample(stream, &mut entry)?;
+            population.cohort().draw_rows(stream, &mut kind);
+            self.entry.sample(stream, &mut kind, &mut entry)?;
             if lifetime[0] > entry[0] {
-                return Ok((subject.row(0), entry[0], lifetime[0], frailty[0]));
+                return Ok(Entrant {
+                    kind: kind[0],
+                    entry: entry[0],
+                    lifetime: lifetime[0],
+                    frailty: frailty[0],
+                });
             }
         }
         Err(invalid!(
@@ -91,12 +119,16 @@ impl Truncation {
     }
 
     /// The times from entry in a large sample, for laws that can only be sampled.
-    pub(super) fn pilot(&self, population: &Population, stream: &mut Stream) -> Result<Empirical> {
-        let zeros = || collect(std::iter::repeat_n(0.0, Empirical::PILOT_SIZE));
+    pub(super) fn pilot(
+        lifetime: &dyn Law,
+        entry: &dyn Law,
+        stream: &mut Stream,
+    ) -> Result<Empirical> {
+        let zeros = || filled(0.0, Empirical::PILOT_SIZE);
         let (mut lifetimes, mut entries, mut residuals) = (zeros()?, zeros()?, Vec::new());
         for _ in 0..100 {
-            population.sample(stream, &mut lifetimes)?;
-            self.entry.sample(stream, &mut entries)?;
+            lifetime.sample(stream, &mut lifetimes)?;
+            entry.sample(stream, &mut entries)?;
             residuals
                 .extend(lifetimes.iter().zip(&entries).map(|(t, a)| t - a).filter(|&r| r > 0.0));
             if residuals.len() >= Empirical::PILOT_SIZE {

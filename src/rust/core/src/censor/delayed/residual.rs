@@ -9,14 +9,15 @@ use crate::numeric::chebyshev::{Panel, inner_points};
 use crate::numeric::vector::{exp, ln, vector_map};
 use crate::{Error, Result};
 use std::collections::HashMap;
+use std::ops::Deref;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The error allowed in the residual survival.
 const TOLERANCE: f64 = 1e-10;
 
 /// S(r) = E S_X(A + r) / E S_X(A), over the entry time A.
-pub struct Residual<'a> {
-    population: &'a Population,
+pub struct Residual<P> {
+    population: P,
     entry: Remembering,
     /// H at the earliest entry. Survivals are relative to it, or they could underflow.
     offset: f64,
@@ -30,8 +31,8 @@ fn locked<T>(memory: &Mutex<T>) -> MutexGuard<'_, T> {
     memory.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<'a> Residual<'a> {
-    pub fn new(population: &'a Population, entry: SharedLaw) -> Result<Self> {
+impl<P: Deref<Target = Population>> Residual<P> {
+    pub fn new(population: P, entry: SharedLaw) -> Result<Self> {
         let offset = population.cumhaz_at(entry.support().0);
         let entry = Remembering { law: entry, quantiles: Mutex::default() };
         let typical = population.typical_time().abs();
@@ -43,10 +44,16 @@ impl<'a> Residual<'a> {
         if residual.seen > 0.0 { Ok(residual) } else { Err(nobody_enters()) }
     }
 
+    /// E S_X(A).
+    pub fn chance_seen(&self) -> f64 {
+        self.seen * exp(-self.offset)
+    }
+
     /// E S_X(A + r), times e^offset.
     fn outliving(&self, r: f64) -> Result<f64> {
         let offset = self.offset;
-        let found = self.population.average(&mut |lifetime| {
+        let found = self.population.profiles()?.sum(&mut |traits| {
+            let lifetime = self.population.subject_with(traits)?;
             let kinks: Vec<f64> = lifetime.corners().iter().map(|corner| corner - r).collect();
             let mut survival = |times: &mut [f64]| {
                 let never_enter: Vec<bool> = times.iter().map(|&a| a == f64::INFINITY).collect();
@@ -96,7 +103,7 @@ impl<'a> Residual<'a> {
     }
 }
 
-impl Law for Residual<'_> {
+impl<P: Deref<Target = Population> + Send + Sync> Law for Residual<P> {
     /// NaN where the integral fails, which fails the share in turn.
     fn cumhaz(&self, times: &mut [f64]) {
         for r in times {

@@ -12,7 +12,17 @@ pub struct Family {
     pub new: fn(&Values) -> Result<SharedLaw>,
     /// How covariates act on it, unless a fit is told otherwise.
     pub effect: Effect,
+    /// Whether `new` can refuse values that each lie in their range.
+    pub has_joint_rule: bool,
+    /// The inverse of H with other values for each element, if it is closed. It makes linked
+    /// laws fast.
+    pub invert_each: Option<InvertEach>,
 }
+
+/// The most parameters of a family that has [`Family::invert_each`].
+pub const MAX_SCALARS: usize = 2;
+
+pub type InvertEach = fn([&[f64]; MAX_SCALARS], &mut [f64]);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Declared {

@@ -7,6 +7,8 @@ pub const FAMILY: Family = Family {
     parameters: &[Declared::new("rate", POSITIVE, Scaling::Rate)],
     new: |values| Ok(Arc::new(Exponential { rate: values.number("rate") })),
     effect: Effect::Hazard,
+    has_joint_rule: false,
+    invert_each: Some(|[rate, _], cumhazes| vector_zip!(cumhazes, |h, rate in rate| h / rate)),
 };
 
 #[derive(Clone, Copy)]

@@ -14,6 +14,8 @@ pub const FAMILY: Family = Family {
     ],
     new: |values| Ok(Arc::new(Gamma::new(values))),
     effect: Effect::Time,
+    has_joint_rule: false,
+    invert_each: None,
 };
 
 struct Gamma {

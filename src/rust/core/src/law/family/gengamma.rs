@@ -17,6 +17,8 @@ pub const FAMILY: Family = Family {
     ],
     new: |values| Ok(Arc::new(GeneralisedGamma::new(values)?)),
     effect: Effect::Time,
+    has_joint_rule: true,
+    invert_each: None,
 };
 
 /// At this |Q| the law is lognormal to the last digit, so Q = 0 needs no case of its own.

@@ -13,12 +13,22 @@ pub const FAMILY: Family = Family {
         Ok(Arc::new(Gompertz { shape: values.number("shape"), rate: values.number("rate") }))
     },
     effect: Effect::Hazard,
+    has_joint_rule: false,
+    invert_each: Some(
+        |[shape, rate], cumhazes| vector_zip!(cumhazes, |h, shape in shape, rate in rate| inverse(h, shape, rate)),
+    ),
 };
 
 #[derive(Clone, Copy)]
 struct Gompertz {
     shape: f64,
     rate: f64,
+}
+
+#[inline(always)]
+fn inverse(h: f64, shape: f64, rate: f64) -> f64 {
+    let z = strong_product(shape, h / rate).max(-1.0);
+    if z.abs() < f64::EPSILON { h / rate } else { ln1p(z) / shape }
 }
 
 impl Law for Gompertz {
@@ -37,10 +47,7 @@ impl Law for Gompertz {
 
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
         let Self { shape, rate } = *self;
-        vector_map!(cumhazes, |h| {
-            let z = strong_product(shape, h / rate).max(-1.0);
-            if z.abs() < f64::EPSILON { h / rate } else { ln1p(z) / shape }
-        });
+        vector_map!(cumhazes, |h| inverse(h, shape, rate));
     }
 
     fn form(&self) -> Option<Form<'_>> {

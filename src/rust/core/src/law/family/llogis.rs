@@ -13,6 +13,11 @@ pub const FAMILY: Family = Family {
         Ok(Arc::new(LogLogistic { shape: values.number("shape"), scale: values.number("scale") }))
     },
     effect: Effect::Time,
+    has_joint_rule: false,
+    invert_each: Some(|[shape, scale], cumhazes| {
+        vector_zip!(cumhazes, |h, shape in shape| (h + ln_1m_exp(-h)) / shape);
+        vector_zip!(cumhazes, |y, scale in scale| scale * exp(y));
+    }),
 };
 
 #[derive(Clone, Copy)]

@@ -16,6 +16,11 @@ pub const FAMILY: Family = Family {
         Ok(Arc::new(Lognormal { meanlog: values.number("meanlog"), sdlog: values.number("sdlog") }))
     },
     effect: Effect::Time,
+    has_joint_rule: false,
+    invert_each: Some(|[meanlog, sdlog], cumhazes| {
+        each(cumhazes, normal::inverse_cumhaz);
+        vector_zip!(cumhazes, |z, meanlog in meanlog, sdlog in sdlog| exp(meanlog + sdlog * z));
+    }),
 };
 
 #[derive(Clone, Copy)]

@@ -13,7 +13,7 @@ mod pwexp;
 mod unif;
 mod weibull;
 
-pub use declare::{Declared, Family, Values};
+pub use declare::{Declared, Family, MAX_SCALARS, Values};
 
 use super::SharedLaw;
 use crate::{Result, invalid};
@@ -50,7 +50,7 @@ mod prelude {
     pub use crate::formula::Expr;
     pub use crate::law::form::{Curves, Form, Parameter, Parametric, Pilot};
     pub use crate::law::{Effect, Law};
-    pub(crate) use crate::numeric::vector::{exp, ln, vector_map};
+    pub(crate) use crate::numeric::vector::{exp, ln, vector_map, vector_zip};
     pub use std::sync::Arc;
 
     /// The log of a density or hazard: `value` from `lower` on, and −∞ below it.

@@ -13,6 +13,10 @@ pub const FAMILY: Family = Family {
         Ok(Arc::new(Pareto { alpha: values.number("alpha"), xmin: values.number("xmin") }))
     },
     effect: Effect::Time,
+    has_joint_rule: false,
+    invert_each: Some(
+        |[alpha, xmin], cumhazes| vector_zip!(cumhazes, |h, alpha in alpha, xmin in xmin| xmin * exp(h / (alpha - 1.0))),
+    ),
 };
 
 #[derive(Clone, Copy)]

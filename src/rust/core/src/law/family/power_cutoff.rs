@@ -21,6 +21,8 @@ pub const FAMILY: Family = Family {
     ],
     new: |values| Ok(Arc::new(PowerCutoff::new(values)?)),
     effect: Effect::Time,
+    has_joint_rule: true,
+    invert_each: None,
 };
 
 struct PowerCutoff {

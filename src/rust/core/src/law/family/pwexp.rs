@@ -14,6 +14,8 @@ pub const FAMILY: Family = Family {
     ],
     new: |values| Ok(Arc::new(PiecewiseExponential::new(values)?)),
     effect: Effect::Hazard,
+    has_joint_rule: true,
+    invert_each: None,
 };
 
 struct PiecewiseExponential {

@@ -14,6 +14,8 @@ pub const FAMILY: Family = Family {
     ],
     new: |values| Ok(Arc::new(Uniform::new(values)?)),
     effect: Effect::Time,
+    has_joint_rule: true,
+    invert_each: None,
 };
 
 #[derive(Clone, Copy)]

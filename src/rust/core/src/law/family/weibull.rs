@@ -13,6 +13,11 @@ pub const BY_SCALE: Family = Family {
     ],
     new: |values| Ok(Arc::new(Weibull::with_scale(values))),
     effect: Effect::Time,
+    has_joint_rule: false,
+    invert_each: Some(|[shape, scale], cumhazes| {
+        vector_zip!(cumhazes, |h, shape in shape| ln(h) / shape);
+        vector_zip!(cumhazes, |log_t, scale in scale| scale * exp(log_t));
+    }),
 };
 
 pub const BY_RATE: Family = Family {
@@ -23,6 +28,11 @@ pub const BY_RATE: Family = Family {
     ],
     new: |values| Ok(Arc::new(Weibull::with_rate(values))),
     effect: Effect::Hazard,
+    has_joint_rule: false,
+    invert_each: Some(|[shape, rate], cumhazes| {
+        vector_zip!(cumhazes, |h, shape in shape, rate in rate| (ln(h) - ln(rate)) / shape);
+        vector_map!(cumhazes, |log_t| exp(log_t));
+    }),
 };
 
 /// H = rate · (t / scale)^shape, with one of rate and scale equal to 1. Turning one into the

@@ -3,7 +3,10 @@
 use super::Population;
 use super::subject::divide_cumhaz;
 use crate::error::reserve;
-use crate::law::{Clusters, Effect, Regression, STACK_CHUNK, each};
+use crate::law::cohort::{index_of, of_kind};
+use crate::law::conditional::{BATCH, Conditional};
+use crate::law::regression::multiply_odds;
+use crate::law::{Clusters, Effect, STACK_CHUNK};
 use crate::numeric::vector::{exp, vector_map, vector_zip};
 use crate::random::{self, Stream};
 use crate::{Result, interrupt};
@@ -12,18 +15,24 @@ use crate::{Result, interrupt};
 pub struct Subjects<'a> {
     /// The place of the first in the sample.
     pub first: usize,
-    /// Rows of the regression, from 1. Empty to take the rows in order.
-    pub rows: &'a mut [i32],
+    /// As a sample records them. Empty to take the rows of a plain regression in order.
+    pub kinds: &'a mut [i32],
     /// Empty unless the population has a frailty.
     pub frailties: &'a mut [f64],
     /// From [`Population::draw_shared_frailties`].
     pub shared: &'a [f64],
 }
 
-impl Subjects<'_> {
-    /// The row, from 0, of subject `i`.
-    pub fn row(&self, i: usize) -> usize {
-        self.rows.get(i).map_or(self.first + i, |&row| row as usize - 1)
+/// The kind, from 0, of each subject whose row is known.
+#[derive(Clone, Copy)]
+struct Kinds<'a> {
+    first: usize,
+    recorded: &'a [i32],
+}
+
+impl Kinds<'_> {
+    fn of(self, i: usize) -> usize {
+        self.recorded.get(i).map_or(self.first + i, |&kind| index_of(kind.max(1)))
     }
 }
 
@@ -36,7 +45,7 @@ impl Population {
         out: &mut Vec<f64>,
     ) -> Result<()> {
         let Some(frailty) = &self.frailty else { return Ok(()) };
-        let count = match &frailty.clusters {
+        let count = match &self.clusters {
             Clusters::None => 0,
             Clusters::OfSize(size) => n.div_ceil(*size),
             Clusters::OfRow(clusters) => clusters.iter().max().map_or(0, |last| last + 1),
@@ -49,98 +58,134 @@ impl Population {
         Ok(())
     }
 
+    /// Rows that no lifetime depends on are left undrawn.
     pub fn draw(
         &self,
         stream: &mut Stream,
         subjects: &mut Subjects,
         times: &mut [f64],
     ) -> Result<()> {
-        if let Some(count) = self.rows() {
-            subjects.rows.fill_with(|| 1 + random::index(stream, count) as i32);
+        let by_inversion = self.frailty.is_some()
+            || self.cure.is_some_and(|cure| !cure.is_mixture())
+            || self.regression.as_ref().is_some_and(|rows| rows.effect != Effect::Time);
+        let reads_rows = self.own_traits().iter().any(Option::is_some)
+            || (self.baseline.varies() && (by_inversion || !self.baseline.draws_rows()))
+            || matches!(self.clusters, Clusters::OfRow(_));
+        if reads_rows {
+            self.cohort.draw_rows(stream, subjects.kinds);
         }
-        self.draw_frailties(stream, subjects);
-        self.draw_uncured(stream, subjects, times)?;
-        if let Some(regression) = self.regression_on(Effect::Time) {
-            with_factors(regression, subjects, times, |t, factor| t * factor);
+        if by_inversion {
+            self.draw_by_inversion(stream, subjects, times)?;
+        } else {
+            self.baseline.sample(stream, subjects.kinds, times)?;
         }
-        if let Some(cure) = self.cure.filter(|cure| cure.is_mixture()) {
-            for chunk in times.chunks_mut(STACK_CHUNK) {
-                let chances = &mut [0.0; STACK_CHUNK][..chunk.len()];
-                random::fill(stream, chances, |u| u);
-                vector_zip!(chunk, |t, u in chances| if u < cure.p { f64::INFINITY } else { t });
-            }
-        }
+        let kinds = Kinds { first: subjects.first, recorded: subjects.kinds };
+        self.with_factors(Effect::Time, kinds, times, |t, factor| t * factor);
+        self.draw_cured(stream, kinds, times);
         Ok(())
     }
 
-    /// Lifetimes of independent subjects, with nothing else kept.
-    pub(super) fn draw_marginal(&self, stream: &mut Stream, out: &mut [f64]) -> Result<()> {
-        const CHUNK: usize = 256;
-        for times in out.chunks_mut(CHUNK) {
-            let frailties = &mut [0.0; CHUNK][..times.len()];
-            let rows = &mut [0; CHUNK][..times.len()];
-            self.draw(stream, &mut Subjects { first: 0, rows, frailties, shared: &[] }, times)?;
+    /// Lifetimes of at most [`BATCH`] independent subjects.
+    pub(super) fn draw_batch(
+        &self,
+        stream: &mut Stream,
+        kinds: &mut [i32],
+        times: &mut [f64],
+    ) -> Result<()> {
+        let frailties = &mut [0.0; BATCH][..times.len()];
+        self.draw(stream, &mut Subjects { first: 0, kinds, frailties, shared: &[] }, times)
+    }
+
+    /// Each subject's inverse of H, with the frailty integrated out.
+    pub(super) fn invert_each(&self, recorded: &[i32], cumhazes: &mut [f64]) -> Result<()> {
+        let kinds = Kinds { first: 0, recorded };
+        for (i, h) in cumhazes.iter_mut().enumerate() {
+            *h = self.cure_of(kinds.of(i))?.map_or(*h, |cure| cure.backward(*h));
+            *h = self.frailty_of(kinds.of(i))?.map_or(*h, |frailty| frailty.backward(*h));
         }
+        self.invert_baseline(kinds, cumhazes)?;
+        self.with_factors(Effect::Time, kinds, cumhazes, |t, factor| t * factor);
         Ok(())
-    }
-
-    fn regression_on(&self, effect: Effect) -> Option<&Regression> {
-        self.regression.as_ref().filter(|regression| regression.effect == effect)
-    }
-
-    fn draw_frailties(&self, stream: &mut Stream, subjects: &mut Subjects) {
-        let Some(frailty) = &self.frailty else { return };
-        for i in 0..subjects.frailties.len() {
-            let cluster = match &frailty.clusters {
-                Clusters::None => None,
-                Clusters::OfSize(size) => Some((subjects.first + i) / size),
-                Clusters::OfRow(clusters) => Some(clusters[subjects.row(i)]),
-            };
-            let shared = cluster.and_then(|cluster| subjects.shared.get(cluster).copied());
-            subjects.frailties[i] = shared.unwrap_or_else(|| frailty.draw(stream, 0.0));
-        }
     }
 
     /// Whatever acts on the hazard acts on a unit exponential, which the baseline then inverts.
-    fn draw_uncured(
+    fn draw_by_inversion(
         &self,
         stream: &mut Stream,
-        subjects: &Subjects,
+        subjects: &mut Subjects,
         times: &mut [f64],
     ) -> Result<()> {
-        let regression = self.regression_on(Effect::Hazard);
-        let cure = self.cure.filter(|cure| !cure.is_mixture());
-        if regression.is_none() && self.frailty.is_none() && cure.is_none() {
-            return self.baseline.sample(stream, times);
+        let kinds = Kinds { first: subjects.first, recorded: subjects.kinds };
+        if self.frailty.is_some() {
+            for (i, drawn) in subjects.frailties.iter_mut().enumerate() {
+                let cluster = match &self.clusters {
+                    Clusters::None => None,
+                    Clusters::OfSize(size) => Some((kinds.first + i) / size),
+                    Clusters::OfRow(clusters) => Some(of_kind(clusters, kinds.of(i))),
+                };
+                *drawn = match cluster.and_then(|cluster| subjects.shared.get(cluster)) {
+                    Some(&shared) => shared,
+                    None => self.frailty_of(kinds.of(i))?.map_or(1.0, |own| own.draw(stream, 0.0)),
+                };
+            }
         }
         random::fill_exponential(stream, times);
-        if let Some(cure) = cure {
-            each(times, |h| cure.backward(h));
+        if self.cure.is_some_and(|cure| !cure.is_mixture()) {
+            for (i, h) in times.iter_mut().enumerate() {
+                *h = self.cure_of(kinds.of(i))?.map_or(*h, |cure| cure.backward(*h));
+            }
         }
         if self.frailty.is_some() {
             vector_zip!(times, |h, z in subjects.frailties| divide_cumhaz(h, z));
         }
-        if let Some(regression) = regression {
-            with_factors(regression, subjects, times, divide_cumhaz);
-        }
-        self.baseline.inverse_cumhaz(times);
-        Ok(())
+        self.invert_baseline(kinds, times)
     }
-}
 
-/// Replaces each subject's value by `apply(value, exp(η))`.
-fn with_factors(
-    regression: &Regression,
-    subjects: &Subjects,
-    values: &mut [f64],
-    apply: impl Fn(f64, f64) -> f64,
-) {
-    for (start, chunk) in (0..).step_by(STACK_CHUNK).zip(values.chunks_mut(STACK_CHUNK)) {
-        let factors = &mut [0.0; STACK_CHUNK][..chunk.len()];
-        for (i, eta) in factors.iter_mut().enumerate() {
-            *eta = regression.predictors[subjects.row(start + i)];
+    fn invert_baseline(&self, kinds: Kinds, cumhazes: &mut [f64]) -> Result<()> {
+        self.with_factors(Effect::Hazard, kinds, cumhazes, divide_cumhaz);
+        self.with_factors(Effect::Odds, kinds, cumhazes, |h, odds| multiply_odds(h, odds.recip()));
+        self.baseline.inverse_cumhaz(kinds.recorded, cumhazes)
+    }
+
+    /// In the mixture cure model a coin decides.
+    fn draw_cured(&self, stream: &mut Stream, kinds: Kinds, times: &mut [f64]) {
+        let Some(cure) = self.cure.filter(|cure| cure.is_mixture()) else { return };
+        for (start, chunk) in (0..).step_by(STACK_CHUNK).zip(times.chunks_mut(STACK_CHUNK)) {
+            let excess = &mut [0.0; STACK_CHUNK][..chunk.len()];
+            match &self.cured {
+                None => random::fill(stream, excess, move |u| u - cure.p),
+                Some(cured) => {
+                    random::fill(stream, excess, |u| u);
+                    (start..)
+                        .zip(&mut *excess)
+                        .for_each(|(i, u)| *u -= of_kind(cured, kinds.of(i)));
+                }
+            }
+            vector_zip!(chunk, |t, excess in excess| if excess < 0.0 { f64::INFINITY } else { t });
         }
-        vector_map!(factors, |eta| exp(eta));
-        chunk.iter_mut().zip(factors).for_each(|(value, factor)| *value = apply(*value, *factor));
+    }
+
+    /// Under a regression with this effect, replaces each value by `apply(value, exp(η))`.
+    fn with_factors(
+        &self,
+        effect: Effect,
+        kinds: Kinds,
+        values: &mut [f64],
+        apply: impl Fn(f64, f64) -> f64,
+    ) {
+        let Some(regression) = self.regression.as_ref().filter(|own| own.effect == effect) else {
+            return;
+        };
+        for (start, chunk) in (0..).step_by(STACK_CHUNK).zip(values.chunks_mut(STACK_CHUNK)) {
+            let factors = &mut [0.0; STACK_CHUNK][..chunk.len()];
+            for (i, eta) in factors.iter_mut().enumerate() {
+                *eta = of_kind(&regression.predictors, kinds.of(start + i));
+            }
+            vector_map!(factors, |eta| exp(eta));
+            chunk
+                .iter_mut()
+                .zip(factors)
+                .for_each(|(value, factor)| *value = apply(*value, *factor));
+        }
     }
 }

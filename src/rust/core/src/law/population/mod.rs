@@ -1,30 +1,54 @@
 //! A baseline law with what acts on each subject: covariates, then a frailty, then cure.
 
 mod draw;
+mod marginal;
 mod subject;
 
 pub use draw::Subjects;
 pub use subject::Subject;
 
-use super::form::Form;
-use super::mixture::{mixed_cumhaz, mixed_log_density};
-use super::{Clusters, Cure, Effect, Frailty, FrailtyFamily, Law, Regression, SharedLaw};
-use crate::numeric::quadrature::{self, Estimate};
+use super::cohort::{Cohort, of_kind};
+use super::conditional::{Conditional, SubjectLaw, in_row};
+use super::{Clusters, Cure, Effect, Frailty, Regression, SharedLaw};
+use crate::numeric::cubature::Points;
 use crate::random::Stream;
 use crate::{Result, ensure, invalid};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-/// As a [`Law`] this is the marginal over rows and frailties.
+/// As a [`super::Law`] this is the marginal over its cohort and its frailties.
+///
+/// Its traits are η, the frailty's variance and the cured share, as far as those depend on the
+/// subject, and then the baseline's.
 pub struct Population {
-    baseline: SharedLaw,
+    cohort: Cohort,
+    baseline: SubjectLaw,
     regression: Option<Regression>,
     frailty: Option<Frailty>,
+    clusters: Clusters,
     cure: Option<Cure>,
+    /// The frailty's variance and the cured share of each kind, where they are linked.
+    variances: Option<Vec<f64>>,
+    cured: Option<Vec<f64>>,
+    profiles: OnceLock<Points>,
 }
 
 impl Population {
     pub fn of(baseline: SharedLaw) -> Self {
-        Self { baseline, regression: None, frailty: None, cure: None }
+        Self::within(Cohort::default(), SubjectLaw::Same(baseline))
+    }
+
+    pub fn within(cohort: Cohort, baseline: SubjectLaw) -> Self {
+        Self {
+            cohort,
+            baseline,
+            regression: None,
+            frailty: None,
+            clusters: Clusters::None,
+            cure: None,
+            variances: None,
+            cured: None,
+            profiles: OnceLock::new(),
+        }
     }
 
     pub fn with_regression(self, regression: Regression) -> Result<Self> {
@@ -32,23 +56,27 @@ impl Population {
             self.regression.is_none(),
             "`law` already has covariates. Put them all in one `law_regression()`."
         );
-        if regression.effect == Effect::Hazard {
-            self.needs_hazard("Proportional hazards")?;
+        match regression.effect {
+            Effect::Hazard => self.needs_hazard("Proportional hazards")?,
+            Effect::Odds => self.needs_hazard("Proportional odds")?,
+            Effect::Time => {}
         }
-        Ok(Self { regression: Some(regression), ..Self::of(self.into_marginal()?) })
+        Ok(Self { regression: Some(regression), ..self.flattened()? })
     }
 
-    pub fn with_frailty(self, frailty: Frailty) -> Result<Self> {
+    pub fn with_frailty(self, frailty: Frailty, clusters: Clusters) -> Result<Self> {
         self.needs_hazard("A frailty")?;
         let inner =
             if self.frailty.is_some() || self.cure.is_some() { self.flattened()? } else { self };
-        if let Clusters::OfRow(clusters) = &frailty.clusters {
-            ensure!(
-                Some(clusters.len()) == inner.rows(),
-                "`cluster` can name a column only when `law` comes from `law_regression()`."
-            );
+        match &clusters {
+            Clusters::OfSize(0) => Err(invalid!("`cluster` must be at least 1, not 0.")),
+            Clusters::OfRow(rows)
+                if !inner.cohort.has_rows() || rows.len() != inner.cohort.rows() =>
+            {
+                Err(invalid!("`cluster` can name a column only when `law` has `data`."))
+            }
+            _ => Ok(Self { frailty: Some(frailty), clusters, ..inner }),
         }
-        Ok(Self { frailty: Some(frailty), ..inner })
     }
 
     pub fn with_cure(self, cure: Cure) -> Result<Self> {
@@ -59,46 +87,78 @@ impl Population {
         Ok(Self { cure: Some(cure), ..if nested { self.flattened()? } else { self } })
     }
 
-    /// The law of one subject taken at random.
-    pub fn into_marginal(self) -> Result<SharedLaw> {
+    /// Gives the frailty just added a variance for each kind.
+    pub fn with_variances(self, variances: Option<Vec<f64>>) -> Result<Self> {
+        ensure!(
+            variances.is_none() || !self.has_shared_frailty(),
+            "`variance` cannot be linked when a `cluster` shares the frailty: its subjects could \
+             differ in it."
+        );
+        let law = Self { variances, ..self };
+        check_rows(law.variances.as_deref(), |variance| law.frailty_with(variance).map(drop))?;
+        Ok(law)
+    }
+
+    /// Gives the cure model just added a cured share for each kind.
+    pub fn with_cured(self, cured: Option<Vec<f64>>) -> Result<Self> {
+        let law = Self { cured, ..self };
+        let doubtful =
+            |p: f64| !(1e-3..1.0).contains(&p) || law.cure.is_some_and(|x| x.kappa > 1.0);
+        check_rows(law.cured.as_deref(), |p| {
+            if doubtful(p) { law.cure_with(p).map(drop) } else { Ok(()) }
+        })?;
+        Ok(law)
+    }
+
+    /// The law given the subject, with any frailty integrated out.
+    pub fn into_subject_law(self) -> Result<SubjectLaw> {
         ensure!(
             !self.has_shared_frailty(),
             "A frailty with `cluster` cannot be part of this law: its subjects would no longer \
              share it. Apply `law_frailty()` last."
         );
-        let plain = self.regression.is_none() && self.frailty.is_none() && self.cure.is_none();
-        Ok(if plain { self.baseline } else { Arc::new(self) })
+        Ok(match self {
+            Self { regression: None, frailty: None, cure: None, baseline, .. } => baseline,
+            _ if self.varies() => SubjectLaw::own(self),
+            _ => SubjectLaw::Same(Arc::new(self)),
+        })
     }
 
-    /// The marginal law as a new baseline.
+    /// The law of one subject taken at random.
+    pub fn into_marginal(self) -> Result<SharedLaw> {
+        let cohort = self.cohort.clone();
+        Ok(match self.into_subject_law()? {
+            SubjectLaw::Same(law) => law,
+            own => Arc::new(Self::within(cohort, own)),
+        })
+    }
+
+    /// The same law as a new baseline.
     fn flattened(self) -> Result<Self> {
-        ensure!(
-            self.regression.is_none(),
-            "`law` has covariates, so only this order has a meaning: `law_regression()`, then one \
-             `law_frailty()`, then one `law_cure()`, with `kappa` = -1 after a frailty."
-        );
-        Ok(Self::of(self.into_marginal()?))
+        Ok(Self::within(self.cohort.clone(), self.into_subject_law()?))
     }
 
     fn needs_hazard(&self, what: &str) -> Result<()> {
-        self.has_hazard().then_some(()).ok_or_else(|| {
+        self.baseline.has_hazard().then_some(()).ok_or_else(|| {
             invalid!("{what} acts on the hazard of `law`, which `random` alone does not give.")
         })
+    }
+
+    pub fn cohort(&self) -> &Cohort {
+        &self.cohort
     }
 
     pub fn regression(&self) -> Option<&Regression> {
         self.regression.as_ref()
     }
 
-    pub fn rows(&self) -> Option<usize> {
-        self.regression.as_ref().map(|regression| regression.predictors.len())
+    /// Whether the law depends on the subject.
+    pub fn varies(&self) -> bool {
+        self.regression.is_some() || self.varies_beyond_regression()
     }
 
-    /// Whether the model lets a subject never fail. Unknown for a law that can only be sampled.
-    /// Covariates and frailties change how many do, but not whether any do.
-    pub fn can_cure(&self) -> Option<bool> {
-        let defective = || self.baseline.cumhaz_at(f64::INFINITY).is_finite();
-        if self.cure.is_some() { Some(true) } else { self.has_hazard().then(defective) }
+    pub fn varies_beyond_regression(&self) -> bool {
+        self.baseline.varies() || self.variances.is_some() || self.cured.is_some()
     }
 
     pub fn has_frailty(&self) -> bool {
@@ -106,108 +166,100 @@ impl Population {
     }
 
     pub fn has_shared_frailty(&self) -> bool {
-        self.frailty.as_ref().is_some_and(Frailty::is_shared)
+        !matches!(self.clusters, Clusters::None)
     }
 
-    /// The law of the subjects whose linear predictor is `eta`.
-    pub fn subject(&self, eta: f64) -> Subject<'_> {
-        Subject::new(self, eta)
+    /// The columns of our own traits.
+    fn own_traits(&self) -> [Option<&[f64]>; 3] {
+        let predictors = self.regression.as_ref().map(|regression| &regression.predictors[..]);
+        [predictors, self.variances.as_deref(), self.cured.as_deref()]
     }
 
-    /// The law of the subjects in a row, from 0. Without covariates, any row will do.
-    pub fn subject_in(&self, row: usize) -> Subject<'_> {
-        self.subject(self.regression.as_ref().map_or(0.0, |rows| rows.predictors[row]))
+    fn frailty_with(&self, variance: f64) -> Result<Option<Frailty>> {
+        self.frailty.map(|frailty| Frailty::new(frailty.family, variance)).transpose()
     }
 
-    /// The mean over the rows of a quantity that is linear in the law, such as a probability.
-    pub fn average(&self, f: &mut dyn FnMut(&dyn Law) -> Result<Estimate>) -> Result<Estimate> {
-        let Some(regression) = &self.regression else { return f(&self.subject(0.0)) };
-        let rows = regression.distinct()?;
-        quadrature::weighted_sum(&rows.predictors, &rows.weights, &mut |eta| f(&self.subject(eta)))
+    fn cure_with(&self, p: f64) -> Result<Option<Cure>> {
+        self.cure.map(|cure| Cure::new(p, cure.kappa)).transpose()
     }
 
-    /// Each distinct kind of subject, with its weight. Empty if the work was stopped.
-    fn subjects<'a>(
-        &'a self,
-        regression: &'a Regression,
-    ) -> impl Iterator<Item = (f64, Subject<'a>)> + Clone {
-        let rows = regression.distinct().into_iter().collect::<Vec<_>>();
-        (rows.into_iter().flat_map(|rows| rows.weights.iter().zip(&rows.predictors)))
-            .map(|(&weight, &eta)| (weight, self.subject(eta)))
+    fn frailty_of(&self, kind: usize) -> Result<Option<Frailty>> {
+        self.variances
+            .as_ref()
+            .map_or(Ok(self.frailty), |own| self.frailty_with(of_kind(own, kind)))
     }
 
-    /// The subjects with the least and the greatest linear predictor.
-    fn extremes(&self) -> [Subject<'_>; 2] {
-        let etas = self.regression.as_ref().map_or(&[0.0][..], |rows| &rows.predictors);
-        [f64::min, f64::max].map(|pick| self.subject(etas.iter().copied().fold(etas[0], pick)))
+    fn cure_of(&self, kind: usize) -> Result<Option<Cure>> {
+        self.cured.as_ref().map_or(Ok(self.cure), |own| self.cure_with(of_kind(own, kind)))
+    }
+
+    fn effect(&self, eta: f64) -> Option<(Effect, f64)> {
+        self.regression.as_ref().map(|regression| (regression.effect, eta))
+    }
+
+    pub fn subject_with(&self, traits: &[f64]) -> Result<Subject> {
+        let mut rest = traits.iter();
+        let [eta, variance, p] =
+            self.own_traits().map(|own| own.and_then(|_| rest.next().copied()));
+        Ok(Subject::new(
+            self.baseline.given(rest.as_slice())?,
+            self.effect(eta.unwrap_or(0.0)),
+            variance.map_or(Ok(self.frailty), |variance| self.frailty_with(variance))?,
+            p.map_or(Ok(self.cure), |p| self.cure_with(p))?,
+        ))
+    }
+
+    pub fn subject_of(&self, kind: usize) -> Result<Subject> {
+        let eta = self.regression.as_ref().map_or(0.0, |rows| of_kind(&rows.predictors, kind));
+        let baseline = self.baseline.of(kind)?;
+        Ok(Subject::new(baseline, self.effect(eta), self.frailty_of(kind)?, self.cure_of(kind)?))
     }
 }
 
-impl Law for Population {
-    fn cumhaz(&self, times: &mut [f64]) {
-        match &self.regression {
-            Some(regression) => mixed_cumhaz(self.subjects(regression), Subject::cumhaz, times),
-            None => self.subject(0.0).cumhaz(times),
+fn check_rows(values: Option<&[f64]>, check: impl Fn(f64) -> Result<()>) -> Result<()> {
+    let mut rows = values.unwrap_or_default().iter().enumerate();
+    rows.try_for_each(|(row, &value)| check(value).map_err(|error| in_row(error, row)))
+}
+
+impl Conditional for Population {
+    fn labels(&self) -> Vec<bool> {
+        self.own_traits().iter().flatten().map(|_| false).chain(self.baseline.labels()).collect()
+    }
+
+    fn width(&self) -> usize {
+        self.own_traits().iter().flatten().count() + self.baseline.width()
+    }
+
+    fn write_traits(&self, kind: usize, traits: &mut [f64]) {
+        let mut count = 0;
+        for column in self.own_traits().into_iter().flatten() {
+            traits[count] = of_kind(column, kind);
+            count += 1;
         }
+        self.baseline.write_traits(kind, &mut traits[count..]);
     }
 
-    fn log_density(&self, times: &mut [f64]) {
-        match &self.regression {
-            Some(rows) => mixed_log_density(self.subjects(rows), Subject::log_density, times),
-            None => self.subject(0.0).log_density(times),
-        }
+    fn given(&self, traits: &[f64]) -> Result<SharedLaw> {
+        Ok(Arc::new(self.subject_with(traits)?))
     }
 
-    fn log_hazard(&self, times: &mut [f64]) {
-        match &self.regression {
-            Some(_) => super::log_hazard_from_density(self, times),
-            None => self.subject(0.0).log_hazard(times),
-        }
+    fn of(&self, kind: usize) -> Result<SharedLaw> {
+        Ok(Arc::new(self.subject_of(kind)?))
     }
 
-    fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
-        match &self.regression {
-            Some(_) => super::invert_cumhaz(self, cumhazes),
-            None => self.subject(0.0).inverse_cumhaz(cumhazes),
-        }
+    fn inverse_cumhaz(&self, kinds: &[i32], cumhazes: &mut [f64]) -> Result<()> {
+        self.invert_each(kinds, cumhazes)
     }
 
-    fn sample(&self, stream: &mut Stream, out: &mut [f64]) -> Result<()> {
-        self.draw_marginal(stream, out)
+    fn sample(&self, stream: &mut Stream, kinds: &mut [i32], out: &mut [f64]) -> Result<()> {
+        self.draw_batch(stream, kinds, out)
     }
 
-    fn support(&self) -> (f64, f64) {
-        let [a, b] = self.extremes().map(|subject| subject.support());
-        (a.0.min(b.0), a.1.max(b.1))
-    }
-
-    fn kinks(&self) -> Vec<f64> {
-        self.extremes().iter().flat_map(Subject::kinks).collect()
-    }
-
-    fn reach(&self) -> f64 {
-        let [a, b] = self.extremes().map(|subject| subject.reach());
-        a.max(b)
+    fn draws_rows(&self) -> bool {
+        true
     }
 
     fn has_hazard(&self) -> bool {
         self.baseline.has_hazard()
-    }
-
-    fn typical_time(&self) -> f64 {
-        let [a, b] = self.extremes();
-        self.subject(a.eta.midpoint(b.eta)).typical_time()
-    }
-
-    fn form(&self) -> Option<Form<'_>> {
-        let mut form = self.baseline.form().filter(|_| self.regression.is_none())?;
-        if let Some(frailty) = &self.frailty {
-            let gamma = (frailty.family == FrailtyFamily::Gamma).then_some(frailty.variance)?;
-            form = Form::GammaFrailty(Box::new(form), gamma);
-        }
-        Some(match self.cure {
-            Some(cure) => Form::Cure(Box::new(form), cure),
-            None => form,
-        })
     }
 }

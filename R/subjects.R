@@ -1,0 +1,79 @@
+# The subjects of a law: the rows of its `data`, in each of its arms.
+
+# A mixture whose laws have different `data` counts each as its marginal law.
+is_marginal <- function(law) law$family == "mixture" && is.null(law[["shared"]])
+
+# The outermost layer that has this field, among those that share the law's subjects.
+layer_with <- function(law, field) {
+  if (!is.null(.subset2(law, field))) {
+    return(law)
+  }
+  if (is.null(.subset2(law, "law")) && (is.null(.subset2(law, "components")) || is_marginal(law))) {
+    return(NULL)
+  }
+  for (inner in inner_laws(law)) {
+    if (!is.null(found <- layer_with(inner, field))) return(found)
+  }
+}
+
+law_data <- function(law) layer_with(law, "data")[["data"]]
+
+arm_names <- function(law) names(layer_with(law, "ratio")[["components"]])
+
+has_covariates <- function(law) !is.null(layer_with(law, "data"))
+
+has_subjects <- function(law) has_covariates(law) || !is.null(arm_names(law))
+
+# One row for each kind of subject, in the order in which Rust numbers them.
+subject_table <- function(law) {
+  data <- law_data(law) %||% data.frame(row.names = 1L)
+  arms <- arm_names(law)
+  if (is.null(arms)) {
+    return(data)
+  }
+  columns <- lapply(data, take_rows, rep(seq_len(nrow(data)), length(arms)))
+  columns$arm <- gl(length(arms), nrow(data), labels = arms)
+  structure(columns, class = "data.frame", row.names = .set_row_names(length(columns$arm)))
+}
+
+check_data <- function(data) {
+  if (missing(data)) {
+    refuse_missing("data")
+  }
+  if (!is.data.frame(data) || nrow(data) == 0 || anyDuplicated(names(data))) {
+    refuse("data", "a data frame with rows, and a distinct name for each column", data)
+  }
+  as.data.frame(data)
+}
+
+# `data` as a law keeps it, after checking that a sample can hold the columns that are `used`.
+kept_data <- function(data, used, arg) {
+  taken <- intersect(names(data), sample_columns)
+  if (any(taken %in% used)) {
+    abort(
+      "`", arg, "` uses ", enumerate(intersect(taken, used)), ", which a sample needs for a ",
+      "column of its own. Rename it in `data`."
+    )
+  }
+  data[!names(data) %in% taken]
+}
+
+is_same_data <- function(a, b) identical(as.list(a), as.list(b)) && nrow(a) == nrow(b)
+
+# Checks that `laws`, and a layer around them with this `data`, are about the same subjects.
+check_one_cohort <- function(laws, data = NULL, arms = NULL) {
+  frames <- Filter(Negate(is.null), c(list(data), lapply(laws, law_data)))
+  if (!all(vapply(frames[-1], is_same_data, NA, frames[[1]]))) {
+    abort("Laws nested in one another share one `data`, but these have different ones.")
+  }
+  arms <- c(arms, unlist(lapply(laws, arm_names)))
+  if (length(frames) > 0 && length(arms) > 0 && "arm" %in% names(frames[[1]])) {
+    abort("`law_arms()` adds the column `arm`, which `data` has already. Rename it there.")
+  }
+}
+
+# Records what the `derived` fields of a law were computed from, so that Rust notices an edit.
+with_source <- function(law, derived, columns, data = law[["data"]]) {
+  law$built_from <- c(unclass(law)[derived], list(data = .subset(data, columns)))
+  law
+}

@@ -1,0 +1,194 @@
+//! Who is sampled: the rows of a population, and the arms to which they are allocated.
+//!
+//! A *kind* of subject is a row in an arm, numbered arm · rows + row. A sample records each
+//! subject's kind from 1; until its row is drawn, it records minus the arm.
+
+use crate::random::{self, Stream};
+use crate::{Result, ensure, interrupt};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Allocation {
+    /// The sizes of the arms are fixed.
+    Blocks,
+    /// Each subject is allocated alone.
+    Random,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Arms {
+    /// They sum to 1.
+    shares: Vec<f64>,
+    pub allocation: Allocation,
+}
+
+impl Arms {
+    pub fn new(ratio: &[f64], allocation: Allocation) -> Result<Self> {
+        let total: f64 = ratio.iter().sum();
+        ensure!(
+            ratio.iter().all(|&x| x > 0.0) && total.is_normal(),
+            "`ratio` must hold positive finite numbers."
+        );
+        Ok(Self { shares: ratio.iter().map(|x| x / total).collect(), allocation })
+    }
+
+    /// By largest remainders. Of equal ones, the earlier arm's counts as larger.
+    fn sizes(&self, n: usize) -> Vec<usize> {
+        // Rounding keeps a whole quota, and a tie, from being missed by the last digit.
+        let quota = |share: &f64| (share * n as f64 * 1e5).round() / 1e5;
+        let quotas: Vec<f64> = self.shares.iter().map(quota).collect();
+        let mut sizes: Vec<usize> = quotas.iter().map(|&quota| quota as usize).collect();
+        let remainder = |arm: usize| (quotas[arm].fract() * 1e5).round() as u32;
+        let mut arms: Vec<usize> = (0..sizes.len()).collect();
+        arms.sort_by_key(|&arm| std::cmp::Reverse(remainder(arm)));
+        let spare = n.saturating_sub(sizes.iter().sum());
+        arms.iter().take(spare).for_each(|&arm| sizes[arm] += 1);
+        sizes
+    }
+}
+
+/// How many subjects are sampled.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Size {
+    /// A large number, drawn from the rows.
+    #[default]
+    Unknown,
+    Drawn(usize),
+    /// One for each row, in order.
+    InOrder,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Cohort {
+    rows: Option<usize>,
+    arms: Option<Arms>,
+    size: Size,
+    /// The sizes of the arms, where they are fixed.
+    blocks: Option<Vec<usize>>,
+}
+
+impl Cohort {
+    pub fn new(rows: Option<usize>, arms: Option<Arms>, size: Size) -> Result<Self> {
+        let size = if size == Size::InOrder && rows.is_none() { Size::Unknown } else { size };
+        let mut cohort = Self { rows, arms, size, blocks: None };
+        ensure!(rows != Some(0), "`data` must have at least one row.");
+        ensure!(cohort.kinds() <= i32::MAX as usize, "`data` has too many rows for its arms.");
+        let fixed = cohort.arms.as_ref().filter(|arms| arms.allocation == Allocation::Blocks);
+        cohort.blocks = fixed.zip(cohort.n().filter(|&n| n > 0)).map(|(arms, n)| arms.sizes(n));
+        Ok(cohort)
+    }
+
+    pub fn n(&self) -> Option<usize> {
+        match self.size {
+            Size::Unknown => None,
+            Size::Drawn(n) => Some(n),
+            Size::InOrder => self.rows,
+        }
+    }
+
+    pub fn is_in_order(&self) -> bool {
+        self.size == Size::InOrder
+    }
+
+    pub fn has_rows(&self) -> bool {
+        self.rows.is_some()
+    }
+
+    pub fn has_arms(&self) -> bool {
+        self.arms.is_some()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows.unwrap_or(1)
+    }
+
+    pub fn arms(&self) -> usize {
+        self.arms.as_ref().map_or(1, |arms| arms.shares.len())
+    }
+
+    pub fn kinds(&self) -> usize {
+        self.rows() * self.arms()
+    }
+
+    pub fn blocks(&self) -> Option<&[usize]> {
+        self.blocks.as_deref()
+    }
+
+    /// The expected share of a sample that is in this arm.
+    pub fn arm_share(&self, arm: usize) -> f64 {
+        match (&self.blocks, self.n()) {
+            (Some(sizes), Some(n)) => sizes[arm] as f64 / n as f64,
+            _ => self.arms.as_ref().map_or(1.0, |arms| arms.shares[arm]),
+        }
+    }
+
+    /// In proportion to how often the kind is sampled.
+    pub fn weight(&self, kind: usize) -> f64 {
+        if self.has_arms() { self.arm_share(kind / self.rows()) } else { 1.0 }
+    }
+
+    /// Allocates a whole sample, and gives it its rows if those are not drawn.
+    /// `left` is scratch memory.
+    pub fn enrol(
+        &self,
+        stream: &mut Stream,
+        kinds: &mut [i32],
+        left: &mut Vec<usize>,
+    ) -> Result<()> {
+        match &self.blocks {
+            Some(sizes) => {
+                left.clone_from(sizes);
+                let n = kinds.len();
+                for (i, kind) in kinds.iter_mut().enumerate() {
+                    interrupt::check_at(i)?;
+                    // One of the places that are left, without a branch on which.
+                    let (place, mut passed, mut arm) = (random::index(stream, n - i), 0, 0);
+                    for count in &left[..sizes.len() - 1] {
+                        passed += count;
+                        arm += usize::from(passed <= place);
+                    }
+                    left[arm] -= 1;
+                    *kind = -(arm as i32);
+                }
+            }
+            None => self.allocate_each(stream, kinds),
+        }
+        if self.is_in_order() || !self.has_rows() {
+            let (rows, step) = (self.rows() as i32, i32::from(self.has_rows()));
+            kinds.iter_mut().zip(0..).for_each(|(kind, i)| *kind = 1 - *kind * rows + step * i);
+        }
+        Ok(())
+    }
+
+    /// Allocates each subject alone, and leaves its row undrawn.
+    pub fn allocate_each(&self, stream: &mut Stream, kinds: &mut [i32]) {
+        let Some(Arms { shares, .. }) = &self.arms else { return kinds.fill(0) };
+        kinds.fill_with(|| {
+            let mut rest = random::uniform(stream);
+            let passed = shares[..shares.len() - 1].iter().map(|share| {
+                rest -= share;
+                i32::from(rest >= 0.0)
+            });
+            -passed.sum::<i32>()
+        });
+    }
+
+    /// Draws the rows that are not yet drawn.
+    pub fn draw_rows(&self, stream: &mut Stream, kinds: &mut [i32]) {
+        for kind in kinds.iter_mut().filter(|kind| **kind <= 0) {
+            let row = self.rows.map_or(0, |rows| random::index(stream, rows));
+            *kind = 1 - *kind * self.rows() as i32 + row as i32;
+        }
+    }
+}
+
+/// The value for a kind, from a column with one for each row, or for each kind.
+#[inline(always)]
+pub fn of_kind<T: Copy>(column: &[T], kind: usize) -> T {
+    column.get(kind).copied().unwrap_or_else(|| column[kind % column.len()])
+}
+
+/// The number, from 0, of a kind as a sample records it.
+#[inline(always)]
+pub fn index_of(recorded: i32) -> usize {
+    recorded as usize - 1
+}

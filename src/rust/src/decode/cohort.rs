@@ -1,0 +1,93 @@
+//! Finds who a law is about: the rows of its `data`, and its arms.
+
+use super::Object;
+use extendr_api::prelude::*;
+use rcens_core::law::cohort::{Allocation, Arms, Cohort, Size};
+use rcens_core::{Result, ensure};
+
+pub const MAX_NESTING: usize = 50;
+const MAX_LAYERS: usize = 10_000;
+
+/// What the layers of a law say of its subjects.
+#[derive(Default)]
+pub struct Survey {
+    /// That of the outermost layer that has any.
+    pub data: Option<Robj>,
+    rows: Option<usize>,
+    arms: Option<(Vec<&'static str>, Arms)>,
+    /// Whether any layer reads the subject, even inside a mixture that takes its marginal.
+    pub reads_subjects: bool,
+    layers: usize,
+}
+
+impl Survey {
+    pub fn of(law: &Object) -> Result<Self> {
+        let mut survey = Self::default();
+        survey.visit(law, Reach { depth: 0, shared: true })?;
+        Ok(survey)
+    }
+
+    pub fn cohort(&self, size: Size) -> Result<Cohort> {
+        Cohort::new(self.rows, self.arms.as_ref().map(|arms| arms.1.clone()), size)
+    }
+
+    fn visit(&mut self, law: &Object, reach: Reach) -> Result<()> {
+        let argument = law.argument;
+        self.layers += 1;
+        ensure!(reach.depth < MAX_NESTING, "`{argument}` nests more than {MAX_NESTING} laws.");
+        ensure!(self.layers <= MAX_LAYERS, "`{argument}` is made of more than 10,000 laws.");
+        let family = law.text("family")?;
+        let has_data = matches!(family, "regression" | "linked") || law.find("data").is_some();
+        self.reads_subjects |= has_data || family == "arms";
+        if reach.shared && has_data && self.data.is_none() {
+            self.rows = Some(rows_of(law)?);
+            self.data = Some(law.get("data")?.clone());
+        }
+        if reach.shared && family == "arms" {
+            let own = arms_of(law)?;
+            ensure!(
+                self.arms.as_ref().is_none_or(|known| *known == own),
+                "The `law_arms()` inside `{argument}` must have the same names, `ratio` and \
+                 `allocation`."
+            );
+            self.arms = Some(own);
+        }
+        let shared = reach.shared && (family != "mixture" || law.find("shared").is_some());
+        let inner = Reach { depth: reach.depth + 1, shared };
+        match family {
+            "mixture" | "arms" => {
+                law.objects("components")?.iter().try_for_each(|x| self.visit(x, inner))
+            }
+            _ if law.find("law").is_some() => self.visit(&law.object("law")?, inner),
+            _ => Ok(()),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Reach {
+    depth: usize,
+    /// Whether this layer's subjects are those of the whole law.
+    shared: bool,
+}
+
+fn rows_of(law: &Object) -> Result<usize> {
+    let data = law.get("data")?;
+    match law.object("data")?.fields.first() {
+        _ if !data.inherits("data.frame") => Err(law.damaged("data", "a data frame")),
+        Some((_, column)) if column.is_matrix() => Ok(column.nrows()),
+        Some((_, column)) if !column.is_list() => Ok(column.len()),
+        _ => Ok(data.get_attrib("row.names").map_or(0, |names| names.len())),
+    }
+}
+
+fn arms_of(law: &Object) -> Result<(Vec<&'static str>, Arms)> {
+    let names: Vec<&str> = law.object("components")?.fields.iter().map(|arm| arm.0).collect();
+    let ratio = law.numbers("ratio")?;
+    let distinct = |(i, name): (usize, &&str)| !name.is_empty() && !names[..i].contains(name);
+    ensure!(names.iter().enumerate().all(distinct), "{}", law.damaged("components", "named"));
+    ensure!(ratio.len() == names.len(), "{}", law.damaged("ratio", "one number for each arm"));
+    let allocation = law
+        .choice("allocation", &[("blocks", Allocation::Blocks), ("random", Allocation::Random)])?;
+    Ok((names, Arms::new(&ratio, allocation)?))
+}
