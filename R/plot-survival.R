@@ -1,0 +1,107 @@
+# Plots of samples and fits: nonparametric survival curves over those of a law.
+
+# Turnbull's iteration is slow, and a plot cannot show more detail than this many subjects give.
+max_plotted_intervals <- 20000
+max_plotted_steps <- 4000
+
+spread_over <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
+
+some_observations <- function(observations, rows) {
+  lapply(observations, function(x) if (length(x) > 0) x[rows] else x)
+}
+
+draw_steps <- function(observations, intervals, xlim, colour) {
+  if (intervals) {
+    rows <- spread_over(length(observations$lower), max_plotted_intervals)
+    observations <- some_observations(observations, rows)
+  }
+  steps <- unwrap(rs_survival_curve(observations$lower, observations$upper, observations$entry))
+  shown <- which(is.finite(steps$time))
+  shown <- shown[spread_over(length(shown), max_plotted_steps)]
+  survival <- c(1, steps$survival[shown])
+  seen <- c(observations$lower, observations$upper)
+  times <- c(xlim[1], steps$time[shown], max(xlim[1], seen[is.finite(seen)]))
+  graphics::lines(times, c(survival, min(survival)), type = "s", col = colour, lwd = 1.5)
+}
+
+# `log_survival(times, rows)` gives the curve of a law for those rows, and may be NULL. `groups` is
+# a factor, or NULL for one curve.
+plot_survival <- function(observations, log_survival, label, groups, ...) {
+  n <- length(observations$lower)
+  if (n == 0) {
+    abort("`x` has no rows to plot.")
+  }
+  intervals <- any(observations$lower != observations$upper & observations$upper < Inf)
+  truncated <- length(observations$entry) > 0
+  seen <- c(observations$lower, observations$upper)
+  start <- if (truncated) min(observations$entry) else min(0, seen[is.finite(seen)])
+  xlim <- c(start, max(start, seen[is.finite(seen)]))
+  ylab <- if (truncated) "Survival from the first entry" else "Survival"
+  open_panel(list(xlim = xlim, ylim = c(0, 1), xlab = "Time", ylab = ylab, las = 1), ...)
+  parts <- split(seq_len(n), groups %||% 1, drop = TRUE)
+  grouped <- length(parts) > 1
+  colours <- series_colours(length(parts) + 1)
+  smooth <- if (grouped) grDevices::adjustcolor(colours, 0.4) else colours[2]
+  times <- seq(xlim[1], xlim[2], length.out = 201)
+  for (i in seq_along(parts)) {
+    if (!is.null(log_survival)) {
+      logs <- log_survival(times, parts[[i]])
+      graphics::lines(times, exp(logs - truncated * logs[1]), col = smooth[i], lwd = 3)
+    }
+    draw_steps(some_observations(observations, parts[[i]]), intervals, xlim, colours[i])
+  }
+  estimator <- if (!intervals) "Kaplan-Meier" else if (truncated) "Midpoints" else "Turnbull"
+  graphics::legend(
+    "topright",
+    c(if (grouped) names(parts) else estimator, if (!is.null(log_survival)) label),
+    col = c(colours[seq_along(parts)], if (grouped) "grey70" else smooth),
+    lwd = c(rep(1.5, length(parts)), 3),
+    title = if (grouped) estimator,
+    bty = "n"
+  )
+}
+
+# Up to this many rows stand for a population in a plot.
+max_plotted_subjects <- 2000
+
+# The log survival at `times` of a subject taken at random from `subjects`.
+log_survival_among <- function(law, subjects, times) {
+  rows <- spread_over(nrow(subjects), max_plotted_subjects)
+  unwrap(rs_bound_log_survival(bind_law(law, subjects[rows, , drop = FALSE], "x"), times))
+}
+
+#' @rdname rcens_sample
+#' @export
+plot.rcens_sample <- function(x, ...) {
+  if (!is_whole_sample(x)) {
+    return(NextMethod())
+  }
+  law <- attr(x, "law")
+  arm <- if (is.factor(x[["arm"]]) && !anyNA(x$arm)) x$arm
+  subjects <- if (!is.null(arm) && is_law(law)) subject_table(law)
+  curve <- if (has_distribution(law) && (is.null(arm) || is.factor(subjects[["arm"]]))) {
+    function(times, rows) {
+      if (is.null(arm)) {
+        return(plaw(times, law, lower.tail = FALSE, log.p = TRUE))
+      }
+      log_survival_among(law, subjects[subjects$arm == arm[rows[1]], , drop = FALSE], times)
+    }
+  }
+  plot_survival(as_observations(x), curve, "True law", arm, ...)
+  invisible(x)
+}
+
+#' @rdname rcens_fit_methods
+#' @export
+plot.rcens_fit <- function(x, ...) {
+  subjects <- check_fit(x, "x")[["subjects"]]
+  curve <- function(times, rows) {
+    if (is.null(subjects)) {
+      return(plaw(times, x$law, lower.tail = FALSE, log.p = TRUE))
+    }
+    log_survival_among(x$law, subjects[rows, , drop = FALSE], times)
+  }
+  arm <- if (is.factor(subjects[["arm"]])) subjects$arm
+  plot_survival(check_observations(x$observations), curve, "Fitted law", arm, ...)
+  invisible(x)
+}
