@@ -1,0 +1,152 @@
+#' A law from a fit to real data
+#'
+#' * A `survreg()` fit, if Weibull, exponential, lognormal or log-logistic, and a `coxph()` fit
+#'   become a [law_regression()] over the rows that they were fitted to.
+#' * A `survfit()` curve becomes one law. With strata it becomes [law_arms()], in their sizes.
+#' * A result of [rcens_fit()] gives its fitted law.
+#'
+#' A step curve becomes a [law_pwexp()] that passes through it at its event times, and goes on at
+#' its mean hazard up to the last of them. No such law reaches a survival of 0, so a last step down
+#' to 0 is left out.
+#'
+#' Strata, offsets, weights, penalties, (start, stop] rows and several states in a regression are
+#' errors. Its data must still be where its call found them.
+#'
+#' @param x A fit from the survival package, or from [rcens_fit()].
+#' @return A [law][laws].
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' library(survival)
+#' law <- as_law(coxph(Surv(time, status) ~ age + sex, lung))
+#' head(rcens(500, law, cens_type1(time = 700)))
+#' @export
+as_law <- function(x) {
+  if (missing(x)) {
+    refuse_missing("x")
+  }
+  if (is_law(x)) {
+    return(check_intact_law(x, "x"))
+  }
+  if (inherits(x, "rcens_fit")) {
+    return(check_fit(x, "x")$law)
+  }
+  if (!inherits(x, c("survreg", "coxph", "survfit")) || !is.list(x)) {
+    refuse("x", "a result of `survreg()`, `coxph()`, `survfit()` or `rcens_fit()`", x)
+  }
+  if (inherits(x, "survfit")) curve_law(x) else model_law(x)
+}
+
+refuse_fit <- function(...) abort("`x` ", ..., ", which `as_law()` cannot represent.")
+
+# The family that `survreg()` calls `dist`, or NA.
+survreg_family <- function(dist) {
+  family <- if (is_string(dist)) family_named(sub("rayleigh", "weibull", dist)) else NA
+  if (family %in% c("exp", "weibull", "lnorm", "llogis")) family else NA
+}
+
+survreg_baseline <- function(x) {
+  intercept <- if ("(Intercept)" %in% names(stats::coef(x))) stats::coef(x)[["(Intercept)"]] else 0
+  family <- survreg_family(x$dist)
+  if (is.na(family)) {
+    refuse_fit("has the distribution ", describe(if (is.list(x$dist)) x$dist$name else x$dist))
+  }
+  switch(
+    family,
+    exp = law_exp(exp(-intercept)),
+    weibull = law_weibull(1 / x$scale, exp(intercept)),
+    lnorm = law_lnorm(intercept, x$scale),
+    llogis = law_llogis(1 / x$scale, exp(intercept))
+  )
+}
+
+check_representable <- function(x) {
+  specials <- attr(x$terms, "specials")
+  problems <- c(
+    "several states" = inherits(x, "coxphms"),
+    "a penalty or a frailty" = inherits(x, c("coxph.penal", "survreg.penal")),
+    "strata" = length(specials$strata) > 0,
+    "a `tt()` term" = length(specials$tt) > 0,
+    "an offset" = !is.null(attr(x$terms, "offset")),
+    "weights" = any(x[["weights"]] != 1),
+    "(start, stop] rows" = identical(attr(x[["y"]], "type"), "counting"),
+    "a coefficient that is NA" = anyNA(stats::coef(x))
+  )
+  if (any(problems)) {
+    refuse_fit("has ", names(problems)[problems][1])
+  }
+}
+
+model_law <- function(x) {
+  if (!requireNamespace("survival", quietly = TRUE)) {
+    abort("`x` needs the survival package.")
+  }
+  check_representable(x)
+  is_cox <- inherits(x, "coxph")
+  baseline <- if (is_cox) {
+    # survival warns that its curve at the mean covariates means little, but this one is at 0.
+    steps <- with_fit_data(suppressWarnings(survival::basehaz(x, centered = FALSE)))
+    step_law(steps$time, steps$hazard)
+  } else {
+    survreg_baseline(x)
+  }
+  coef <- stats::coef(x)
+  coef <- coef[names(coef) != "(Intercept)"]
+  if (length(coef) == 0) {
+    return(baseline)
+  }
+  terms <- stats::delete.response(x$terms)
+  attr(terms, "intercept") <- max(attr(terms, "intercept"), is_cox)
+  data <- with_fit_data(fitted_rows(x, terms))
+  design <- design_matrix(terms, data, "x", x$contrasts)
+  if (!setequal(colnames(design), names(coef)) || !gives_predictors(x, design, coef)) {
+    abort("`x` no longer matches its data: they have changed since it was fitted.")
+  }
+  model <- if (is_cox) "ph" else "aft"
+  new_regression(baseline, design, data, coef[colnames(design)], model, stats::formula(terms))
+}
+
+with_fit_data <- function(code) {
+  tryCatch(code, error = function(e) abort("The data of `x` cannot be found: ", conditionMessage(e)))
+}
+
+# The untransformed covariates of the rows that the model used.
+fitted_rows <- function(x, terms) {
+  source <- eval(x$call$data, environment(terms))
+  used <- rownames(stats::model.frame(x))
+  columns <- if (is.null(source)) {
+    stats::get_all_vars(terms)
+  } else {
+    as.data.frame(source)[intersect(all.vars(terms), names(source))]
+  }
+  `rownames<-`(columns[used, , drop = FALSE], NULL)
+}
+
+# Whether the model's linear predictors are these, up to a constant.
+gives_predictors <- function(x, design, coef) {
+  own <- drop(design %*% coef[colnames(design)])
+  length(own) == length(x$linear.predictors) &&
+    diff(range(own - x$linear.predictors)) <= 1e-8 * (1 + max(abs(own)))
+}
+
+curve_law <- function(x) {
+  if (inherits(x, "survfitms") || NCOL(x$surv) > 1 || !is.null(x[["start.time"]])) {
+    refuse_fit("has several states, several sets of covariates, or a `start.time`")
+  }
+  if (is.null(x[["strata"]])) {
+    return(step_law(x$time, -log(c(x$surv))))
+  }
+  stratum <- rep(seq_along(x$strata), x$strata)
+  arms <- Map(step_law, split(x$time, stratum), split(-log(c(x$surv)), stratum))
+  labels <- trimws(names(x$strata))
+  names(arms) <- if (any(grepl(", ", labels))) labels else sub("^[^=]*=", "", labels)
+  do.call(law_arms, c(arms, list(ratio = unname(x$n))))
+}
+
+step_law <- function(times, cumhaz) {
+  steps <- diff(c(0, cumhaz)) > 0 & is.finite(cumhaz)
+  times <- times[steps]
+  cumhaz <- cumhaz[steps]
+  if (length(times) == 0 || times[1] <= 0) {
+    refuse_fit("has a curve with no event before its end, or with one at time 0")
+  }
+  law_pwexp(c(diff(c(0, cumhaz)) / diff(c(0, times)), max(cumhaz) / max(times)), times)
+}
