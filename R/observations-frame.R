@@ -8,6 +8,12 @@ frame_observations <- function(x) {
   if (is_scheme(scheme) && !is.null(scheme[["entry"]]) && is.null(x[["entry"]])) {
     abort("`x` is left-truncated, but has lost its `entry` column.")
   }
+  if (has_mixed_sides(x) && !is.null(x[["time"]])) {
+    abort(
+      "`x` stacks left-censored rows with others, and `time` and `status` do not tell them apart. ",
+      "Give each row a `lower` and an `upper` instead."
+    )
+  }
   check_column_names(names(x))
   has <- function(...) all(c(...) %in% names(x))
   if (has("time", "status")) {

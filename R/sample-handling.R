@@ -9,7 +9,7 @@
 #'
 #' `time` and `status` do not show on which side they are censored. So a left-censored sample
 #' stays marked through `[`, `cbind()`, `rbind()`, `merge()` and `transform()` when it is their
-#' first data frame, and cannot be stacked with right-censored rows. Other tools, and files, may
+#' first data frame, and a stack of both sides cannot be fitted. Other tools, and files, may
 #' drop the mark: fit `Surv(time, status, type = "left")` after those.
 #'
 #' @param x,_data A [sample][rcens_sample].
@@ -27,10 +27,13 @@ is_left_censored <- function(x) {
   inherits(x, "rcens_left") || (is_scheme(scheme) && identical(scheme[["side"]], "left"))
 }
 
+has_mixed_sides <- function(x) inherits(x, "rcens_mixed")
+
 # `result` is a plain data frame made from `source`. Only left censoring needs a mark.
 with_side_of <- function(result, source) {
-  if (is.data.frame(result) && is_left_censored(source) && !is_left_censored(result)) {
-    class(result) <- c("rcens_left", class(result))
+  if (is.data.frame(result) && is_left_censored(source)) {
+    marks <- c(if (has_mixed_sides(source)) "rcens_mixed", if (!is_left_censored(result)) "rcens_left")
+    class(result) <- union(marks, class(result))
   }
   result
 }
@@ -89,13 +92,12 @@ cbind.rcens_sample <- function(..., deparse.level = 1) {
 #' @export
 rbind.rcens_sample <- function(..., deparse.level = 1) {
   frames <- Filter(function(x) is.data.frame(x) && nrow(x) > 0, list(...))
-  if (length(unique(vapply(frames, is_left_censored, NA))) > 1) {
-    abort(
-      "`rbind()` cannot stack left-censored rows with others: `time` and `status` would not tell ",
-      "them apart. Give each row a `lower` and an `upper` instead."
-    )
-  }
   stacked <- rbind.data.frame(..., deparse.level = deparse.level)
+  sides <- unique(vapply(frames, is_left_censored, NA))
+  if (length(sides) > 1 || any(vapply(frames, has_mixed_sides, NA))) {
+    marks <- c("rcens_mixed", "rcens_left", "data.frame")
+    return(structure(stacked, law = NULL, censoring = NULL, class = marks))
+  }
   whole <- length(frames) == 1 && nrow(stacked) == nrow(frames[[1]])
   if (whole || !inherits(stacked, "rcens_sample")) stacked else as_altered(stacked)
 }

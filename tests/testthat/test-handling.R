@@ -17,8 +17,8 @@ test_that("left censoring survives ordinary handling, however often", {
     }
   }
   expect_identical(class(cbind(right, site = 1)), "data.frame")
-  expect_refusal(rbind(left, right), "left-censored")
-  expect_refusal(rbind(right, transform(left, time = time)), "left-censored")
+  expect_refusal(rcens_fit(cbind(rbind(left, right), site = 1), "lnorm"), "left-censored")
+  expect_refusal(rcens_fit(rbind(right, transform(left, time = time)), "lnorm"), "left-censored")
 })
 
 test_that("a limit of detection that lost its mark is not read as right censoring", {
