@@ -14,6 +14,9 @@ random_call <- list(
 
 # A call of each export that works.
 working_calls <- list(
+  as_law = list(x = survival::survfit(survival::Surv(1:3, c(1, 1, 0)) ~ 1)),
+  law_arms = list(a = paper_law),
+  law_linked = list(law = paper_law, rate = ~x, data = rows),
   cens_delayed = list(censoring = cens_none(), entry = law_unif()),
   cens_hybrid = list(time = 1, events = 2), cens_interval = list(visits = 1), cens_none = list(),
   cens_progressive = list(share = 0.4), cens_random = list(share = 0.4),

@@ -28,9 +28,11 @@ test_that("every law can be the lifetime and the censoring law", {
   for (law in c(families, composites)) {
     scheme <- rcens_calibrate(law, cens_random(law_weibull(2), share = 0.7))
     expect_share(seeded(1, rcens(2e4, law, scheme))$status, 0.7)
-    scheme <- rcens_calibrate(paper_law, cens_random(law, share = 0.3))
-    expect_close(rcens_share(paper_law, scheme), 0.3, 1e-9, 1)
-    expect_share(seeded(1, rcens(2e4, paper_law, scheme))$status, 0.3)
+    rows <- law_data(law)
+    lifetime <- if (is.null(rows)) paper_law else law_regression(paper_law, ~x, rows, c(x = 0.3))
+    scheme <- rcens_calibrate(lifetime, cens_random(law, share = 0.3))
+    expect_close(rcens_share(lifetime, scheme), 0.3, 1e-9, 1)
+    expect_share(seeded(1, rcens(2e4, lifetime, scheme))$status, 0.3)
   }
   for (law in families) {
     expect_identical(

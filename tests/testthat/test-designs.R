@@ -251,10 +251,8 @@ test_that("every design works with every kind of law, and with summary() and plo
   for (law in composites) {
     for (scheme in schemes) {
       d <- seeded(15, rcens(2000, law, scheme))
-      found <- summary(d)
-      if (!is.na(found$target)) {
-        expect_share(d$status, found$target)
-      }
+      expect_share(d$status, suppressMessages(rcens_share(law, scheme, 2000)))
+      expect_identical(summary(d)$n, nrow(d))
       expect_silent(plot(d))
     }
   }
