@@ -73,7 +73,7 @@ pub fn sum(values: &[f64]) -> f64 {
 }
 
 /// Σ a · b, over slices of one length.
-#[inline]
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     const CHAINS: usize = 4 * WIDTH;
     let (a, b) = (a.chunks_exact(CHAINS), b[..a.len()].chunks_exact(CHAINS));
@@ -83,6 +83,36 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
         (0..CHAINS).for_each(|lane| totals[lane] += a[lane] * b[lane]);
     }
     rest + sum(&totals)
+}
+
+/// Adds `sign` times Σ w xᵢ xⱼ to each entry (i, j) of a packed lower triangle.
+pub fn add_products<'a>(
+    weights: &[f64],
+    column: impl Fn(usize) -> &'a [f64],
+    sign: f64,
+    triangle: &mut [f64],
+) {
+    const TILE: usize = 256;
+    dispatch(
+        #[inline(always)]
+        move || {
+            let mut tile = [0.0; TILE];
+            for (start, weights) in (0..).step_by(TILE).zip(weights.chunks(TILE)) {
+                let (weighted, mut rest) = (&mut tile[..weights.len()], &mut *triangle);
+                for i in 0.. {
+                    let row = super::take_front(&mut rest, i + 1);
+                    if row.is_empty() {
+                        break;
+                    }
+                    let factors = weights.iter().zip(&column(i)[start..]);
+                    weighted.iter_mut().zip(factors).for_each(|(out, (w, x))| *out = w * x);
+                    for (j, entry) in row.iter_mut().enumerate() {
+                        *entry += sign * dot(weighted, &column(j)[start..]);
+                    }
+                }
+            }
+        },
+    );
 }
 
 #[cfg(test)]

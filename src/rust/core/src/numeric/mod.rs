@@ -3,6 +3,7 @@
 pub mod axis;
 pub mod binomial;
 pub mod chebyshev;
+pub mod cholesky;
 pub mod cubature;
 pub mod gamma;
 pub mod lanes;

@@ -1,5 +1,7 @@
 //! Newton's method for a maximum, with damping and a line search.
 
+use super::cholesky::Cholesky;
+pub use super::cholesky::packed;
 use crate::Result;
 
 /// A function's value and its first two derivatives at one point.
@@ -16,11 +18,12 @@ impl Expansion {
         let hessian = vec![0.0; packed(dimension, 0)];
         Self { value: 0.0, gradient: vec![0.0; dimension], hessian }
     }
-}
 
-/// The place of entry (i, j), j ≤ i, in a packed lower triangle.
-pub const fn packed(i: usize, j: usize) -> usize {
-    i * (i + 1) / 2 + j
+    pub fn clear(&mut self) {
+        self.value = 0.0;
+        self.gradient.fill(0.0);
+        self.hessian.fill(0.0);
+    }
 }
 
 pub trait Objective {
@@ -55,7 +58,7 @@ pub struct Newton {
     trial: Expansion,
     trial_point: Vec<f64>,
     /// The Cholesky factor of the damped negative Hessian.
-    factor: Vec<f64>,
+    pub factor: Cholesky,
     evaluations: usize,
 }
 
@@ -73,7 +76,7 @@ impl Newton {
             step: vec![0.0; dimension],
             trial: Expansion::zero(dimension),
             trial_point: vec![0.0; dimension],
-            factor: vec![0.0; packed(dimension, 0)],
+            factor: Cholesky::new(dimension),
             evaluations: 0,
         }
     }
@@ -120,7 +123,7 @@ impl Newton {
     pub fn covariance_column(&self, j: usize, out: &mut [f64]) {
         out.fill(0.0);
         out[j] = 1.0;
-        solve(&self.factor, out);
+        self.factor.solve(out);
     }
 
     /// Sets `step` by Marquardt's rule, and returns the damping that it took.
@@ -134,31 +137,17 @@ impl Newton {
         for ((step, slope), freedom) in self.step.iter_mut().zip(&self.at.gradient).zip(freedom) {
             *step = if *freedom == Freedom::Held { 0.0 } else { *slope };
         }
-        solve(&self.factor, &mut self.step);
+        self.factor.solve(&mut self.step);
         self.step.iter().all(|step| step.is_finite()).then_some(damping)
     }
 
-    /// Cholesky's method. A held coordinate gets a row of the identity.
+    /// A held coordinate gets a row of the identity.
     fn factorise(&mut self, freedom: &[Freedom], damping: f64) -> bool {
-        for i in 0..freedom.len() {
-            for j in 0..=i {
-                let held = freedom[i] == Freedom::Held || freedom[j] == Freedom::Held;
-                let entry = if held { f64::from(i == j) } else { -self.at.hessian[packed(i, j)] };
-                let known: f64 =
-                    (0..j).map(|k| self.factor[packed(i, k)] * self.factor[packed(j, k)]).sum();
-                self.factor[packed(i, j)] = if i == j {
-                    let scale = if entry == 0.0 { 1.0 } else { entry.abs() };
-                    let pivot = entry + damping * scale - known;
-                    if pivot.is_nan() || pivot <= 1e-13 * scale {
-                        return false;
-                    }
-                    pivot.sqrt()
-                } else {
-                    (entry - known) / self.factor[packed(j, j)]
-                };
-            }
-        }
-        true
+        let entry = |i: usize, j: usize| {
+            let held = freedom[i] == Freedom::Held || freedom[j] == Freedom::Held;
+            if held { f64::from(i == j) } else { -self.at.hessian[packed(i, j)] }
+        };
+        self.factor.factorise(entry, damping) > 1e-13
     }
 
     /// Takes as much of the step as goes uphill.
@@ -185,17 +174,5 @@ impl Newton {
             length *= 0.4;
         }
         Ok(false)
-    }
-}
-
-/// Solves L Lᵀ x = b in place.
-fn solve(factor: &[f64], b: &mut [f64]) {
-    for i in 0..b.len() {
-        let known: f64 = (0..i).map(|k| factor[packed(i, k)] * b[k]).sum();
-        b[i] = (b[i] - known) / factor[packed(i, i)];
-    }
-    for i in (0..b.len()).rev() {
-        let known: f64 = (i + 1..b.len()).map(|k| factor[packed(k, i)] * b[k]).sum();
-        b[i] = (b[i] - known) / factor[packed(i, i)];
     }
 }

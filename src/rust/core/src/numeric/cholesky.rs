@@ -1,0 +1,62 @@
+//! Cholesky's factor of a small symmetric matrix, without allocation.
+
+/// The place of entry (i, j), j ≤ i, in a packed lower triangle.
+pub const fn packed(i: usize, j: usize) -> usize {
+    i * (i + 1) / 2 + j
+}
+
+/// A pivot below this share of its diagonal entry marks columns as collinear.
+pub const COLLINEAR: f64 = 1e-10;
+
+#[derive(Debug, Clone)]
+pub struct Cholesky {
+    dimension: usize,
+    lower: Vec<f64>,
+    /// The least pivot, as a share of its diagonal entry. 0 unless the matrix is positive definite.
+    pub least_pivot: f64,
+}
+
+impl Cholesky {
+    pub fn new(dimension: usize) -> Self {
+        Self { dimension, lower: vec![0.0; packed(dimension, 0)], least_pivot: 0.0 }
+    }
+
+    /// Factors the matrix, with its diagonal raised by the share `damping`. Returns `least_pivot`.
+    pub fn factorise(&mut self, entry: impl Fn(usize, usize) -> f64, damping: f64) -> f64 {
+        self.least_pivot = 0.0;
+        let mut least: f64 = 1.0;
+        for i in 0..self.dimension {
+            for j in 0..=i {
+                let entry = entry(i, j);
+                let known: f64 =
+                    (0..j).map(|k| self.lower[packed(i, k)] * self.lower[packed(j, k)]).sum();
+                self.lower[packed(i, j)] = if i == j {
+                    let scale = if entry == 0.0 { 1.0 } else { entry.abs() };
+                    let pivot = entry + damping * scale - known;
+                    if !(pivot > 0.0 && pivot.is_finite()) {
+                        return 0.0;
+                    }
+                    least = least.min(pivot / scale);
+                    pivot.sqrt()
+                } else {
+                    (entry - known) / self.lower[packed(j, j)]
+                };
+            }
+        }
+        self.least_pivot = least;
+        least
+    }
+
+    /// Solves L Lᵀ x = b in place.
+    pub fn solve(&self, b: &mut [f64]) {
+        let factor = &self.lower;
+        for i in 0..b.len() {
+            let known: f64 = (0..i).map(|k| factor[packed(i, k)] * b[k]).sum();
+            b[i] = (b[i] - known) / factor[packed(i, i)];
+        }
+        for i in (0..b.len()).rev() {
+            let known: f64 = (i + 1..b.len()).map(|k| factor[packed(k, i)] * b[k]).sum();
+            b[i] = (b[i] - known) / factor[packed(i, i)];
+        }
+    }
+}
