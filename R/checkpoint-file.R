@@ -2,8 +2,7 @@
 
 checkpoint_format <- "rcens checkpoint"
 
-# Version 2 has a shelf beside it, and is otherwise version 1.
-checkpoint_versions <- c(alone = 1L, with_shelf = 2L)
+checkpoint_version <- 3L
 
 refuse_checkpoint <- function(path, ...) {
   abort("`checkpoint` \"", path, "\" ", ..., class = "rcens_checkpoint")
@@ -19,7 +18,7 @@ write_checkpoint <- function(path, content) {
   payload <- serialize(stored, NULL)
   file <- list(
     format = checkpoint_format,
-    version = checkpoint_versions[[if (is.null(content$shelf)) "alone" else "with_shelf"]],
+    version = checkpoint_version,
     seed = content$seed,
     checksum = cli::hash_raw_md5(payload),
     payload = payload
@@ -33,7 +32,7 @@ read_checkpoint <- function(path) {
   if (!is.list(file) || !identical(file[["format"]], checkpoint_format)) {
     refuse_checkpoint(path, "is damaged, or is no checkpoint of rcens.", untouched)
   }
-  if (!any(vapply(checkpoint_versions, identical, NA, file[["version"]]))) {
+  if (!any(vapply(seq_len(checkpoint_version), identical, NA, file[["version"]]))) {
     refuse_checkpoint(path, "has a format version that this rcens does not know.", untouched)
   }
   content <- unpack(file[["payload"]], file[["checksum"]])

@@ -36,30 +36,27 @@ open_checkpoint <- function(path, plan) {
 }
 
 resume_from <- function(saved, current, plan, path) {
-  same <- function(part) {
-    isTRUE(all.equal(saved$design[[part]], current$design[[part]], tolerance = 1e-10))
-  }
-  differing <- Filter(Negate(same), names(current$design))
-  if (length(differing) > 0) {
-    refuse_checkpoint(
-      path, "belongs to another study: it differs in ", enumerate(differing), ".", untouched
-    )
-  }
   plan$seed <- saved$seed
-  if (blocks_done(saved$state) == 0) {
+  if (is.null(saved$state[["witnesses"]])) {
+    saved <- upgrade_checkpoint(saved, current, plan, path)
+  }
+  check_same_design(saved$design, current$design, path)
+  # Work that was done out of turn has no witness until the first block is in.
+  if (saved$state$merged == 0) {
+    saved$state$waiting <- list()
     saved$surroundings <- current$surroundings
   }
   changed <- changed_values(saved$surroundings, current$surroundings)
+  what <- paste0("values that your functions use have changed (", enumerate(changed), ")")
+  if (!repeats_witnesses(plan, saved$state)) {
+    refuse_checkpoint(
+      path, "belongs to another study: ", if (length(changed) > 0) paste0(what, ", and "),
+      "a saved replicate no longer gives the same result.", untouched
+    )
+  }
   if (length(changed) > 0) {
-    what <- paste0("values that your functions use have changed (", enumerate(changed), ")")
-    if (!repeats_opening(plan, saved$state)) {
-      refuse_checkpoint(
-        path, "belongs to another study: ", what, ", and the first replicate no longer matches.",
-        untouched
-      )
-    }
     inform(
-      "Since \"", path, "\" was begun, ", what, ". The first replicate still matches, so the ",
+      "Since \"", path, "\" was begun, ", what, ". A saved replicate still matches, so the ",
       "saved work is used. If the change affects others, delete the file and start afresh.",
       class = "rcens_resumed"
     )
@@ -70,8 +67,22 @@ resume_from <- function(saved, current, plan, path) {
   saved
 }
 
-# Whether the first block, run again, gives what it gave before.
-repeats_opening <- function(plan, state) {
-  again <- run_job(plan, 1, 1, thread_option())$parts[[1]]$summaries
-  isTRUE(all.equal(again, state$opening, tolerance = 1e-10))
+# Whether what was kept of each fit's work comes out the same again.
+repeats_witnesses <- function(plan, state) {
+  all(vapply(seq_along(plan$fits), FUN.VALUE = NA, function(method) {
+    witness <- state$witnesses[[method]]
+    is.null(witness) || is_same(witness, witness_again(plan, method, witness))
+  }))
+}
+
+witness_again <- function(plan, method, witness) {
+  if (plan$in_r[method]) {
+    result <- fit_in_r(plan, method, study_cell(plan, witness$cell), witness$replicate, Inf)
+    return(witness_of(result, witness$cell))
+  }
+  cell <- study_cell(plan, 1)
+  own <- names(plan$fits)[method]
+  cell[c("methods", "truths")] <- list(cell$methods[own], cell$truths[own])
+  span <- c(0, rep(min(plan$cells$block_size[1], plan$reps), 2))
+  unwrap(rs_study_run(cell, span, FALSE, 1, Inf))$methods[[1]]$summaries
 }

@@ -1,20 +1,24 @@
 #' Methods for a fit
 #'
-#' Intervals are Wald intervals on each parameter's own scale, as in the paper. `plot()` draws the
-#' fitted survival curve over a nonparametric one. `tidy()` and `glance()` are registered for the
-#' generics package, which broom uses.
+#' By default intervals are Wald intervals on each parameter's own scale, as in the paper. Effects
+#' of covariates have a Wald test against 0. `plot()` draws the fitted survival curve over a
+#' nonparametric one. `tidy()` and `glance()` are registered for the generics package, which broom
+#' uses. See also [predict()][predict.rcens_fit], [anova()][anova.rcens_fit] and
+#' [update()][anova.rcens_fit].
 #'
 #' @param x,object A result of [rcens_fit()].
 #' @param parm The parameters, by name or number. By default all.
 #' @param level,conf.level The confidence level.
+#' @param method `"wald"`, or `"profile"` for intervals from the profile likelihood.
 #' @param conf.int Whether to add `conf.low` and `conf.high`.
 #' @param nsim The number of data sets to simulate.
-#' @param seed A seed for [set.seed()]. The generator is then left as it was.
+#' @param seed A seed for [set.seed()]. The generator is then left as it was. The result has the
+#'   attribute `"seed"` that [stats::simulate()] describes.
 #' @param censoring A [scheme][schemes], to simulate censored samples instead of lifetimes.
 #' @param ... Passed by `plot()` to [graphics::plot()]; otherwise ignored.
 #' @return What each generic promises. `summary()` has a matrix `$coefficients`. `simulate()`
 #'   returns a data frame with a column of lifetimes for each data set, or with `censoring` a list
-#'   of samples.
+#'   of samples. The subjects keep their covariates, but such samples allocate any arms anew.
 #' @examples
 #' fit <- rcens_fit(rcens(100, law_weibull(2, 10), cens_type1(share = 0.2)), "weibull")
 #' summary(fit)
@@ -29,13 +33,51 @@ check_fit <- function(fit, arg = "object") {
   size <- if (is.list(fit)) length(fit[["coefficients"]])
   sizes <- c(coefficients = size, std_errors = size, vcov = size^2, loglik = 1, n = 1, events = 1)
   if (
-    !has_numbers(fit, sizes) ||
-      !has_numbers(fit$observations, list(lower = fit$n, upper = fit$n)) ||
-      !is.double(fit$observations$entry)
-  ) {
+!has_numbers(fit, sizes) || !has_whole_data(fit)) {
     abort("`", arg, "` is damaged: it is not a whole result of `rcens_fit()`.")
   }
   fit
+}
+
+has_whole_data <- function(fit) {
+  seen <- fit[["observations"]]
+  weights <- if (is.list(seen)) seen[["weights"]]
+  rows <- if (is.null(weights)) fit$n else length(weights)
+  subjects <- fit[["subjects"]]
+  has_numbers(seen, list(lower = rows, upper = rows)) && is.double(seen$entry) &&
+    (is.null(weights) || (is.double(weights) && isTRUE(all(is_count(weights))))) &&
+    (is.null(subjects) || (is.data.frame(subjects) && nrow(subjects) == rows))
+}
+
+# The fitted law, bound to `subjects` if it reads any.
+bound_law_of <- function(fit, subjects = fit[["subjects"]], arg = "object") {
+  law <- check_intact_law(fit[["law"]], arg)
+  if (is.null(fit[["subjects"]])) law else bind_law(law, subjects, arg)
+}
+
+held_in <- function(fit) !names(law_coefficients(fit$law)) %in% names(coef(fit))
+
+# Each row as often as its weight says, or in proportion if that makes more than `most`.
+counted_rows <- function(fit, most = Inf) {
+  weights <- fit$observations[["weights"]] %||% rep(1, fit$n)
+  rep(seq_along(weights), round(weights * min(1, max(most, length(weights)) / sum(weights))))
+}
+
+profile_limits <- function(fit, level) {
+  method <- list(
+    type = "ml", law = bound_law_of(fit), held = as.double(held_in(fit)), estimands = list(),
+    weights = fit$observations[["weights"]], interval = "profile", alternative = "two.sided"
+  )
+  found <- unwrap(rs_analyse(fit$observations, method, wald_z(level)))
+  matrix(c(found$conf.low, found$conf.high), ncol = 2, dimnames = list(names(coef(fit)), NULL))
+}
+
+# NULL for a fit without covariates.
+wald_tests <- function(fit) {
+  if (length(fit[["effects"]]) > 0) {
+    z <- ifelse(names(coef(fit)) %in% fit$effects, coef(fit) / fit$std_errors, NA)
+    cbind(statistic = z, p.value = 2 * stats::pnorm(-abs(z)))
+  }
 }
 
 #' @rdname rcens_fit_methods
@@ -63,9 +105,13 @@ logLik.rcens_fit <- function(object, ...) {
 #' @rdname rcens_fit_methods
 #' @importFrom stats confint
 #' @export
-confint.rcens_fit <- function(object, parm, level = 0.95, ...) {
+confint.rcens_fit <- function(object, parm, level = 0.95, ..., method = c("wald", "profile")) {
   tails <- 0.5 + c(-0.5, 0.5) * check_level(level)
-  limits <- coef(object) + outer(object$std_errors, stats::qnorm(tails))
+  limits <- switch(
+    check_choice(method, "method", c("wald", "profile")),
+    wald = coef(object) + outer(object$std_errors, stats::qnorm(tails)),
+    profile = profile_limits(check_fit(object), level)
+  )
   colnames(limits) <- paste(signif(100 * tails, 10), "%")
   if (missing(parm)) {
     return(limits)
@@ -89,6 +135,9 @@ summary.rcens_fit <- function(object, level = 0.95, ...) {
     `Std. Error` = object$std_errors,
     confint(object, level = level)
   )
+  if (!is.null(tests <- wald_tests(object))) {
+    table <- cbind(table, z = tests[, 1], p = tests[, 2])
+  }
   structure(
     c(
       list(coefficients = table, aic = stats::AIC(object)),
@@ -102,7 +151,7 @@ summary.rcens_fit <- function(object, level = 0.95, ...) {
 #' @export
 print.summary.rcens_fit <- function(x, ...) {
   print_wrapped("Fitted ", format(x$law))
-  print(signif(x$coefficients, 4))
+  print(signif(x$coefficients, 4), na.print = if ("z" %in% colnames(x$coefficients)) "")
   print_wrapped(
     format_count(x$n), " subjects, ", format_count(x$events), " events. ", "Log-likelihood ",
     format(x$loglik, digits = 7), ", AIC ", format(x$aic, digits = 7)
@@ -127,15 +176,37 @@ simulate.rcens_fit <- function(object, nsim = 1, seed = NULL, censoring = NULL, 
     seed <- check_number(seed, "seed", "a whole number", function(x) is_count(abs(x)))
     return(preserving_generator({
       set.seed(seed)
-      structure(simulate(object, nsim, censoring = censoring), seed = seed)
+      sets <- simulate(object, nsim, censoring = censoring)
+      structure(sets, seed = structure(seed, kind = as.list(RNGkind())))
     }))
   }
   sets <- numbered(seq_len(check_count(nsim, "nsim", least = 1)), "sim_")
-  if (is.null(censoring)) {
-    return(list2DF(lapply(sets, function(i) rlaw(nobs(object), object$law))))
+  if (!exists(".Random.seed", globalenv(), inherits = FALSE)) {
+    stats::runif(1)
   }
-  censoring <- rcens_calibrate(object$law, censoring)
-  lapply(sets, function(i) rcens(nobs(object), object$law, censoring))
+  before <- get(".Random.seed", globalenv())
+  draw <- simulator(check_fit(object), censoring)
+  sets <- lapply(sets, function(i) draw())
+  structure(if (is.null(censoring)) list2DF(sets) else sets, seed = before)
+}
+
+# A function that draws one data set, for the fit's own subjects.
+simulator <- function(fit, censoring) {
+  law <- check_intact_law(fit[["law"]], "object")
+  if (!is.null(fit[["subjects"]])) {
+    rows <- counted_rows(fit)
+    bound <- take_subjects(bound_law_of(fit), rows)
+    if (is.null(censoring)) {
+      return(function() subject_cumhaz(bound, rbind(stats::rexp(length(rows))), inverse = TRUE)[1, ])
+    }
+    law <- as_population(bound, fit$subjects[rows, , drop = FALSE])
+  }
+  if (is.null(censoring)) {
+    return(function() rlaw(fit$n, law))
+  }
+  n <- if (!has_covariates(law)) fit$n
+  censoring <- calibrated(law, check_scheme(censoring), n)
+  function() draw_sample(law, censoring, n, FALSE, draw_seed(), thread_option())
 }
 
 #' @rdname rcens_fit_methods
@@ -146,6 +217,7 @@ tidy.rcens_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
     estimate = unname(coef(x)),
     std.error = unname(x$std_errors)
   )
+  table <- cbind(table, wald_tests(x) %||% table[0])
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- confint(x, level = check_level(conf.level, "conf.level"))
   }

@@ -14,8 +14,14 @@
 #' `rcens_no_estimate`. A cured share, frailty variance or piecewise rate estimated at 0 is
 #' returned with a warning and no standard error.
 #'
+#' @section Covariates:
+#' A formula adds a regression to any law; there is no intercept, since the law plays its part. A
+#' regression, linked, arms or custom law reads the columns of the data by name, and its own `data`
+#' only declares them. The fitted `$law` has those columns of the data as its population. Subjects
+#' are taken as independent, so a frailty's `cluster` plays no part.
+#'
 #' @param x The data: a [sample][rcens_sample]; a result of the [0.1.1 functions][migration]; a
-#'   `Surv` of type right, left, interval or counting; a formula `Surv(...) ~ 1`; a data frame with
+#'   `Surv` of type right, left, interval or counting; a formula `Surv(...) ~ x`; a data frame with
 #'   `time` and `status`, or `lower` and `upper`, and perhaps `entry`; or complete times. A missing
 #'   value is an error.
 #' @param law A family name, also as other packages spell it (`"Weibull"`, `"lognormal"`), or a
@@ -23,6 +29,11 @@
 #'   the least time unless `fixed` gives it.
 #' @param data A data frame, when `x` is a formula.
 #' @param fixed Parameters to hold: named values, or names alone to hold those of `law`.
+#' @param weights The number of subjects that each row stands for: whole numbers, or the name of a
+#'   column that holds them.
+#' @param model How the covariates of a formula act: `"ph"`, `"aft"` or `"po"`, as in
+#'   [law_regression()]. For a family name it defaults to `"ph"` for exp, weibull_ph, gompertz and
+#'   pwexp, and otherwise to `"aft"`. With a law it must be given.
 #' @return A list of class `rcens_fit`, with `$law` (the fitted law), `$coefficients`, `$vcov`,
 #'   `$loglik`, `$fixed`, `$n` and `$events`. See [its methods][rcens_fit_methods].
 #' @examples
@@ -30,74 +41,75 @@
 #' rcens_fit(d, "weibull_ph")
 #' rcens_fit(d, law_cure(law_weibull_ph(1, 1), p = 0.5))
 #' rcens_fit(d, "weibull", fixed = c(shape = 1))
+#'
+#' d <- rcens(300, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(2))
+#' rcens_fit(d, law_arms(control = law_weibull(1), new = law_weibull(1)))
+#' @examplesIf requireNamespace("survival", quietly = TRUE)
+#' rcens_fit(Surv(time, status) ~ age + sex, "weibull", survival::lung)
 #' @export
-rcens_fit <- function(x, law, data = NULL, fixed = NULL) {
+rcens_fit <- function(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL) {
   observations <- as_observations(x, data)
-  if (!is.null(fixed) && !is.character(fixed)) {
-    fixed <- check_fixed(fixed)
+  subjects <- subjects_of_data(x, data, length(observations$lower))
+  column <- if (is.name(substitute(weights))) subjects[[as.character(substitute(weights))]]
+  observations$weights <- check_weights(column %||% weights, subjects)
+  covariates <- if (inherits(x, "formula")) formula_parts(x, list(subjects = subjects))$covariates
+  if (any(none <- observations$weights == 0)) {
+    observations <- some_observations(observations, which(!none))
+    subjects <- subjects[!none, , drop = FALSE]
   }
-  law <- fit_model(law, fixed, observations)
+  effect <- if_given(model, check_choice, "model", models)
+  held <- list(xmin = least_time(observations))
+  model <- bind_model(law, covariates, effect, check_fixed(fixed), subjects, held)
   if (!inherits(x, "rcens_sample") || is_altered(x)) {
-    check_times_possible(observations, law)
+    check_times_possible(observations, model$law)
   }
-  hints <- law_coefficients(law)
-  named <- if (is.character(fixed)) fixed else names(fixed)
-  unknown <- setdiff(named, c(names(hints), names(held_params(law))))
-  if (length(unknown) > 0) {
-    abort(
-      "`fixed` names ", enumerate(unknown), ", but the parameters are ", enumerate(names(hints)),
-      ".", suggest(unknown[1], names(hints))
-    )
+  fit <- new_fit(observations, model$law, model$held, subjects = subjects)
+  if (inherits(x, "formula")) {
+    environment(x) <- globalenv()
+    fit[c("call", "formula")] <- list(match.call(), x)
   }
-  held <- names(hints) %in% named
-  if (is.list(fixed) && any(held)) {
-    hints[held] <- vapply(
-      names(hints)[held],
-      function(name) check_number(fixed[[name]], "fixed"),
-      0
-    )
-    law <- with_coefficients(law, hints)
+  fit
+}
+
+# The columns of the data, with any variables of a formula that lie outside it.
+subjects_of_data <- function(x, data, n) {
+  if (!inherits(x, "formula")) {
+    return(plain_frame(if (is.data.frame(x)) x, n))
   }
-  new_fit(observations, law, held)
+  outside <- setdiff(all.vars(x[[3]]), c(names(data), "."))
+  found <- mget(outside, environment(x) %||% globalenv(), ifnotfound = list(NULL), inherits = TRUE)
+  plain_frame(Filter(function(x) is.atomic(x) && NROW(x) == n, c(as.list(data), found)), n)
+}
+
+check_weights <- function(weights, subjects) {
+  if (is.null(weights)) {
+    return(NULL)
+  }
+  if (is_string(weights) && weights %in% names(subjects)) {
+    weights <- subjects[[weights]]
+  }
+  weights <- check_numbers(weights, "weights", "whole numbers from 0", is_count)
+  if (length(weights) != nrow(subjects)) {
+    abort("`weights` must have one count for each of the ", nrow(subjects), " rows.")
+  }
+  weights
 }
 
 check_times_possible <- function(observations, law) {
   signed <- function(layer) layer$family == "custom" && layer$support[1] < 0
-  if (!any(vapply(layers_of(law), signed, NA))) {
+  if (is.null(law) || !any(vapply(layers_of(law), signed, NA))) {
     refuse_negative_times(observations)
   }
 }
 
-check_fixed <- function(fixed) {
-  if (!(is.numeric(fixed) || is.list(fixed)) || !has_distinct_names(fixed)) {
-    refuse("fixed", "named values, or the names of parameters", fixed)
-  }
-  lapply(as.list(fixed), check_numbers, "fixed")
+least_time <- function(observations) {
+  times <- c(observations$lower[observations$upper < Inf], observations$upper)
+  times <- times[is_positive(times)]
+  if (length(times) > 0) min(times) else 1
 }
 
-# The law to fit, with any held parameters of `fixed` put in.
-fit_model <- function(law, fixed, observations) {
-  values <- if (is.list(fixed)) fixed
-  if (!missing(law) && is_string(law) && is.character(fixed) && length(fixed) > 0) {
-    abort("`fixed` must give values, as in `c(shape = 1)`, when `law` is a family name.")
-  }
-  least_time <- function() {
-    times <- c(observations$lower[observations$upper < Inf], observations$upper)
-    times <- times[is_positive(times)]
-    if (length(times) > 0) min(times) else 1
-  }
-  with_held_params(as_model(law, "law", c(values, list(xmin = least_time()))), values)
-}
-
-new_fit <- function(observations, law, held, tuned = TRUE) {
-  found <- unwrap(rs_fit(
-    observations$lower,
-    observations$upper,
-    observations$entry,
-    law,
-    held,
-    tuned
-  ))
+new_fit <- function(observations, law, held, tuned = TRUE, subjects = NULL) {
+  found <- unwrap(rs_fit(observations, law, held, tuned))
   labels <- names(law_coefficients(law))
   estimates <- stats::setNames(found$estimates, labels)
   covariance <- matrix(found$covariance, length(labels), dimnames = list(labels, labels))
@@ -109,18 +121,22 @@ new_fit <- function(observations, law, held, tuned = TRUE) {
       class = "rcens_boundary"
     )
   }
-  structure(
-    list(
-      law = with_coefficients(law, estimates),
-      coefficients = estimates[!held],
-      std_errors = stats::setNames(found$standard_errors, labels)[!held],
-      vcov = covariance[!held, !held, drop = FALSE],
-      loglik = found$loglik,
-      fixed = estimates[held],
-      n = length(observations$lower),
-      events = sum(observations$upper < Inf),
-      observations = observations
-    ),
-    class = "rcens_fit"
+  counts <- observations$weights %||% rep(1L, length(observations$lower))
+  fit <- list(
+    law = with_coefficients(law, estimates),
+    coefficients = estimates[!held],
+    std_errors = stats::setNames(found$standard_errors, labels)[!held],
+    vcov = covariance[!held, !held, drop = FALSE],
+    loglik = found$loglik,
+    fixed = estimates[held],
+    n = sum(counts),
+    events = sum(counts[observations$upper < Inf]),
+    observations = observations
   )
+  if (!is.null(law[["kinds"]])) {
+    fit$subjects <- subjects[columns_of_model(law)]
+    fit$effects <- labels[found$is_effect & !held]
+    fit$law <- as_population(fit$law, fit$subjects)
+  }
+  structure(fit, class = "rcens_fit")
 }

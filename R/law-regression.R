@@ -34,17 +34,22 @@ law_regression <- function(law, formula, data, coef, model = c("ph", "aft", "po"
 models <- c("ph", "aft", "po")
 
 new_regression <- function(law, design, data, coef, model, formula) {
-  coding <- attr(design, "coding")
-  attr(design, "coding") <- NULL
-  used <- intersect(all.vars(coding$terms), names(data))
+  used <- intersect(all.vars(attr(design, "coding")$terms), names(data))
   data <- kept_data(data, used, "formula")
   check_one_cohort(list(law), data)
+  checked_law(regression_layer(law, design, data, coef, model, formula))
+}
+
+regression_layer <- function(law, design, data, coef, model, formula) {
+  coding <- attr(design, "coding")
+  attr(design, "coding") <- NULL
   # The environment has done its work, and would be saved with the law.
   environment(formula) <- globalenv()
   environment(coding$terms) <- small_scope(coding$terms, names(data))
   fields <- list(law = law, model = model, formula = formula, data = data, design = design)
   law <- c(list(family = "regression", params = list(coef = coef)), fields, list(coding = coding))
-  checked_law(with_source(law, c("formula", "design"), used))
+  used <- intersect(all.vars(coding$terms), names(data))
+  structure(with_source(law, c("formula", "design"), used), class = "rcens_law")
 }
 
 # An environment with only the local values that `code` names.

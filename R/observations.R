@@ -104,12 +104,6 @@ formula_response <- function(formula, data) {
   if (length(formula) != 3) {
     refuse("x", "a formula such as `Surv(time, status) ~ 1`", formula)
   }
-  if (!is.numeric(formula[[3]]) || formula[[3]] != 1) {
-    abort(
-      "`x` has covariates, which `rcens_fit()` does not fit. Use `survival::survreg()` or ",
-      "`survival::coxph()`."
-    )
-  }
   if (!is.null(data) && !is.list(data)) {
     refuse("data", "a data frame", data)
   }
@@ -150,4 +144,8 @@ legacy_observations <- function(x) {
     left <- any(sort(seen) > sort(x$sample_uncensored))
     censored_times(seen, x[["censored_indicator"]], right = !left)
   }
+}
+
+some_observations <- function(observations, rows) {
+  lapply(observations, function(x) if (length(x) > 0) x[rows] else x)
 }

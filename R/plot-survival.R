@@ -6,10 +6,6 @@ max_plotted_steps <- 4000
 
 spread_over <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
 
-some_observations <- function(observations, rows) {
-  lapply(observations, function(x) if (length(x) > 0) x[rows] else x)
-}
-
 draw_steps <- function(observations, intervals, xlim, colour) {
   if (intervals) {
     rows <- spread_over(length(observations$lower), max_plotted_intervals)
@@ -94,7 +90,8 @@ plot.rcens_sample <- function(x, ...) {
 #' @rdname rcens_fit_methods
 #' @export
 plot.rcens_fit <- function(x, ...) {
-  subjects <- check_fit(x, "x")[["subjects"]]
+  counted <- counted_rows(check_fit(x, "x"), most = 1e5)
+  subjects <- x[["subjects"]][counted, , drop = FALSE]
   curve <- function(times, rows) {
     if (is.null(subjects)) {
       return(plaw(times, x$law, lower.tail = FALSE, log.p = TRUE))
@@ -102,6 +99,7 @@ plot.rcens_fit <- function(x, ...) {
     log_survival_among(x$law, subjects[rows, , drop = FALSE], times)
   }
   arm <- if (is.factor(subjects[["arm"]])) subjects$arm
-  plot_survival(check_observations(x$observations), curve, "Fitted law", arm, ...)
+  observations <- check_observations(some_observations(x$observations, counted))
+  plot_survival(observations, curve, "Fitted law", arm, ...)
   invisible(x)
 }

@@ -67,6 +67,9 @@ subject_columns <- function(drawn, law, in_order) {
   if (!all(vapply(columns, NROW, 0) == length(drawn$status)) || anyNA(names(columns))) {
     abort("`law` is damaged: the columns of its `data` differ in length.")
   }
+  if (any(taken <- names(columns) %in% c(sample_columns, if (!is.null(arms)) "arm"))) {
+    abort("`law` has a covariate ", enumerate(names(columns)[taken]), ", which a sample needs for its own.")
+  }
   if (!is.null(arms)) {
     columns$arm <- structure(arm, levels = arms, class = "factor")
   }

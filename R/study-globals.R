@@ -79,7 +79,7 @@ is_packaged <- function(x) {
   }
 }
 
-user_functions <- function(plan) leaves(plan, is.function)
+user_functions <- function(plan) leaves(plan[c("fits", "laws", "schemes")], is.function)
 
 # The elements of a list that are `wanted`, at any depth.
 leaves <- function(x, wanted) {

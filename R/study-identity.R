@@ -1,28 +1,34 @@
 # Tells whether two calls ask for the same study.
 
-# What defines a study, as plain data that compares equal in another R process.
-study_design <- function(plan) {
-  plain <- function(x) {
-    if (is.function(x) || is.language(x)) {
-      deparse(x, control = "digits17")
-    } else if (is.data.frame(x) || is.matrix(x)) {
-      fingerprint(x)
-    } else if (is.list(x)) {
-      lapply(unclass(x)[setdiff(seq_along(x), which(names(x) %in% c("table", "error")))], plain)
-    } else if (!is.environment(x)) {
-      x
-    }
+# Fields that only repeat what others say.
+derived_fields <- c("table", "error", "coding", "built_from", "shared", "in_order", "is_own_form")
+
+# An object as plain data that compares equal in another R process.
+plain_data <- function(x) {
+  if (is.function(x) || is.language(x)) {
+    deparse(x, control = "digits17")
+  } else if (is.data.frame(x) || is.matrix(x)) {
+    fingerprint(x)
+  } else if (is.list(x)) {
+    lapply(unclass(x)[setdiff(seq_along(x), which(names(x) %in% derived_fields))], plain_data)
+  } else if (!is.environment(x)) {
+    x
   }
-  plain(list(
+}
+
+# What defines a study.
+study_design <- function(plan) {
+  design <- plain_data(list(
     law = plan$laws,
     censoring = plan$schemes,
-    n = as.list(plan$cells[c("n", "in_order")]),
     reps = plan$reps,
-    fit = plan$fit %||% plan$models,
-    truth = plan$truths,
+    fit = list(plan$fits[plan$in_r], plan$methods, names(plan$fits), plan$by_name),
+    truth = as.list(plan$given),
     level = plan$level,
-    keep = plan$keep
+    keep = plan$keep,
+    alpha = plan$alpha
   ))
+  c(design, list(n = as.list(plan$cells[c("n", "in_order")])))
 }
 
 # Version 2 writes compact vectors out in full, and its header, which names R's version, is cut.
@@ -50,7 +56,10 @@ study_surroundings <- function(plan) {
       if (is.function(value) && !isNamespace(environment(value) %||% .BaseNamespaceEnv)) {
         value <- deparse(value)
       }
-      if (is.atomic(value) || is.list(value)) found[[name]] <<- fingerprint(value)
+      # A function in a list changes its bytes when it is compiled.
+      if (length(value) > 0 && (is.atomic(value) || is.list(value))) {
+        found[[name]] <<- fingerprint(if (is.list(value)) plain_data(value) else value)
+      }
     }
   }
   for (f in user_functions(plan)) {
@@ -61,6 +70,18 @@ study_surroundings <- function(plan) {
 
 # The names at which two results of `study_surroundings()` differ.
 changed_values <- function(before, now) {
+  before <- before[before != fingerprint(NULL)]
   names <- union(names(before), names(now))
   Filter(function(name) !identical(before[name], now[name]), names)
+}
+
+is_same <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-10))
+
+check_same_design <- function(saved, current, path) {
+  differing <- Filter(function(part) !is_same(saved[[part]], current[[part]]), names(current))
+  if (length(differing) > 0) {
+    refuse_checkpoint(
+      path, "belongs to another study: it differs in ", enumerate(differing), ".", untouched
+    )
+  }
 }

@@ -22,12 +22,26 @@ run_part <- function(plan, from, to, threads, deadline) {
   first <- (from - plan$cells$first_block[i]) * size
   count <- min((to - from + 1) * size, plan$reps - first)
   cell <- study_cell(plan, i)
-  part <- if (is.null(plan$fit)) {
-    unwrap(rs_study_run(cell, c(first, count, size), plan$keep, threads, deadline - clock()))
-  } else {
-    preserving_generator(fit_in_r(plan, cell, first + seq_len(count) - 1, deadline))
+  results <- vector("list", length(plan$fits))
+  # Functions are slow, and all fits must end together, so a part of several fits is kept short.
+  if (any(plan$in_r) && length(plan$fits) > 1) {
+    count <- min(count, if (size > 1) size else 16)
   }
-  c(list(cell = as.double(i)), part)
+  for (method in which(plan$in_r)) {
+    whole <- length(plan$fits) > 1
+    replicates <- first + seq_len(count) - 1
+    own <- preserving_generator(fit_in_r(plan, method, cell, replicates, if (whole) Inf else deadline))
+    count <- ncol(own$replicates)
+    results[[method]] <- own
+  }
+  blocks <- ceiling(count / size)
+  if (!all(plan$in_r)) {
+    threads <- if (any(vapply(cell$methods, function(x) calls_r(x[["law"]]), NA))) 1 else threads
+    found <- unwrap(rs_study_run(cell, c(first, count, size), plan$keep, threads, deadline - clock()))
+    results[!plan$in_r] <- found$methods
+    blocks <- found$blocks
+  }
+  list(cell = as.double(i), blocks = blocks, results = results)
 }
 
 clock <- function() proc.time()[["elapsed"]]

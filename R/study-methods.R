@@ -1,9 +1,14 @@
 #' The results of a study
 #'
-#' `as.data.frame()` and `tidy()` give one row for each cell and parameter. `plot()` draws bias, MSE
-#' and coverage against `n`, with bands of two Monte Carlo standard errors; a point that a few wild
-#' estimates dominate may run off its panel. `c()` joins studies, keeping each row as it is; names
-#' given to them are put before their law labels.
+#' `as.data.frame()` and `tidy()` give one row for each cell, method and parameter. `print()` shows
+#' the main figures, each with its Monte Carlo standard error. `c()` joins studies, keeping each row
+#' as it is; names given to them are put before their law labels. `$messages` counts the reason for
+#' every failure.
+#'
+#' `plot()` draws each measure with two Monte Carlo standard errors on each side: against `n` if
+#' that varies, and otherwise with a row for each method and parameter. Power at one `n` is drawn
+#' across the laws, if there are several. A point that a few wild estimates dominate may run off
+#' its panel.
 #'
 #' @section Columns:
 #' With `B` usable replicates and errors `e`, estimate less truth:
@@ -17,11 +22,24 @@
 #' | `emp_se`, `model_se` | `sd(e)`, and the root mean square of the standard errors |
 #' | `share` | The mean censored share of the samples |
 #' | `reps` | The replicates run |
-#' | `failed` | Those with no sample or no finite estimate, left out of every measure |
-#' | `no_interval` | Those with an estimate but no standard error, left out of coverage alone |
+#' | `failed` | Those with no sample or no result from this method, left out of every measure |
+#' | `no_interval` | Those with an estimate but no interval, left out of coverage and width |
+#' | `method` | Its name in `fit` |
+#' | `mean` | The mean estimate |
+#' | `power`, `power_mcse` | The share with a p-value below `alpha`: with no effect, the type I error |
+#' | `width` | The mean width of the intervals |
+#' | `events`, `duration` | The mean number of events, and the mean calendar time of a trial's cut |
+#'
+#' @section Every estimate:
+#' With `keep = TRUE`, `$estimates` is a plain data frame with a row for each replicate and term:
+#' `law`, `censoring`, `n`, `rep`, `parameter`, `estimate`, `std_error`, `method`, `truth`,
+#' `conf_low`, `conf_high` and `p_value`. For `rsimsum::simsum()`, give `estvarname = "estimate"`,
+#' `se = "std_error"`, `true = "truth"`, `methodvar = "method"` and
+#' `by = c("law", "censoring", "n", "parameter")`.
 #'
 #' @param x,object A result of [rcens_study()].
 #' @param parameter The parameters to draw. By default all.
+#' @param measure The columns to draw. By default bias, MSE, coverage and power, where they exist.
 #' @param row.names,optional Ignored.
 #' @param ... For `c()`, studies. Passed by `plot()` to [graphics::plot()]; otherwise ignored.
 #' @return `as.data.frame()`, `summary()` and `tidy()` return the table, and `glance()` one row of
@@ -56,6 +74,9 @@ is_run <- function(run) {
   if (!has_columns(cells, c("law", "scheme", "n")) || !is.list(run$schemes)) {
     return(FALSE)
   }
+  if (!is.null(run[["alpha"]]) && !has_numbers(run, c(alpha = 1))) {
+    return(FALSE)
+  }
   is_labelled <- function(x, used) is.list(x) && all(used %in% seq_along(names(x)))
   all(
     !anyNA(c(run$reps, run$level, cells$n, cells$in_order)), is.logical(cells$in_order),
@@ -83,6 +104,27 @@ check_study <- function(study, arg = "x") {
   study
 }
 
+# The study with every column of today's, which one that was stored may lack.
+with_all_columns <- function(study) {
+  numbers <- list(
+    results = c("mean", "power", "power_mcse", "width", "events", "duration"),
+    estimates = estimate_columns[-(1:8)]
+  )
+  for (name in c("results", "estimates", "messages")) {
+    table <- study[[name]]
+    if (!is.null(table) && !"method" %in% names(table)) {
+      table$method <- rep("fit", nrow(table))
+      table[numbers[[name]]] <- list(rep(NA_real_, nrow(table)))
+      study[[name]] <- table
+    }
+  }
+  own <- study$results
+  if (!is.character(own$method) || !has_columns(own, c(numbers$results, "emp_se", "model_se", "share"))) {
+    abort("`x` is damaged: it is not a whole result of `rcens_study()`.")
+  }
+  study
+}
+
 #' @rdname rcens_study_methods
 #' @export
 as.data.frame.rcens_study <- function(x, row.names = NULL, optional = FALSE, ...) {
@@ -100,44 +142,19 @@ tidy.rcens_study <- function(x, ...) as.data.frame(x)
 #' @rdname rcens_study_methods
 #' @exportS3Method generics::glance
 glance.rcens_study <- function(x, ...) {
-  table <- as.data.frame(x)
+  table <- with_all_columns(check_study(x))$results
   # Joined studies can repeat a cell, which the repeat of a parameter shows.
   labels <- paste(table$law, table$censoring, table$n)
-  cell <- paste(labels, stats::ave(table$n, labels, table$parameter, FUN = seq_along))
-  total <- function(column) sum(as.double(tapply(table[[column]], cell, max)))
+  cell <- paste(labels, stats::ave(table$n, labels, table$method, table$parameter, FUN = seq_along))
+  total <- function(column, by = paste(cell, table$method)) sum(as.double(tapply(table[[column]], by, max)))
   data.frame(
     cells = length(unique(cell)),
-    reps = total("reps"),
+    reps = total("reps", cell),
     failed = total("failed"),
     no_interval = total("no_interval"),
-    level = x$runs[[1]]$level
+    level = x$runs[[1]]$level,
+    methods = length(unique(table$method))
   )
-}
-
-#' @rdname rcens_study_methods
-#' @export
-print.rcens_study <- function(x, ...) {
-  counts <- glance.rcens_study(x)
-  print_wrapped(
-    "A study of ", format_count(counts$reps), " replicates in ", counts$cells,
-    if (counts$cells == 1) " cell: " else " cells: ", format_count(counts$failed), " failed, and ",
-    format_count(counts$no_interval), " had no interval."
-  )
-  table <- x$results[c(
-    "law", "censoring", "n", "parameter", "truth", "bias", "mse", "coverage", "failed"
-  )]
-  for (label in c("law", "censoring")) {
-    if (length(unique(table[[label]])) == 1) {
-      print_wrapped(label, ": ", table[[label]][1])
-      table[[label]] <- NULL
-    }
-  }
-  shown <- if (nrow(table) > 12) 8 else nrow(table)
-  print(table[seq_len(shown), ], digits = 3, row.names = FALSE)
-  if (shown < nrow(table)) {
-    cat("and", nrow(table) - shown, "more rows: see as.data.frame()\n")
-  }
-  invisible(x)
 }
 
 #' @rdname rcens_study_methods
@@ -149,6 +166,10 @@ c.rcens_study <- function(...) {
   if (length(unique(vapply(runs, `[[`, 0, "level"))) > 1) {
     abort("The studies in `...` must have the same `level`.")
   }
+  if (length(unique(signif(as.double(unlist(lapply(runs, `[[`, "alpha"))), 10))) > 1) {
+    abort("The studies in `...` must have the same `alpha`.")
+  }
+  studies <- lapply(studies, with_all_columns)
   stack <- function(field) do.call(rbind, lapply(studies, `[[`, field))
   structure(
     list(

@@ -36,7 +36,7 @@ next_order <- function(plan, state, workers, latest) {
     return(order(min(first_job_blocks, max(1, ceiling(left / idle))), 0, shortest_limit))
   }
   pace <- max(latest$seconds, 1e-3) / blocks_in(latest)
-  side_by_side <- if (is.null(plan$fit)) latest$threads else 1
+  side_by_side <- if (any(plan$in_r)) 1 else latest$threads
   seconds <- job_seconds(left * pace, running, workers)
   order(side_by_side * ceiling(seconds / pace / side_by_side), pace, shortest_limit)
 }

@@ -3,46 +3,58 @@
 # Blocks are summarised alone and merged in order. Their size depends only on the study, so the
 # results cannot depend on threads, workers or where a run was stopped.
 
-plan_study <- function(law, censoring, n, reps, fit, truth, level, keep) {
+plan_study <- function(law, censoring, n, reps, fit, truth, level, keep, alpha = 1 - level) {
   laws <- labelled_list(law, "law", is_law, check_intact_law)
   schemes <- labelled_list(censoring, "censoring", is_scheme, check_scheme)
   sizes <- if (!missing(n)) check_sizes(n)
   reps <- check_count(reps, "reps", least = 1)
-  if (!is.null(truth)) {
-    if (!has_distinct_names(truth)) {
-      refuse("truth", "a vector of named values", truth)
-    }
-    truth <- stats::setNames(
-      check_numbers(if (is.list(truth)) unlist(truth) else truth, "truth"),
-      names(truth)
-    )
-  }
+  fits <- study_fits(fit)
   plan <- list(
     laws = laws,
     reps = reps,
     level = check_level(level),
+    alpha = check_level(alpha, "alpha"),
     keep = check_flag(keep, "keep"),
-    fit = if (is.function(fit)) fit,
-    default_truth = is.null(truth),
-    models = if (!is.function(fit)) lapply(laws, study_model, fit),
-    cells = study_cells(laws, length(schemes), sizes, reps, is.function(fit))
+    fits = fits,
+    in_r = vapply(fits, is.function, NA),
+    given = check_truth(truth, names(laws), names(fits)),
+    # A function that is given alone reports only the terms that have a true value by name.
+    by_name = is.function(fit) && !is_truth_table(truth)
   )
-  plan$truths <- lapply(seq_along(laws), function(i) {
-    study_truth(laws[[i]], plan$models[[i]], truth)
-  })
-  unknown <- setdiff(names(truth), unlist(lapply(plan$truths, names)))
-  if (length(unknown) > 0) {
-    abort(
-      "`truth` names ", enumerate(unknown), ", which `fit` does not estimate.",
-      suggest(unknown[1], names(plan$truths[[1]]))
-    )
-  }
-  plan$schemes <- lapply(laws, function(law) lapply(schemes, calibrated, law = law, n = if (!is.null(sizes)) NA_real_))
+  plan$cells <- study_cells(laws, length(schemes), sizes, reps, all(plan$in_r))
+  plan <- with_schemes(plan, schemes, sizes)
+  plan <- with_methods(plan)
+  check_kept_rows(plan)
   for (i in seq_len(nrow(plan$cells))) {
-    cell <- study_cell(plan, i)
-    unwrap(rs_study_check(cell$law, cell$censoring, cell$n, cell$model, length(cell$truth)))
+    unwrap(rs_study_check(study_cell(plan, i)))
   }
   plan
+}
+
+with_schemes <- function(plan, schemes, sizes) {
+  size <- if (!is.null(sizes)) NA_real_
+  plan$schemes <- lapply(plan$laws, function(law) lapply(schemes, calibrated, law = law, n = size))
+  # Arms in blocks have rounded sizes, so their share depends on `n`.
+  in_blocks <- function(law) identical(layer_with(law, "ratio")[["allocation"]], "blocks")
+  rounded <- vapply(plan$laws, in_blocks, NA)[plan$cells$law] & !plan$cells$in_order
+  if (any(rounded)) {
+    plan$cell_schemes <- lapply(seq_along(rounded), function(i) {
+      cell <- plan$cells[i, ]
+      if (rounded[i]) suppressMessages(calibrated(plan$laws[[cell$law]], schemes[[cell$scheme]], cell$n))
+    })
+  }
+  plan
+}
+
+check_kept_rows <- function(plan) {
+  terms <- vapply(plan$truths, function(own) sum(pmax(1, lengths(own))), 0)
+  rows <- plan$reps * sum(terms[plan$cells$law])
+  if (plan$keep && rows > .Machine$integer.max) {
+    abort(
+      "`keep` would store ", format_count(rows), " rows, and a table holds at most 2^31 - 1. ",
+      "Lower `reps`, or leave `keep` out."
+    )
+  }
 }
 
 # One object or a list of them, as a list with distinct labels.
@@ -93,45 +105,19 @@ study_cells <- function(laws, scheme_count, sizes, reps, fitted_in_r) {
   cells
 }
 
-study_model <- function(law, fit) {
-  if (is.null(fit) && has_subjects(law)) {
-    abort(
-      "`fit` must be a function when `law` has covariates, such as ",
-      "`function(d) survival::coxph(survival::Surv(time, status) ~ arm, d)`."
-    )
-  }
-  if (is.null(fit)) law else as_model(fit, "fit", held_params(law))
-}
-
-# The true value of each parameter that will be reported, NA where there is none.
-study_truth <- function(law, model, truth) {
-  known <- law_coefficients(law)
-  if (is.null(model)) {
-    truth <- truth %||% layer_with(law, "design")$params$coef %||% known
-    if (length(truth) == 0) {
-      abort("`truth` is needed, because `law` has no parameters.")
-    }
-    return(truth)
-  }
-  parameters <- names(law_coefficients(model))
-  if (length(parameters) == 0) {
-    abort("`fit` is needed, because `law` has no parameters.")
-  }
-  stats::setNames(c(truth, known)[parameters], parameters)
-}
-
-# What one cell needs, in the order that Rust reads it. The scheme is no part of the seed, so all
-# schemes see the same lifetimes.
+# What one cell needs. The scheme and the methods are no part of the seed, so all schemes see the
+# same lifetimes, and all methods the same samples.
 study_cell <- function(plan, i) {
   law <- plan$cells$law[i]
   n <- plan$cells$n[i]
   list(
     law = plan$laws[[law]],
-    censoring = plan$schemes[[law]][[plan$cells$scheme[i]]],
+    censoring = plan[["cell_schemes"]][[i]] %||% plan$schemes[[law]][[plan$cells$scheme[i]]],
     n = if (!plan$cells$in_order[i]) n,
-    model = plan$models[[law]],
-    truth = plan$truths[[law]],
-    z = stats::qnorm(0.5 + plan$level / 2),
+    methods = plan[["methods"]][[law]],
+    truths = plan[["truths"]][[law]][names(plan[["methods"]][[law]])],
+    z = wald_z(plan$level),
+    alpha = plan[["alpha"]],
     seed = c(plan$seed, law, n)
   )
 }

@@ -8,9 +8,18 @@ new_state <- function(plan) {
     merged = 0,
     waiting = list(),
     totals = vector("list", nrow(plan$cells)),
+    truths = plan$truths,
+    witnesses = vector("list", length(plan$fits)),
     kept = list(),
-    terms = character(),
-    messages = data.frame(kind = character(), message = character(), count = numeric())
+    messages = no_messages()
+  )
+}
+
+# `raised` is TRUE for the conditions of a user's function.
+no_messages <- function() {
+  data.frame(
+    kind = character(), message = character(), count = numeric(), method = numeric(),
+    raised = logical()
   )
 }
 
@@ -31,35 +40,77 @@ add_job <- function(state, job, plan) {
 
 merge_part <- function(state, part, plan) {
   cell <- part$cell
-  parameters <- length(plan$truths[[plan$cells$law[cell]]])
-  # The first block is kept whole, for a checkpoint to test a changed `fit` against.
-  state$opening <- state$opening %||%
-    utils::head(part$summaries, length(part$summaries) / part$blocks)
-  state$totals[[cell]] <- unwrap(rs_study_merge(state$totals[[cell]], part$summaries, parameters))
-  if (plan$keep) {
-    state$kept <- c(state$kept, list(list(cell = cell, values = part$kept)))
-  }
-  state$terms <- union(state$terms, part$terms)
-  if (length(part$messages) > 0) {
-    state$messages <- count_messages(state$messages, part$messages)
+  state$totals[[cell]] <- state$totals[[cell]] %||% vector("list", length(plan$fits))
+  for (method in seq_along(plan$fits)) {
+    merge <- if (plan$in_r[method]) merge_function else merge_compiled
+    state <- merge(state, part$results[[method]], cell, method, plan)
   }
   state
 }
 
-# `fresh` holds "kind:message" for each occurrence.
-count_messages <- function(table, fresh) {
-  known <- sprintf("%s:%s", table$kind, table$message)
-  keys <- union(known, fresh)
-  keys <- keys[seq_along(keys) <= max(max_messages, length(known))]
-  others <- !fresh %in% keys
-  fresh[others] <- sub(":.*", ":(other messages)", fresh[others])
-  keys <- union(keys, fresh)
-  data.frame(
-    kind = sub(":.*", "", keys),
-    message = sub("^[a-z]*:", "", keys),
-    count = c(table$count, numeric(length(keys) - length(known))) +
-      tabulate(match(fresh, keys), length(keys))
+merge_compiled <- function(state, result, cell, method, plan) {
+  terms <- names(plan$truths[[plan$cells$law[cell]]][[method]])
+  total <- unwrap(rs_study_merge(state$totals[[cell]][[method]], result$summaries, length(terms)))
+  state$totals[[cell]][[method]] <- total
+  state$witnesses[[method]] <- state$witnesses[[method]] %||% result$summaries[seq_along(total)]
+  state$messages <- count_messages(state$messages, "error", result$reasons, result$counts, method)
+  with_kept(state, plan, list(cell = cell, values = result$kept, method = method, terms = terms))
+}
+
+with_kept <- function(state, plan, part) {
+  if (plan$keep) {
+    state$kept <- c(state$kept, list(part))
+  }
+  state
+}
+
+# A function's replicates are added one by one, so blocks play no part in its digits.
+merge_function <- function(state, result, cell, method, plan) {
+  law <- plan$cells$law[cell]
+  truth <- state$truths[[law]][[method]]
+  if (length(fresh <- setdiff(result$terms, names(truth))) > 0) {
+    derived <- function_truth(fresh, result[["model"]], plan$laws[[law]], study_setting(plan, law))
+    truth <- check_term_count(c(truth, with_given_truth(derived, plan, law, method)))
+    state$truths[[law]][[method]] <- truth
+  }
+  values <- result$values[, match(names(truth), result$terms), , drop = FALSE]
+  total <- state$totals[[cell]][[method]]
+  state$totals[[cell]][[method]] <- unwrap(rs_study_add(total, result$replicates, values, truth, plan$alpha))
+  if (length(state$witnesses[[method]]$terms) == 0) {
+    state$witnesses[[method]] <- witness_of(result, cell)
+  }
+  undrawn <- result$undrawn
+  messages <- count_messages(state$messages, "error", rs_too_few_events()[undrawn > 0], undrawn, method)
+  kinds <- sub(":.*", "", result$messages)
+  state$messages <- count_messages(messages, kinds, sub("^[a-z]*:", "", result$messages), 1, method, raised = TRUE)
+  part <- list(cell = cell, values = c(result$values), method = method, terms = result$terms)
+  with_kept(state, plan, c(part, reps = ncol(result$replicates)))
+}
+
+# One replicate, with a result if any has, against which a checkpoint can test the function.
+witness_of <- function(result, cell) {
+  at <- which.max(result$replicates[nrow(result$replicates), ])
+  values <- matrix(result$values[, , at], length(kept_columns))
+  own <- colSums(!is.na(values)) > 0
+  by_name <- order(result$terms[own], method = "radix")
+  list(
+    cell = cell, replicate = result$first + at - 1, terms = result$terms[own][by_name],
+    values = values[, own, drop = FALSE][, by_name]
   )
+}
+
+count_messages <- function(table, kind, message, count, method, raised = FALSE) {
+  if (length(message) == 0) {
+    return(table)
+  }
+  table <- rbind(table, data.frame(kind, message, count, method, raised))
+  key <- function() paste(table$method, table$kind, table$raised, table$message)
+  # Each method counts its own, so that adding one changes no other's.
+  own <- table$method == method & table$raised
+  rank <- match(key(), unique(key()[own]))
+  table$message[own & rank > max_messages] <- "(other messages)"
+  first <- match(key(), key())
+  replace(table[unique(first), ], "count", list(c(rowsum(table$count, first))))
 }
 
 blocks_in <- function(job) job$to - job$from + 1

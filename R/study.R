@@ -1,15 +1,29 @@
 #' Run a simulation study
 #'
-#' For every law, scheme and sample size, `rcens_study()` draws `reps` samples, fits each, and
-#' reports the bias, mean squared error and coverage of the estimates. All schemes of a replicate
-#' censor the same lifetimes. Unless `fit` is a function, the whole study runs in compiled code, on
-#' threads. Memory does not grow with `reps` unless `keep = TRUE`.
+#' For every law, scheme and sample size, `rcens_study()` draws `reps` samples, analyses each by
+#' every method in `fit`, and reports bias, mean squared error, coverage and power. All methods see
+#' the same samples, and all schemes of a replicate censor the same lifetimes. Unless `fit` holds a
+#' function, the whole study runs in compiled code, on threads. Memory does not grow with `reps`
+#' unless `keep = TRUE`.
+#'
+#' @section True values:
+#' A true value is filled in when it follows from the generating law, and is `NA` otherwise. It
+#' always follows for survival, quantiles and restricted means. It follows for a model that contains
+#' the law, in the model's own parameters: an exponential as a Weibull, a Weibull AFT model as PH,
+#' arms with proportional hazards under Cox. A shared name is no reason: without an influential
+#' covariate, or under a frailty, Cox's model has no true coefficient. `truth` overrides all this.
 #'
 #' @section Your own fit:
-#' A function `fit` gets each sample, and returns something with `coef()` and `vcov()`, or a data
-#' frame with `term`, `estimate` and `std.error`. Its terms are matched to `truth` by name, and
-#' others are ignored. Its errors count as failures. The commonest errors and warnings are reported
-#' once, at the end. It may draw random numbers: each replicate has a stream of its own.
+#' A function gets each sample, and returns something with `coef()` and `vcov()`, or a data frame
+#' with `term`, `estimate` and `std.error`. Its own `conf.low`, `conf.high` and `p.value` are used
+#' if it returns them, and Wald's otherwise; a test needs only `term` and `p.value`. Its errors
+#' count as failures, and the commonest errors and warnings are reported once, at the end. It may
+#' draw random numbers: each replicate has a stream of its own.
+#'
+#' A `coxph`, `survreg` or [rcens_fit()] result is taken for that model of the sample's own columns,
+#' and has true values as above. Other terms are matched to the law's coefficients by name. A
+#' function that is given alone reports only the terms named in `truth`, or in the law if any are.
+#' In a list it reports them all.
 #'
 #' @section Workers:
 #' The study follows [future::plan()], and gives the same numbers under every plan. The globals and
@@ -32,7 +46,8 @@
 #' @section Checkpoints:
 #' With `checkpoint`, finished work is saved about every 2 seconds, and when the study ends or is
 #' stopped. The same call then resumes, with the seed that the file holds, and ends with exactly
-#' the numbers of an unbroken run. A file from another study, a damaged one, or one that is no
+#' the numbers of an unbroken run. One saved replicate is run again first, so a function must give
+#' the same result each time. A file from another study, a damaged one, or one that is no
 #' checkpoint is an error, and is never overwritten. Delete the file to start afresh. With
 #' `keep = TRUE`, many estimates go to the folder `<checkpoint>.kept`, which belongs with the file.
 #'
@@ -44,14 +59,13 @@
 #' @param censoring A [scheme][schemes], or a list of them. Each is calibrated for each law.
 #' @param n The sample sizes. With a [law_regression()], leave it out for one subject a row.
 #' @param reps The number of replicates of each cell.
-#' @param fit `NULL` fits the form of the generating law. A family name or a law fits that form, as
-#'   in [rcens_fit()]. Or a function of the sample.
-#' @param truth The true values, by name. By default they are the parameters of the generating law,
-#'   or its regression coefficients. A fitted parameter with no true value gets only `emp_se` and
-#'   `model_se`.
-#' @param level The confidence level of the Wald intervals.
-#' @param keep Whether to store every estimate in `$estimates`, in the long form that
-#'   `rsimsum::simsum()` reads.
+#' @param fit A [method][rcens_methods]; a family name or a law, which stands for [method_ml()];
+#'   a function of the sample; or a named list of those. `NULL` fits the generating law's form.
+#' @param truth True values by name, or a data frame with `parameter`, `truth` and, to restrict a
+#'   row to one of them, `law` and `method`.
+#' @param level The confidence level of the intervals.
+#' @param keep Whether to store every estimate in `$estimates`.
+#' @param alpha A p-value below this counts towards `power`.
 #' @param checkpoint The path of a file to save progress to, and to resume from.
 #' @return A list of class `rcens_study`. See [its methods][rcens_study_methods] for the results.
 #' @examples
@@ -59,11 +73,16 @@
 #' study <- rcens_study(law_weibull_ph(1.5, 2.5), schemes, n = c(25, 50, 100), reps = 2000)
 #' study
 #' plot(study)
+#'
+#' arms <- law_arms(control = law_exp(0.06), new = law_exp(0.04))
+#' methods <- list(logrank = method_logrank(~arm), cox = method_cox(~arm))
+#' rcens_study(arms, cens_trial(law_unif(0, 12), events = 200), n = 300, reps = 2000, fit = methods)
 #' @export
 rcens_study <- function(
-  law, censoring, n, reps, fit = NULL, truth = NULL, level = 0.95, keep = FALSE, checkpoint = NULL
+  law, censoring, n, reps, fit = NULL, truth = NULL, level = 0.95, keep = FALSE, checkpoint = NULL,
+  alpha = 1 - level
 ) {
-  plan <- plan_study(law, censoring, n, reps, fit, truth, level, keep)
+  plan <- plan_study(law, censoring, n, reps, fit, truth, level, keep, alpha)
   plan$seed <- draw_seed()
   preserving_generator({
     store <- open_checkpoint(checkpoint, plan)

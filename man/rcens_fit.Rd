@@ -4,11 +4,11 @@
 \alias{rcens_fit}
 \title{Fit a law by maximum likelihood}
 \usage{
-rcens_fit(x, law, data = NULL, fixed = NULL)
+rcens_fit(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL)
 }
 \arguments{
 \item{x}{The data: a \link[=rcens_sample]{sample}; a result of the \link[=migration]{0.1.1 functions}; a
-\code{Surv} of type right, left, interval or counting; a formula \code{Surv(...) ~ 1}; a data frame with
+\code{Surv} of type right, left, interval or counting; a formula \code{Surv(...) ~ x}; a data frame with
 \code{time} and \code{status}, or \code{lower} and \code{upper}, and perhaps \code{entry}; or complete times. A missing
 value is an error.}
 
@@ -19,6 +19,13 @@ the least time unless \code{fixed} gives it.}
 \item{data}{A data frame, when \code{x} is a formula.}
 
 \item{fixed}{Parameters to hold: named values, or names alone to hold those of \code{law}.}
+
+\item{weights}{The number of subjects that each row stands for: whole numbers, or the name of a
+column that holds them.}
+
+\item{model}{How the covariates of a formula act: \code{"ph"}, \code{"aft"} or \code{"po"}, as in
+\code{\link[=law_regression]{law_regression()}}. For a family name it defaults to \code{"ph"} for exp, weibull_ph, gompertz and
+pwexp, and otherwise to \code{"aft"}. With a law it must be given.}
 }
 \value{
 A list of class \code{rcens_fit}, with \verb{$law} (the fitted law), \verb{$coefficients}, \verb{$vcov},
@@ -40,9 +47,23 @@ No events, all times equal, or a likelihood with no maximum is an error of class
 \code{rcens_no_estimate}. A cured share, frailty variance or piecewise rate estimated at 0 is
 returned with a warning and no standard error.
 }
+\section{Covariates}{
+
+A formula adds a regression to any law; there is no intercept, since the law plays its part. A
+regression, linked, arms or custom law reads the columns of the data by name, and its own \code{data}
+only declares them. The fitted \verb{$law} has those columns of the data as its population. Subjects
+are taken as independent, so a frailty's \code{cluster} plays no part.
+}
+
 \examples{
 d <- rcens(300, law_cure(law_weibull_ph(1.5, 2.5), p = 0.3), cens_random(share = 0.5))
 rcens_fit(d, "weibull_ph")
 rcens_fit(d, law_cure(law_weibull_ph(1, 1), p = 0.5))
 rcens_fit(d, "weibull", fixed = c(shape = 1))
+
+d <- rcens(300, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(2))
+rcens_fit(d, law_arms(control = law_weibull(1), new = law_weibull(1)))
+\dontshow{if (requireNamespace("survival", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+rcens_fit(Surv(time, status) ~ age + sex, "weibull", survival::lung)
+\dontshow{\}) # examplesIf}
 }

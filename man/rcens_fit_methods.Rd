@@ -24,7 +24,7 @@
 
 \method{logLik}{rcens_fit}(object, ...)
 
-\method{confint}{rcens_fit}(object, parm, level = 0.95, ...)
+\method{confint}{rcens_fit}(object, parm, level = 0.95, ..., method = c("wald", "profile"))
 
 \method{summary}{rcens_fit}(object, level = 0.95, ...)
 
@@ -47,11 +47,14 @@ glance.rcens_fit(x, ...)
 
 \item{level, conf.level}{The confidence level.}
 
+\item{method}{\code{"wald"}, or \code{"profile"} for intervals from the profile likelihood.}
+
 \item{x, object}{A result of \code{\link[=rcens_fit]{rcens_fit()}}.}
 
 \item{nsim}{The number of data sets to simulate.}
 
-\item{seed}{A seed for \code{\link[=set.seed]{set.seed()}}. The generator is then left as it was.}
+\item{seed}{A seed for \code{\link[=set.seed]{set.seed()}}. The generator is then left as it was. The result has the
+attribute \code{"seed"} that \code{\link[stats:simulate]{stats::simulate()}} describes.}
 
 \item{censoring}{A \link[=schemes]{scheme}, to simulate censored samples instead of lifetimes.}
 
@@ -60,12 +63,14 @@ glance.rcens_fit(x, ...)
 \value{
 What each generic promises. \code{summary()} has a matrix \verb{$coefficients}. \code{simulate()}
 returns a data frame with a column of lifetimes for each data set, or with \code{censoring} a list
-of samples.
+of samples. The subjects keep their covariates, but such samples allocate any arms anew.
 }
 \description{
-Intervals are Wald intervals on each parameter's own scale, as in the paper. \code{plot()} draws the
-fitted survival curve over a nonparametric one. \code{tidy()} and \code{glance()} are registered for the
-generics package, which broom uses.
+By default intervals are Wald intervals on each parameter's own scale, as in the paper. Effects
+of covariates have a Wald test against 0. \code{plot()} draws the fitted survival curve over a
+nonparametric one. \code{tidy()} and \code{glance()} are registered for the generics package, which broom
+uses. See also \link[=predict.rcens_fit]{predict()}, \link[=anova.rcens_fit]{anova()} and
+\link[=anova.rcens_fit]{update()}.
 }
 \examples{
 fit <- rcens_fit(rcens(100, law_weibull(2, 10), cens_type1(share = 0.2)), "weibull")

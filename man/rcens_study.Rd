@@ -13,7 +13,8 @@ rcens_study(
   truth = NULL,
   level = 0.95,
   keep = FALSE,
-  checkpoint = NULL
+  checkpoint = NULL,
+  alpha = 1 - level
 )
 }
 \arguments{
@@ -25,35 +26,51 @@ rcens_study(
 
 \item{reps}{The number of replicates of each cell.}
 
-\item{fit}{\code{NULL} fits the form of the generating law. A family name or a law fits that form, as
-in \code{\link[=rcens_fit]{rcens_fit()}}. Or a function of the sample.}
+\item{fit}{A \link[=rcens_methods]{method}; a family name or a law, which stands for \code{\link[=method_ml]{method_ml()}};
+a function of the sample; or a named list of those. \code{NULL} fits the generating law's form.}
 
-\item{truth}{The true values, by name. By default they are the parameters of the generating law,
-or its regression coefficients. A fitted parameter with no true value gets only \code{emp_se} and
-\code{model_se}.}
+\item{truth}{True values by name, or a data frame with \code{parameter}, \code{truth} and, to restrict a
+row to one of them, \code{law} and \code{method}.}
 
-\item{level}{The confidence level of the Wald intervals.}
+\item{level}{The confidence level of the intervals.}
 
-\item{keep}{Whether to store every estimate in \verb{$estimates}, in the long form that
-\code{rsimsum::simsum()} reads.}
+\item{keep}{Whether to store every estimate in \verb{$estimates}.}
 
 \item{checkpoint}{The path of a file to save progress to, and to resume from.}
+
+\item{alpha}{A p-value below this counts towards \code{power}.}
 }
 \value{
 A list of class \code{rcens_study}. See \link[=rcens_study_methods]{its methods} for the results.
 }
 \description{
-For every law, scheme and sample size, \code{rcens_study()} draws \code{reps} samples, fits each, and
-reports the bias, mean squared error and coverage of the estimates. All schemes of a replicate
-censor the same lifetimes. Unless \code{fit} is a function, the whole study runs in compiled code, on
-threads. Memory does not grow with \code{reps} unless \code{keep = TRUE}.
+For every law, scheme and sample size, \code{rcens_study()} draws \code{reps} samples, analyses each by
+every method in \code{fit}, and reports bias, mean squared error, coverage and power. All methods see
+the same samples, and all schemes of a replicate censor the same lifetimes. Unless \code{fit} holds a
+function, the whole study runs in compiled code, on threads. Memory does not grow with \code{reps}
+unless \code{keep = TRUE}.
 }
+\section{True values}{
+
+A true value is filled in when it follows from the generating law, and is \code{NA} otherwise. It
+always follows for survival, quantiles and restricted means. It follows for a model that contains
+the law, in the model's own parameters: an exponential as a Weibull, a Weibull AFT model as PH,
+arms with proportional hazards under Cox. A shared name is no reason: without an influential
+covariate, or under a frailty, Cox's model has no true coefficient. \code{truth} overrides all this.
+}
+
 \section{Your own fit}{
 
-A function \code{fit} gets each sample, and returns something with \code{coef()} and \code{vcov()}, or a data
-frame with \code{term}, \code{estimate} and \code{std.error}. Its terms are matched to \code{truth} by name, and
-others are ignored. Its errors count as failures. The commonest errors and warnings are reported
-once, at the end. It may draw random numbers: each replicate has a stream of its own.
+A function gets each sample, and returns something with \code{coef()} and \code{vcov()}, or a data frame
+with \code{term}, \code{estimate} and \code{std.error}. Its own \code{conf.low}, \code{conf.high} and \code{p.value} are used
+if it returns them, and Wald's otherwise; a test needs only \code{term} and \code{p.value}. Its errors
+count as failures, and the commonest errors and warnings are reported once, at the end. It may
+draw random numbers: each replicate has a stream of its own.
+
+A \code{coxph}, \code{survreg} or \code{\link[=rcens_fit]{rcens_fit()}} result is taken for that model of the sample's own columns,
+and has true values as above. Other terms are matched to the law's coefficients by name. A
+function that is given alone reports only the terms named in \code{truth}, or in the law if any are.
+In a list it reports them all.
 }
 
 \section{Workers}{
@@ -79,7 +96,8 @@ This was tested only through the local back end of future.batchtools, not on a S
 
 With \code{checkpoint}, finished work is saved about every 2 seconds, and when the study ends or is
 stopped. The same call then resumes, with the seed that the file holds, and ends with exactly
-the numbers of an unbroken run. A file from another study, a damaged one, or one that is no
+the numbers of an unbroken run. One saved replicate is run again first, so a function must give
+the same result each time. A file from another study, a damaged one, or one that is no
 checkpoint is an error, and is never overwritten. Delete the file to start afresh. With
 \code{keep = TRUE}, many estimates go to the folder \verb{<checkpoint>.kept}, which belongs with the file.
 }
@@ -95,4 +113,8 @@ schemes <- list(fixed = cens_type1(share = 0.4), random = cens_random(share = 0.
 study <- rcens_study(law_weibull_ph(1.5, 2.5), schemes, n = c(25, 50, 100), reps = 2000)
 study
 plot(study)
+
+arms <- law_arms(control = law_exp(0.06), new = law_exp(0.04))
+methods <- list(logrank = method_logrank(~arm), cox = method_cox(~arm))
+rcens_study(arms, cens_trial(law_unif(0, 12), events = 200), n = 300, reps = 2000, fit = methods)
 }

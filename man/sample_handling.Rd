@@ -44,7 +44,7 @@ attribute \code{"law"}, and \code{summary()} and \code{plot()} stop comparing it
 \details{
 \code{time} and \code{status} do not show on which side they are censored. So a left-censored sample
 stays marked through \code{[}, \code{cbind()}, \code{rbind()}, \code{merge()} and \code{transform()} when it is their
-first data frame, and cannot be stacked with right-censored rows. Other tools, and files, may
+first data frame, and a stack of both sides cannot be fitted. Other tools, and files, may
 drop the mark: fit \code{Surv(time, status, type = "left")} after those.
 }
 \examples{

@@ -14,7 +14,7 @@ mod host;
 mod outcome;
 mod vectors;
 
-use entry::{curve, family, fit, law, legacy, sample, share, study, system};
+use entry::{curve, family, fit, law, legacy, sample, share, study, system, truth};
 use extendr_api::prelude::*;
 
 extendr_module! {
@@ -28,4 +28,5 @@ extendr_module! {
     use share;
     use study;
     use system;
+    use truth;
 }

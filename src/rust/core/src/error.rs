@@ -131,6 +131,13 @@ pub fn reserve<T>(buffer: &mut Vec<T>, len: usize) -> Result<()> {
     buffer.try_reserve(len).map_err(|_| Error::OutOfMemory)
 }
 
+/// Makes `buffer` hold `len` items, whose values are left over or default.
+pub fn resize<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> Result<()> {
+    buffer.try_reserve(len.saturating_sub(buffer.len())).map_err(|_| Error::OutOfMemory)?;
+    buffer.resize(len, T::default());
+    Ok(())
+}
+
 /// A vector of the items, or [`Error::OutOfMemory`].
 pub fn collect<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
     let mut buffer = Vec::new();

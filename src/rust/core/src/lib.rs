@@ -1,7 +1,7 @@
 //! The numerical core of rcens. It knows nothing of R.
 //!
 //! Imports run one way: `numeric` ← `formula` ← `law` ← `censor` ← `calibrate`, `sample`,
-//! `fit` ← `study`.
+//! `fit` ← `method` ← `study`.
 
 #![forbid(unsafe_code)]
 
@@ -11,9 +11,9 @@ pub mod error;
 pub mod fit;
 pub mod formula;
 pub mod interrupt;
-
 pub mod law;
 pub mod legacy;
+pub mod method;
 pub mod metropolis;
 pub mod nonparametric;
 pub mod numeric;

@@ -1,48 +1,105 @@
 //! A replicate of a study allocates nothing.
 
 use rcens_core::censor::{Count, Random, Scheme, Side, TypeII};
-use rcens_core::law::cohort::{Cohort, Size};
+use rcens_core::fit::{self, Estimand, Quantity};
+use rcens_core::formula::Syntax;
+use rcens_core::law::cohort::{Allocation, Arms, Cohort, Size};
 use rcens_core::law::conditional::SubjectLaw;
 use rcens_core::law::family::{self, Values};
-use rcens_core::law::{Cure, Population, SharedLaw};
+use rcens_core::law::form::{Covariates, Form};
+use rcens_core::law::{Cure, Effect, Population, SharedLaw};
+use rcens_core::method::{
+    self, Alternative, Clustering, Cox, Inference, Interval, KaplanMeier, Labels, LogRank,
+    MaximumLikelihood, Method, Ties,
+};
 use rcens_core::random::Seed;
 use rcens_core::sample::Design;
-use rcens_core::study::{Batch, Cell, Criteria, summary_len};
+use rcens_core::study::{Batch, Cell, Criteria, Output, Summary};
 use std::time::Duration;
+
+const INFERENCE: Inference = Inference { z: 1.96, alternative: Alternative::TwoSided };
 
 fn law(name: &str, values: [(&'static str, f64); 2]) -> SharedLaw {
     family::build(name, &Values(values.map(|(name, value)| (name, vec![value])).to_vec())).unwrap()
 }
 
-fn allocations(
-    population: &dyn Fn() -> Population,
-    scheme: Box<dyn Scheme>,
-    truth: &[f64],
-    reps: usize,
-) -> u64 {
-    let cohort = Cohort::new(None, None, Size::Drawn(150)).unwrap();
-    let sampled = Population::within(cohort, population().into_subject_law().unwrap());
-    let design = Design::new(sampled, scheme, None).unwrap();
-    let criteria = Criteria { truth, z: 1.96 };
+fn member(name: &str) -> SharedLaw {
+    law(name, [("shape", 1.5), ("rate", 2.5)])
+}
+
+/// The samples have two arms, which are their two kinds.
+fn allocations(method: &dyn Method, scheme: Box<dyn Scheme>, reps: usize) -> u64 {
+    let arms = Arms::new(&[1.0, 1.0], Allocation::Blocks).unwrap();
+    let cohort = Cohort::new(None, Some(arms), Size::Drawn(150)).unwrap();
+    let population = Population::within(cohort, SubjectLaw::Same(member("weibull_ph")));
+    let design = Design::new(population, scheme, None).unwrap();
+    let criteria = Criteria { truth: &vec![1.0; method.terms()], alpha: 0.05 };
     let cell =
-        Cell { design: &design, model: &population(), criteria, seed: Seed::new([1, 2, 3, 4]) };
-    let mut summary = vec![0.0; summary_len(truth.len())];
+        Cell { design: &design, methods: vec![(method, criteria)], seed: Seed::new([1, 2, 3, 4]) };
+    let mut summaries = vec![0.0; Summary::len(method.terms())];
     let batch = Batch { replicates: 0..reps, block_size: reps, time_limit: Duration::MAX };
-    allocation_counter::measure(|| assert_eq!(cell.run(batch, 1, &mut summary, &mut []), Ok(1)))
-        .count_total
+    let outputs = vec![Output { summaries: &mut summaries, kept: &mut [] }];
+    let measured =
+        allocation_counter::measure(|| assert_eq!(cell.run(batch, 1, outputs).unwrap().0, 1));
+    assert!(
+        Summary::read(&summaries, method.terms()).measures(criteria.truth)[0].failed
+            < 0.5 * reps as f64
+    );
+    measured.count_total
+}
+
+fn ml(form: Form, interval: Interval, quantities: &[Quantity]) -> Box<dyn Method> {
+    let k = fit::parameters(&form).unwrap().len();
+    let estimand =
+        |&own: &Quantity| Estimand { syntax: Syntax::Parameter(k), quantities: vec![own] };
+    let (held, estimands) = (vec![false; k], quantities.iter().map(estimand).collect());
+    Box::new(MaximumLikelihood {
+        form,
+        held,
+        weights: Vec::new(),
+        estimands,
+        interval,
+        inference: INFERENCE,
+    })
+}
+
+fn methods() -> Vec<Box<dyn Method>> {
+    let plain = |name: &str| Form::Family(member(name), Vec::new());
+    let cured = |name: &str| Form::Cure(Box::new(plain(name)), Cure::new(0.3, -1.0).unwrap());
+    let columns = || vec![vec![0.0, 1.0]];
+    let regression = |name: &str, effect: Effect| {
+        let covariates = Covariates { effect, columns: columns(), coefficients: vec![0.0] };
+        Form::Regression(Box::new(plain(name)), covariates)
+    };
+    let arms = || Labels { of_kind: vec![0, 1], count: 2 };
+    let (one, inference) = (|| Labels { of_kind: Vec::new(), count: 1 }, INFERENCE);
+    let summaries = vec![method::Summary::Survival(0.2), method::Summary::RestrictedMean(0.3)];
+    let clusters = Some(Clustering::OfSize(3));
+    let forms = [
+        plain("weibull_ph"),
+        plain("gamma"),
+        cured("weibull_ph"),
+        cured("gompertz"),
+        regression("weibull_ph", Effect::Hazard),
+        regression("gamma", Effect::Time),
+        regression("gompertz", Effect::Odds),
+        Form::Arms(vec![plain("weibull_ph"), plain("gamma")], vec![0, 1]),
+    ];
+    let others: [Box<dyn Method>; 4] = [
+        ml(
+            plain("weibull_ph"),
+            Interval::Profile,
+            &[Quantity::Quantile(0.5), Quantity::RestrictedMean(1.0)],
+        ),
+        Box::new(Cox { columns: columns(), strata: one(), clusters, ties: Ties::Efron, inference }),
+        Box::new(LogRank { groups: arms(), strata: one(), rho: 0.5, gamma: 1.0, inference }),
+        Box::new(KaplanMeier { groups: arms(), summaries, inference }),
+    ];
+    forms.into_iter().map(|form| ml(form, Interval::Wald, &[])).chain(others).collect()
 }
 
 #[test]
 fn more_replicates_take_no_more_allocations() {
-    let plain =
-        |name: &'static str| move || Population::of(law(name, [("shape", 1.5), ("rate", 2.5)]));
-    let cured = |name| move || plain(name)().with_cure(Cure::new(0.3, -1.0).unwrap()).unwrap();
-    let cases: [(&dyn Fn() -> Population, &[f64]); 4] = [
-        (&plain("weibull_ph"), &[1.5, 2.5]),
-        (&plain("gamma"), &[1.5, 2.5]),
-        (&cured("weibull_ph"), &[1.5, 2.5, 0.3]),
-        (&cured("gompertz"), &[1.5, 2.5, 0.3]),
-    ];
     let schemes: [fn() -> Box<dyn Scheme>; 2] = [
         || Box::new(TypeII { censored: Count::Share(0.5), side: Side::Right }),
         || {
@@ -50,12 +107,11 @@ fn more_replicates_take_no_more_allocations() {
             Box::new(Random { law: SubjectLaw::Same(law), side: Side::Right, end: f64::INFINITY })
         },
     ];
-    for (population, truth) in cases {
+    for (place, method) in methods().iter().enumerate() {
         for scheme in schemes {
-            let [few, many] =
-                [100, 1100].map(|reps| allocations(population, scheme(), truth, reps));
+            let [few, many] = [50, 350].map(|reps| allocations(method.as_ref(), scheme(), reps));
             // Buffers may still grow now and then, to fit a sample with more events.
-            assert!(few > 0 && many < few + 20, "{few} allocations, then {many}");
+            assert!(few > 0 && many < few + 20, "method {place}: {few} allocations, then {many}");
         }
     }
 }

@@ -107,7 +107,8 @@ fn draw(law: Population, scheme: Box<dyn Scheme>, n: usize) -> (Vec<f64>, f64) {
     let sampled = Population::within(cohort, law.into_subject_law().unwrap());
     let design = Design::new(sampled, scheme, None).unwrap();
     design.draw(Seed::new([1, 2, 3, 4]), &mut sample, 1, &mut Workspace::default()).unwrap();
-    let share = sample.censored_share();
+    let share = sample.status.iter().filter(|&&status| status == 0).count() as f64
+        / sample.status.iter().filter(|&&status| status >= 0).count() as f64;
     (time, share)
 }
 

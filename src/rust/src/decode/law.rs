@@ -1,7 +1,7 @@
 //! Reads a law.
 
 use super::cohort::Survey;
-use super::links::{Dealer, Links};
+use super::links::{self, Dealer};
 use super::{Object, count, custom};
 use crate::callback::Handle;
 use crate::host;
@@ -164,8 +164,7 @@ impl Reader<'_> {
     }
 
     fn linked(&mut self, law: &Object) -> Result<Population> {
-        let columns = law.object("columns")?;
-        let links = Links::read(law, &columns)?;
+        let links = links::read(law)?;
         links
             .columns
             .iter()

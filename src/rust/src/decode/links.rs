@@ -1,50 +1,46 @@
 //! Reads the formulas of `law_linked()`, and deals their values out to the parameters.
 
 use super::{Object, count, formula, is_count, scalars};
-use rcens_core::formula::{Input, Syntax};
+use rcens_core::error::collect;
+use rcens_core::formula::Input;
+use rcens_core::law::form::Links;
 use rcens_core::{Result, ensure, invalid};
-use std::borrow::Cow;
 
 /// A place among the coefficients, and its value in each row.
 type Linked = (usize, Vec<f64>);
 
-/// The formulas of one linked law. Their inputs are `params`, then `columns`.
-pub struct Links<'a> {
-    /// The place among the inner law's coefficients of each that is replaced.
-    pub formulas: Vec<(usize, Syntax)>,
-    pub params: Vec<f64>,
-    pub columns: Vec<Cow<'a, [f64]>>,
+pub fn read(law: &Object) -> Result<Links> {
+    let (params, constants) = (scalars(law.find("params")), scalars(law.find("constants")));
+    ensure!(
+        params.len() == law.object("params")?.fields.len(),
+        "{}",
+        law.damaged("params", "numbers")
+    );
+    let columns = law.object("columns")?;
+    let names: Vec<&str> = params.iter().map(|x| x.0).chain(columns.names()).collect();
+    let places = law.numbers_where("replaces", "places", |x| is_count(x) && x >= 1.0)?;
+    let links = law.object("links")?.fields;
+    ensure!(links.len() == places.len(), "{}", law.damaged("links", "one for each place"));
+    let read = |((_, code), place): (&(&str, _), f64)| {
+        Ok((count(place) - 1, formula::syntax(code, None, &names, &constants)?))
+    };
+    Ok(Links {
+        formulas: links.iter().zip(places).map(read).collect::<Result<_>>()?,
+        params: params.iter().map(|entry| entry.1).collect(),
+        columns: columns
+            .columns()?
+            .iter()
+            .map(|x| collect(x.iter().copied()))
+            .collect::<Result<_>>()?,
+    })
 }
 
-impl<'a> Links<'a> {
-    pub fn read(law: &Object, columns: &'a Object) -> Result<Self> {
-        let (params, constants) = (scalars(law.find("params")), scalars(law.find("constants")));
-        ensure!(
-            params.len() == law.object("params")?.fields.len(),
-            "{}",
-            law.damaged("params", "numbers")
-        );
-        let names: Vec<&str> = params.iter().map(|x| x.0).chain(columns.names()).collect();
-        let places = law.numbers_where("replaces", "places", |x| is_count(x) && x >= 1.0)?;
-        let links = law.object("links")?.fields;
-        ensure!(links.len() == places.len(), "{}", law.damaged("links", "one for each place"));
-        let read = |((_, code), place): (&(&str, _), f64)| {
-            Ok((count(place) - 1, formula::syntax(code, None, &names, &constants)?))
-        };
-        Ok(Self {
-            formulas: links.iter().zip(places).map(read).collect::<Result<_>>()?,
-            params: params.iter().map(|entry| entry.1).collect(),
-            columns: columns.columns()?,
-        })
-    }
-
-    fn values(&self) -> Result<Vec<Linked>> {
-        let numbers = self.params.iter().map(|&value| Input::Number(value));
-        let inputs: Vec<Input> =
-            numbers.chain(self.columns.iter().map(|x| Input::Column(x))).collect();
-        let rows = self.columns.first().map_or(1, |column| column.len());
-        self.formulas.iter().map(|(place, x)| Ok((*place, x.over_rows(&inputs, rows)?))).collect()
-    }
+fn values(links: &Links) -> Result<Vec<Linked>> {
+    let numbers = links.params.iter().map(|&value| Input::Number(value));
+    let inputs: Vec<Input> =
+        numbers.chain(links.columns.iter().map(|x| Input::Column(x))).collect();
+    let rows = links.columns.first().map_or(1, Vec::len);
+    links.formulas.iter().map(|(place, x)| Ok((*place, x.over_rows(&inputs, rows)?))).collect()
 }
 
 /// Follows a law's coefficients in order, as its layers are read.
@@ -57,7 +53,7 @@ pub struct Dealer {
 
 impl Dealer {
     pub fn open(&mut self, links: &Links) -> Result<()> {
-        self.open.push((0, links.values()?));
+        self.open.push((0, values(links)?));
         Ok(())
     }
 

@@ -2,16 +2,22 @@
 
 mod cohort;
 mod custom;
+mod form;
 mod formula;
 mod law;
 mod links;
+mod method;
 mod object;
+mod observations;
 mod scheme;
 
 pub use custom::custom_definition;
+pub use form::form;
 pub use formula::check_size as check_formula_size;
 pub use law::{Laws, family_values};
+pub use method::{estimands, method};
 pub use object::Object;
+pub use observations::Observations;
 pub use scheme::{Schemes, side_of};
 
 use crate::vectors::numbers;

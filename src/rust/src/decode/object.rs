@@ -105,6 +105,27 @@ impl<'a> Object<'a> {
         Ok(columns)
     }
 
+    /// The columns of a matrix with this many rows.
+    pub fn matrix(&self, field: &str, rows: usize) -> Result<Vec<Vec<f64>>> {
+        let (matrix, values) = (self.get(field)?, self.numbers(field)?);
+        ensure!(
+            matrix.is_matrix() && matrix.nrows() == rows,
+            "{}",
+            self.damaged(field, "as long as the data")
+        );
+        ensure!(
+            values.iter().all(|x| x.is_finite()),
+            "`{}` has a covariate that is not finite.",
+            self.argument
+        );
+        values.chunks(rows.max(1)).map(|column| collect(column.iter().copied())).collect()
+    }
+
+    /// The field's numbers, or none if it is absent.
+    pub fn optional_numbers(&self, field: &str) -> Result<Cow<'_, [f64]>> {
+        self.find(field).map_or(Ok(Cow::Borrowed(&[])), |_| self.numbers(field))
+    }
+
     /// Numbers from 1 to `most`, as numbers from 0.
     pub fn labels(&self, field: &str, most: usize) -> Result<Vec<usize>> {
         let valid = |x: f64| is_count(x) && (1.0..=most as f64).contains(&x);

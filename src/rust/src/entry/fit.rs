@@ -1,36 +1,98 @@
-//! The entry point for maximum likelihood.
+//! Entry points that analyse one data set.
 
-use crate::decode::Laws;
+use crate::decode::{self, Object, Observations, count};
 use crate::outcome::run;
-use crate::vectors::{nan_to_na, numbers};
+use crate::vectors::{nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
-use rcens_core::fit::{Data, Fitter};
+use rcens_core::error::reserve;
+use rcens_core::fit::{self, Fit, Fitter, Predictor, Quantity};
+use rcens_core::method::{self, Alternative, Inference, Term};
+use rcens_core::{Result, interrupt};
 
-// Events lie in (lower, upper]. `tuned` is FALSE only to test the kernels against the general route.
+// `tuned` is FALSE only to test the kernels against the general route.
 #[extendr]
-fn rs_fit(lower: Robj, upper: Robj, entry: Robj, law: Robj, held: Logicals, tuned: bool) -> Robj {
+fn rs_fit(observations: Robj, law: Robj, held: Logicals, tuned: bool) -> Robj {
     run(|| {
-        let (lower, upper) = (numbers(&lower, "`x`")?, numbers(&upper, "`x`")?);
-        let mut data = Data::default();
-        let intervals = lower.iter().copied().zip(upper.iter().copied());
-        data.read_intervals(intervals, lower.len(), &numbers(&entry, "`x`")?)?;
-        let law = Laws::default().population(&law, "law")?;
-        let fitter =
-            Fitter::new(&law, &held.iter().map(|held| held.is_true()).collect::<Vec<_>>())?;
-        let mut fit = if tuned { fitter } else { fitter.without_kernels() }.fit(&data)?.clone();
-        nan_to_na(&mut fit.covariance);
+        let x = Object::new(&observations, "x")?;
+        let observations = Observations::read(&x)?;
+        let records = observations.records();
+        let form = decode::form(&law, "law", records.time.len())?;
+        let held: Vec<bool> = held.iter().map(|held| held.is_true()).collect();
+        let fitter = Fitter::new(&form, &held, x.optional_numbers("weights")?.into_owned())?;
+        let mut fitter = if tuned { fitter } else { fitter.without_kernels() };
+        let mut fit = fitter.fit(&records)?.clone();
+        let mut covariance = fit.covariance(fitter.parameters());
+        nan_to_na(&mut covariance);
         nan_to_na(&mut fit.standard_errors);
         Ok(list!(
             estimates = fit.estimates,
             standard_errors = fit.standard_errors,
-            covariance = fit.covariance,
-            loglik = fit.log_likelihood
+            covariance = covariance,
+            loglik = fit.log_likelihood,
+            is_effect = fitter.parameters().iter().map(|own| own.is_effect).collect::<Vec<_>>()
         )
         .into())
+    })
+}
+
+fn term_columns(terms: &[Term]) -> Result<Robj> {
+    let column = |field: fn(&Term) -> f64| {
+        let mut values: Vec<f64> = terms.iter().map(field).collect();
+        nan_to_na(&mut values);
+        to_r(&values)
+    };
+    Ok(List::from_pairs([
+        ("estimate", column(|term| term.estimate)?),
+        ("std.error", column(|term| term.std_error)?),
+        ("conf.low", column(|term| term.low)?),
+        ("conf.high", column(|term| term.high)?),
+        ("statistic", column(|term| term.statistic)?),
+        ("p.value", column(|term| term.p_value)?),
+    ])
+    .into())
+}
+
+#[extendr]
+fn rs_analyse(observations: Robj, method: Robj, z: f64) -> Robj {
+    run(|| {
+        let x = Object::new(&observations, "x")?;
+        let observations = Observations::read(&x)?;
+        let records = observations.records();
+        let method = decode::method(&method, records.time.len(), z)?;
+        term_columns(&method::analyse(method.as_ref(), &records)?)
+    })
+}
+
+// `fit` has a `law` bound to `kinds` subjects, and the `std_errors` and `vcov` of every parameter.
+#[extendr]
+fn rs_predict(fit: Robj, kinds: f64, quantity: &str, at: Robj, z: f64) -> Robj {
+    run(|| {
+        let (stored, kinds) = (Object::new(&fit, "object")?, count(kinds));
+        let form = decode::form(stored.get("law")?, "object", kinds)?;
+        let parameters = fit::parameters(&form)?;
+        let fit =
+            Fit::stored(&parameters, &stored.numbers("std_errors")?, &stored.numbers("vcov")?)?;
+        let (mut predictor, mut gradient) = (Predictor::new(&form)?, vec![0.0; parameters.len()]);
+        let (at, mut terms) = (numbers(&at, "`at`")?, Vec::new());
+        let inference = Inference { z, alternative: Alternative::TwoSided };
+        reserve(&mut terms, kinds * at.len())?;
+        for (kind, &at) in (0..kinds as u32).flat_map(|kind| at.iter().map(move |at| (kind, at))) {
+            interrupt::check()?;
+            let quantity = Quantity::named(quantity, at)?;
+            let estimate = predictor.evaluate(quantity, kind, &fit.point, &mut gradient)?;
+            terms.push(inference.wald_on(
+                predictor.range(quantity),
+                estimate,
+                fit.standard_error(&gradient),
+            ));
+        }
+        term_columns(&terms)
     })
 }
 
 extendr_module! {
     mod fit;
     fn rs_fit;
+    fn rs_analyse;
+    fn rs_predict;
 }

@@ -9,3 +9,4 @@ pub mod sample;
 pub mod share;
 pub mod study;
 pub mod system;
+pub mod truth;

@@ -1,63 +1,96 @@
 //! Entry points for simulation studies.
 
 use super::sample::design;
-use crate::decode::{self, Laws, count};
+use crate::decode::{self, Laws, Object, count};
 use crate::host;
 use crate::outcome::run;
 use crate::vectors::{doubles_of, nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
-use rcens_core::fit::Fitter;
-use rcens_core::study::{Batch, Cell, Criteria, MEASURES, measures, merge, summary_len};
+use rcens_core::method::Method;
+use rcens_core::sample::Design;
+use rcens_core::study::{
+    Batch, Cell, Criteria, Kept, Measures, Output, Replicates, Summary, TOO_FEW_EVENTS,
+};
 use rcens_core::{Result, ensure, invalid, random};
 use std::time::Duration;
 
-// Fails as the study would, before any work. `model` is NULL when the user's function fits.
+/// `cell` has a `law`, `censoring` and `n`, its compiled `methods` with their `truths`, and the
+/// study's `z`, `alpha` and `seed`.
+fn read_cell(cell: &Object, laws: &Laws) -> Result<(Design, Vec<Box<dyn Method>>)> {
+    let n = cell.find("n").cloned().unwrap_or_else(|| Robj::from(()));
+    let design = design(laws, cell.get("law")?, cell.get("censoring")?, &n)?;
+    let (kinds, z) = (design.population().cohort().kinds(), cell.number("z")?);
+    let methods = cell.objects("methods")?;
+    let methods =
+        methods.iter().map(|own| decode::method(&own.value, kinds, z)).collect::<Result<_>>()?;
+    Ok((design, methods))
+}
+
+// Fails as the study would, before any work.
 #[extendr]
-fn rs_study_check(law: Robj, censoring: Robj, n: Robj, model: Robj, parameters: f64) -> Robj {
+fn rs_study_check(cell: Robj) -> Robj {
     run(|| {
-        let laws = Laws::default();
-        design(&laws, &law, &censoring, &n)?;
-        if !model.is_null() {
-            Fitter::new(&laws.population(&model, "fit")?, &vec![false; count(parameters)])?;
-        }
+        let (_, methods) = read_cell(&Object::new(&cell, "study")?, &Laws::default())?;
+        methods.iter().try_for_each(|method| method.analyst().map(drop))?;
         Ok(Robj::from(()))
     })
 }
 
-// `cell` is a list of law, censoring, n, model, truth, z and seed. `span` holds the first
-// replicate, the number of them, and the size of a block. Time may run out before the last block.
+// `span` holds the first replicate, the number of them, and the size of a block. Time may run out
+// before the last block.
 #[extendr]
-fn rs_study_run(cell: List, span: &[f64], keep: bool, threads: f64, seconds: f64) -> Robj {
+fn rs_study_run(cell: Robj, span: &[f64], keep: bool, threads: f64, seconds: f64) -> Robj {
     run(|| {
-        let fields: Vec<Robj> = cell.values().collect();
-        let ([law, censoring, n, model, truth, z, seed], &[first, reps, block]) =
-            (&fields[..], span)
-        else {
+        let (fields, laws) = (Object::new(&cell, "study")?, Laws::default());
+        let (design, methods) = read_cell(&fields, &laws)?;
+        let (truths, alpha) = (fields.object("truths")?, fields.number("alpha")?);
+        let truths: Vec<_> =
+            truths.fields.iter().map(|x| numbers(&x.1, "`truth`")).collect::<Result<_>>()?;
+        let matched = truths.iter().map(|x| x.len()).eq(methods.iter().map(|x| x.terms()));
+        let (&[first, reps, block], true) = (span, matched) else {
             return Err(invalid!("The study is damaged."));
         };
-        let (laws, models) = (Laws::default(), Laws::default());
-        let (truth, z) = (numbers(truth, "`truth`")?, z.as_real().unwrap_or(f64::NAN));
+        let (first, reps, block_size) = (count(first), count(reps), count(block).max(1));
+        let judged =
+            methods.iter().zip(&truths).map(|(x, truth)| (x.as_ref(), Criteria { truth, alpha }));
         let cell = Cell {
-            design: &design(&laws, law, censoring, n)?,
-            model: &models.population(model, "fit")?,
-            criteria: Criteria { truth: &truth, z },
-            seed: decode::seed(&numbers(seed, "The seed")?),
+            design: &design,
+            methods: judged.collect(),
+            seed: decode::seed(&fields.numbers("seed")?),
         };
-        let (first, reps, block) = (count(first), count(reps), count(block).max(1));
-        let mut summaries = host::doubles(reps.div_ceil(block) * summary_len(truth.len()))?;
-        let mut kept = host::doubles(if keep { 2 * truth.len() * reps } else { 0 })?;
-        let threads = if host::call_named("calls_r", &[model])?.as_bool() == Some(true) {
-            1
-        } else {
-            laws.threads(threads)
+        // The lengths of a method's summaries and of its kept terms, after this many replicates.
+        let lengths = |terms: usize, reps: usize| {
+            (
+                reps.div_ceil(block_size) * Summary::len(terms),
+                usize::from(keep) * Kept::LEN * terms * reps,
+            )
         };
+        let mut vectors = Vec::new();
+        for (summaries, kept) in methods.iter().map(|method| lengths(method.terms(), reps)) {
+            vectors.push((host::doubles(summaries)?, host::doubles(kept)?));
+        }
+        let outputs = vectors
+            .iter_mut()
+            .map(|own| Output { summaries: doubles_of(&mut own.0), kept: doubles_of(&mut own.1) });
         let time_limit = Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX);
-        let batch = Batch { replicates: first..first + reps, block_size: block, time_limit };
-        let blocks = cell.run(batch, threads, doubles_of(&mut summaries), doubles_of(&mut kept))?;
-        let summaries = head(summaries, blocks * summary_len(truth.len()))?;
-        let mut kept = head(kept, 2 * truth.len() * blocks * block)?;
-        nan_to_na(doubles_of(&mut kept));
-        Ok(list!(blocks = blocks as f64, summaries = summaries, kept = kept).into())
+        let batch = Batch { replicates: first..first + reps, block_size, time_limit };
+        let (blocks, failures) = cell.run(batch, laws.threads(threads), outputs.collect())?;
+        let mut results = Vec::new();
+        for (place, (summaries, kept)) in vectors.into_iter().enumerate() {
+            let used = lengths(methods[place].terms(), blocks * block_size);
+            let mut kept = head(kept, used.1)?;
+            nan_to_na(doubles_of(&mut kept));
+            let own = failures.iter().filter(|failure| failure.0.0 == place);
+            let (reasons, counts): (Vec<&str>, Vec<f64>) =
+                own.map(|(key, &count)| (key.1, count as f64)).unzip();
+            results.push(list!(
+                summaries = head(summaries, used.0)?,
+                kept = kept,
+                reasons = reasons,
+                counts = counts
+            ));
+        }
+        Ok(list!(blocks = blocks as f64, methods = List::from_values(results)).into())
     })
 }
 
@@ -66,48 +99,65 @@ fn head(mut vector: Robj, len: usize) -> Result<Robj> {
     if len < vector.len() { to_r(&doubles_of(&mut vector)[..len]) } else { Ok(vector) }
 }
 
-// One summary for each replicate. `results` holds each one's estimates, then standard errors.
+fn read_total(total: &Robj, terms: usize) -> Result<Summary> {
+    Ok(if total.is_null() {
+        Summary::read(&[], terms)
+    } else {
+        Summary::read(&numbers(total, "A summary")?, terms)
+    })
+}
+
+// Adds replicates to `total`, one after another. A NULL total is empty. `replicates` and `kept`
+// are laid out as a summary's header and as kept terms.
 #[extendr]
-fn rs_study_summarise(shares: &[f64], results: &[f64], truth: &[f64], z: f64) -> Robj {
+fn rs_study_add(total: Robj, replicates: &[f64], kept: Robj, truth: Robj, alpha: f64) -> Robj {
     run(|| {
-        let k = truth.len();
-        ensure!(k > 0 && results.len() == 2 * k * shares.len(), "The study is damaged.");
-        let mut summaries = vec![0.0; shares.len() * summary_len(k)];
-        for ((summary, result), &share) in
-            summaries.chunks_mut(summary_len(k)).zip(results.chunks(2 * k)).zip(shares)
-        {
-            Criteria { truth, z }.add(summary, share, &result[..k], &result[k..]);
+        let (kept, truth) = (numbers(&kept, "Estimates")?, numbers(&truth, "`truth`")?);
+        let (replicates, row) = (replicates.chunks_exact(Replicates::LEN), Kept::LEN * truth.len());
+        ensure!(kept.len() == row * replicates.len(), "The study is damaged.");
+        let mut total = read_total(&total, truth.len())?;
+        for (i, replicate) in replicates.enumerate() {
+            let terms = kept[i * row..][..row].chunks(Kept::LEN).map(Kept::read);
+            total.add(Replicates::read(replicate), terms, Criteria { truth: &truth, alpha });
         }
-        to_r(&summaries)
+        to_r(&Vec::from_iter(total.numbers()))
     })
 }
 
-// Adds `summaries` to `total`, one after another. A NULL total is empty.
+// Adds `summaries` to `total`, likewise.
 #[extendr]
-fn rs_study_merge(total: Robj, summaries: &[f64], parameters: f64) -> Robj {
+fn rs_study_merge(total: Robj, summaries: &[f64], terms: f64) -> Robj {
     run(|| {
-        let len = summary_len(count(parameters));
-        let mut total = if total.is_null() {
-            vec![0.0; len]
-        } else {
-            numbers(&total, "A summary")?.into_owned()
+        let terms = count(terms);
+        ensure!(
+            summaries.chunks_exact(Summary::len(terms)).remainder().is_empty(),
+            "The study is damaged."
+        );
+        let mut total = read_total(&total, terms)?;
+        summaries
+            .chunks(Summary::len(terms))
+            .for_each(|own| total.merge(&Summary::read(own, terms)));
+        to_r(&Vec::from_iter(total.numbers()))
+    })
+}
+
+#[extendr]
+fn rs_study_measures(total: Robj, truth: &[f64]) -> Robj {
+    run(|| {
+        let measures = read_total(&total, truth.len())?.measures(truth);
+        let column = |(i, name): (usize, &&'static str)| {
+            let mut values: Vec<f64> = measures.iter().map(|row| row.numbers()[i]).collect();
+            nan_to_na(&mut values);
+            (*name, Robj::from(values))
         };
-        ensure!(total.len() == len && summaries.len().is_multiple_of(len), "The study is damaged.");
-        summaries.chunks(len).for_each(|summary| merge(&mut total, summary));
-        to_r(&total)
-    })
-}
-
-#[extendr]
-fn rs_study_measures(total: &[f64], truth: &[f64]) -> Robj {
-    run(|| {
-        ensure!(total.len() == summary_len(truth.len()), "The study is damaged.");
-        let mut rows = measures(total, truth);
-        nan_to_na(rows.as_flattened_mut());
-        let column = |i: usize| Robj::from(rows.iter().map(|row| row[i]).collect::<Vec<_>>());
-        Ok(List::from_pairs(MEASURES.into_iter().enumerate().map(|(i, name)| (name, column(i))))
+        Ok(List::from_pairs(Measures::NAMES.iter().enumerate().map(column).collect::<Vec<_>>())
             .into())
     })
+}
+
+#[extendr]
+fn rs_too_few_events() -> &'static str {
+    TOO_FEW_EVENTS
 }
 
 // A state for R's L'Ecuyer generator that belongs to this seed.
@@ -120,7 +170,8 @@ extendr_module! {
     mod study;
     fn rs_study_check;
     fn rs_study_run;
-    fn rs_study_summarise;
+    fn rs_study_add;
+    fn rs_too_few_events;
     fn rs_study_merge;
     fn rs_study_measures;
     fn rs_generator_state;

@@ -137,11 +137,3 @@ impl Buffers {
         Columns::new(reals, self.integers.each_mut().map(Vec::as_mut_slice))
     }
 }
-
-impl Columns<'_> {
-    /// The censored share of the subjects who are not left out.
-    pub fn censored_share(&self) -> f64 {
-        let count = |status: i32| self.status.iter().map(|&s| u32::from(s == status)).sum::<u32>();
-        f64::from(count(0)) / f64::from(count(0) + count(1))
-    }
-}

@@ -1,8 +1,52 @@
 //! Observations, sorted by what each says about the lifetime.
 
-use crate::censor::{Columns, Layout, Side};
+use crate::censor::{Columns, LEFT_OUT, Layout, Side};
 use crate::error::{append, reserve};
+use crate::law::cohort::index_of;
 use crate::{Result, interrupt};
+
+/// What an observer has of a sample.
+#[derive(Debug, Clone, Copy)]
+pub struct Records<'a> {
+    pub layout: Layout,
+    pub time: &'a [f64],
+    pub upper: &'a [f64],
+    /// Empty unless the sample is truncated.
+    pub entry: &'a [f64],
+    /// May be empty for intervals.
+    pub status: &'a [i32],
+    /// Kinds as a sample records them. Empty if each row is a kind of its own.
+    pub row: &'a [i32],
+}
+
+impl<'a> Records<'a> {
+    pub fn of(sample: &'a Columns, layout: Layout) -> Self {
+        let Columns { time, upper, status, row, .. } = sample;
+        let entry = if layout == Layout::Trial { &[] } else { &*sample.entry };
+        Self { layout, time, upper, entry, status, row }
+    }
+
+    pub fn is_right_censored(&self) -> bool {
+        matches!(self.layout, Layout::Times(Side::Right) | Layout::Trial)
+    }
+
+    #[inline(always)]
+    pub fn kind(&self, i: usize) -> u32 {
+        self.row.get(i).map_or(i, |&recorded| index_of(recorded)) as u32
+    }
+
+    /// The event lies in (lower, upper], or at that time where the two are equal.
+    #[inline(always)]
+    fn interval(&self, i: usize) -> (f64, f64) {
+        let time = self.time[i];
+        match self.layout {
+            Layout::Intervals => (time, self.upper[i]),
+            _ if self.status[i] == 1 => (time, time),
+            Layout::Times(Side::Left) => (f64::NEG_INFINITY, time),
+            _ => (time, f64::INFINITY),
+        }
+    }
+}
 
 #[derive(Debug, Default)]
 pub struct Data {
@@ -13,74 +57,73 @@ pub struct Data {
     pub(super) lower: Vec<f64>,
     pub(super) upper: Vec<f64>,
     pub(super) entry: Vec<f64>,
+    /// Empty unless `keeps_kinds`.
+    pub(super) kinds: Kinds,
+    keeps_kinds: bool,
+    /// One for each kind, or none.
+    pub(super) weights: Vec<f64>,
+}
+
+/// The kind of subject at each time of the list with that name.
+#[derive(Debug, Default)]
+pub(super) struct Kinds {
+    pub exact: Vec<u32>,
+    pub right: Vec<u32>,
+    pub interval: Vec<u32>,
+    pub entry: Vec<u32>,
 }
 
 impl Data {
-    /// Reads events in (lower, upper], or at that time where the two are equal.
-    pub fn read_intervals(
-        &mut self,
-        intervals: impl Iterator<Item = (f64, f64)>,
-        count: usize,
-        entries: &[f64],
-    ) -> Result<()> {
+    pub(super) fn new(reads_subjects: bool, weights: Vec<f64>) -> Self {
+        Self { keeps_kinds: reads_subjects || !weights.is_empty(), weights, ..Self::default() }
+    }
+
+    pub fn read(&mut self, records: &Records) -> Result<()> {
+        let (n, Kinds { exact, right, interval, entry }) = (records.time.len(), &mut self.kinds);
+        if self.keeps_kinds {
+            [exact, right, interval].into_iter().try_for_each(|kinds| reserve(kinds, n))?;
+            reserve(entry, records.entry.len())?;
+            append(entry, (0..records.entry.len()).map(|i| records.kind(i)))?;
+        }
+        reserve(&mut self.entry, records.entry.len())?;
+        append(&mut self.entry, records.entry.iter().copied())?;
+        if records.is_right_censored() {
+            self.lower.clear();
+            self.upper.clear();
+            split(records.status, |i| records.time[i], [&mut self.exact, &mut self.right])?;
+            let Kinds { exact, right, .. } = &mut self.kinds;
+            let statuses = if self.keeps_kinds { records.status } else { &[] };
+            return split(statuses, |i| records.kind(i), [exact, right]);
+        }
         for list in [&mut self.exact, &mut self.right, &mut self.lower, &mut self.upper] {
-            reserve(list, count)?;
+            reserve(list, n)?;
         }
-        for (row, (lower, upper)) in intervals.enumerate() {
-            interrupt::check_at(row)?;
-            if upper == f64::INFINITY {
-                self.right.push(lower);
+        for i in (0..n).filter(|&i| records.status.get(i) != Some(&LEFT_OUT)) {
+            interrupt::check_at(i)?;
+            let (lower, upper) = records.interval(i);
+            let (times, kinds) = if upper == f64::INFINITY {
+                (&mut self.right, &mut self.kinds.right)
             } else if lower == upper {
-                self.exact.push(lower);
+                (&mut self.exact, &mut self.kinds.exact)
             } else {
-                self.lower.push(lower);
                 self.upper.push(upper);
-            }
+                (&mut self.lower, &mut self.kinds.interval)
+            };
+            times.push(lower);
+            kinds.extend(self.keeps_kinds.then(|| records.kind(i)));
         }
-        self.read_entries(entries)
+        Ok(())
     }
 
-    pub fn read_sample(&mut self, sample: &Columns, layout: Layout) -> Result<()> {
-        let (times, n) = (sample.time.iter().copied(), sample.time.len());
-        match layout {
-            Layout::Times(Side::Right) => self.read_right_censored(sample, sample.entry),
-            Layout::Trial => self.read_right_censored(sample, &[]),
-            Layout::Intervals => {
-                self.read_intervals(times.zip(sample.upper.iter().copied()), n, sample.entry)
-            }
-            Layout::Times(Side::Left) => {
-                let interval = |(t, &status)| (if status == 1 { t } else { f64::NEG_INFINITY }, t);
-                self.read_intervals(times.zip(&*sample.status).map(interval), n, &[])
-            }
-        }
+    #[inline(always)]
+    pub(super) fn weight(&self, kind: u32) -> f64 {
+        self.weights.get(kind as usize).copied().unwrap_or(1.0)
     }
 
-    fn read_right_censored(&mut self, sample: &Columns, entries: &[f64]) -> Result<()> {
-        const TILE: usize = 64;
-        reserve(&mut self.exact, sample.time.len())?;
-        reserve(&mut self.right, sample.time.len())?;
-        let (mut exact, mut right) = ([0.0; TILE], [0.0; TILE]);
-        let tiles = sample.time.chunks(TILE).zip(sample.status.chunks(TILE));
-        for (tile, (times, statuses)) in tiles.enumerate() {
-            interrupt::check_at(tile)?;
-            // Statuses are random, so a branch on them would be mispredicted half the time.
-            let (mut events, mut censored) = (0, 0);
-            for (&time, &status) in times.iter().zip(statuses) {
-                (exact[events % TILE], right[censored % TILE]) = (time, time);
-                events += usize::from(status == 1);
-                censored += usize::from(status == 0);
-            }
-            self.exact.extend_from_slice(&exact[..events]);
-            self.right.extend_from_slice(&right[..censored]);
-        }
-        self.lower.clear();
-        self.upper.clear();
-        self.read_entries(entries)
-    }
-
-    fn read_entries(&mut self, entries: &[f64]) -> Result<()> {
-        reserve(&mut self.entry, entries.len())?;
-        append(&mut self.entry, entries.iter().copied())
+    /// The kind of every subject, if they are kept.
+    pub(super) fn all_kinds(&self) -> impl Iterator<Item = usize> + Clone {
+        let Kinds { exact, right, interval, .. } = &self.kinds;
+        exact.iter().chain(right).chain(interval).map(|&kind| kind as usize)
     }
 
     pub(super) fn is_right_censored(&self) -> bool {
@@ -95,4 +138,30 @@ impl Data {
         let first = self.exact.first();
         self.upper.is_empty() && self.exact.iter().chain(&self.right).all(|t| Some(t) == first)
     }
+}
+
+/// Deals the values of the events to the first list, and those of the censored to the second.
+fn split<T: Copy + Default>(
+    statuses: &[i32],
+    value: impl Fn(usize) -> T,
+    [exact, right]: [&mut Vec<T>; 2],
+) -> Result<()> {
+    const TILE: usize = 64;
+    reserve(exact, statuses.len())?;
+    reserve(right, statuses.len())?;
+    let (mut seen, mut unseen) = ([T::default(); TILE], [T::default(); TILE]);
+    for (tile, statuses) in statuses.chunks(TILE).enumerate() {
+        interrupt::check_at(tile)?;
+        // Statuses are random, so a branch on them would be mispredicted half the time.
+        let (mut events, mut censored) = (0, 0);
+        for (i, &status) in (tile * TILE..).zip(statuses) {
+            let value = value(i);
+            (seen[events % TILE], unseen[censored % TILE]) = (value, value);
+            events += usize::from(status == 1);
+            censored += usize::from(status == 0);
+        }
+        exact.extend_from_slice(&seen[..events]);
+        right.extend_from_slice(&unseen[..censored]);
+    }
+    Ok(())
 }

@@ -74,16 +74,30 @@ impl Jets {
         }
     }
 
+    /// Each row of `other` with our row for it, when its parameters are ours from `offset` on.
+    fn matching_rows(
+        &self,
+        other: &Self,
+        offset: usize,
+    ) -> impl Iterator<Item = (usize, usize)> + use<> {
+        let (k, first_hessian) = (other.dimension, self.hessian_row(0, 0));
+        let gradient = (0..k).map(move |i| Self::gradient_row(i + offset));
+        let hessian = pairs(k).map(move |(i, j)| first_hessian + packed(i + offset, j + offset));
+        [0].into_iter().chain(gradient).chain(hessian).enumerate()
+    }
+
     /// Adds the first columns of `other`, whose parameters are ours from `offset` on.
     pub fn add(&mut self, other: &Self, offset: usize) {
-        let k = other.dimension;
-        let gradient = (0..k).map(|i| (Self::gradient_row(i), Self::gradient_row(i + offset)));
-        let first_hessian = self.hessian_row(0, 0);
-        let hessian = pairs(k).map(|(i, j)| {
-            (other.hessian_row(i, j), first_hessian + packed(i + offset, j + offset))
-        });
-        for (from, to) in [(0, 0)].into_iter().chain(gradient).chain(hessian) {
+        for (from, to) in self.matching_rows(other, offset) {
             self.row_mut(to).iter_mut().zip(other.row(from)).for_each(|(sum, term)| *sum += term);
+        }
+    }
+
+    /// Writes `other` to our `columns`, likewise.
+    pub fn scatter(&mut self, other: &Self, offset: usize, columns: &[usize]) {
+        for (from, to) in self.matching_rows(other, offset) {
+            let row = self.row_mut(to);
+            columns.iter().zip(other.row(from)).for_each(|(&column, value)| row[column] = *value);
         }
     }
 

@@ -2,57 +2,98 @@
 
 use super::data::Data;
 use super::jets::Jets;
-use super::model::{LogCurves, Model};
-use crate::numeric::newton::Expansion;
+use super::layout::Layout;
+use super::model::{self, At, LogCurves, Model};
+use super::slots::Slots;
+use crate::numeric::newton::{Expansion, Objective};
 use crate::{Result, interrupt};
+use std::ops::Range;
 
 /// Observations of each kind in one call of the model, which bounds its memory.
 const CHUNK: usize = 2048;
 
 pub struct Likelihood<'a> {
     model: Box<dyn Model + 'a>,
+    slots: Slots<'a>,
     survival_times: Vec<f64>,
+    /// 0, 1, 2, …: the subjects of a chunk are its exact times, then `survival_times`.
+    places: Vec<u32>,
+    weights: Vec<f64>,
     curves: LogCurves,
     ends: [Jets; 2],
 }
 
 impl<'a> Likelihood<'a> {
-    pub fn new(model: Box<dyn Model + 'a>) -> Self {
-        Self {
-            model,
+    pub fn new(layout: &Layout<'a>) -> Result<Self> {
+        Ok(Self {
+            model: model::build(&layout.shape, &layout.varying())?,
+            slots: Slots::new(layout)?,
             survival_times: Vec::new(),
+            places: Vec::new(),
+            weights: Vec::new(),
             curves: LogCurves::default(),
             ends: Default::default(),
-        }
+        })
     }
 
+    pub fn on<'s>(&'s mut self, data: &'s Data) -> OnData<'s, 'a> {
+        OnData { likelihood: self, data }
+    }
+}
+
+pub struct OnData<'s, 'a> {
+    likelihood: &'s mut Likelihood<'a>,
+    data: &'s Data,
+}
+
+fn chunk_of<T>(list: &[T], start: usize) -> &[T] {
+    &list[start.min(list.len())..(start + CHUNK).min(list.len())]
+}
+
+impl Objective for OnData<'_, '_> {
     /// Σ ln f(exact) + Σ ln S(right) − Σ ln S(entry) + Σ ln(S(lower) − S(upper)).
-    pub fn expand(&mut self, data: &Data, point: &[f64], out: &mut Expansion) -> Result<()> {
-        out.value = 0.0;
-        out.gradient.fill(0.0);
-        out.hessian.fill(0.0);
+    fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()> {
+        let Likelihood { model, slots, survival_times, places, weights, curves, ends } =
+            &mut *self.likelihood;
+        let (data, own) = (self.data, &self.data.kinds);
+        out.clear();
         let lists = [&data.exact, &data.right, &data.entry, &data.lower, &data.upper];
         let longest = lists.iter().map(|list| list.len()).max().unwrap_or(0);
         for start in (0..longest).step_by(CHUNK) {
             interrupt::check()?;
-            let [exact, survival @ ..] =
-                lists.map(|list| &list[start.min(list.len())..(start + CHUNK).min(list.len())]);
-            self.survival_times.clear();
+            let [exact, survival @ ..] = lists.map(|list| chunk_of(list, start));
+            survival_times.clear();
             let [right, entry, lower, upper] = survival.map(|times| {
-                self.survival_times.extend_from_slice(times);
-                self.survival_times.len() - times.len()..self.survival_times.len()
+                survival_times.extend_from_slice(times);
+                survival_times.len() - times.len()..survival_times.len()
             });
-            self.model.evaluate(point, exact, &self.survival_times, &mut self.curves)?;
-            let LogCurves { density, survival } = &self.curves;
-            density.accumulate(0..exact.len(), 1.0, out);
-            survival.accumulate(right, 1.0, out);
-            survival.accumulate(entry, -1.0, out);
+            slots.kinds.clear();
+            for kinds in [&own.exact, &own.right, &own.entry, &own.interval, &own.interval] {
+                slots.kinds.extend_from_slice(chunk_of(kinds, start));
+            }
+            let subjects = slots.kinds.len();
+            places.extend(places.len() as u32..subjects as u32);
+            let (first, rest) = places[..subjects].split_at(exact.len().min(subjects));
+            let at = [At { times: exact, rows: first }, At { times: survival_times, rows: rest }];
+            model.evaluate(slots.at(point), at[0], at[1], curves)?;
+            let mut add = |jets: &Jets, columns: Range<usize>, first: usize, sign: f64| {
+                if subjects == 0 {
+                    return jets.accumulate(columns, sign, out);
+                }
+                let kinds = &slots.kinds[first..][..columns.len()];
+                weights.clear();
+                weights.extend(kinds.iter().map(|&kind| sign * data.weight(kind)));
+                slots.accumulate((jets, columns), first, weights, out);
+            };
+            add(&curves.density, 0..exact.len(), 0, 1.0);
+            add(&curves.survival, right.clone(), exact.len() + right.start, 1.0);
+            add(&curves.survival, entry.clone(), exact.len() + entry.start, -1.0);
             if !lower.is_empty() {
-                let [before, after] = &mut self.ends;
-                before.copy_columns(survival, lower);
-                after.copy_columns(survival, upper.clone());
+                let [before, after] = ends;
+                before.copy_columns(&curves.survival, lower.clone());
+                after.copy_columns(&curves.survival, upper);
                 before.log_combine(after, true);
-                before.accumulate(0..upper.len(), 1.0, out);
+                add(before, 0..lower.len(), exact.len() + lower.start, 1.0);
             }
         }
         Ok(())

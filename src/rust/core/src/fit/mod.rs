@@ -1,22 +1,41 @@
 //! Maximum likelihood for any law that has a [`crate::law::form::Form`].
 
 mod data;
+mod estimand;
 mod jets;
+mod layout;
 mod likelihood;
 mod logs;
 mod model;
+mod objective;
+mod predict;
+mod profile;
 mod search;
+mod slots;
 mod start;
 mod weibull;
+mod weibull_regression;
 
-pub use data::Data;
+pub use data::Records;
+pub use estimand::{Estimand, Evaluator};
+pub use predict::{Predictor, Quantity};
+pub use profile::Target;
 
-use crate::law::Law;
-use crate::{Error, Result, ensure, invalid};
+use crate::law::form::{Form, Parameter};
+use crate::numeric::cholesky::{COLLINEAR, Cholesky};
+use crate::numeric::newton::Freedom;
+use crate::{Error, Result, ensure};
+use layout::{Layout, Source};
+use objective::Objectives;
 use search::Search;
 use start::{Evidence, Starter};
 
-const NO_EVENTS: &str = "The data hold no events, so there is nothing to estimate a law from.";
+pub const COLLINEAR_COLUMNS: &str = "The covariates are collinear, or one of them does not vary, \
+    as when a group is empty. Their effects cannot be told apart.";
+const EMPTY_ARM: &str = "An arm has no subject, so its law cannot be estimated.";
+const MONOTONE: &str = "The likelihood is monotone: it keeps rising as a parameter heads for a \
+    limit, so it has no maximum. A group may have no events, or the data may be too few.";
+pub const NO_EVENTS: &str = "The data hold no events, so there is nothing to estimate from.";
 const ALL_EQUAL: &str = "All times are equal, so the likelihood has no maximum.";
 const IMPOSSIBLE: &str = "The data have no finite likelihood under this law. Some times may lie \
     outside its support, as an event at time 0 often does.";
@@ -24,104 +43,240 @@ const NO_MAXIMUM: &str = "The likelihood has no maximum: it keeps rising as a pa
     a limit. The data may be too few, a simpler law may describe them, or the \
     estimates may lie beyond the range of doubles in this time unit.";
 
-/// A maximum likelihood estimate, on the parameters' own scales.
+/// A maximum likelihood estimate.
 #[derive(Debug, Clone)]
 pub struct Fit {
     pub estimates: Vec<f64>,
     /// NaN for a parameter that is held, or estimated at its bound.
     pub standard_errors: Vec<f64>,
-    /// The inverse of the observed information, NaN where there is no standard error.
-    pub covariance: Vec<f64>,
     pub log_likelihood: f64,
+    /// The estimates in the optimiser's coordinates, and the inverse of the information there.
+    pub point: Vec<f64>,
+    covariance: Vec<f64>,
+    freedom: Vec<Freedom>,
+    least_pivot: f64,
+}
+
+impl Fit {
+    fn empty(k: usize) -> Self {
+        Self {
+            estimates: vec![0.0; k],
+            standard_errors: vec![0.0; k],
+            log_likelihood: f64::NEG_INFINITY,
+            point: vec![0.0; k],
+            covariance: vec![0.0; k * k],
+            freedom: vec![Freedom::Held; k],
+            least_pivot: 0.0,
+        }
+    }
+
+    /// A fit that was stored, at the values of `parameters`.
+    pub fn stored(
+        parameters: &[Parameter],
+        standard_errors: &[f64],
+        covariance: &[f64],
+    ) -> Result<Self> {
+        let k = parameters.len();
+        ensure!(standard_errors.len() == k && covariance.len() == k * k, "The fit is damaged.");
+        let mut fit = Self::empty(k);
+        for (i, (own, se)) in parameters.iter().zip(standard_errors).enumerate() {
+            ensure!(
+                se.is_nan() || (se * se).is_normal(),
+                "The fit has a variance beyond the range of doubles. Centre its covariates."
+            );
+            fit.point[i] = search::coordinate(own.link, own.value);
+            fit.freedom[i] = if se.is_nan() { Freedom::Held } else { Freedom::Linear };
+        }
+        let slope = |i: usize| parameters[i].link.slope(fit.point[i]);
+        fit.covariance =
+            (0..k * k).map(|at| covariance[at] / slope(at / k) / slope(at % k)).collect();
+        Ok(fit)
+    }
+
+    /// The covariance of the estimates. NaN where there is no standard error.
+    pub fn covariance(&self, parameters: &[Parameter]) -> Vec<f64> {
+        let k = parameters.len();
+        let slope = |i: usize| match self.freedom[i] {
+            Freedom::Held => f64::NAN,
+            _ => parameters[i].link.slope(self.point[i]),
+        };
+        (0..k * k).map(|at| self.covariance[at] * (slope(at / k) * slope(at % k))).collect()
+    }
+
+    /// By the delta method, for a quantity with this gradient in the coordinates.
+    pub fn standard_error(&self, gradient: &[f64]) -> f64 {
+        let k = gradient.len();
+        let free = || (0..k).filter(|&i| self.freedom[i] != Freedom::Held);
+        let row = |i: usize| free().map(|j| self.covariance[i * k + j] * gradient[j]).sum::<f64>();
+        free().map(|i| gradient[i] * row(i)).sum::<f64>().abs().sqrt()
+    }
+}
+
+pub fn parameters(form: &Form) -> Result<Vec<Parameter>> {
+    Layout::new(form).map(|layout| layout.parameters)
 }
 
 /// Fits one model to one data set after another, reusing its memory.
 pub struct Fitter<'a> {
+    layout: Layout<'a>,
     starter: Starter<'a>,
     search: Search<'a>,
-    hints: Vec<f64>,
+    /// Starting values of the slots, and of the parameters.
+    slots: Vec<f64>,
     values: Vec<f64>,
+    /// Room for a point and a gradient, and for a check of the covariates.
+    scratch: [Vec<f64>; 2],
+    gram: Cholesky,
 }
 
 impl<'a> Fitter<'a> {
-    /// The values of `law` are a hint, except that those marked in `held` stay as they are.
-    pub fn new(law: &'a dyn Law, held: &[bool]) -> Result<Self> {
-        let form = law.form().ok_or_else(|| {
-            invalid!(
-                "`law` cannot be fitted. Uniform laws, covariates, lognormal frailties, rescaled \
-                 custom laws and laws given by `random` alone have no likelihood here."
-            )
-        })?;
-        let parameters = model::parameters(&form);
-        let k = parameters.len();
-        ensure!(k <= 60, "`law` has {k} parameters, and at most 60 can be fitted.");
+    /// The values of `form` are a hint, except that those marked in `held` stay as they are.
+    /// `weights` has one for each kind, or none.
+    pub fn new(form: &'a Form, held: &[bool], weights: Vec<f64>) -> Result<Self> {
+        let layout = Layout::new(form)?;
+        let k = layout.parameters.len();
         ensure!(held.len() == k, "`law` has {k} parameters, not {}.", held.len());
-        let hints: Vec<f64> = parameters.iter().map(|parameter| parameter.value).collect();
-        let search = Search::new(&form, held)?;
-        Ok(Self { starter: Starter::new(&form), search, values: hints.clone(), hints })
+        Ok(Self {
+            search: Search::new(Objectives::new(form, &layout, weights)?, &layout.parameters, held),
+            starter: Starter::new(&layout.shape),
+            slots: vec![0.0; layout.slots.len()],
+            values: vec![0.0; k],
+            scratch: [vec![0.0; k], vec![0.0; k]],
+            gram: Cholesky::new(if layout.reads_subjects { k } else { 0 }),
+            layout,
+        })
     }
 
     /// Turns off the tuned Weibull likelihoods, to compare them with the general one.
     #[must_use]
     pub fn without_kernels(mut self) -> Self {
-        self.search.kernel = None;
+        self.search.objectives.drop_kernels();
         self
     }
 
-    pub fn fit(&mut self, data: &Data) -> Result<&Fit> {
-        let Self { starter, search, hints, values } = self;
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.layout.parameters
+    }
+
+    pub fn reads_subjects(&self) -> bool {
+        self.layout.reads_subjects
+    }
+
+    /// The result of the last [`Self::fit`] that succeeded.
+    pub fn best(&self) -> &Fit {
+        &self.search.best
+    }
+
+    pub fn fit(&mut self, records: &Records) -> Result<&Fit> {
+        let data = &mut self.search.objectives.data;
+        data.read(records)?;
         if data.events() == 0 {
             return Err(Error::NoEstimate(NO_EVENTS));
         }
-        if search.held.iter().filter(|held| !**held).count() > 1 && data.all_times_equal() {
+        if self.search.held.iter().filter(|held| !**held).count() > 1 && data.all_times_equal() {
             return Err(Error::NoEstimate(ALL_EQUAL));
         }
-        search.begin(data)?;
-        let multimodal = starter.is_multimodal();
+        self.search.begin()?;
+        let found = self.find_maximum()?;
+        if (!found || self.best().least_pivot < COLLINEAR) && self.has_collinear_columns() {
+            return Err(Error::NoEstimate(COLLINEAR_COLUMNS));
+        }
+        let data = &self.search.objectives.data;
+        match found {
+            true => Ok(self.best()),
+            _ if self.layout.shape.has_empty_arm(&data.all_kinds()) => {
+                Err(Error::NoEstimate(EMPTY_ARM))
+            }
+            _ if !self.search.highest.is_finite() => Err(Error::NoEstimate(IMPOSSIBLE)),
+            _ if self.layout.reads_subjects => Err(Error::NoEstimate(MONOTONE)),
+            _ => Err(Error::NoEstimate(NO_MAXIMUM)),
+        }
+    }
+
+    fn find_maximum(&mut self) -> Result<bool> {
+        let multimodal = self.starter.is_multimodal();
         if multimodal {
-            search.logs.sort_events()?;
+            self.search.objectives.logs.sort_events()?;
         }
         // A mixture's likelihood is unbounded at spikes, so its best local maximum is the estimate.
         let settled = |search: &Search| {
             search.has_maximum() || (multimodal && search.best.log_likelihood.is_finite())
         };
         let mut informed = true;
-        for variant in 0..starter.variants() {
-            values.copy_from_slice(hints);
-            informed = starter.start(Evidence::all(&search.logs), variant, values);
-            let before = search.highest;
-            search.place(values);
-            search.climb(data)?;
-            let ended = search.latest();
-            if let Some(inner) =
-                starter.inner().filter(|_| variant == 0 && search.last_may_vanish())
-            {
-                let last = values.len() - 1;
-                inner.start(Evidence::all(&search.logs), 0, &mut values[..last]);
-                search.place(values);
-                search.climb_on_boundary(data)?;
+        for variant in 0..self.starter.variants() {
+            informed =
+                self.place(|starter, evidence, slots| starter.start(evidence, variant, slots));
+            let before = self.search.highest;
+            self.search.climb()?;
+            let ended = self.search.latest();
+            if variant == 0 && self.starter.inner().is_some() && self.search.last_may_vanish() {
+                self.place(|starter, evidence, slots| {
+                    let last = slots.len() - 1;
+                    starter
+                        .inner()
+                        .is_some_and(|inner| inner.start(evidence, 0, &mut slots[..last]))
+                });
+                self.search.climb_on_boundary()?;
             }
             // A second climb that ends where the first did has found the same drift.
             let repeated = (ended - before).abs() < 0.5;
-            if !multimodal && (search.has_maximum() || !informed || repeated) {
+            if !multimodal && (self.search.has_maximum() || !informed || repeated) {
                 break;
             }
         }
-        if multimodal || !search.has_maximum() {
-            search.place(hints);
-            search.climb(data)?;
+        if multimodal || !self.search.has_maximum() {
+            self.search.place_at_hint();
+            self.search.climb()?;
         }
-        for first in (0..hints.len()).filter(|_| !informed) {
-            if settled(search) {
+        for first in (0..self.values.len()).filter(|_| !informed) {
+            if settled(&self.search) {
                 break;
             }
-            search.place(values);
-            search.scan_from(data, first)?;
-            search.climb(data)?;
+            self.search.place(&self.values);
+            self.search.scan_from(first)?;
+            self.search.climb()?;
         }
-        if settled(search) {
-            return Ok(&search.best);
+        Ok(settled(&self.search))
+    }
+
+    /// Moves to the slots that `start` writes, with every coefficient of a covariate at 0. False
+    /// if some parameter had to keep its hint.
+    fn place(&mut self, start: impl Fn(&Starter, Evidence, &mut [f64]) -> bool) -> bool {
+        let Self { layout, starter, search, slots, values, .. } = self;
+        values.iter_mut().zip(&layout.parameters).for_each(|(value, own)| *value = own.value);
+        for (slot, source) in slots.iter_mut().zip(&layout.slots) {
+            *slot = if let Source::Shared(place) = source { values[*place] } else { 0.0 };
         }
-        Err(Error::NoEstimate(if search.highest.is_finite() { NO_MAXIMUM } else { IMPOSSIBLE }))
+        let mut informed = start(starter, Evidence::all(&search.objectives.logs), slots);
+        for (slot, source) in slots.iter().zip(&layout.slots) {
+            match source {
+                Source::Shared(place) => values[*place] = *slot,
+                Source::Linear(terms) => terms.iter().for_each(|term| values[term.0] = 0.0),
+                Source::Formula { .. } => informed = false,
+            }
+        }
+        search.place(values);
+        informed
+    }
+
+    fn has_collinear_columns(&mut self) -> bool {
+        let (kinds, held) = (self.search.objectives.data.all_kinds(), &self.search.held);
+        self.layout.slots.iter().any(|slot| {
+            let Source::Linear(terms) = slot else { return false };
+            let means = &mut self.scratch[0];
+            for (mean, (_, x)) in means.iter_mut().zip(terms) {
+                // Measured from one of its values, a constant column is exactly 0.
+                let origin = kinds.clone().next().map_or(0.0, |kind| x[kind]);
+                let total: f64 = kinds.clone().map(|kind| x[kind] - origin).sum();
+                *mean = origin + total / kinds.clone().count() as f64;
+            }
+            let is_free = |i: usize| terms.get(i).is_some_and(|term| !held[term.0]);
+            let centred = |i: usize, kind: usize| terms[i].1[kind] - means[i];
+            let entry = |i: usize, j: usize| match is_free(i) && is_free(j) {
+                true => kinds.clone().map(|kind| centred(i, kind) * centred(j, kind)).sum(),
+                false => f64::from(i == j),
+            };
+            self.gram.factorise(entry, 0.0) < COLLINEAR
+        })
     }
 }

@@ -1,85 +1,53 @@
 //! Runs the optimiser from one start after another, and keeps the best maximum.
 
-use super::likelihood::Likelihood;
-use super::logs::LogTimes;
-use super::weibull::Kernel;
-use super::{Data, Fit, model};
+use super::Fit;
+use super::objective::Objectives;
 use crate::Result;
-use crate::law::form::{Form, Link, Parameter};
-use crate::numeric::newton::{Expansion, Freedom, Newton, Objective, Outcome};
+use crate::law::form::{Link, Parameter};
+use crate::numeric::newton::{Expansion, Freedom, Newton, Outcome};
 
 /// The coordinate at which a parameter that may vanish counts as 0.
 const VANISHED: f64 = -690.0;
 /// Log-likelihoods closer than this are the same maximum.
 const TIE: f64 = 1e-6;
 
+/// The coordinate of `value`, which is finite even on a bound.
+pub fn coordinate(link: Link, value: f64) -> f64 {
+    if link == Link::Identity { value } else { link.coordinate(value).clamp(VANISHED, -VANISHED) }
+}
+
 pub struct Search<'a> {
-    pub kernel: Option<Kernel>,
-    pub logs: LogTimes,
+    pub objectives: Objectives<'a>,
     pub held: Vec<bool>,
     pub best: Fit,
     /// The highest value met on any climb, whether or not it ended at a maximum.
     pub highest: f64,
-    likelihood: Likelihood<'a>,
-    parameters: Vec<Parameter>,
-    newton: Newton,
+    pub parameters: Vec<Parameter>,
+    pub newton: Newton,
     probe: Expansion,
     point: Vec<f64>,
-    /// The derivative of each parameter in its coordinate.
-    slopes: Vec<f64>,
     freedom: Vec<Freedom>,
 }
 
-struct General<'s, 'a> {
-    likelihood: &'s mut Likelihood<'a>,
-    data: &'s Data,
-}
-
-impl Objective for General<'_, '_> {
-    fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()> {
-        self.likelihood.expand(self.data, point, out)
-    }
-}
-
-/// Hands the quickest objective that suits the data to `run`.
-fn with_objective<R>(
-    (kernel, logs, likelihood): (Option<Kernel>, &LogTimes, &mut Likelihood),
-    data: &Data,
-    run: impl FnOnce(&mut dyn Objective) -> R,
-) -> R {
-    match kernel.filter(|_| logs.faithful) {
-        Some(kernel) => run(&mut kernel.on(logs)),
-        None => run(&mut General { likelihood, data }),
-    }
-}
-
 impl<'a> Search<'a> {
-    pub fn new(form: &Form<'a>, held: &[bool]) -> Result<Self> {
+    pub fn new(objectives: Objectives<'a>, parameters: &[Parameter], held: &[bool]) -> Self {
         let k = held.len();
-        Ok(Self {
-            kernel: Kernel::of(form),
-            logs: LogTimes::default(),
+        Self {
+            objectives,
             held: held.to_vec(),
-            best: Fit {
-                estimates: vec![0.0; k],
-                standard_errors: vec![0.0; k],
-                covariance: vec![0.0; k * k],
-                log_likelihood: f64::NEG_INFINITY,
-            },
+            best: Fit::empty(k),
             highest: f64::NEG_INFINITY,
-            likelihood: Likelihood::new(model::build(form)?),
-            parameters: model::parameters(form),
+            parameters: parameters.to_vec(),
             newton: Newton::new(k),
             probe: Expansion::zero(k),
             point: vec![0.0; k],
-            slopes: vec![0.0; k],
             freedom: vec![Freedom::Held; k],
-        })
+        }
     }
 
-    pub fn begin(&mut self, data: &Data) -> Result<()> {
+    pub fn begin(&mut self) -> Result<()> {
         (self.best.log_likelihood, self.highest) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
-        self.logs.read(data)
+        self.objectives.prepare()
     }
 
     /// Whether a maximum was found that no other climb has passed.
@@ -99,26 +67,29 @@ impl<'a> Search<'a> {
 
     /// Moves to `values`, or to the hint for parameters that are held.
     pub fn place(&mut self, values: &[f64]) {
-        for (i, parameter) in self.parameters.iter().enumerate() {
-            let x =
-                parameter.link.coordinate(if self.held[i] { parameter.value } else { values[i] });
-            (self.point[i], self.freedom[i]) = match parameter.link {
-                Link::Identity => (x, Freedom::Linear),
-                // A hint on a bound is moved inside.
-                _ if x.is_infinite() && !self.held[i] => (3.0 * x.signum(), Freedom::Logarithmic),
-                _ => (x.clamp(VANISHED, -VANISHED), Freedom::Logarithmic),
-            };
-            if self.held[i] {
-                self.freedom[i] = Freedom::Held;
-            }
-        }
+        values.iter().enumerate().for_each(|(i, &value)| self.place_one(i, value));
     }
 
-    fn maximise(&mut self, data: &Data) -> Result<Outcome> {
-        let outcome =
-            with_objective((self.kernel, &self.logs, &mut self.likelihood), data, |objective| {
-                self.newton.maximise(objective, &mut self.point, &self.freedom)
-            })?;
+    pub fn place_at_hint(&mut self) {
+        (0..self.point.len()).for_each(|i| self.place_one(i, self.parameters[i].value));
+    }
+
+    fn place_one(&mut self, i: usize, value: f64) {
+        let Parameter { link, value: hint, .. } = self.parameters[i];
+        let x = link.coordinate(value);
+        (self.point[i], self.freedom[i]) = match link {
+            _ if self.held[i] => (coordinate(link, hint), Freedom::Held),
+            Link::Identity => (x, Freedom::Linear),
+            // A hint on a bound is moved inside.
+            _ if x.is_infinite() => (3.0 * x.signum(), Freedom::Logarithmic),
+            _ => (coordinate(link, value), Freedom::Logarithmic),
+        };
+    }
+
+    fn maximise(&mut self) -> Result<Outcome> {
+        let outcome = self
+            .objectives
+            .with(|objective| self.newton.maximise(objective, &mut self.point, &self.freedom))?;
         if self.newton.at.value.is_finite() {
             self.highest = self.highest.max(self.newton.at.value);
         }
@@ -126,16 +97,14 @@ impl<'a> Search<'a> {
     }
 
     /// The log-likelihood at the current point, with its derivatives left in `probe`.
-    fn value(&mut self, data: &Data) -> Result<f64> {
-        with_objective((self.kernel, &self.logs, &mut self.likelihood), data, |objective| {
-            objective.expand(&self.point, &mut self.probe)
-        })?;
+    fn value(&mut self) -> Result<f64> {
+        self.objectives.with(|objective| objective.expand(&self.point, &mut self.probe))?;
         Ok(if self.probe.value.is_finite() { self.probe.value } else { f64::NEG_INFINITY })
     }
 
     /// Climbs from the current point. Parameters that drift to a permitted 0 are held there.
-    pub fn climb(&mut self, data: &Data) -> Result<()> {
-        let mut outcome = self.maximise(data)?;
+    pub fn climb(&mut self) -> Result<()> {
+        let mut outcome = self.maximise()?;
         if outcome == Outcome::Drifting {
             let mut vanished = false;
             for (i, parameter) in self.parameters.iter().enumerate() {
@@ -144,7 +113,7 @@ impl<'a> Search<'a> {
                 }
             }
             if vanished {
-                outcome = self.maximise(data)?;
+                outcome = self.maximise()?;
             }
         }
         if outcome == Outcome::Maximum {
@@ -154,15 +123,15 @@ impl<'a> Search<'a> {
     }
 
     /// Climbs with the last parameter at 0, which a climb from inside can miss.
-    pub fn climb_on_boundary(&mut self, data: &Data) -> Result<()> {
+    pub fn climb_on_boundary(&mut self) -> Result<()> {
         let last = self.point.len() - 1;
         (self.point[last], self.freedom[last]) = (VANISHED, Freedom::Held);
-        if self.maximise(data)? == Outcome::Maximum
+        if self.maximise()? == Outcome::Maximum
             && self.newton.at.value > self.best.log_likelihood + TIE
         {
             // It is a maximum only if the likelihood falls as the parameter leaves 0.
             self.point[last] = -18.0;
-            self.value(data)?;
+            self.value()?;
             self.point[last] = VANISHED;
             if self.probe.gradient[last] <= 0.0 {
                 self.record();
@@ -173,17 +142,17 @@ impl<'a> Search<'a> {
 
     /// Moves each coordinate in turn, from `first` on, to its best place on a wide grid.
     /// This finds the time scale for a family that has no rule for its starting values.
-    pub fn scan_from(&mut self, data: &Data, first: usize) -> Result<()> {
+    pub fn scan_from(&mut self, first: usize) -> Result<()> {
         let k = self.point.len();
         for i in (first..first + k).map(|i| i % k) {
             let origin = self.point[i];
-            let mut best = (self.value(data)?, origin);
+            let mut best = (self.value()?, origin);
             for rung in (-30..=30).filter(|_| !self.held[i]).collect::<Vec<i32>>() {
                 self.point[i] = match self.freedom[i] {
                     Freedom::Linear => f64::from(rung.signum()) * 10f64.powi(rung.abs() - 15),
                     _ => origin + f64::from(rung) * (1.0 + f64::from(rung.abs()) / 10.0),
                 };
-                let value = self.value(data)?;
+                let value = self.value()?;
                 if value > best.0 {
                     best = (value, self.point[i]);
                 }
@@ -195,28 +164,23 @@ impl<'a> Search<'a> {
 
     /// Keeps the maximum just reached, if it is the best so far and doubles can hold it.
     fn record(&mut self) {
-        let Self { parameters, point, freedom, best, newton, held, slopes, .. } = self;
-        let k = point.len();
-        for (i, slope) in slopes.iter_mut().enumerate() {
-            let free = freedom[i] != Freedom::Held;
-            *slope = if free { parameters[i].link.slope(point[i]) } else { f64::NAN };
-            if free && !slope.is_normal() {
-                return;
-            }
-        }
-        if newton.at.value <= best.log_likelihood + TIE {
+        let Self { parameters, point, freedom, best, newton, held, .. } = self;
+        let slope = |i: usize| parameters[i].link.slope(point[i]);
+        let is_lost = |i: usize| freedom[i] != Freedom::Held && !slope(i).is_normal();
+        if (0..point.len()).any(is_lost) || newton.at.value <= best.log_likelihood + TIE {
             return;
         }
         best.log_likelihood = newton.at.value;
+        best.point.copy_from_slice(point);
+        best.freedom.copy_from_slice(freedom);
+        best.least_pivot = newton.factor.least_pivot;
         // The delta method is exact for the information at a maximum.
-        for (j, column) in best.covariance.chunks_mut(k.max(1)).enumerate() {
+        for (j, column) in best.covariance.chunks_mut(point.len().max(1)).enumerate() {
             newton.covariance_column(j, column);
-            best.standard_errors[j] = column[j].sqrt() * slopes[j].abs();
-            column.iter_mut().zip(&*slopes).for_each(|(entry, slope)| *entry *= slope * slopes[j]);
-            best.estimates[j] = match freedom[j] {
-                _ if held[j] => parameters[j].value,
-                Freedom::Held => 0.0,
-                _ => parameters[j].link.value(point[j]),
+            (best.estimates[j], best.standard_errors[j]) = match freedom[j] {
+                _ if held[j] => (parameters[j].value, f64::NAN),
+                Freedom::Held => (0.0, f64::NAN),
+                _ => (parameters[j].link.value(point[j]), column[j].sqrt() * slope(j).abs()),
             };
         }
     }

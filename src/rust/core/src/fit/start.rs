@@ -1,8 +1,8 @@
 //! Starting values, taken from the data so that no time unit is favoured.
 
+use super::layout::{Member, Shape};
 use super::logs::LogTimes;
-use super::model::parameters;
-use crate::law::form::{Form, Parametric, Pilot};
+use crate::law::form::{Parametric, Pilot};
 use std::ops::Range;
 
 /// A form's structure, with what starting values need worked out once.
@@ -12,6 +12,9 @@ pub enum Starter<'a> {
     Hinted,
     Cure(Box<Self>),
     Frailty(Box<Self>),
+    /// A last slot for a linear predictor, which starts at 0.
+    Effect(Box<Self>),
+    Arms(Vec<(Self, Range<usize>)>),
     Mixture(Mixture<'a>),
 }
 
@@ -53,25 +56,28 @@ fn probe(family: &dyn Parametric) -> Option<Vec<f64>> {
 }
 
 impl<'a> Starter<'a> {
-    pub fn new(form: &Form<'a>) -> Self {
-        match form {
-            Form::Family(family) if probe(*family).is_some() => Self::Family(*family),
-            Form::Family(_) => Self::Hinted,
-            Form::Cure(inner, _) => Self::Cure(Box::new(Self::new(inner))),
-            Form::GammaFrailty(inner, _) => Self::Frailty(Box::new(Self::new(inner))),
-            Form::Mixture(forms, mixture) => {
-                let mut end = 0;
-                let mut components: Vec<_> = (forms.iter().enumerate())
-                    .map(|(place, form)| {
-                        let start = end;
-                        end += parameters(form).len();
-                        (Self::new(form), place, start..end)
-                    })
+    pub fn new(shape: &Shape<'a>) -> Self {
+        let wrapped = |inner: &Shape<'a>| Box::new(Self::new(inner));
+        match shape {
+            Shape::Family(Member { family, stretched, .. }) => {
+                let own =
+                    if probe(*family).is_some() { Self::Family(*family) } else { Self::Hinted };
+                if *stretched { Self::Effect(Box::new(own)) } else { own }
+            }
+            Shape::Cure(inner, _) => Self::Cure(wrapped(inner)),
+            Shape::GammaFrailty(inner) => Self::Frailty(wrapped(inner)),
+            Shape::Effect(inner, _) => Self::Effect(wrapped(inner)),
+            Shape::Arms(parts, _) => {
+                Self::Arms(parts.iter().map(Self::new).zip(Shape::spans(parts)).collect())
+            }
+            Shape::Mixture(parts, weights) => {
+                let mut components: Vec<_> = (Shape::spans(parts).enumerate())
+                    .map(|(place, slots)| (Self::new(&parts[place]), place, slots))
                     .collect();
-                let median = |place: usize| mixture.components[place].typical_time();
+                let median = |place: usize| parts[place].members()[0].family.typical_time();
                 components.sort_by(|a, b| median(a.1).total_cmp(&median(b.1)));
                 let mixed_kinds = components.windows(2).any(|pair| !pair[0].0.is_like(&pair[1].0));
-                Self::Mixture(Mixture { components, hinted_weights: &mixture.weights, mixed_kinds })
+                Self::Mixture(Mixture { components, hinted_weights: weights, mixed_kinds })
             }
         }
     }
@@ -85,7 +91,8 @@ impl<'a> Starter<'a> {
     pub fn is_multimodal(&self) -> bool {
         match self {
             Self::Family(_) | Self::Hinted => false,
-            Self::Cure(inner) | Self::Frailty(inner) => inner.is_multimodal(),
+            Self::Cure(inner) | Self::Frailty(inner) | Self::Effect(inner) => inner.is_multimodal(),
+            Self::Arms(arms) => arms.iter().any(|arm| arm.0.is_multimodal()),
             Self::Mixture(_) => true,
         }
     }
@@ -93,7 +100,8 @@ impl<'a> Starter<'a> {
     pub fn variants(&self) -> usize {
         match self {
             Self::Family(_) | Self::Hinted => 4,
-            Self::Cure(inner) | Self::Frailty(inner) => inner.variants(),
+            Self::Cure(inner) | Self::Frailty(inner) | Self::Effect(inner) => inner.variants(),
+            Self::Arms(arms) => arms.iter().map(|arm| arm.0.variants()).max().unwrap_or(1),
             Self::Mixture(mixture) => 4 << usize::from(mixture.mixed_kinds),
         }
     }
@@ -120,6 +128,10 @@ impl<'a> Starter<'a> {
                 let evidence = Evidence { with_censored: variant % 2 == 1, ..evidence };
                 inner.start(evidence, variant, &mut values[..last])
             }
+            Self::Effect(inner) => inner.start(evidence, variant, &mut values[..last]),
+            Self::Arms(arms) => arms.iter().fold(true, |informed, (arm, slots)| {
+                informed & arm.start(evidence, variant, &mut values[slots.clone()])
+            }),
             Self::Mixture(mixture) => mixture.start(evidence, variant, values),
         }
     }

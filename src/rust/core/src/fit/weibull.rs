@@ -2,8 +2,9 @@
 //!
 //! They work in ln H = a y + b, with y the centred log time, and need one or two `exp` a subject.
 
+use super::layout::Shape;
 use super::logs::{LogTimes, Moments, TILE};
-use crate::law::form::{Form, WeibullSecond};
+use crate::law::form::WeibullSecond;
 use crate::numeric::lanes::{Lanes, sums};
 use crate::numeric::newton::{Expansion, Objective};
 use crate::numeric::vector::{exp, ln, ln_normal, logistic, vector_zip};
@@ -19,10 +20,10 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    pub fn of(form: &Form) -> Option<Self> {
-        match form {
-            Form::Family(family) => Some(Self { second: family.as_weibull()?, cure: false }),
-            Form::Cure(inner, cure) if cure.is_mixture() => Self::of(inner)
+    pub fn of(shape: &Shape) -> Option<Self> {
+        match shape {
+            Shape::Family(own) => Some(Self { second: own.family.as_weibull()?, cure: false }),
+            Shape::Cure(inner, cure) if cure.is_mixture() => Self::of(inner)
                 .filter(|inner| !inner.cure)
                 .map(|inner| Self { cure: true, ..inner }),
             _ => None,
@@ -129,15 +130,19 @@ fn censored_sums(logs: &[f64], a: f64, b: f64, p: f64, q: f64) -> [f64; 10] {
     [log_s, u, uy, v, vy, vyy, w, spread, m, my]
 }
 
+/// b, and its derivatives in the shape a, in x = ln(rate or scale), and in both.
+pub fn level(second: WeibullSecond, a: f64, x: f64, centre: f64) -> (f64, f64, f64, f64) {
+    match second {
+        WeibullSecond::Rate => (x + a * centre, centre, 1.0, 0.0),
+        WeibullSecond::Scale => (a * (centre - x), centre - x, -a, -1.0),
+    }
+}
+
 impl Objective for OnData<'_> {
     fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()> {
         interrupt::check_between(self.logs.all().len())?;
-        let (a, x, centre) = (point[0], point[1], self.logs.centre);
-        // b, and its derivatives in the shape a, in x = ln(rate or scale), and in both.
-        let (b, b_a, b_x, b_ax) = match self.kernel.second {
-            WeibullSecond::Rate => (x + a * centre, centre, 1.0, 0.0),
-            WeibullSecond::Scale => (a * (centre - x), centre - x, -a, -1.0),
-        };
+        let a = point[0];
+        let (b, b_a, b_x, b_ax) = level(self.kernel.second, a, point[1], self.logs.centre);
         let d = if self.kernel.cure && point[2] > NO_CURE {
             self.cure(a, b, point[2])
         } else {

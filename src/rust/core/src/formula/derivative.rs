@@ -34,6 +34,22 @@ impl<'g> Expr<'g> {
         slopes[&self.id]
     }
 
+    /// This term with `replacement` in place of `input`.
+    pub fn substitute(self, input: Self, replacement: Self) -> Self {
+        let mut rebuilt: HashMap<Id, Self> = HashMap::new();
+        for id in self.graph.ancestors(&[self]) {
+            let term = match self.graph.expr(id).node() {
+                _ if id == input.id => replacement,
+                Node::Unary(op, x) => rebuilt[&x].unary(op),
+                Node::Binary(op, a, b) => rebuilt[&a].binary(op, rebuilt[&b]),
+                Node::Select(a, b, c) => rebuilt[&a].select(rebuilt[&b], rebuilt[&c]),
+                _ => self.graph.expr(id),
+            };
+            rebuilt.insert(id, term);
+        }
+        rebuilt[&self.id]
+    }
+
     /// This term, its gradient in `inputs`, and the packed lower triangle of its Hessian.
     pub fn with_derivatives(self, inputs: &[Self]) -> Vec<Self> {
         let gradient: Vec<Self> = inputs.iter().map(|&input| self.derivative(input)).collect();

@@ -104,7 +104,7 @@ impl<'g> Expr<'g> {
         self.graph.store.borrow().nodes[self.id].0
     }
 
-    pub(super) fn is_non_negative(self) -> bool {
+    pub fn is_non_negative(self) -> bool {
         self.graph.store.borrow().nodes[self.id].1
     }
 

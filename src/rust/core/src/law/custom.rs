@@ -1,6 +1,6 @@
 //! The user's own law: a definition, and the table built from it.
 
-use super::form::{Curves, Form, Function, Parameter, Parametric};
+use super::form::{Curves, Function, Parameter, Parametric};
 use super::table::{self, Domain, Kind, Table};
 use super::{Law, combine};
 use crate::Result;
@@ -180,8 +180,8 @@ impl Law for Custom {
         self.table.reach()
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 

@@ -1,18 +1,39 @@
 //! What a law tells the fitter about itself.
 
 use super::table::Kind;
-use super::{Cure, Law, Mixture};
+use super::{Cure, Effect, Law, SharedLaw};
 use crate::Result;
-use crate::formula::Expr;
+use crate::formula::{Expr, Syntax, Unary};
 use crate::numeric::vector::{exp, ln, logistic};
 
-/// A law's structure. Parameters are listed inner law first, then the wrapper's own.
-pub enum Form<'a> {
-    Family(&'a dyn Parametric),
-    Cure(Box<Form<'a>>, Cure),
+/// A law's structure. Parameters are listed inner law first, then the wrapper's own. A column has
+/// one value for each kind of subject.
+pub enum Form {
+    /// With the columns that its formula reads.
+    Family(SharedLaw, Vec<Vec<f64>>),
+    Cure(Box<Form>, Cure),
     /// With the frailty's variance.
-    GammaFrailty(Box<Form<'a>>, f64),
-    Mixture(Vec<Form<'a>>, &'a Mixture),
+    GammaFrailty(Box<Form>, f64),
+    /// With the weights.
+    Mixture(Vec<Form>, Vec<f64>),
+    /// With the arm of each kind.
+    Arms(Vec<Form>, Vec<usize>),
+    Regression(Box<Form>, Covariates),
+    Linked(Box<Form>, Links),
+}
+
+pub struct Covariates {
+    pub effect: Effect,
+    pub columns: Vec<Vec<f64>>,
+    pub coefficients: Vec<f64>,
+}
+
+/// The formulas of a linked law. Their inputs are `params`, then `columns`.
+pub struct Links {
+    /// Each with the place, among the inner law's parameters, of the one that it replaces.
+    pub formulas: Vec<(usize, Syntax)>,
+    pub params: Vec<f64>,
+    pub columns: Vec<Vec<f64>>,
 }
 
 /// A family whose parameters can be estimated.
@@ -52,10 +73,7 @@ pub enum WeibullSecond {
 
 /// As much of a family as can be written down. The fitter integrates for the rest.
 pub enum Curves<'a, 'g> {
-    Closed {
-        log_density: Expr<'g>,
-        log_survival: Expr<'g>,
-    },
+    Closed(Logs<'g>),
     LogHazard(Expr<'g>),
     /// Up to a constant.
     LogDensity(Expr<'g>),
@@ -63,11 +81,25 @@ pub enum Curves<'a, 'g> {
     Opaque(Kind, &'a dyn Function),
 }
 
+/// The logs of a family's curves. Each is kept, since a difference of the others can cancel.
+#[derive(Clone, Copy)]
+pub struct Logs<'g> {
+    pub density: Expr<'g>,
+    pub hazard: Expr<'g>,
+    pub survival: Expr<'g>,
+}
+
 impl<'g> Curves<'_, 'g> {
-    /// Derives the density from the log of the survival function.
-    pub fn from_log_survival(log_survival: Expr<'g>, t: Expr<'g>) -> Self {
-        let log_density = (-log_survival.derivative(t)).ln() + log_survival;
-        Self::Closed { log_density, log_survival }
+    pub fn from_log_survival(survival: Expr<'g>, t: Expr<'g>) -> Self {
+        Self::from_log_hazard((-survival.derivative(t)).ln(), survival)
+    }
+
+    pub fn from_log_hazard(hazard: Expr<'g>, survival: Expr<'g>) -> Self {
+        Self::Closed(Logs { density: hazard + survival, hazard, survival })
+    }
+
+    pub fn from_log_density(density: Expr<'g>, survival: Expr<'g>) -> Self {
+        Self::Closed(Logs { density, hazard: density - survival, survival })
     }
 }
 
@@ -100,13 +132,17 @@ impl Pilot {
 pub struct Parameter {
     pub value: f64,
     pub link: Link,
+    /// The values that it can have, even if the optimiser's `link` does not keep to them.
+    pub range: Link,
+    /// Whether it is an effect, for which 0 is worth testing.
+    pub is_effect: bool,
     /// Whether the lower bound is itself a valid estimate, as a cured share of 0 is.
     pub may_vanish: bool,
 }
 
 impl Parameter {
     pub fn new(value: f64, link: Link) -> Self {
-        Self { value, link, may_vanish: false }
+        Self { value, link, range: link, is_effect: false, may_vanish: false }
     }
 
     pub fn positive(value: f64) -> Self {
@@ -115,6 +151,10 @@ impl Parameter {
 
     pub fn free(value: f64) -> Self {
         Self::new(value, Link::Identity)
+    }
+
+    pub fn effect(value: f64) -> Self {
+        Self { is_effect: true, ..Self::free(value) }
     }
 
     #[must_use]
@@ -161,9 +201,7 @@ impl Link {
             Self::Identity => x,
             Self::Above(lower) => lower + x.exp(),
             Self::Below(upper) => upper - x.exp(),
-            Self::Between(lower, upper) => {
-                lower + (upper - lower) * x.unary(crate::formula::Unary::Logistic)
-            }
+            Self::Between(lower, upper) => lower + (upper - lower) * x.unary(Unary::Logistic),
         }
     }
 
@@ -174,6 +212,16 @@ impl Link {
             Self::Above(_) => exp(x),
             Self::Below(_) => -exp(x),
             Self::Between(lower, upper) => (upper - lower) * logistic(x) * logistic(-x),
+        }
+    }
+
+    /// [`Self::coordinate`] as a term.
+    pub fn coordinate_term(self, value: Expr<'_>) -> Expr<'_> {
+        match self {
+            Self::Identity => value,
+            Self::Above(lower) => (value - lower).ln(),
+            Self::Below(upper) => (upper - value).ln(),
+            Self::Between(lower, upper) => (value - lower).ln() - (upper - value).ln(),
         }
     }
 

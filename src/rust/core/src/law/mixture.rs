@@ -1,6 +1,5 @@
 //! Finite mixtures.
 
-use super::form::Form;
 use super::{Law, STACK_CHUNK, SharedLaw};
 use crate::error::Short;
 use crate::numeric::quadrature::Estimate;
@@ -87,11 +86,6 @@ impl Law for Mixture {
 
     fn has_hazard(&self) -> bool {
         self.components.iter().all(|law| law.has_hazard())
-    }
-
-    fn form(&self) -> Option<Form<'_>> {
-        let forms = self.components.iter().map(|law| law.form()).collect::<Option<_>>()?;
-        Some(Form::Mixture(forms, self))
     }
 }
 

@@ -34,7 +34,7 @@ use crate::numeric::quadrature::{self, Estimate};
 use crate::numeric::vector::{exp, expm1, vector_map, vector_zip};
 use crate::numeric::{BatchFn, root, sort_distinct};
 use crate::random::{self, Stream};
-use form::Form;
+use form::Parametric;
 
 pub type SharedLaw = std::sync::Arc<dyn Law>;
 
@@ -88,8 +88,8 @@ pub trait Law: Send + Sync {
         true
     }
 
-    /// The law's structure, if it can be fitted.
-    fn form(&self) -> Option<Form<'_>> {
+    /// The law as a family, if it can be fitted.
+    fn parametric(&self) -> Option<&dyn Parametric> {
         None
     }
 

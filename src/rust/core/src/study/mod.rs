@@ -1,24 +1,28 @@
-//! Runs the replicates of one cell of a simulation study: draw, censor, fit and summarise.
+//! Runs the replicates of one cell of a simulation study: draw, censor, analyse and summarise.
 
 mod summary;
 
-pub use summary::{Criteria, MEASURES, measures, merge, summary_len};
+pub use summary::{Criteria, Kept, Measures, Replicates, Summary};
 
-use crate::censor::Buffers;
+use crate::censor::{Buffers, Columns};
 use crate::error::check_room;
-use crate::fit::{Data, Fitter};
-use crate::law::Law;
+use crate::fit::Records;
+use crate::method::{Analyst, Method, Sorted, Term};
+use crate::numeric::take_front;
 use crate::random::Seed;
 use crate::sample::{Design, Workspace};
 use crate::{Error, Result, parallel};
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
+
+pub const TOO_FEW_EVENTS: &str = "The sample could never reach the number of events that \
+    `censoring` waits for.";
 
 pub struct Cell<'a> {
     pub design: &'a Design,
-    /// The law whose form is fitted.
-    pub model: &'a dyn Law,
-    pub criteria: Criteria<'a>,
+    pub methods: Vec<(&'a dyn Method, Criteria<'a>)>,
     /// Replicate i is drawn from this seed's child i.
     pub seed: Seed,
 }
@@ -31,95 +35,160 @@ pub struct Batch {
     pub time_limit: Duration,
 }
 
+/// Room for one method's results.
+pub struct Output<'a> {
+    /// One [`Summary`] for each block.
+    pub summaries: &'a mut [f64],
+    /// One [`Kept`] for each term of each replicate, or empty.
+    pub kept: &'a mut [f64],
+}
+
+/// How often each method, by its place, failed for each reason.
+pub type Failures = BTreeMap<(usize, &'static str), usize>;
+
 impl Cell<'_> {
-    /// Writes one summary for each block, from the first on, and returns how many were run.
-    ///
-    /// Unless `kept` is empty, it gets each replicate's estimates and then its standard errors.
+    /// Fills one of `outputs` for each method, from the first block on. Returns how many blocks
+    /// were run.
     pub fn run(
         &self,
         batch: Batch,
         threads: usize,
-        summaries: &mut [f64],
-        mut kept: &mut [f64],
-    ) -> Result<usize> {
+        mut outputs: Vec<Output>,
+    ) -> Result<(usize, Failures)> {
         let Batch { replicates, block_size, time_limit } = batch;
-        let k = self.criteria.truth.len();
-        // Each thread holds a sample, and the fitter two more copies of its times.
-        let bytes = self.design.size() as f64 * (self.design.columns().bytes() + 16) as f64;
-        check_room(bytes * threads.min(replicates.len()) as f64)?;
-        let (started, mut begun) = (Instant::now(), 0);
+        // Each thread holds a sample, and each method some copies of its times.
+        let row = self.design.columns().bytes() + 16 * self.methods.len();
+        check_room((self.design.size() * threads.min(replicates.len())) as f64 * row as f64)?;
+        let (started, mut begun, failures) = (Instant::now(), 0, Mutex::new(Failures::new()));
         let blocks = (replicates.clone().step_by(block_size))
             .take_while(|&first| first == replicates.start || started.elapsed() < time_limit)
             .inspect(|_| begun += 1)
-            .zip(summaries.chunks_mut(summary_len(k)))
-            .map(move |(first, summary)| {
-                let len = kept.len().min(2 * k * block_size);
-                let own = kept.split_off_mut(..len).unwrap_or_default();
-                (first..replicates.end.min(first + block_size), summary, own)
+            .map(|first| {
+                let own = outputs.iter_mut().zip(&self.methods);
+                let own: Vec<Output> =
+                    own.map(|(all, method)| all.take(method.0.terms(), block_size)).collect();
+                (first..replicates.end.min(first + block_size), own)
             });
         parallel::for_each(
             blocks,
             threads,
             || Worker::new(self),
-            |worker, (block, summary, kept)| {
-                // Neighbouring summaries share cache lines, so each is written only once.
-                worker.summary.fill(0.0);
-                let mut rows = kept.chunks_mut((2 * k).max(1));
-                for replicate in block {
-                    let share = worker.replicate(self, replicate)?;
-                    let (estimates, standard_errors) = worker.result.split_at(k);
-                    self.criteria.add(&mut worker.summary, share, estimates, standard_errors);
-                    rows.next().into_iter().for_each(|row| row.copy_from_slice(&worker.result));
+            |worker, (block, own)| {
+                worker.run_block(self, block, own)?;
+                let mut all = failures.lock().unwrap_or_else(PoisonError::into_inner);
+                for (reason, count) in worker.failures.iter_mut() {
+                    *all.entry(*reason).or_default() += std::mem::take(count);
                 }
-                summary.copy_from_slice(&worker.summary);
                 Ok(())
             },
         )?;
-        Ok(begun)
+        Ok((begun, failures.into_inner().unwrap_or_else(PoisonError::into_inner)))
+    }
+}
+
+impl Output<'_> {
+    /// Splits off the room for the next block.
+    fn take(&mut self, terms: usize, block_size: usize) -> Self {
+        Self {
+            summaries: take_front(&mut self.summaries, Summary::len(terms)),
+            kept: take_front(&mut self.kept, Kept::LEN * terms * block_size),
+        }
+    }
+}
+
+impl Replicates {
+    pub const UNDRAWN: Self =
+        Self { reps: 1.0, drawn: 0.0, share: 0.0, events: 0.0, duration: 0.0, analysed: 0.0 };
+
+    fn of(sample: &Columns, cut: Option<f64>) -> Self {
+        let count =
+            |status: i32| sample.status.iter().map(|&s| u32::from(s == status)).sum::<u32>();
+        let (censored, events) = (f64::from(count(0)), f64::from(count(1)));
+        if censored + events == 0.0 {
+            return Self::UNDRAWN;
+        }
+        let (share, duration) = (censored / (censored + events), cut.unwrap_or(f64::NAN));
+        Self { drawn: 1.0, share, events, duration, ..Self::UNDRAWN }
     }
 }
 
 /// All the memory that one thread needs, so that a replicate allocates nothing.
 struct Worker<'a> {
-    fitter: Fitter<'a>,
-    data: Data,
+    analysts: Vec<(Box<dyn Analyst + 'a>, Vec<Term>, Summary)>,
+    sorted: Sorted,
     workspace: Workspace,
     buffers: Buffers,
-    result: Vec<f64>,
-    summary: Vec<f64>,
+    failures: Failures,
 }
 
 impl<'a> Worker<'a> {
     fn new(cell: &Cell<'a>) -> Result<Self> {
-        let k = cell.criteria.truth.len();
+        let analyst = |&(method, _): &(&'a dyn Method, _)| {
+            Ok((
+                method.analyst()?,
+                vec![Term::MISSING; method.terms()],
+                Summary::read(&[], method.terms()),
+            ))
+        };
         Ok(Self {
-            fitter: Fitter::new(cell.model, &vec![false; k])?,
-            data: Data::default(),
+            analysts: cell.methods.iter().map(analyst).collect::<Result<_>>()?,
+            sorted: Sorted::default(),
             workspace: Workspace::default(),
             buffers: Buffers::new(cell.design.columns(), cell.design.size())?,
-            result: vec![0.0; 2 * k],
-            summary: vec![0.0; summary_len(k)],
+            failures: Failures::new(),
         })
     }
 
-    /// Leaves the fit in `result`, NaN if there is none, and returns the censored share.
-    fn replicate(&mut self, cell: &Cell, index: usize) -> Result<f64> {
-        let mut sample = self.buffers.columns();
-        self.result.fill(f64::NAN);
-        match cell.design.draw(cell.seed.child(index), &mut sample, 1, &mut self.workspace) {
-            Err(Error::TooFewEvents { .. }) => return Ok(f64::NAN),
-            outcome => outcome?,
-        };
-        self.data.read_sample(&sample, cell.design.layout())?;
-        match self.fitter.fit(&self.data) {
-            Ok(fit) => {
-                let (estimates, standard_errors) = self.result.split_at_mut(fit.estimates.len());
-                estimates.copy_from_slice(&fit.estimates);
-                standard_errors.copy_from_slice(&fit.standard_errors);
+    fn run_block(
+        &mut self,
+        cell: &Cell,
+        block: Range<usize>,
+        mut outputs: Vec<Output>,
+    ) -> Result<()> {
+        for index in block {
+            self.replicate(cell, index)?;
+            for ((_, terms, _), output) in self.analysts.iter().zip(&mut outputs) {
+                let row = take_front(&mut output.kept, Kept::LEN * terms.len());
+                let values = terms.iter().flat_map(|term| Kept::from(term).numbers());
+                row.iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
             }
-            Err(Error::NoEstimate(_)) => {}
-            Err(error) => return Err(error),
         }
-        Ok(sample.censored_share())
+        // Neighbouring summaries share cache lines, so each is written only once.
+        for ((_, _, summary), output) in self.analysts.iter_mut().zip(outputs) {
+            output
+                .summaries
+                .iter_mut()
+                .zip(summary.numbers())
+                .for_each(|(slot, value)| *slot = value);
+            summary.clear();
+        }
+        Ok(())
+    }
+
+    fn replicate(&mut self, cell: &Cell, index: usize) -> Result<()> {
+        let mut sample = self.buffers.columns();
+        let drawn =
+            match cell.design.draw(cell.seed.child(index), &mut sample, 1, &mut self.workspace) {
+                Err(Error::TooFewEvents { .. }) => None,
+                cut => Some(Replicates::of(&sample, cut?)),
+            };
+        let records = Records::of(&sample, cell.design.layout());
+        self.sorted.forget();
+        for (place, (analyst, terms, summary)) in self.analysts.iter_mut().enumerate() {
+            let outcome = match drawn {
+                Some(_) => analyst.analyse(&records, &mut self.sorted, terms),
+                None => Err(Error::NoEstimate(TOO_FEW_EVENTS)),
+            };
+            let analysed = f64::from(outcome.is_ok());
+            if let Err(Error::NoEstimate(reason)) = outcome {
+                terms.fill(Term::MISSING);
+                *self.failures.entry((place, reason)).or_default() += 1;
+            } else {
+                outcome?;
+            }
+            let replicate = Replicates { analysed, ..drawn.unwrap_or(Replicates::UNDRAWN) };
+            summary.add(replicate, terms.iter().map(Kept::from), cell.methods[place].1);
+        }
+        Ok(())
     }
 }

@@ -1,117 +1,256 @@
-//! Running summaries of replicates, as plain numbers that can be stored and merged.
+//! Running summaries of one method's replicates, as plain numbers that can be stored and merged.
 //!
 //! `docs/formats.md` gives the layout, which checkpoints hold.
 
-/// Replicates, those whose sample could be drawn, and the sum of their censored shares.
-const HEADER: usize = 3;
-const PER_PARAMETER: usize = 8;
+use crate::method::Term;
 
-/// The names of the numbers that [`measures`] gives for each parameter.
-pub const MEASURES: [&str; 12] = [
-    "bias",
-    "bias_mcse",
-    "mse",
-    "mse_mcse",
-    "coverage",
-    "coverage_mcse",
-    "emp_se",
-    "model_se",
-    "share",
-    "reps",
-    "failed",
-    "no_interval",
-];
+/// Defines a struct of numbers, with its place in a flat list.
+macro_rules! numbers {
+    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident,)+ }) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, Default)]
+        pub struct $name {
+            $($(#[$field_doc])* pub $field: f64,)+
+        }
 
-/// What estimates are judged against.
+        impl $name {
+            pub const NAMES: &[&str] = &[$(stringify!($field)),+];
+            pub const LEN: usize = Self::NAMES.len();
+
+            pub fn read(numbers: &[f64]) -> Self {
+                let [$($field),+] = std::array::from_fn(|i| numbers[i]);
+                Self { $($field),+ }
+            }
+
+            pub fn numbers(self) -> [f64; Self::LEN] {
+                [$(self.$field),+]
+            }
+        }
+    };
+}
+
+numbers! {
+    /// Sums over replicates.
+    Replicates {
+        reps,
+        /// Those that had a sample, with its censored share, its events and its cut.
+        drawn,
+        share,
+        events,
+        duration,
+        /// Those that the method got through.
+        analysed,
+    }
+}
+
+numbers! {
+    /// What is kept of one replicate's term.
+    Kept { estimate, std_error, conf_low, conf_high, p_value, }
+}
+
+numbers! {
+    Totals {
+        /// The finite estimates; the mean and the sum of squared deviations of their errors, and
+        /// of the errors' squares.
+        count,
+        error,
+        error_spread,
+        square,
+        square_spread,
+        intervals,
+        covered,
+        width,
+        std_errors,
+        variance,
+        /// Replicates with an estimate or a p-value, those with a p-value, and those that reject.
+        usable,
+        tested,
+        rejected,
+    }
+}
+
+numbers! {
+    /// NaN where too few replicates, or no truth, give one.
+    Measures {
+        bias, bias_mcse, mse, mse_mcse, coverage, coverage_mcse, emp_se, model_se, share, reps,
+        failed, no_interval, mean, power, power_mcse, width, events, duration,
+        /// Replicates that the method got through without a result for this term.
+        unexplained,
+    }
+}
+
+impl From<&Term> for Kept {
+    fn from(&Term { estimate, std_error, low, high, p_value, .. }: &Term) -> Self {
+        Self { estimate, std_error, conf_low: low, conf_high: high, p_value }
+    }
+}
+
+/// What terms are judged against.
 #[derive(Debug, Clone, Copy)]
 pub struct Criteria<'a> {
     /// NaN where there is no true value.
     pub truth: &'a [f64],
-    /// The half-width of a Wald interval, in standard errors.
-    pub z: f64,
+    pub alpha: f64,
 }
 
-pub const fn summary_len(parameters: usize) -> usize {
-    HEADER + PER_PARAMETER * parameters
+#[derive(Debug, Clone)]
+pub struct Summary {
+    replicates: Replicates,
+    terms: Vec<Totals>,
 }
 
-impl Criteria<'_> {
-    /// Adds one replicate. A share, estimate or standard error that it lacks is NaN.
-    pub fn add(&self, summary: &mut [f64], share: f64, estimates: &[f64], standard_errors: &[f64]) {
-        let (header, parameters) = summary.split_at_mut(HEADER);
-        let own = if share.is_nan() { [1.0, 0.0, 0.0] } else { [1.0, 1.0, share] };
-        header.iter_mut().zip(own).for_each(|(total, own)| *total += own);
-        for (i, total) in parameters.as_chunks_mut().0.iter_mut().enumerate() {
-            let error = estimates[i] - if self.truth[i].is_nan() { 0.0 } else { self.truth[i] };
-            let se = standard_errors[i];
-            let [interval, covered, variance] = match se.is_finite() && se >= 0.0 {
-                true => [1.0, f64::from(error.abs() <= self.z * se), se * se],
-                false => [0.0; 3],
-            };
-            if error.is_finite() {
-                merge_parameter(
-                    total,
-                    &[1.0, error, 0.0, error * error, 0.0, interval, covered, variance],
-                );
-            }
+impl Summary {
+    pub const fn len(terms: usize) -> usize {
+        Replicates::LEN + Totals::LEN * terms
+    }
+
+    /// Terms that `numbers` lacks are empty.
+    pub fn read(numbers: &[f64], terms: usize) -> Self {
+        let header = numbers.get(..Replicates::LEN);
+        let stored = numbers.get(Replicates::LEN..).unwrap_or_default().chunks_exact(Totals::LEN);
+        let totals = stored.map(Totals::read).chain(std::iter::repeat(Totals::default()));
+        Self {
+            replicates: header.map(Replicates::read).unwrap_or_default(),
+            terms: totals.take(terms).collect(),
         }
     }
-}
 
-/// Adds the summary `other` to `total`. The order of merging fixes the last digits.
-pub fn merge(total: &mut [f64], other: &[f64]) {
-    total.iter_mut().zip(other).take(HEADER).for_each(|(total, other)| *total += other);
-    let totals = total[HEADER..].as_chunks_mut().0;
-    for (total, other) in totals.iter_mut().zip(other[HEADER..].as_chunks().0) {
-        merge_parameter(total, other);
+    pub fn numbers(&self) -> impl Iterator<Item = f64> {
+        self.replicates.numbers().into_iter().chain(self.terms.iter().flat_map(|x| x.numbers()))
     }
-}
 
-/// The count; the mean and the sum of squared deviations, of the errors and then of their
-/// squares, merged by Chan's formula; the intervals, those that cover, and the sum of variances.
-fn merge_parameter(total: &mut [f64; PER_PARAMETER], other: &[f64; PER_PARAMETER]) {
-    if other[0] == 0.0 {
-        return;
+    pub fn clear(&mut self) {
+        self.replicates = Replicates::default();
+        self.terms.fill(Totals::default());
     }
-    let (before, weight) = (total[0], other[0] / (total[0] + other[0]));
-    for mean in [1, 3] {
-        let gap = other[mean] - total[mean];
-        if gap.is_finite() {
-            total[mean] += gap * weight;
-            total[mean + 1] += other[mean + 1] + before * weight * gap * gap;
-        } else {
-            // A wild estimate has overflowed, and so has the measure.
-            total[mean..mean + 2].fill(f64::INFINITY);
+
+    pub fn add(
+        &mut self,
+        replicate: Replicates,
+        terms: impl Iterator<Item = Kept>,
+        criteria: Criteria,
+    ) {
+        self.replicates.merge(replicate);
+        for ((total, term), &truth) in self.terms.iter_mut().zip(terms).zip(criteria.truth) {
+            total.merge(Totals::of(term, truth, criteria.alpha));
         }
     }
-    for sum in [0, 5, 6, 7] {
-        total[sum] += other[sum];
+
+    /// The order of merging fixes the last digits.
+    pub fn merge(&mut self, other: &Self) {
+        self.replicates.merge(other.replicates);
+        self.terms.iter_mut().zip(&other.terms).for_each(|(total, other)| total.merge(*other));
+    }
+
+    pub fn measures(&self, truth: &[f64]) -> Vec<Measures> {
+        self.terms
+            .iter()
+            .zip(truth)
+            .map(|(own, &truth)| own.measures(self.replicates, truth))
+            .collect()
     }
 }
 
-/// The [`MEASURES`] of each parameter. NaN where too few replicates, or no truth, give one.
-pub fn measures(summary: &[f64], truth: &[f64]) -> Vec<[f64; MEASURES.len()]> {
-    let (reps, share) = (summary[0], summary[2] / summary[1]);
-    let row = |(totals, truth): (&[f64; PER_PARAMETER], &f64)| {
-        let [count, bias, squares, mse, fourths, intervals, covered, variances] = *totals;
-        let sd =
-            |squares: f64| if count > 1.0 { (squares / (count - 1.0)).sqrt() } else { f64::NAN };
+impl Replicates {
+    fn merge(&mut self, other: Self) {
+        let (own, other) = (self.numbers(), other.numbers());
+        *self = Self::read(&std::array::from_fn::<_, { Self::LEN }, _>(|i| own[i] + other[i]));
+    }
+}
+
+/// Chan's formula. `weight` is the share of the other's count in both.
+fn merge_moments(
+    (mean, spread): (&mut f64, &mut f64),
+    other: (f64, f64),
+    before: f64,
+    weight: f64,
+) {
+    let gap = other.0 - *mean;
+    if gap.is_finite() {
+        *mean += gap * weight;
+        *spread += other.1 + before * weight * gap * gap;
+    } else {
+        // A wild estimate has overflowed, and so has the measure.
+        (*mean, *spread) = (f64::INFINITY, f64::INFINITY);
+    }
+}
+
+/// Errors are measured from 0 where there is no true value.
+fn origin(truth: f64) -> f64 {
+    if truth.is_nan() { 0.0 } else { truth }
+}
+
+impl Totals {
+    fn of(term: Kept, truth: f64, alpha: f64) -> Self {
+        let Kept { estimate, std_error, conf_low, conf_high, p_value } = term;
+        let (error, tested) = (estimate - origin(truth), !p_value.is_nan());
+        let mut own = Self {
+            usable: f64::from(error.is_finite() || (tested && estimate.is_nan())),
+            ..Self::default()
+        };
+        if tested && own.usable > 0.0 {
+            (own.tested, own.rejected) = (1.0, f64::from(p_value < alpha));
+        }
+        if !error.is_finite() {
+            return own;
+        }
+        (own.count, own.error, own.square) = (1.0, error, error * error);
+        if conf_low <= conf_high {
+            let covered = conf_low <= truth && truth <= conf_high;
+            (own.intervals, own.covered, own.width) =
+                (1.0, f64::from(covered), conf_high - conf_low);
+        }
+        if std_error.is_finite() && std_error >= 0.0 {
+            (own.std_errors, own.variance) = (1.0, std_error * std_error);
+        }
+        own
+    }
+
+    fn merge(&mut self, other: Self) {
+        if other.count > 0.0 {
+            let (before, weight) = (self.count, other.count / (self.count + other.count));
+            let errors = (&mut self.error, &mut self.error_spread);
+            merge_moments(errors, (other.error, other.error_spread), before, weight);
+            let squares = (&mut self.square, &mut self.square_spread);
+            merge_moments(squares, (other.square, other.square_spread), before, weight);
+        }
+        self.count += other.count;
+        self.intervals += other.intervals;
+        self.covered += other.covered;
+        self.width += other.width;
+        self.std_errors += other.std_errors;
+        self.variance += other.variance;
+        self.usable += other.usable;
+        self.tested += other.tested;
+        self.rejected += other.rejected;
+    }
+
+    fn measures(self, all: Replicates, truth: f64) -> Measures {
+        let count = self.count;
+        let sd = |spread: f64| if count > 1.0 { (spread / (count - 1.0)).sqrt() } else { f64::NAN };
         let judged = |measure: f64| if truth.is_nan() || count == 0.0 { f64::NAN } else { measure };
-        let coverage = covered / intervals;
-        [
-            judged(bias),
-            judged(sd(squares) / count.sqrt()),
-            judged(mse),
-            judged(sd(fourths) / count.sqrt()),
-            judged(coverage),
-            judged((coverage * (1.0 - coverage) / intervals).sqrt()),
-            sd(squares),
-            (variances / intervals).sqrt(),
-            share,
-            reps,
-            reps - count,
-            count - intervals,
-        ]
-    };
-    summary[HEADER..].as_chunks().0.iter().zip(truth).map(row).collect()
+        let share_error = |share: f64, of: f64| (share * (1.0 - share) / of).sqrt();
+        let (coverage, power) = (self.covered / self.intervals, self.rejected / self.tested);
+        Measures {
+            bias: judged(self.error),
+            bias_mcse: judged(sd(self.error_spread) / count.sqrt()),
+            mse: judged(self.square),
+            mse_mcse: judged(sd(self.square_spread) / count.sqrt()),
+            coverage: judged(coverage),
+            coverage_mcse: judged(share_error(coverage, self.intervals)),
+            emp_se: sd(self.error_spread),
+            model_se: (self.variance / self.std_errors).sqrt(),
+            share: all.share / all.drawn,
+            reps: all.reps,
+            failed: all.reps - self.usable,
+            no_interval: count - self.intervals,
+            mean: if count > 0.0 { origin(truth) + self.error } else { f64::NAN },
+            power,
+            power_mcse: share_error(power, self.tested),
+            width: self.width / self.intervals,
+            events: all.events / all.drawn,
+            duration: all.duration / all.drawn,
+            unexplained: all.analysed - self.usable,
+        }
+    }
 }

@@ -1,12 +1,12 @@
 //! Curves of a function that can only be evaluated, with derivatives by finite differences.
 
-use super::Curve;
+use super::{At, Curve, Point};
 use crate::Result;
 use crate::fit::jets::{Jets, pairs};
 use crate::law::form::{Function, Link};
 use crate::law::table::Kind;
 use crate::numeric::root::bisect;
-use crate::numeric::vector::{expm1, ln};
+use crate::numeric::vector::{exp, expm1, ln};
 
 /// The mean change in the curve that a step in a parameter aims for.
 const CHANGE: f64 = 2e-3;
@@ -26,6 +26,8 @@ pub struct Differenced<'a> {
     pub kind: Kind,
     pub quantity: Quantity,
     pub links: Vec<Link>,
+    /// The number of slots: one for each link, and perhaps one that stretches time.
+    pub width: usize,
     pub domain: (f64, f64),
 }
 
@@ -40,16 +42,19 @@ impl Differenced<'_> {
         let mut parameters = point.to_vec();
         moves.iter().for_each(|&(i, step)| parameters[i] += step);
         parameters.iter_mut().zip(&self.links).for_each(|(x, link)| *x = link.value(*x));
-        let mut values = times.to_vec();
+        let eta: f64 = parameters.drain(self.links.len()..self.width).sum();
+        let mut values: Vec<f64> = times.iter().map(|t| t * exp(-eta)).collect();
         match self.quantity {
             Quantity::Itself => {
                 self.function.evaluate(&parameters, &mut values)?;
-                Ok(values.into_iter().map(ln).collect())
+                Ok(values.into_iter().map(|value| ln(value) - eta).collect())
             }
             Quantity::Survival => {
                 Ok(self.cumhaz(&parameters, values)?.iter().map(|h| -h).collect())
             }
-            Quantity::Density => self.log_density(&parameters, times),
+            Quantity::Density => {
+                Ok(self.log_density(&parameters, &values)?.iter().map(|log| log - eta).collect())
+            }
         }
     }
 
@@ -89,7 +94,7 @@ impl Differenced<'_> {
 
     /// A step in coordinate `i` that changes the curve by about [`CHANGE`], whatever its unit.
     fn step(&self, point: &[f64], i: usize, times: &[f64], centre: &[f64]) -> Result<f64> {
-        let largest = if self.links[i] == Link::Identity { f64::INFINITY } else { 1e-2 };
+        let largest = if self.links.get(i) == Some(&Link::Identity) { f64::INFINITY } else { 1e-2 };
         let mut step = 1e-3;
         for _ in 0..6 {
             let moved = self.values(point, &[(i, step)], times)?;
@@ -108,8 +113,9 @@ impl Differenced<'_> {
 }
 
 impl Curve for Differenced<'_> {
-    fn evaluate(&mut self, point: &[f64], times: &[f64], out: &mut Jets) -> Result<()> {
-        out.shape(point.len(), times.len());
+    fn evaluate(&mut self, point: Point, at: At, out: &mut Jets) -> Result<()> {
+        let (point, times) = (point.shared, at.times);
+        out.shape(self.width, times.len());
         // The function is never asked about times outside its support.
         let (lower, upper) = self.domain;
         let inside =
@@ -121,10 +127,10 @@ impl Curve for Differenced<'_> {
         let asked: Vec<f64> = times.iter().map(|t| if inside(t) { *t } else { stand_in }).collect();
         let at = |moves: &[(usize, f64)]| self.values(point, moves, &asked);
         let centre = at(&[])?;
-        let steps = (0..point.len())
+        let steps = (0..self.width)
             .map(|i| self.step(point, i, &asked, &centre))
             .collect::<Result<Vec<_>>>()?;
-        for (i, j) in pairs(point.len()) {
+        for (i, j) in pairs(self.width) {
             let (h, k, row) = (steps[i], steps[j], out.hessian_row(i, j));
             let [a, b, c, d] = match i == j {
                 true => [-2.0, -1.0, 1.0, 2.0].map(|m| at(&[(i, m * h)])),

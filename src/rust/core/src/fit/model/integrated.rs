@@ -3,7 +3,7 @@
 //! The curve is integrated together with its derivatives, so these are exact too. One set of
 //! polynomial panels serves every observation.
 
-use super::{Curve, LogCurves, Model};
+use super::{At, Curve, LogCurves, Model, Point};
 use crate::Result;
 use crate::fit::jets::{Jets, pairs};
 use crate::numeric::axis::Axis;
@@ -23,6 +23,8 @@ pub enum Integrand {
 pub struct Integrated<'a> {
     integrand: Integrand,
     curve: Box<dyn Curve + 'a>,
+    /// The number of slots. Covariates may follow them in a point.
+    width: usize,
     axis: Axis,
     landmarks: Vec<f64>,
     /// The integrand is divided by e^shift.
@@ -44,12 +46,14 @@ impl<'a> Integrated<'a> {
     pub(super) fn new(
         integrand: Integrand,
         curve: Box<dyn Curve + 'a>,
+        width: usize,
         (lower, upper): (f64, f64),
         landmarks: Vec<f64>,
     ) -> Self {
         Self {
             integrand,
             curve,
+            width,
             axis: Axis { lower, upper, centre: 0.0, unit: 1.0 },
             landmarks,
             shift: 0.0,
@@ -68,6 +72,8 @@ impl<'a> Integrated<'a> {
     fn integrate(&mut self, point: &[f64], times: impl Iterator<Item = f64>) -> Result<bool> {
         let (first, last) = (times.filter(|&t| self.axis.holds(t)))
             .fold((f64::NAN, f64::NAN), |(first, last), t| (t.min(first), t.max(last)));
+        let any = self.axis.time(0.0).0;
+        let (first, last) = if first.is_nan() { (any, any) } else { (first, last) };
         self.axis.centre = first.midpoint(last);
         self.axis.unit = if last > first { last - first } else { first.abs().max(1.0) };
         let (from, to) = (self.axis.position(first), self.axis.position(last));
@@ -122,7 +128,11 @@ impl<'a> Integrated<'a> {
 
     fn height_at(&mut self, point: &[f64], y: f64) -> Result<f64> {
         let (time, slope) = self.axis.time(y);
-        self.curve.evaluate(point, &[time], &mut self.at_nodes)?;
+        self.curve.evaluate(
+            Point::same(point),
+            At { times: &[time], rows: &[] },
+            &mut self.at_nodes,
+        )?;
         Ok(exp(self.at_nodes.row(0)[0] - self.shift) * slope)
     }
 
@@ -135,7 +145,8 @@ impl<'a> Integrated<'a> {
             // Nodes stay clear of the ends, where a landmark may have put a jump.
             let margin = 1e-11 * (to - from);
             let nodes = inner_points(from + margin, to - margin).map(|y| self.axis.time(y));
-            self.curve.evaluate(point, &nodes.map(|node| node.0), &mut self.at_nodes)?;
+            let at = At { times: &nodes.map(|node| node.0), rows: &[] };
+            self.curve.evaluate(Point::same(point), at, &mut self.at_nodes)?;
             let logs = self.at_nodes.row(0);
             let heights: [f64; POINTS] =
                 std::array::from_fn(|i| exp(logs[i] - self.shift) * nodes[i].1);
@@ -232,14 +243,15 @@ fn take_log(jets: &mut Jets, column: usize) {
 impl Model for Integrated<'_> {
     fn evaluate(
         &mut self,
-        point: &[f64],
-        density_at: &[f64],
-        survival_at: &[f64],
+        point: Point,
+        density: At,
+        survival: At,
         out: &mut LogCurves,
     ) -> Result<()> {
-        self.curve.evaluate(point, density_at, &mut out.density)?;
+        let (density_at, survival_at) = (density.times, survival.times);
+        self.curve.evaluate(point, density, &mut out.density)?;
         if self.integrand == Integrand::Density {
-            self.curve.evaluate(point, survival_at, &mut out.survival)?;
+            self.curve.evaluate(point, survival, &mut out.survival)?;
             let logs = out
                 .density
                 .row(0)
@@ -247,10 +259,10 @@ impl Model for Integrated<'_> {
                 .zip(density_at)
                 .chain(out.survival.row(0).iter().zip(survival_at));
             let inside = logs.filter(|(log, t)| self.axis.holds(**t) && log.is_finite());
-            self.shift = inside.map(|(log, _)| *log).fold(f64::NEG_INFINITY, f64::max);
+            self.shift = inside.map(|(log, _)| *log).reduce(f64::max).unwrap_or(0.0);
         }
-        out.survival.shape(point.len(), survival_at.len());
-        if !self.integrate(point, density_at.iter().chain(survival_at).copied())? {
+        out.survival.shape(self.width, survival_at.len());
+        if !self.integrate(point.shared, density_at.iter().chain(survival_at).copied())? {
             out.density.cells_mut().fill(f64::NAN);
             out.survival.cells_mut().fill(f64::NAN);
             return Ok(());
@@ -259,7 +271,7 @@ impl Model for Integrated<'_> {
         self.sum_pieces(rows);
         if self.integrand == Integrand::Hazard {
             let mut at_events = std::mem::take(&mut self.total);
-            at_events.shape(point.len(), density_at.len());
+            at_events.shape(self.width, density_at.len());
             density_at
                 .iter()
                 .enumerate()
@@ -267,7 +279,7 @@ impl Model for Integrated<'_> {
             out.density.add(&at_events, 0);
             self.total = at_events;
         } else {
-            self.total.shape(point.len(), 1);
+            self.total.shape(self.width, 1);
             self.total.cells_mut().copy_from_slice(&self.above[..rows]);
             take_log(&mut self.total, 0);
             for row in 0..rows {

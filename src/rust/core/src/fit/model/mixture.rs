@@ -1,20 +1,15 @@
 //! The model of a finite mixture.
 
-use super::{Compiled, Curve, LogCurves, Model, build, parameters};
+use super::closed::{Compiled, slot_terms};
+use super::{At, Curve, LogCurves, Model, Part, Point, build_each};
 use crate::Result;
 use crate::fit::jets::Jets;
+use crate::fit::layout::Shape;
 use crate::formula::{Expr, Graph, Unary};
-use crate::law::form::Form;
-use std::ops::Range;
-
-struct Component<'a> {
-    model: Box<dyn Model + 'a>,
-    coordinates: Range<usize>,
-    log_weight: Compiled,
-}
 
 pub struct Mixed<'a> {
-    components: Vec<Component<'a>>,
+    components: Vec<Part<'a>>,
+    log_weights: Vec<Compiled<'a>>,
     curves: LogCurves,
     term: Jets,
 }
@@ -22,54 +17,39 @@ pub struct Mixed<'a> {
 impl<'a> Mixed<'a> {
     /// Each weight but the last has its own logit. The last is what remains, and where nothing
     /// does, the likelihood is NaN.
-    pub fn new(forms: &[Form<'a>]) -> Result<Self> {
-        let sizes: Vec<usize> = forms.iter().map(|form| parameters(form).len()).collect();
-        let first_weight: usize = sizes.iter().sum();
+    pub fn new(parts: &[Shape<'a>], varying: &[bool]) -> Result<Self> {
         let graph = Graph::default();
-        let inputs: Vec<Expr> =
-            (0..first_weight + forms.len() - 1).map(|i| graph.parameter(i, false)).collect();
-        let mut weights: Vec<Expr> =
-            inputs[first_weight..].iter().map(|x| x.unary(Unary::Logistic)).collect();
+        let slots = slot_terms(&graph, varying);
+        let logits = &slots[slots.len() + 1 - parts.len()..];
+        let mut weights: Vec<Expr> = logits.iter().map(|x| x.unary(Unary::Logistic)).collect();
         weights.push(weights.iter().fold(graph.constant(1.0), |rest, &weight| rest - weight));
-        let mut components = Vec::new();
-        let mut start = 0;
-        for ((form, size), weight) in forms.iter().zip(sizes).zip(weights) {
-            let log_weight = Compiled::new(weight.ln(), &inputs);
-            components.push(Component {
-                model: build(form)?,
-                coordinates: start..start + size,
-                log_weight,
-            });
-            start += size;
-        }
-        Ok(Self { components, curves: LogCurves::default(), term: Jets::default() })
+        Ok(Self {
+            components: build_each(parts, varying)?,
+            log_weights: weights.iter().map(|x| Compiled::new(x.ln(), &slots, &[])).collect(),
+            curves: LogCurves::default(),
+            term: Jets::default(),
+        })
     }
 }
 
 impl Model for Mixed<'_> {
     fn evaluate(
         &mut self,
-        point: &[f64],
-        density_at: &[f64],
-        survival_at: &[f64],
+        point: Point,
+        density: At,
+        survival: At,
         out: &mut LogCurves,
     ) -> Result<()> {
-        for (index, Component { model, coordinates, log_weight }) in
-            self.components.iter_mut().enumerate()
-        {
-            model.evaluate(
-                &point[coordinates.clone()],
-                density_at,
-                survival_at,
-                &mut self.curves,
-            )?;
-            for (times, own, total) in [
-                (density_at, &self.curves.density, &mut out.density),
-                (survival_at, &self.curves.survival, &mut out.survival),
+        let components = self.components.iter_mut().zip(&mut self.log_weights);
+        for (index, ((model, slots), log_weight)) in components.enumerate() {
+            model.evaluate(point.part(slots.clone()), density, survival, &mut self.curves)?;
+            for (at, own, total) in [
+                (density, &self.curves.density, &mut out.density),
+                (survival, &self.curves.survival, &mut out.survival),
             ] {
                 let term = if index == 0 { &mut *total } else { &mut self.term };
-                log_weight.evaluate(point, times, term)?;
-                term.add(own, coordinates.start);
+                log_weight.evaluate(point, at, term)?;
+                term.add(own, slots.start);
                 if index > 0 {
                     total.log_combine(&mut self.term, false);
                 }

@@ -1,17 +1,50 @@
-//! Models: ln f and ln S with their derivatives, built from a law's [`Form`].
+//! Models: ln f and ln S with their derivatives in the slots, built from a [`Shape`].
 
+mod arms;
+mod closed;
 mod differenced;
+mod family;
+mod individual;
 mod integrated;
 mod mixture;
 mod transformed;
 
 use super::jets::Jets;
+use super::layout::Shape;
 use crate::Result;
-use crate::formula::{Expr, Graph, Program, Registers};
-use crate::law::form::{Curves, Form, Link, Parameter, Parametric};
-use crate::law::table::Kind;
-use differenced::{Differenced, Quantity};
-use integrated::{Integrand, Integrated};
+use std::ops::Range;
+use transformed::Transformed;
+
+/// The coordinates of a model's slots.
+#[derive(Debug, Clone, Copy)]
+pub struct Point<'a> {
+    pub shared: &'a [f64],
+    /// For a slot that varies, its value for each subject at hand.
+    pub own: &'a [Vec<f64>],
+    /// The kind of each of those subjects.
+    pub kinds: &'a [u32],
+}
+
+impl<'a> Point<'a> {
+    fn same(shared: &'a [f64]) -> Self {
+        Self { shared, own: &[], kinds: &[] }
+    }
+
+    fn part(self, slots: Range<usize>) -> Self {
+        Self { shared: &self.shared[slots.clone()], own: &self.own[slots], ..self }
+    }
+
+    fn value(&self, slot: usize, row: u32) -> f64 {
+        self.own[slot].get(row as usize).copied().unwrap_or(self.shared[slot])
+    }
+}
+
+/// Times, and the place of each one's subject in a [`Point`]. Without subjects, `rows` is empty.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct At<'a> {
+    pub times: &'a [f64],
+    pub rows: &'a [u32],
+}
 
 #[derive(Debug, Default)]
 pub struct LogCurves {
@@ -20,154 +53,71 @@ pub struct LogCurves {
 }
 
 pub trait Model {
-    /// ln f at `density_at` and ln S at `survival_at`, at a point in the optimiser's coordinates.
+    /// ln f at `density` and ln S at `survival`.
     fn evaluate(
         &mut self,
-        point: &[f64],
-        density_at: &[f64],
-        survival_at: &[f64],
+        point: Point,
+        density: At,
+        survival: At,
         out: &mut LogCurves,
     ) -> Result<()>;
 }
 
-/// One function of time and the parameters.
+/// One function of time and the slots.
 trait Curve {
-    fn evaluate(&mut self, point: &[f64], times: &[f64], out: &mut Jets) -> Result<()>;
+    fn evaluate(&mut self, point: Point, at: At, out: &mut Jets) -> Result<()>;
 }
 
-/// A curve with exact derivatives.
-struct Compiled {
-    program: Program,
-    registers: Registers,
-    dimension: usize,
-}
-
-impl Compiled {
-    fn new(term: Expr, inputs: &[Expr]) -> Self {
-        let program = Program::compile(&term.with_derivatives(inputs));
-        Self { program, registers: Registers::default(), dimension: inputs.len() }
-    }
-}
-
-impl Curve for Compiled {
-    fn evaluate(&mut self, point: &[f64], times: &[f64], out: &mut Jets) -> Result<()> {
-        out.shape(self.dimension, times.len());
-        if !times.is_empty() {
-            self.program.run(point, times, out.cells_mut(), &mut self.registers);
+/// `varying` says of each slot whether it differs between subjects.
+pub fn build<'a>(shape: &Shape<'a>, varying: &[bool]) -> Result<Box<dyn Model + 'a>> {
+    let last = varying.len().saturating_sub(1);
+    let wrapped = |inner: &Shape<'a>| build(inner, &varying[..last]);
+    Ok(match shape {
+        Shape::Family(member) => family::build(*member, varying)?,
+        Shape::Cure(inner, cure) => {
+            Box::new(Transformed::cure(wrapped(inner)?, cure.kappa, varying[last]))
         }
-        Ok(())
-    }
-}
-
-/// A family whose ln f and ln S can both be evaluated.
-struct Closed<'a> {
-    density: Box<dyn Curve + 'a>,
-    survival: Box<dyn Curve + 'a>,
-    domain: (f64, f64),
-}
-
-impl Model for Closed<'_> {
-    fn evaluate(
-        &mut self,
-        point: &[f64],
-        density_at: &[f64],
-        survival_at: &[f64],
-        out: &mut LogCurves,
-    ) -> Result<()> {
-        self.density.evaluate(point, density_at, &mut out.density)?;
-        self.survival.evaluate(point, survival_at, &mut out.survival)?;
-        out.settle_outside(self.domain, density_at, survival_at);
-        Ok(())
-    }
-}
-
-impl LogCurves {
-    /// Overwrites the columns whose times lie where the family says nothing.
-    fn settle_outside(
-        &mut self,
-        (lower, upper): (f64, f64),
-        density_at: &[f64],
-        survival_at: &[f64],
-    ) {
-        let all_inside =
-            |times: &[f64]| times.iter().fold(true, |all, &t| all & (lower < t) & (t < upper));
-        if all_inside(density_at) && all_inside(survival_at) {
-            return;
+        Shape::GammaFrailty(inner) => {
+            Box::new(Transformed::gamma_frailty(wrapped(inner)?, varying[last]))
         }
-        for (column, _) in density_at.iter().enumerate().filter(|&(_, &t)| t < lower || t > upper) {
-            self.density.set_constant(column, f64::NEG_INFINITY);
-        }
-        for (column, &t) in survival_at.iter().enumerate() {
-            // At infinity a finite ln S is that of a share that never fails.
-            let plateau = || upper == f64::INFINITY && self.survival.row(0)[column].is_finite();
-            if t <= lower || (t >= upper && !plateau()) {
-                self.survival
-                    .set_constant(column, if t <= lower { 0.0 } else { f64::NEG_INFINITY });
-            }
-        }
-    }
-}
-
-/// The parameters of `form`: those of its inner laws, then its own.
-pub fn parameters(form: &Form) -> Vec<Parameter> {
-    let share = |value: f64| Parameter::new(value, Link::Between(0.0, 1.0));
-    match form {
-        Form::Family(family) => family.parameters(),
-        Form::Cure(inner, cure) => {
-            let p = Parameter { may_vanish: cure.kappa < 0.0, ..share(cure.p) };
-            [parameters(inner), vec![p]].concat()
-        }
-        Form::GammaFrailty(inner, variance) => {
-            [parameters(inner), vec![Parameter::positive(*variance).or_zero()]].concat()
-        }
-        Form::Mixture(components, mixture) => {
-            let weights = mixture.weights[..components.len() - 1].iter().copied().map(share);
-            components.iter().flat_map(parameters).chain(weights).collect()
-        }
-    }
-}
-
-pub fn build<'a>(form: &Form<'a>) -> Result<Box<dyn Model + 'a>> {
-    Ok(match form {
-        Form::Family(family) => return build_family(*family),
-        Form::Cure(inner, cure) => {
-            Box::new(transformed::Transformed::cure(build(inner)?, cure.kappa))
-        }
-        Form::GammaFrailty(inner, _) => {
-            Box::new(transformed::Transformed::gamma_frailty(build(inner)?))
-        }
-        Form::Mixture(components, _) => Box::new(mixture::Mixed::new(components)?),
+        Shape::Effect(inner, effect) => match family::with_effect(inner, *effect, varying)? {
+            Some(model) => model,
+            None => Box::new(Transformed::effect(wrapped(inner)?, *effect)),
+        },
+        Shape::Mixture(parts, _) => Box::new(mixture::Mixed::new(parts, varying)?),
+        Shape::Arms(parts, groups) => Box::new(arms::ByArm::new(parts, groups, varying)?),
     })
 }
 
-fn build_family<'a>(family: &'a dyn Parametric) -> Result<Box<dyn Model + 'a>> {
-    let (graph, domain) = (Graph::default(), family.domain());
-    let links: Vec<Link> = family.parameters().iter().map(|parameter| parameter.link).collect();
-    let inputs: Vec<Expr> = (0..links.len()).map(|i| graph.parameter(i, false)).collect();
-    let values: Vec<Expr> =
-        links.iter().zip(&inputs).map(|(link, &input)| link.term(input)).collect();
-    let compiled = |term| -> Box<dyn Curve> { Box::new(Compiled::new(term, &inputs)) };
-    let closed = |density, survival| -> Box<dyn Model + 'a> {
-        Box::new(Closed { density, survival, domain })
+/// The model of each of `parts`, and its slots.
+fn build_each<'a>(parts: &[Shape<'a>], varying: &[bool]) -> Result<Vec<Part<'a>>> {
+    let part = |(shape, slots): (&Shape<'a>, Range<usize>)| {
+        Ok((build(shape, &varying[slots.clone()])?, slots))
     };
-    let integrated = |integrand, curve| -> Box<dyn Model + 'a> {
-        Box::new(Integrated::new(integrand, curve, domain, family.landmarks()))
-    };
-    Ok(match family.curves(graph.variable(domain.0 >= 0.0), &values)? {
-        Curves::Closed { log_density, log_survival } => {
-            closed(compiled(log_density), compiled(log_survival))
-        }
-        Curves::LogHazard(term) => integrated(Integrand::Hazard, compiled(term)),
-        Curves::LogDensity(term) => integrated(Integrand::Density, compiled(term)),
-        Curves::Opaque(kind, function) => {
-            let curve = |quantity| -> Box<dyn Curve + 'a> {
-                Box::new(Differenced { function, kind, quantity, links: links.clone(), domain })
-            };
-            match kind {
-                Kind::Hazard => integrated(Integrand::Hazard, curve(Quantity::Itself)),
-                Kind::Density => integrated(Integrand::Density, curve(Quantity::Itself)),
-                _ => closed(curve(Quantity::Density), curve(Quantity::Survival)),
-            }
-        }
-    })
+    parts.iter().zip(Shape::spans(parts)).map(part).collect()
+}
+
+type Part<'a> = (Box<dyn Model + 'a>, Range<usize>);
+
+/// Some of the times that a model was asked about.
+#[derive(Default)]
+struct Selection {
+    times: Vec<f64>,
+    rows: Vec<u32>,
+    columns: Vec<usize>,
+}
+
+impl Selection {
+    fn choose(&mut self, all: At, columns: impl Iterator<Item = usize>) {
+        self.columns.clear();
+        self.columns.extend(columns);
+        self.times.clear();
+        self.times.extend(self.columns.iter().map(|&column| all.times[column]));
+        self.rows.clear();
+        self.rows.extend(self.columns.iter().map(|&column| all.rows[column]));
+    }
+
+    fn at(&self) -> At<'_> {
+        At { times: &self.times, rows: &self.rows }
+    }
 }

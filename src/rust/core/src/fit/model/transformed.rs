@@ -1,18 +1,21 @@
 //! Models whose ln S is a function of an inner model's ln S and of one more parameter.
 
-use super::{Compiled, Curve, LogCurves, Model};
+use super::closed::{Compiled, slot_terms};
+use super::{At, Curve, LogCurves, Model, Point};
 use crate::Result;
 use crate::fit::jets::{Jets, pairs};
 use crate::formula::{Expr, Graph, Unary};
+use crate::law::Effect;
 use crate::numeric::vector::{strong_product, vector_zip};
 
 pub struct Transformed<'a> {
     inner: Box<dyn Model + 'a>,
     /// ln S, and ln f less the inner ln f. Both are differentiated in the inner ln S and then
     /// in the new coordinate.
-    survival: Compiled,
-    density_shift: Compiled,
+    survival: Compiled<'a>,
+    density_shift: Compiled<'a>,
     times: Vec<f64>,
+    rows: Vec<u32>,
     inner_curves: LogCurves,
     part: Jets,
     outer: Jets,
@@ -20,8 +23,8 @@ pub struct Transformed<'a> {
 
 impl<'a> Transformed<'a> {
     /// The coordinate is the logit of p.
-    pub fn cure(inner: Box<dyn Model + 'a>, kappa: f64) -> Self {
-        Self::new(inner, |log_survival, logit| {
+    pub fn cure(inner: Box<dyn Model + 'a>, kappa: f64, varies: bool) -> Self {
+        Self::new(inner, varies, |log_survival, logit| {
             let (log_p, failed) = (logit.unary(Unary::Logistic).ln(), -log_survival.expm1());
             if kappa == 0.0 {
                 return (log_p * failed, (-log_p).ln() + log_p * failed);
@@ -37,26 +40,37 @@ impl<'a> Transformed<'a> {
     }
 
     /// The coordinate is the log of the variance.
-    pub fn gamma_frailty(inner: Box<dyn Model + 'a>) -> Self {
-        Self::new(inner, |log_survival, log_variance| {
+    pub fn gamma_frailty(inner: Box<dyn Model + 'a>, varies: bool) -> Self {
+        Self::new(inner, varies, |log_survival, log_variance| {
             let growth = (1.0 - log_variance.exp() * log_survival).ln();
             let outer = -growth * (-log_variance).exp();
             (outer, outer - growth - log_survival)
         })
     }
 
+    /// The coordinate is the linear predictor.
+    pub fn effect(inner: Box<dyn Model + 'a>, effect: Effect) -> Self {
+        let varies = true;
+        Self::new(inner, varies, |log_survival, eta| {
+            let (outer, log_ratio) = effect_terms(effect, log_survival, eta);
+            (outer, log_ratio + outer - log_survival)
+        })
+    }
+
     fn new(
         inner: Box<dyn Model + 'a>,
+        varies: bool,
         terms: impl for<'g> Fn(Expr<'g>, Expr<'g>) -> (Expr<'g>, Expr<'g>),
     ) -> Self {
         let graph = Graph::default();
-        let inputs = [graph.variable(false), graph.parameter(0, false)];
+        let inputs = [graph.variable(false), slot_terms(&graph, &[varies])[0]];
         let (survival, density_shift) = terms(inputs[0], inputs[1]);
         Self {
             inner,
-            survival: Compiled::new(survival, &inputs),
-            density_shift: Compiled::new(density_shift, &inputs),
+            survival: Compiled::new(survival, &inputs, &[]),
+            density_shift: Compiled::new(density_shift, &inputs, &[]),
             times: Vec::new(),
+            rows: Vec::new(),
             inner_curves: LogCurves::default(),
             part: Jets::default(),
             outer: Jets::default(),
@@ -64,24 +78,45 @@ impl<'a> Transformed<'a> {
     }
 }
 
+/// ln S under an effect η on the hazard or the odds, and the log of the hazard ratio.
+pub fn effect_terms<'g>(
+    effect: Effect,
+    log_survival: Expr<'g>,
+    eta: Expr<'g>,
+) -> (Expr<'g>, Expr<'g>) {
+    if effect != Effect::Odds {
+        return (eta.exp() * log_survival, eta);
+    }
+    // 1/S is 1 + e^η (1/S₀ − 1), and h/h₀ is e^η S/S₀. The first form keeps the digits of a
+    // small H₀, and the second cannot overflow.
+    let near = -(eta.exp() * (-log_survival).expm1()).unary(Unary::Log1p);
+    let far = -(eta + (-log_survival.expm1()).ln() - log_survival).unary(Unary::Log1pExp);
+    let outer = log_survival.less_than(-1.0).select(far, near);
+    (outer, eta + outer - log_survival)
+}
+
 impl Model for Transformed<'_> {
     fn evaluate(
         &mut self,
-        point: &[f64],
-        density_at: &[f64],
-        survival_at: &[f64],
+        point: Point,
+        density: At,
+        survival: At,
         out: &mut LogCurves,
     ) -> Result<()> {
-        let (inner_point, own) = point.split_at(point.len() - 1);
+        let (last, events) = (point.shared.len() - 1, density.times.len());
         self.times.clear();
-        self.times.extend(density_at.iter().chain(survival_at));
-        self.inner.evaluate(inner_point, density_at, &self.times, &mut self.inner_curves)?;
-        for (map, columns, target) in [
-            (&mut self.density_shift, 0..density_at.len(), &mut out.density),
-            (&mut self.survival, density_at.len()..self.times.len(), &mut out.survival),
+        self.times.extend(density.times.iter().chain(survival.times));
+        self.rows.clear();
+        self.rows.extend(density.rows.iter().chain(survival.rows));
+        let all = At { times: &self.times, rows: &self.rows };
+        self.inner.evaluate(point.part(0..last), density, all, &mut self.inner_curves)?;
+        for (map, columns, rows, target) in [
+            (&mut self.density_shift, 0..events, density.rows, &mut out.density),
+            (&mut self.survival, events..self.times.len(), survival.rows, &mut out.survival),
         ] {
             self.part.copy_columns(&self.inner_curves.survival, columns);
-            map.evaluate(own, self.part.row(0), &mut self.outer)?;
+            let at = At { times: self.part.row(0), rows };
+            map.evaluate(point.part(last..last + 1), at, &mut self.outer)?;
             chain(&self.outer, &self.part, target);
         }
         out.density.add(&self.inner_curves.density, 0);

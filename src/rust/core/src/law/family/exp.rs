@@ -32,8 +32,8 @@ impl Law for Exponential {
         vector_map!(cumhazes, |h| h / rate);
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 

@@ -56,8 +56,8 @@ impl Law for Gamma {
         Ok(())
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 

@@ -89,8 +89,8 @@ impl Law for GeneralisedGamma {
         Ok(())
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 

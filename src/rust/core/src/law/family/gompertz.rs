@@ -50,8 +50,8 @@ impl Law for Gompertz {
         vector_map!(cumhazes, |h| inverse(h, shape, rate));
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 
@@ -66,7 +66,7 @@ impl Parametric for Gompertz {
         let series = 1.0 + z * z.polynomial(&EXP_REMAINDER_SERIES[..7]);
         let exposure = (z * z).less_than(1e-3).select(t * series, z.expm1() / parameters[0]);
         let log_survival = -(rate * exposure);
-        Ok(Curves::Closed { log_density: rate.ln() + z + log_survival, log_survival })
+        Ok(Curves::from_log_hazard(rate.ln() + z, log_survival))
     }
 
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {

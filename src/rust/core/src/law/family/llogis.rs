@@ -47,8 +47,8 @@ impl Law for LogLogistic {
         vector_map!(cumhazes, |y| scale * exp(y));
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 
@@ -61,8 +61,7 @@ impl Parametric for LogLogistic {
         let (shape, scale) = (parameters[0], parameters[1]);
         let log_odds = shape * (t.ln() - scale.ln());
         let log_survival = -(1.0 + log_odds.exp()).ln();
-        let log_density = shape.ln() - t.ln() + log_odds + 2.0 * log_survival;
-        Ok(Curves::Closed { log_density, log_survival })
+        Ok(Curves::from_log_hazard(shape.ln() - t.ln() + log_odds + log_survival, log_survival))
     }
 
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {

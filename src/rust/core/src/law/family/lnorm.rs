@@ -62,8 +62,8 @@ impl Law for Lognormal {
         Ok(())
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 
@@ -75,10 +75,7 @@ impl Parametric for Lognormal {
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
         let (meanlog, log_sd) = (parameters[0], parameters[1].ln());
         let z = (t.ln() - meanlog) * (-log_sd).exp();
-        Ok(Curves::Closed {
-            log_density: z.log_dnorm() - log_sd - t.ln(),
-            log_survival: (-z).unary(Unary::LogPnorm),
-        })
+        Ok(Curves::from_log_density(z.log_dnorm() - log_sd - t.ln(), (-z).unary(Unary::LogPnorm)))
     }
 
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {

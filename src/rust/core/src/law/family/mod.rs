@@ -48,7 +48,7 @@ mod prelude {
     pub use super::declare::{Declared, Family, POSITIVE, Range, Scaling, Values};
     pub use crate::Result;
     pub use crate::formula::Expr;
-    pub use crate::law::form::{Curves, Form, Parameter, Parametric, Pilot};
+    pub use crate::law::form::{Curves, Parameter, Parametric, Pilot};
     pub use crate::law::{Effect, Law};
     pub(crate) use crate::numeric::vector::{exp, ln, vector_map, vector_zip};
     pub use std::sync::Arc;

@@ -45,8 +45,8 @@ impl Law for Pareto {
         (self.xmin, f64::INFINITY)
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 
@@ -57,8 +57,7 @@ impl Parametric for Pareto {
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, alpha: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
         let log_survival = -((alpha[0] - 1.0) * (t.ln() - ln(self.xmin)));
-        let log_density = (alpha[0] - 1.0).ln() - t.ln() + log_survival;
-        Ok(Curves::Closed { log_density, log_survival })
+        Ok(Curves::from_log_hazard((alpha[0] - 1.0).ln() - t.ln(), log_survival))
     }
 
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {

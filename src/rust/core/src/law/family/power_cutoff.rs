@@ -130,8 +130,8 @@ impl Law for PowerCutoff {
         (self.xmin, f64::INFINITY)
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 

@@ -70,8 +70,8 @@ impl Law for PiecewiseExponential {
         self.starts[1..].to_vec()
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 
@@ -88,7 +88,7 @@ impl Parametric for PiecewiseExponential {
             // An event on a break belongs to the piece in which the subject was at risk.
             log_hazard = t.less_than(start.next_up()).select(log_hazard, rate.ln());
         }
-        Ok(Curves::Closed { log_density: log_hazard + log_survival, log_survival })
+        Ok(Curves::from_log_hazard(log_hazard, log_survival))
     }
 
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {

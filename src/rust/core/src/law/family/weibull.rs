@@ -1,7 +1,7 @@
 //! The Weibull law, by scale or by rate.
 
 use super::prelude::*;
-use crate::law::form::WeibullSecond;
+use crate::law::form::{Link, WeibullSecond};
 use crate::numeric::vector::{ln_normal, strong_product};
 use crate::random::{self, Stream};
 
@@ -85,15 +85,16 @@ impl Law for Weibull {
         Ok(())
     }
 
-    fn form(&self) -> Option<Form<'_>> {
-        Some(Form::Family(self))
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(self)
     }
 }
 
 impl Parametric for Weibull {
     /// The log-likelihood is concave in the shape and the log rate, so the shape is left as is.
     fn parameters(&self) -> Vec<Parameter> {
-        vec![Parameter::free(self.shape), Parameter::positive(self.scale * self.rate)]
+        let shape = Parameter { link: Link::Identity, ..Parameter::positive(self.shape) };
+        vec![shape, Parameter::positive(self.scale * self.rate)]
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

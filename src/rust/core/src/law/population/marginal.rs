@@ -3,9 +3,8 @@
 use super::{Population, Subject};
 use crate::Result;
 use crate::law::conditional::{self, TraitTable, extreme_kinds};
-use crate::law::form::Form;
 use crate::law::mixture::{mixed_cumhaz, mixed_log_density};
-use crate::law::{self, FrailtyFamily, Law};
+use crate::law::{self, Law};
 use crate::numeric::cubature::Points;
 use crate::random::Stream;
 
@@ -130,17 +129,5 @@ impl Law for Population {
                 times.get(times.len() / 2).copied().unwrap_or(f64::NAN)
             }
         }
-    }
-
-    fn form(&self) -> Option<Form<'_>> {
-        let mut form = self.baseline.same().filter(|_| !self.varies())?.form()?;
-        if let Some(frailty) = &self.frailty {
-            let gamma = (frailty.family == FrailtyFamily::Gamma).then_some(frailty.variance)?;
-            form = Form::GammaFrailty(Box::new(form), gamma);
-        }
-        Some(match self.cure {
-            Some(cure) => Form::Cure(Box::new(form), cure),
-            None => form,
-        })
     }
 }

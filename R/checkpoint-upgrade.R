@@ -1,0 +1,109 @@
+# Reads a checkpoint of version 1 or 2, which holds one fit and fewer measures.
+
+old_header <- c("reps", "drawn", "share")
+old_totals <- c(
+  "count", "error", "error_spread", "square", "square_spread", "intervals", "covered", "variance"
+)
+
+# Returns `saved` as version 3 has it. Work that a corrected result has outdated is left out.
+upgrade_checkpoint <- function(saved, current, plan, path) {
+  old <- saved$state
+  check_same_design(saved$design, old_design(current$design, plan, saved$design$truth), path)
+  fresh <- c(list(seed = saved$seed), current[c("design", "surroundings", "state")])
+  if (old$merged == 0) {
+    return(fresh)
+  }
+  job <- run_job(plan, 1, 1, thread_option())
+  first <- job$parts[[1]]$results[[1]]
+  state <- add_job(fresh$state, job, plan)
+  # Of the law's parameters, a function reported those that it returned.
+  terms <- lapply(saved$design$truth, function(truth) {
+    if (plan$in_r && is.null(plan$given)) intersect(names(truth), old$terms) else names(truth)
+  })
+  truths <- lapply(seq_along(terms), function(law) current_truth(plan, law, terms[[law]], first))
+  opening <- upgrade_summary(old$opening, names(saved$design$truth[[1]]), names(state$truths[[1]][[1]]))
+  estimates <- function(summary, truth) unwrap(rs_study_measures(summary, unname(truth)))$mean
+  before <- estimates(opening, saved$design$truth[[1]][names(state$truths[[1]][[1]])])
+  now <- estimates(state$totals[[1]][[1]], state$truths[[1]][[1]])
+  same <- isTRUE(all.equal(before[!is.na(before)], now[!is.na(before)], tolerance = 1e-6))
+  if (!same) {
+    refuse_checkpoint(
+      path, "belongs to another study: a saved replicate no longer gives the same result.", untouched
+    )
+  }
+  judged_alike <- is_same(truths, unname(Map(`[`, saved$design$truth, terms)))
+  if (!judged_alike || !identical(is.na(before), is.na(now)) || isTRUE(first[["own_intervals"]])) {
+    inform(
+      "The work in \"", path, "\" was judged in a way that has been corrected (see `?migration`), ",
+      "so it is done again, with the same samples.",
+      class = "rcens_resumed"
+    )
+    return(fresh)
+  }
+  state$truths <- lapply(truths, function(truth) stats::setNames(list(truth), names(plan$fits)))
+  replace(fresh, "state", list(with_old_work(state, old, plan, saved$design$truth)))
+}
+
+# The design as versions 1 and 2 recorded it. Their `truth` was the user's where any was given.
+old_design <- function(design, plan, truths) {
+  fit <- plan$fits[[1]]
+  plain <- is.function(fit) || identical(fit[-(1:3)], method_ml()[-(1:3)]) && length(all.vars(fit$formula)) == 0
+  design$fit <- if (length(plan$fits) > 1 || !plain) {
+    "several"
+  } else if (is.function(fit)) {
+    plain_data(fit)
+  } else {
+    plain_data(stats::setNames(lapply(plan$methods, function(own) own[[1]]$law), names(plan$laws)))
+  }
+  design$truth <- Map(with_given_truth, truths, list(plan), seq_along(truths), 1)
+  design[names(design) != "alpha"]
+}
+
+current_truth <- function(plan, law, terms, first) {
+  if (!plan$in_r) {
+    return(plan$truths[[law]][[1]])
+  }
+  derived <- function_truth(terms, first[["model"]], plan$laws[[law]], study_setting(plan, law))
+  with_given_truth(derived, plan, law, 1)
+}
+
+# Measures that were not recorded are NA, and so are their totals at the end.
+upgrade_summary <- function(summary, terms, wanted) {
+  header <- stats::setNames(summary[seq_along(old_header)], old_header)
+  old <- matrix(summary[-seq_along(old_header)], length(old_totals), dimnames = list(old_totals, NULL))
+  old <- old[, match(wanted, terms), drop = FALSE]
+  old[, !wanted %in% terms] <- 0
+  unknown <- rep(NA, ncol(old))
+  totals <- rbind(
+    old[1:7, , drop = FALSE], unknown, old[c("intervals", "variance", "count"), , drop = FALSE],
+    unknown, unknown
+  )
+  unname(c(header, NA, NA, max(0, old["count", ]), totals))
+}
+
+with_old_work <- function(state, old, plan, old_truths) {
+  terms_of <- function(cell) names(old_truths[[plan$cells$law[cell]]])
+  state$merged <- old$merged
+  failed <- 0
+  for (cell in which(lengths(old$totals) > 0)) {
+    wanted <- names(state$truths[[plan$cells$law[cell]]][[1]])
+    total <- upgrade_summary(old$totals[[cell]], terms_of(cell), wanted)
+    state$totals[[cell]] <- list(total)
+    failed <- failed + total[1] - total[length(undrawn_replicate)]
+  }
+  state$kept <- lapply(old$kept, function(part) {
+    terms <- terms_of(part$cell)
+    values <- array(part$values, c(length(terms), 2, length(part$values) / length(terms) / 2))
+    estimate <- c(values[, 1, ])
+    std_error <- c(values[, 2, ])
+    reach <- wald_z(plan$level) * std_error
+    p_value <- if (plan$in_r) 2 * stats::pnorm(-abs(estimate / std_error)) else NA
+    values <- rbind(estimate, std_error, estimate - reach, estimate + reach, p_value)
+    list(cell = part$cell, values = c(values), method = 1, terms = terms)
+  })
+  said <- old$messages
+  messages <- count_messages(no_messages(), said$kind, said$message, said$count, 1, raised = TRUE)
+  failed <- failed - sum(messages$count[messages$kind == "error"])
+  reason <- "The checkpoint is from a version that did not record the reason."[failed > 0]
+  replace(state, "messages", list(count_messages(messages, "error", reason, failed, 1)))
+}

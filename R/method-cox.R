@@ -1,0 +1,35 @@
+#' Cox's proportional hazards model
+#'
+#' The terms are log hazard ratios, named as [stats::model.matrix()] names them, with Wald
+#' intervals and tests. `strata()` gives each stratum its own baseline hazard. With `cluster()` the
+#' standard errors are robust to dependence within clusters. Delayed entry is taken into account.
+#'
+#' @param formula The covariates, such as `~ arm + age + strata(site)`. See [rcens_methods].
+#' @param ties Efron's or Breslow's rule for events at one time.
+#' @param alternative The sign of the statistic that counts against the null hypothesis. Intervals
+#'   are always two-sided.
+#' @return A [method][rcens_methods].
+#' @examples
+#' d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_random(share = 0.3))
+#' rcens_analyse(d, method_cox(~arm))
+#' @export
+method_cox <- function(
+  formula, ties = c("efron", "breslow"), alternative = c("two.sided", "less", "greater")
+) {
+  new_method("cox", formula, alternative, ties = check_choice(ties, "ties", c("efron", "breslow")))
+}
+
+bind_cox <- function(method, setting) {
+  parts <- formula_parts(method$formula, setting, c("strata", "cluster"))
+  if (is.null(parts$covariates)) {
+    abort("`formula` needs a covariate, as in `~ arm`.")
+  }
+  design <- design_matrix(parts$covariates, setting$subjects)
+  check_coefficient_count(design)
+  list(
+    terms = colnames(design),
+    design = design,
+    strata = label_codes(parts$strata),
+    clusters = parts$cluster_size %||% label_codes(parts$cluster)
+  )
+}

@@ -1,0 +1,39 @@
+#' Survival at fixed times, by Kaplan and Meier
+#'
+#' The term for time 2 is `S(2)`. By group the terms are `S(2):control` and so on, and for two
+#' groups also `S(2):difference`, the second less the first, with a Wald test. Standard errors are
+#' Greenwood's, and intervals for survival are on the log scale, as in `survival::survfit()`.
+#'
+#' A time beyond a group's follow-up fails, unless its curve has reached 0.
+#'
+#' @param formula `~ 1`, or the groups, such as `~ arm`.
+#' @param times The times.
+#' @return A [method][rcens_methods].
+#' @examples
+#' d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))
+#' rcens_analyse(d, method_km(~arm, times = 1:2))
+#' @export
+method_km <- function(formula = ~1, times) {
+  times <- check_numbers(times, "times")
+  if (anyDuplicated(time_labels(times))) {
+    refuse("times", "distinct", times)
+  }
+  new_method("km", formula, "two.sided", times = times)
+}
+
+time_labels <- function(times) vapply(times, format, "", digits = 12, scientific = FALSE, decimal.mark = ".")
+
+bind_km <- function(method, setting) {
+  bind_curves(method, setting, paste0("S(", time_labels(method$times), ")"))
+}
+
+# Each of `stems` is a summary of each group's curve.
+bind_curves <- function(method, setting, stems) {
+  parts <- formula_parts(method$formula, setting)
+  if (is.null(parts$covariates)) {
+    return(list(terms = stems))
+  }
+  groups <- group_factor(parts$variables)
+  ends <- make.unique(c(levels(groups), if (nlevels(groups) == 2) "difference"))
+  list(terms = paste0(rep(stems, each = length(ends)), ":", ends), groups = factor_codes(groups))
+}

@@ -1,0 +1,109 @@
+#' Methods: how a sample is analysed
+#'
+#' A method is a plain list of class `rcens_method`, and runs in compiled code. [rcens_analyse()]
+#' applies one to a data set, and [rcens_study()] applies any number to the same simulated samples.
+#'
+#' | Method | Gives | Agrees with |
+#' |---|---|---|
+#' | [method_ml()] | A law's parameters, and estimands | `survreg()` |
+#' | [method_cox()] | Log hazard ratios | `coxph()` |
+#' | [method_logrank()] | A test, with weights and strata | `survdiff()` |
+#' | [method_km()] | Survival at fixed times | `survfit()` |
+#' | [method_rmst()] | Restricted mean survival times | `summary(survfit(), rmean =)` |
+#'
+#' Only [method_ml()] takes left-censored and interval-censored times. All take delayed entry.
+#' Times are compared exactly, as survival does with `timefix = FALSE`.
+#'
+#' @section Formulas:
+#' A formula is one-sided, such as `~ arm + age`, or has a `Surv()` on the left for data with other
+#' column names. In a study it may use the columns that subjects bring: those of the law's `data`,
+#' `arm`, and `cluster()` of the column `cluster`. A term that depends on the other rows of a sample,
+#' such as `scale(age)`, is refused there unless every sample has the same rows.
+#'
+#' @section Failures:
+#' No events, an empty group, collinear columns, a monotone likelihood, or a time beyond the
+#' follow-up is an error of class `rcens_no_estimate`. In a study it fails that method alone, for
+#' that replicate, and the reason is counted in `$messages`.
+#'
+#' @param x A method.
+#' @param ... Ignored.
+#' @return `format()` returns one line of text. `print()` returns `x`, invisibly.
+#' @examples
+#' method_logrank(~arm, gamma = 1, alternative = "less")
+#' @name rcens_methods
+#' @aliases rcens_method
+NULL
+
+new_method <- function(type, formula, alternative, ...) {
+  check_formula(formula)
+  alternative <- check_choice(alternative, "alternative", c("two.sided", "less", "greater"))
+  fields <- list(type = type, formula = formula, ..., alternative = alternative)
+  structure(fields, class = "rcens_method")
+}
+
+is_method <- function(x) inherits(x, "rcens_method") && is.list(x)
+
+check_formula <- function(formula) {
+  if (missing(formula)) {
+    refuse_missing("formula")
+  }
+  if (!inherits(formula, "formula") || !is.call(formula)) {
+    refuse("formula", "a formula such as `~ arm`", formula)
+  }
+  formula
+}
+
+method_constructor <- function(type) {
+  if (is_string(type)) {
+    switch(
+      type,
+      ml = method_ml, cox = method_cox, logrank = method_logrank, km = method_km, rmst = method_rmst
+    )
+  }
+}
+
+# A method edited by hand goes through its constructor again.
+check_method <- function(method, arg = "method") {
+  if (missing(method)) {
+    refuse_missing(arg)
+  }
+  if (!is_method(method)) {
+    refuse(arg, "a method such as `method_cox(~ arm)`", method)
+  }
+  constructor <- method_constructor(method[["type"]])
+  fields <- unclass(method)[names(method) != "type"]
+  if (identical(method[["type"]], "km") && identical(fields[["alternative"]], "two.sided")) {
+    fields$alternative <- NULL
+  }
+  known <- !is.null(constructor) && all(names(fields) %in% names(formals(constructor)))
+  if (!known || anyDuplicated(names(method))) {
+    abort("`", arg, "` is damaged: it has a field that no method of its type has.")
+  }
+  do.call(constructor, fields, quote = TRUE)
+}
+
+#' @rdname rcens_methods
+#' @export
+format.rcens_method <- function(x, ...) {
+  x <- check_method(x, "x")
+  defaults <- formals(method_constructor(x$type))
+  show <- function(name) {
+    value <- x[[name]]
+    default <- if (!name %in% c("times", "tau", "formula")) eval(defaults[[name]])
+    if (length(value) == 0 || identical(value, default[1])) {
+      return(NULL)
+    }
+    text <- if (is_law(value)) format(value) else format_code(value)
+    if (name %in% c("law", "formula")) text else paste(name, "=", text)
+  }
+  paste0(x$type, "(", paste(unlist(lapply(names(defaults), show)), collapse = ", "), ")")
+}
+
+#' @rdname rcens_methods
+#' @export
+print.rcens_method <- function(x, ...) {
+  print_wrapped("Method: ", format(x))
+  invisible(x)
+}
+
+wald_z <- function(level) stats::qnorm(0.5 + level / 2)

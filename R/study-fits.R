@@ -1,0 +1,94 @@
+# Reads a study's `fit` as a named list of methods and functions, and binds the methods to each law.
+
+study_fits <- function(fit) {
+  alone <- !is.list(fit) || is.object(fit)
+  fits <- if (alone) list(fit) else fit
+  if (length(fits) == 0) {
+    refuse("fit", "a method, a family name, a law or a function, or a list of those", fit)
+  }
+  labels <- names(fits) %||% character(length(fits))
+  unnamed <- is.na(labels) | labels == ""
+  if (anyDuplicated(labels[!unnamed])) {
+    abort("`fit` has two methods named `", labels[!unnamed][anyDuplicated(labels[!unnamed])], "`.")
+  }
+  methods <- lapply(fits, as_method)
+  label <- function(given, method) if (is_string(given)) given else if (is.list(method)) method$type else "function"
+  labels[unnamed] <- unlist(Map(label, fits, methods))[unnamed]
+  stats::setNames(methods, make.unique(labels, sep = " #"))
+}
+
+as_method <- function(fit) {
+  if (is.function(fit)) {
+    return(fit)
+  }
+  if (is_method(fit)) {
+    return(check_method(fit, "fit"))
+  }
+  if (!is.null(fit) && !is_string(fit) && !is_law(fit)) {
+    refuse("fit", "a method, a family name, a law or a function, or a list of those", fit)
+  }
+  if (!is.null(fit)) {
+    as_model(fit, "fit", list(breaks = 1))
+  }
+  method_ml(fit)
+}
+
+study_setting <- function(plan, i) {
+  law <- plan$laws[[i]]
+  size <- layer_with(law, "cluster")[["cluster"]]
+  trial <- any(vapply(plan$schemes[[i]], function(x) x$type == "trial", NA))
+  list(
+    subjects = subject_table(law),
+    law = law,
+    held = held_params(law),
+    vary = !plan$cells$in_order[1] || trial || !is.null(arm_names(law)),
+    cluster_size = if (is.numeric(size)) size
+  )
+}
+
+# Adds the compiled `methods` of each law, and the `truths` of all fits as far as they are known.
+with_methods <- function(plan) {
+  for (i in seq_along(plan$laws)) {
+    setting <- study_setting(plan, i)
+    native <- plan$fits[!plan$in_r]
+    for (name in names(native)) {
+      lapply(plan$schemes[[i]], check_method_suits, native[[name]], name)
+    }
+    methods <- lapply(native, bind_method, setting)
+    truths <- lapply(plan$fits, function(fit) numeric())
+    truths[names(methods)] <- lapply(methods, method_truth, setting$law, nrow(setting$subjects))
+    if (plan$by_name) {
+      truths[[1]] <- stats::setNames(as.double(plan$given$truth), plan$given$parameter)
+    }
+    plan$methods[[i]] <- methods
+    plan$truths[[i]] <- Map(with_given_truth, truths, list(plan), i, seq_along(truths))
+  }
+  if (!any(plan$in_r) && length(unused <- unused_truths(plan, plan$truths)) > 0) {
+    abort(unused_truth_message(unused, plan$truths))
+  }
+  plan
+}
+
+check_method_suits <- function(scheme, method, name) {
+  response <- if (has_intervals(scheme)) {
+    "Surv(lower, upper, type = \"interval2\")"
+  } else if (identical(scheme[["side"]], "left")) {
+    "Surv(time, status, type = \"left\")"
+  }
+  if (!is.null(response) && method$type != "ml") {
+    abort(
+      "`fit` has the method `", name, "`, which needs exact or right-censored times, and ",
+      "`censoring` gives others. Use `method_ml()`."
+    )
+  }
+  if (is.null(response)) {
+    response <- if (is.null(scheme[["entry"]])) "Surv(time, status)" else "Surv(entry, time, status)"
+  }
+  given <- if (length(method$formula) == 3) sub("^survival::", "", format_code(method$formula[[2]]))
+  if (!is.null(given) && given != response) {
+    abort(
+      "`fit` has the method `", name, "`, whose response is `", given, "`, but these samples are `",
+      response, "`. Leave it out, or give a function to analyse them in another way."
+    )
+  }
+}

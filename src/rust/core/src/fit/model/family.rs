@@ -1,0 +1,120 @@
+//! Builds the model of one family, by the quickest route that its curves allow.
+
+use super::closed::{Closed, Compiled, slot_terms};
+use super::differenced::{Differenced, Quantity};
+use super::individual::{Individually, Stretched};
+use super::integrated::{Integrand, Integrated};
+use super::transformed::effect_terms;
+use super::{Curve, Model};
+use crate::Result;
+use crate::fit::layout::{Member, Shape};
+use crate::formula::{Expr, Graph};
+use crate::law::Effect;
+use crate::law::form::{Curves, Link, Logs};
+use crate::law::table::Kind;
+
+fn links_of(member: Member) -> Vec<Link> {
+    member.family.parameters().iter().map(|parameter| parameter.link).collect()
+}
+
+fn curves<'a, 'g>(
+    member: Member<'a>,
+    graph: &'g Graph,
+    slots: &[Expr<'g>],
+    covariates: impl Iterator<Item = Expr<'g>>,
+) -> Result<Curves<'a, 'g>> {
+    let links = links_of(member);
+    let values = links.iter().zip(slots).map(|(link, &slot)| link.term(slot));
+    let values: Vec<Expr> = values.chain(covariates).collect();
+    let t = graph.variable(member.family.domain().0 >= 0.0);
+    if !member.stretched {
+        return member.family.curves(t, &values);
+    }
+    let eta = slots[links.len()];
+    let stretch = |term: Expr<'g>| term.substitute(t, t * (-eta).exp());
+    Ok(match member.family.curves(t, &values)? {
+        Curves::Closed(logs) => Curves::Closed(Logs {
+            density: stretch(logs.density) - eta,
+            hazard: stretch(logs.hazard) - eta,
+            survival: stretch(logs.survival),
+        }),
+        Curves::LogHazard(term) => Curves::LogHazard(stretch(term) - eta),
+        Curves::LogDensity(term) => Curves::LogDensity(stretch(term)),
+        opaque @ Curves::Opaque(..) => opaque,
+    })
+}
+
+/// The model of a family with closed curves, perhaps under an effect in one more slot.
+fn closed<'a>(
+    member: Member<'a>,
+    effect: Option<Effect>,
+    varying: &[bool],
+) -> Result<Option<Box<dyn Model + 'a>>> {
+    let graph = Graph::default();
+    let slots = slot_terms(&graph, varying);
+    let covariates = (0..member.covariates.len()).map(|i| graph.column(slots.len() + i));
+    let Curves::Closed(logs) = curves(member, &graph, &slots, covariates)? else { return Ok(None) };
+    let (density, survival) = match effect {
+        None => (logs.density, logs.survival),
+        Some(effect) => {
+            let (survival, log_ratio) = effect_terms(effect, logs.survival, slots[slots.len() - 1]);
+            (logs.hazard + log_ratio + survival, survival)
+        }
+    };
+    let compiled = |term| Box::new(Compiled::new(term, &slots, member.covariates));
+    let domain = member.family.domain();
+    Ok(Some(Box::new(Closed { density: compiled(density), survival: compiled(survival), domain })))
+}
+
+/// `None` unless `inner` is a family with closed curves. Its hazard then keeps its digits even
+/// when covariates far from 0 make the baseline's H huge.
+pub fn with_effect<'a>(
+    inner: &Shape<'a>,
+    effect: Effect,
+    varying: &[bool],
+) -> Result<Option<Box<dyn Model + 'a>>> {
+    let Shape::Family(member) = inner else { return Ok(None) };
+    closed(*member, Some(effect), varying)
+}
+
+pub fn build<'a>(member: Member<'a>, varying: &[bool]) -> Result<Box<dyn Model + 'a>> {
+    if let Some(model) = closed(member, None, varying)? {
+        return Ok(model);
+    }
+    let mut model = for_one_subject(member, varying.len())?;
+    let own = &varying[..varying.len() - usize::from(member.stretched)];
+    if own.contains(&true) || !member.covariates.is_empty() {
+        model = Box::new(Individually::new(model, member.covariates));
+    }
+    Ok(if member.stretched { Box::new(Stretched::new(model)) } else { model })
+}
+
+/// A model whose slots are shared, and are followed by the subject's covariates.
+fn for_one_subject<'a>(member: Member<'a>, width: usize) -> Result<Box<dyn Model + 'a>> {
+    let (graph, domain) = (Graph::default(), member.family.domain());
+    let slots = slot_terms(&graph, &vec![false; width]);
+    let covariates = (0..member.covariates.len()).map(|i| graph.parameter(width + i, false));
+    let compiled = |term| -> Box<dyn Curve> { Box::new(Compiled::new(term, &slots, &[])) };
+    let closed = |density, survival| -> Box<dyn Model + 'a> {
+        Box::new(Closed { density, survival, domain })
+    };
+    let integrated = |integrand, curve| -> Box<dyn Model + 'a> {
+        Box::new(Integrated::new(integrand, curve, width, domain, member.family.landmarks()))
+    };
+    Ok(match curves(member, &graph, &slots, covariates)? {
+        Curves::Closed(logs) => closed(compiled(logs.density), compiled(logs.survival)),
+        Curves::LogHazard(term) => integrated(Integrand::Hazard, compiled(term)),
+        Curves::LogDensity(term) => integrated(Integrand::Density, compiled(term)),
+        Curves::Opaque(kind, function) => {
+            let curve = |quantity| -> Box<dyn Curve + 'a> {
+                let links = links_of(member);
+                Box::new(Differenced { function, kind, quantity, links, width, domain })
+            };
+            match kind {
+                Kind::Hazard => integrated(Integrand::Hazard, curve(Quantity::Itself)),
+                Kind::Density => integrated(Integrand::Density, curve(Quantity::Itself)),
+                _ => closed(curve(Quantity::Density), curve(Quantity::Survival)),
+            }
+        }
+    })
+}

@@ -1,0 +1,129 @@
+//! Points of the Kaplan-Meier curve, and the area under it, for each group.
+
+use super::sorted::{Labels, Regrouped, Sorted};
+use super::tally::Tally;
+use super::{Analyst, EMPTY_GROUP, Inference, Method, Term};
+use crate::fit::Records;
+use crate::law::form::Link;
+use crate::numeric::lanes::{dot, sum};
+use crate::numeric::vector::vector_zip;
+use crate::{Error, Result};
+
+const TIME_TOO_LATE: &str = "One of `times` lies beyond the follow-up of a group, where its curve \
+    is unknown.";
+const TAU_TOO_LATE: &str =
+    "`tau` lies beyond the follow-up of a group, where its curve is unknown.";
+
+#[derive(Debug, Clone, Copy)]
+pub enum Summary {
+    Survival(f64),
+    RestrictedMean(f64),
+}
+
+/// Its terms are each summary of each group, and of two groups the second less the first.
+pub struct KaplanMeier {
+    pub groups: Labels,
+    pub summaries: Vec<Summary>,
+    pub inference: Inference,
+}
+
+impl KaplanMeier {
+    fn terms_of_each(&self) -> usize {
+        self.groups.count + usize::from(self.groups.count == 2)
+    }
+}
+
+impl Method for KaplanMeier {
+    fn terms(&self) -> usize {
+        self.summaries.len() * self.terms_of_each()
+    }
+
+    fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {
+        Ok(Box::new(Estimator {
+            method: self,
+            regrouped: Regrouped::default(),
+            curve: Curve::default(),
+        }))
+    }
+}
+
+struct Estimator<'a> {
+    method: &'a KaplanMeier,
+    regrouped: Regrouped,
+    curve: Curve,
+}
+
+#[derive(Default)]
+struct Curve {
+    tally: Tally,
+    survival: Vec<f64>,
+    /// Greenwood's d / (n (n − d)).
+    variances: Vec<f64>,
+    squares: Vec<f64>,
+}
+
+impl Curve {
+    fn finish(&mut self) -> Result<()> {
+        self.tally.survival(&mut self.survival)?;
+        self.variances.clone_from(&self.tally.events);
+        let at_risk = &self.tally.at_risk;
+        vector_zip!(&mut self.variances, |d, n in at_risk| if n > d { d / (n * (n - d)) } else { 0.0 });
+        Ok(())
+    }
+
+    /// `last` is the end of follow-up. Beyond it, only a curve that has reached 0 is known.
+    fn summarise(&mut self, summary: Summary, last: f64, inference: Inference) -> Result<Term> {
+        let (Summary::Survival(at) | Summary::RestrictedMean(at)) = summary;
+        let passed = self.tally.times.partition_point(|&time| time <= at);
+        let survival = self.survival[passed];
+        let known = |reason| {
+            if at <= last || survival == 0.0 { Ok(()) } else { Err(Error::NoEstimate(reason)) }
+        };
+        if let Summary::Survival(_) = summary {
+            known(TIME_TOO_LATE)?;
+            let std_error = if survival > 0.0 {
+                survival * sum(&self.variances[..passed]).sqrt()
+            } else {
+                f64::NAN
+            };
+            let term = inference.wald_on(Link::Above(0.0), survival, std_error);
+            return Ok(Term { high: if term.high > 1.0 { 1.0 } else { term.high }, ..term });
+        }
+        known(TAU_TOO_LATE)?;
+        // Each event's variance counts by the square of the area after it.
+        self.squares.resize(passed, 0.0);
+        let steps =
+            self.tally.times[..passed].iter().zip(&self.survival[1..]).zip(&mut self.squares);
+        let (mut area, mut end) = (0.0, at);
+        for ((&time, height), square) in steps.rev() {
+            area += height * (end - time.max(0.0));
+            (*square, end) = (area * area, time.max(0.0));
+        }
+        Ok(inference.wald(area + end, dot(&self.squares, &self.variances).sqrt()))
+    }
+}
+
+impl Analyst for Estimator<'_> {
+    fn analyse(
+        &mut self,
+        records: &Records,
+        sorted: &mut Sorted,
+        terms: &mut [Term],
+    ) -> Result<()> {
+        let KaplanMeier { groups, summaries, inference } = self.method;
+        let width = self.method.terms_of_each();
+        for (group, rows) in self.regrouped.split(sorted.rows(records)?, groups)?.enumerate() {
+            let last = rows.exits.last().ok_or(Error::NoEstimate(EMPTY_GROUP))?.time;
+            self.curve.tally.count(rows, |_| true)?;
+            self.curve.finish()?;
+            for (own, &summary) in terms.chunks_mut(width).zip(summaries) {
+                own[group] = self.curve.summarise(summary, last, *inference)?;
+            }
+        }
+        for own in terms.chunks_mut(width).filter(|_| groups.count == 2) {
+            let std_error = (own[0].std_error.powi(2) + own[1].std_error.powi(2)).sqrt();
+            own[2] = inference.tested(own[1].estimate - own[0].estimate, std_error);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,115 @@
+//! Maximum likelihood as a method: a model's parameters, and estimands derived from them.
+
+use super::{Analyst, Inference, Method, Sorted, Term};
+use crate::fit::{Estimand, Evaluator, Fitter, Predictor, Records, Target};
+use crate::law::form::{Form, Link};
+use crate::{Result, ensure};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Interval {
+    Wald,
+    /// Wald's, on the log scale for a positive quantity and the logit scale for a probability.
+    Log,
+    Profile,
+}
+
+/// Its terms are the parameters that are not held, then the estimands.
+pub struct MaximumLikelihood {
+    pub form: Form,
+    pub held: Vec<bool>,
+    /// One for each kind, or none.
+    pub weights: Vec<f64>,
+    pub estimands: Vec<Estimand>,
+    pub interval: Interval,
+    pub inference: Inference,
+}
+
+impl Method for MaximumLikelihood {
+    fn terms(&self) -> usize {
+        self.held.iter().filter(|held| !**held).count() + self.estimands.len()
+    }
+
+    fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {
+        let fitter = Fitter::new(&self.form, &self.held, self.weights.clone())?;
+        ensure!(
+            !fitter.reads_subjects() || self.estimands.iter().all(|x| x.quantities.is_empty()),
+            "With covariates each subject has a curve of its own, so `estimands` can use only the \
+             parameters. For one subject's curve, use `predict()` on a fit."
+        );
+        let derived = match &self.estimands[..] {
+            [] => None,
+            estimands => {
+                let predictor = Predictor::new(&self.form)?;
+                let each =
+                    estimands.iter().map(|x| Evaluator::new(x, fitter.parameters(), &predictor));
+                Some((each.collect::<Result<_>>()?, predictor))
+            }
+        };
+        Ok(Box::new(Estimator {
+            method: self,
+            fitter,
+            derived,
+            gradient: vec![0.0; self.held.len()],
+        }))
+    }
+}
+
+struct Estimator<'a> {
+    method: &'a MaximumLikelihood,
+    fitter: Fitter<'a>,
+    derived: Option<(Vec<Evaluator<'a>>, Predictor<'a>)>,
+    gradient: Vec<f64>,
+}
+
+impl MaximumLikelihood {
+    /// `target` gives the quantity's coordinate under `link`, and is used only for a profile.
+    fn term(
+        &self,
+        (estimate, std_error, range): (f64, f64, Link),
+        fitter: &mut Fitter,
+        (link, target): (Link, &mut Target),
+    ) -> Result<Term> {
+        let scale = if self.interval == Interval::Log { range } else { Link::Identity };
+        let term = self.inference.wald_on(scale, estimate, std_error);
+        if self.interval != Interval::Profile || !std_error.is_normal() {
+            return Ok(term.ordered());
+        }
+        let [low, high] = fitter.profile(target, self.inference.z)?.map(|x| link.value(x));
+        Ok(Term { low, high, ..term }.ordered())
+    }
+}
+
+impl Analyst for Estimator<'_> {
+    fn analyse(&mut self, records: &Records, _: &mut Sorted, terms: &mut [Term]) -> Result<()> {
+        let Self { method, fitter, derived, gradient } = self;
+        fitter.fit(records)?;
+        let mut terms = terms.iter_mut();
+        for (i, term) in (0..method.held.len()).filter(|&i| !method.held[i]).zip(terms.by_ref()) {
+            let (own, fit) = (fitter.parameters()[i], fitter.best());
+            let (estimate, std_error) = (fit.estimates[i], fit.standard_errors[i]);
+            let target = &mut |point: &[f64], gradient: &mut [f64]| {
+                gradient.fill(0.0);
+                gradient[i] = 1.0;
+                Ok(point[i])
+            };
+            *term = method.term((estimate, std_error, own.range), fitter, (own.link, target))?;
+            if own.is_effect {
+                *term = method.inference.with_test(*term, estimate / std_error);
+            }
+        }
+        let Some((estimands, predictor)) = derived else { return Ok(()) };
+        for (estimand, term) in estimands.iter_mut().zip(terms) {
+            let estimate = estimand.evaluate(predictor, &fitter.best().point, gradient)?;
+            let (std_error, range) = (fitter.best().standard_error(gradient), estimand.range);
+            let target = &mut |point: &[f64], gradient: &mut [f64]| {
+                let x = range.coordinate(estimand.evaluate(predictor, point, gradient)?);
+                gradient.iter_mut().for_each(|slope| *slope /= range.slope(x));
+                Ok(x)
+            };
+            // What depends only on estimates at their bounds has no error of its own.
+            let std_error = if std_error > 0.0 { std_error } else { f64::NAN };
+            *term = method.term((estimate, std_error, range), fitter, (range, target))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,44 @@
+//! Methods of analysis: each turns a sample into terms with estimates, intervals and tests.
+
+mod cox;
+mod kaplan_meier;
+mod logrank;
+mod ml;
+mod risk;
+mod sorted;
+mod tally;
+mod term;
+
+pub use cox::{Clustering, Cox, Ties};
+pub use kaplan_meier::{KaplanMeier, Summary};
+pub use logrank::LogRank;
+pub use ml::{Interval, MaximumLikelihood};
+pub use sorted::{Labels, Sorted};
+pub use term::{Alternative, Inference, Term};
+
+use crate::Result;
+use crate::fit::Records;
+
+const EMPTY_GROUP: &str = "A group has no subject, so it cannot be compared.";
+
+pub trait Method: Sync {
+    /// The number of terms.
+    fn terms(&self) -> usize;
+
+    fn analyst(&self) -> Result<Box<dyn Analyst + '_>>;
+}
+
+/// A method with the memory that it needs, so that it allocates nothing after its first samples.
+pub trait Analyst {
+    /// Fills `terms`, or fails with [`crate::Error::NoEstimate`]. `sorted` is shared by all
+    /// methods, and must be told of each new sample.
+    fn analyse(&mut self, records: &Records, sorted: &mut Sorted, terms: &mut [Term])
+    -> Result<()>;
+}
+
+/// One method on one sample.
+pub fn analyse(method: &dyn Method, records: &Records) -> Result<Vec<Term>> {
+    let mut terms = vec![Term::MISSING; method.terms()];
+    method.analyst()?.analyse(records, &mut Sorted::default(), &mut terms)?;
+    Ok(terms)
+}

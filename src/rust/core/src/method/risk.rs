@@ -1,0 +1,169 @@
+//! Sums over the risk set of each event, and the way back from events to rows.
+//!
+//! Both are running sums, so a partial likelihood costs a few passes over the rows.
+
+use super::sorted::Rows;
+use crate::Result;
+use crate::error::{reserve, resize};
+use std::ops::Range;
+
+/// Rows are numbered stratum after stratum, by time within each, and so are entries and events.
+#[derive(Default)]
+pub struct RiskSets {
+    strata: Vec<Range<usize>>,
+    /// For each event: its row, and the first row with its time.
+    pub event_rows: Vec<u32>,
+    first_rows: Vec<u32>,
+    /// Under truncation, the row of each entry, and for each event the first entry that is not
+    /// before it. One past all rows stands for none.
+    entry_rows: Vec<u32>,
+    first_late: Vec<u32>,
+    /// The events that share a time, where there are several and Efron's rule applies.
+    pub ties: Vec<Range<usize>>,
+    running: Vec<f64>,
+    row_of_index: Vec<u32>,
+}
+
+impl RiskSets {
+    /// `sample_size` counts rows that are left out too.
+    pub fn read<'a>(
+        &mut self,
+        strata: impl Iterator<Item = Rows<'a>> + Clone,
+        sample_size: usize,
+    ) -> Result<()> {
+        let n = strata.clone().map(|rows| rows.exits.len()).sum();
+        resize(&mut self.event_rows, n + 1)?;
+        resize(&mut self.first_rows, n + 1)?;
+        resize(&mut self.running, n + 1)?;
+        self.strata.clear();
+        self.ties.clear();
+        self.entry_rows.clear();
+        self.first_late.clear();
+        let (mut start, mut events) = (0, 0);
+        for rows in strata {
+            let (before, mut first, mut previous) = (events, 0, f64::NAN);
+            for (place, row) in (start as u32..).zip(rows.exits) {
+                first = if row.time == previous { first } else { place };
+                (self.event_rows[events], self.first_rows[events]) = (place, first);
+                (previous, events) = (row.time, events + usize::from(row.event > 0));
+            }
+            if !rows.entries.is_empty() {
+                self.read_entries(rows, start, before..events, (n, sample_size))?;
+            }
+            self.strata.push(start..start + rows.exits.len());
+            start += rows.exits.len();
+        }
+        self.event_rows.truncate(events);
+        self.first_rows.truncate(events);
+        Ok(())
+    }
+
+    fn read_entries(
+        &mut self,
+        rows: Rows,
+        start: usize,
+        events: Range<usize>,
+        (n, sample_size): (usize, usize),
+    ) -> Result<()> {
+        if self.entry_rows.is_empty() {
+            reserve(&mut self.entry_rows, n)?;
+            reserve(&mut self.first_late, n)?;
+            resize(&mut self.row_of_index, sample_size)?;
+        }
+        for (place, row) in (start as u32..).zip(rows.exits) {
+            self.row_of_index[row.index as usize] = place;
+        }
+        self.entry_rows
+            .extend(rows.entries.iter().map(|row| self.row_of_index[row.index as usize]));
+        let mut entered = 0;
+        for &row in &self.event_rows[events] {
+            let time = rows.exits[row as usize - start].time;
+            entered += rows.entries[entered..].iter().take_while(|entry| entry.time < time).count();
+            self.first_late
+                .push(if entered < rows.entries.len() { start + entered } else { n } as u32);
+        }
+        Ok(())
+    }
+
+    /// From now on the k-th of d tied events sees only the share 1 − k/d of them at risk.
+    pub fn use_efron(&mut self) {
+        let mut start = 0;
+        for tied in self.first_rows.chunk_by(|a, b| a == b) {
+            self.ties.extend((tied.len() > 1).then_some(start..start + tied.len()));
+            start += tied.len();
+        }
+    }
+
+    /// For each event, the sum of `value` over the rows at risk.
+    #[inline(always)]
+    pub fn sum(&mut self, value: impl Fn(usize) -> f64, out: &mut [f64]) {
+        sum_from_the_end(&self.strata, &value, &mut self.running);
+        for (total, &first) in out.iter_mut().zip(&self.first_rows) {
+            *total = self.running[first as usize];
+        }
+        if !self.entry_rows.is_empty() {
+            sum_from_the_end(
+                &self.strata,
+                |i| value(self.entry_rows[i] as usize),
+                &mut self.running,
+            );
+            for (total, &first) in out.iter_mut().zip(&self.first_late) {
+                *total -= self.running[first as usize];
+            }
+        }
+        for tie in &self.ties {
+            let tied: f64 =
+                self.event_rows[tie.clone()].iter().map(|&row| value(row as usize)).sum();
+            let step = tied / tie.len() as f64;
+            out[tie.clone()]
+                .iter_mut()
+                .zip(0..)
+                .for_each(|(total, k)| *total -= f64::from(k) * step);
+        }
+    }
+
+    /// For each row, the sum of `values` over the events at which it is at risk.
+    pub fn spread(&mut self, values: &[f64], out: &mut [f64]) {
+        sum_from_the_start(&self.strata, &self.first_rows, values, out);
+        if !self.entry_rows.is_empty() {
+            sum_from_the_start(&self.strata, &self.first_late, values, &mut self.running);
+            self.entry_rows
+                .iter()
+                .zip(&self.running)
+                .for_each(|(&row, missed)| out[row as usize] -= missed);
+        }
+        for tie in &self.ties {
+            let missed: f64 =
+                values[tie.clone()].iter().zip(0..).map(|(x, k)| f64::from(k) * x).sum();
+            let missed = missed / tie.len() as f64;
+            self.event_rows[tie.clone()].iter().for_each(|&row| out[row as usize] -= missed);
+        }
+    }
+}
+
+/// The place after the last stratum gets 0.
+#[inline(always)]
+fn sum_from_the_end(strata: &[Range<usize>], value: impl Fn(usize) -> f64, out: &mut [f64]) {
+    for stratum in strata {
+        let mut total = 0.0;
+        for (i, slot) in stratum.clone().zip(&mut out[stratum.clone()]).rev() {
+            total += value(i);
+            *slot = total;
+        }
+    }
+    out[out.len() - 1] = 0.0;
+}
+
+/// Each of `values` is added from its place on, to the end of that stratum.
+fn sum_from_the_start(strata: &[Range<usize>], places: &[u32], values: &[f64], out: &mut [f64]) {
+    out.fill(0.0);
+    for (&place, value) in places.iter().zip(values) {
+        out.get_mut(place as usize).into_iter().for_each(|slot| *slot += value);
+    }
+    for stratum in strata {
+        out[stratum.clone()].iter_mut().fold(0.0, |total, slot| {
+            *slot += total;
+            *slot
+        });
+    }
+}

@@ -1,0 +1,111 @@
+//! Reads a method that R has bound to its subjects.
+
+use super::{Object, form, formula, scalars};
+use extendr_api::prelude::*;
+use rcens_core::fit::{Estimand, Quantity};
+use rcens_core::method::{
+    Alternative, Clustering, Cox, Inference, Interval, KaplanMeier, Labels, LogRank,
+    MaximumLikelihood, Method, Summary, Ties,
+};
+use rcens_core::{Result, ensure};
+
+/// Every column of the method has `kinds` values. `z` is the half-width of a Wald interval.
+pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
+    let method = Object::new(value, "method")?;
+    let alternatives = [
+        ("two.sided", Alternative::TwoSided),
+        ("less", Alternative::Less),
+        ("greater", Alternative::Greater),
+    ];
+    let inference = Inference { z, alternative: method.choice("alternative", &alternatives)? };
+    let labels = |field: &str| labels(&method, field, kinds);
+    let power =
+        |field: &str| method.number_where(field, "0 or more", |x| x >= 0.0 && x.is_finite());
+    let summaries = |field: &str, summary: fn(f64) -> Summary| -> Result<Box<dyn Method>> {
+        let summaries = method
+            .numbers_where(field, "finite", f64::is_finite)?
+            .into_iter()
+            .map(summary)
+            .collect();
+        Ok(Box::new(KaplanMeier { groups: labels("groups")?, summaries, inference }))
+    };
+    Ok(match method.text("type")? {
+        "ml" => Box::new(maximum_likelihood(&method, kinds, inference)?),
+        "cox" => Box::new(Cox {
+            columns: method.matrix("design", kinds)?,
+            strata: labels("strata")?,
+            clusters: clustering(&method, kinds)?,
+            ties: method.choice("ties", &[("efron", Ties::Efron), ("breslow", Ties::Breslow)])?,
+            inference,
+        }),
+        "logrank" => Box::new(LogRank {
+            groups: labels("groups")?,
+            strata: labels("strata")?,
+            rho: power("rho")?,
+            gamma: power("gamma")?,
+            inference,
+        }),
+        "km" => summaries("times", Summary::Survival)?,
+        "rmst" => summaries("tau", Summary::RestrictedMean)?,
+        _ => return Err(method.damaged("type", "that of a method")),
+    })
+}
+
+/// From a list of `codes` and their `count`. Without one, all kinds have the same label.
+fn labels(method: &Object, field: &str, kinds: usize) -> Result<Labels> {
+    if method.find(field).is_none() {
+        return Ok(Labels { of_kind: Vec::new(), count: 1 });
+    }
+    let factor = method.object(field)?;
+    let count = factor.count("count", 1.0)?;
+    let of_kind = factor.labels("codes", count)?;
+    ensure!(of_kind.len() == kinds, "{}", method.damaged(field, "as long as the data"));
+    Ok(Labels { of_kind, count })
+}
+
+fn clustering(method: &Object, kinds: usize) -> Result<Option<Clustering>> {
+    Ok(match method.find("clusters") {
+        None => None,
+        Some(list) if list.is_list() => {
+            Some(Clustering::OfKind(labels(method, "clusters", kinds)?))
+        }
+        Some(_) => Some(Clustering::OfSize(method.count("clusters", 1.0)?)),
+    })
+}
+
+fn maximum_likelihood(
+    method: &Object,
+    kinds: usize,
+    inference: Inference,
+) -> Result<MaximumLikelihood> {
+    let intervals =
+        [("wald", Interval::Wald), ("log", Interval::Log), ("profile", Interval::Profile)];
+    Ok(MaximumLikelihood {
+        form: form(method.get("law")?, "law", kinds)?,
+        held: method.numbers("held")?.iter().map(|&held| held != 0.0).collect(),
+        weights: method.optional_numbers("weights")?.into_owned(),
+        estimands: estimands(method)?,
+        interval: method.choice("interval", &intervals)?,
+        inference,
+    })
+}
+
+/// Each has `code`, its `constants`, the names of its `inputs`, and `quantities`: where each of
+/// those is taken, under the name of its kind.
+pub fn estimands(method: &Object) -> Result<Vec<Estimand>> {
+    let read = |own: &Object| {
+        let inputs = own.get("inputs")?.as_str_vector().unwrap_or_default();
+        let quantities =
+            scalars(own.find("quantities")).into_iter().map(|(name, at)| Quantity::named(name, at));
+        Ok(Estimand {
+            syntax: formula::syntax(
+                own.get("code")?,
+                None,
+                &inputs,
+                &scalars(own.find("constants")),
+            )?,
+            quantities: quantities.collect::<Result<_>>()?,
+        })
+    };
+    method.objects("estimands")?.iter().map(read).collect()
+}

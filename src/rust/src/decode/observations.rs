@@ -1,0 +1,37 @@
+//! Reads a data set that R has checked.
+
+use super::Object;
+use rcens_core::censor::{Layout, Side};
+use rcens_core::error::collect;
+use rcens_core::fit::Records;
+use rcens_core::{Result, ensure};
+use std::borrow::Cow;
+
+/// Events in (lower, upper], or at that time where the two are equal.
+pub struct Observations<'a> {
+    lower: Cow<'a, [f64]>,
+    upper: Cow<'a, [f64]>,
+    entry: Cow<'a, [f64]>,
+    status: Vec<i32>,
+    layout: Layout,
+}
+
+impl<'a> Observations<'a> {
+    pub fn read(x: &'a Object) -> Result<Self> {
+        let (lower, upper) = (x.numbers("lower")?, x.numbers("upper")?);
+        let entry = x.optional_numbers("entry")?;
+        let ends = || lower.iter().zip(upper.iter());
+        let whole = upper.len() == lower.len() && (entry.is_empty() || entry.len() == lower.len());
+        ensure!(whole && ends().all(|(a, b)| a <= b), "{}", x.damaged("observations", "whole"));
+        ensure!(lower.len() <= i32::MAX as usize, "`x` has more than 2^31 - 1 rows.");
+        let status = collect(upper.iter().map(|upper| i32::from(upper.is_finite())))?;
+        let right = ends().all(|(a, b)| a == b || *b == f64::INFINITY);
+        let layout = if right { Layout::Times(Side::Right) } else { Layout::Intervals };
+        Ok(Self { lower, upper, entry, status, layout })
+    }
+
+    pub fn records(&self) -> Records<'_> {
+        let Self { lower, upper, entry, status, layout } = self;
+        Records { layout: *layout, time: lower, upper, entry, status, row: &[] }
+    }
+}
