@@ -1,84 +1,159 @@
 # Plots of studies.
 
+measure_titles <- c(
+  bias = "Bias", mse = "MSE", coverage = "Coverage", power = "Power", mean = "Mean",
+  emp_se = "Empirical SE", model_se = "Model SE", width = "Width", share = "Censored share",
+  events = "Events", duration = "Duration", failed = "Failures"
+)
+
+# With more parameters than this, each has no row of panels of its own.
+max_panel_rows <- 4
+
 #' @rdname rcens_study_methods
 #' @export
-plot.rcens_study <- function(x, parameter = NULL, ...) {
-  table <- as.data.frame(x)
-  parameters <- unique(table$parameter)
+plot.rcens_study <- function(x, parameter = NULL, ..., measure = NULL) {
+  table <- with_all_columns(check_study(x))$results
   if (!is.null(parameter)) {
-    if (length(parameter) == 0) {
-      refuse("parameter", "the names of parameters", parameter)
-    }
-    parameters <- vapply(parameter, check_choice, "", "parameter", parameters)
+    chosen <- check_choices(parameter, "parameter", unique(table$parameter))
+    table <- table[order(match(table$parameter, chosen), na.last = NA), ]
   }
-  varying <- Filter(function(labels) length(unique(labels)) > 1, table[c("law", "censoring")])
-  table$series <- if (length(varying) > 0) do.call(paste, c(varying, sep = ", ")) else ""
-  series <- unique(table$series)
-  level <- x$runs[[1]]$level
-  old <- compact_panels(
-    length(parameters),
-    3,
-    below = if (length(series) > 1) length(series) + 0.5 else 0
-  )
-  on.exit(graphics::par(old))
-  for (name in parameters) {
-    rows <- table[table$parameter == name, ]
-    plot_measure(rows, series, "bias", paste("Bias of", name), 0, ...)
-    plot_measure(rows, series, "mse", paste("MSE of", name), 0, ...)
-    plot_measure(rows, series, "coverage", paste("Coverage of", name), level, ...)
+  exists <- function(measure) any(is.finite(table[[measure]]))
+  measures <- if_given(measure, check_choices, "measure", names(measure_titles)) %||%
+    Filter(exists, c("bias", "mse", "coverage", "power", if (!exists("bias")) c("mean", "emp_se")))
+  if (length(absent <- Filter(Negate(exists), measure)) > 0) {
+    abort("`measure` has ", enumerate(absent), ", which this study has for no term.")
   }
-  if (length(series) > 1) {
-    graphics::legend(
-      graphics::grconvertX(0.5, "ndc"),
-      graphics::grconvertY(0, "ndc"),
-      series,
-      col = series_colours(length(series)),
-      pch = series_symbols(length(series)),
-      lwd = 1.5,
-      xjust = 0.5,
-      yjust = 0,
-      xpd = NA,
-      bty = "n"
-    )
+  measures <- if (length(measures) > 0) measures else "failed"
+  ideals <- list(bias = 0, mse = 0, coverage = x$runs[[1]]$level, power = x$runs[[1]][["alpha"]])
+  table <- table[rowSums(is.finite(as.matrix(table[measures]))) > 0, ]
+  if (length(unique(table$n)) > 1) {
+    plot_curves(table, table$n, "n", measures, ideals, ...)
+  } else if (identical(measures, "power") && length(unique(table$law)) > 1) {
+    laws <- factor(table$law, unique(table$law))
+    plot_curves(replace(table, "law", ""), laws, "law", measures, ideals, ...)
+  } else {
+    plot_rows(table, measures, ideals, ...)
   }
   invisible(x)
 }
 
+check_choices <- function(x, arg, choices) {
+  if (length(x) == 0) {
+    refuse(arg, paste("among", enumerate(choices, "\"")), x)
+  }
+  unique(vapply(x, check_choice, "", arg, choices, USE.NAMES = FALSE))
+}
+
 series_symbols <- function(n) rep_len(c(16, 17, 15, 18, 1, 2, 0), n)
 
-# One measure against n, with bands of two Monte Carlo standard errors.
-plot_measure <- function(rows, series, measure, title, ideal, ...) {
-  rows$value <- rows[[measure]]
-  rows$margin <- 2 * rows[[paste0(measure, "_mcse")]]
-  rows$margin <- pmin(replace(rows$margin, is.na(rows$margin), 0), 1e300)
-  xlim <- range(rows$n)
-  rows <- rows[is.finite(rows$value), ]
+# Joins those of the `columns` that vary.
+row_labels <- function(table, columns) {
+  varying <- Filter(function(labels) length(unique(labels)) > 1, table[columns])
+  if (length(varying) > 0) do.call(paste, c(varying, sep = ", ")) else rep("", nrow(table))
+}
+
+# The `value` of a measure, its band from `low` to `high`, and the `limits` of its axis.
+measure_bands <- function(rows, measure, ideal) {
+  value <- replace(rows[[measure]], !is.finite(rows[[measure]]), NA)
+  margin <- 2 * (rows[[paste0(measure, "_mcse")]] %||% (0 * value))
+  margin <- pmin(replace(margin, is.na(margin), 0), 1e300)
   # A few wild estimates can make a mean that is noise and dwarfs the rest. It runs off the panel.
-  extent <- abs(rows$value - ideal) + rows$margin
-  wild <- extent > 50 * stats::median(extent) & rows$margin > abs(rows$value - ideal) / 4
-  ylim <- range(ideal, (rows$value - rows$margin)[!wild], (rows$value + rows$margin)[!wild])
-  clip <- function(y) pmin(pmax(y, ylim[1] - 100 * diff(ylim)), ylim[2] + 100 * diff(ylim))
-  open_panel(list(xlim = xlim, ylim = ylim, xlab = "n", ylab = "", main = title, las = 1), ...)
-  graphics::abline(h = ideal, col = "grey50", lty = 2)
-  for (i in seq_along(series)) {
-    own <- rows[rows$series == series[i], ]
-    own <- own[order(own$n), ]
-    colour <- series_colours(i)[i]
-    band <- grDevices::adjustcolor(colour, 0.2)
-    low <- clip(own$value - own$margin)
-    high <- clip(own$value + own$margin)
-    graphics::polygon(c(own$n, rev(own$n)), c(low, rev(high)), col = band, border = NA)
-    if (nrow(own) == 1) {
-      graphics::segments(own$n, low, own$n, high, col = band, lwd = 6)
+  distance <- abs(value - (ideal %||% 0))
+  wild <- distance + margin > 50 * stats::median(distance + margin, na.rm = TRUE) & margin > distance / 4
+  ends <- c(ideal, c(value - margin, value + margin)[which(!c(wild, wild))])
+  limits <- if (measure == "power") 0:1 else range(if (length(ends) > 0) ends else 0)
+  clip <- function(y) pmin(pmax(y, limits[1] - 100 * diff(limits)), limits[2] + 100 * diff(limits))
+  list(value = clip(value), low = clip(value - margin), high = clip(value + margin), limits = limits)
+}
+
+# One panel for each measure, with a line for each row of the table.
+plot_rows <- function(table, measures, ideals, ...) {
+  table <- table[order(match(table$parameter, table$parameter)), ]
+  labels <- row_labels(table, c("parameter", "method", "law", "censoring"))
+  labels <- ifelse(nzchar(labels), labels, table$parameter)
+  old <- compact_panels(1, length(measures))
+  on.exit(graphics::par(old))
+  graphics::par(cex = 0.85, mar = c(2.5, 0.6, 2, 1.2))
+  lines <- (graphics::par("din")[2] / graphics::par("csi") - 5) / nrow(table)
+  widest <- max(graphics::strwidth(labels, "inches"))
+  size <- max(0.3, min(1, lines, 0.38 * graphics::par("din")[1] / widest))
+  graphics::par(omi = c(0, min(size * widest + 0.15, 0.45 * graphics::par("din")[1]), 0, 0))
+  y <- rev(seq_len(nrow(table)))
+  series <- match(table$method, unique(table$method))
+  colours <- series_colours(max(series))[series]
+  for (measure in measures) {
+    band <- measure_bands(table, measure, ideals[[measure]])
+    panel <- list(xlim = band$limits, ylim = range(y) + c(-0.5, 0.5), main = measure_titles[[measure]])
+    open_panel(c(panel, xlab = "", ylab = "", yaxt = "n"), ...)
+    graphics::abline(h = y, col = "grey92")
+    graphics::abline(v = ideals[[measure]], col = "grey50", lty = 2)
+    graphics::segments(band$low, y, band$high, y, col = colours, lwd = 2)
+    graphics::points(band$value, y, col = colours, pch = series_symbols(max(series))[series])
+    if (measure == measures[1]) {
+      graphics::text(graphics::par("usr")[1], y, labels, pos = 2, cex = size, xpd = NA)
     }
-    graphics::lines(
-      own$n,
-      clip(own$value),
-      type = "o",
-      col = colour,
-      pch = series_symbols(i)[i],
-      lwd = 1.5,
-      cex = 0.8
-    )
   }
+}
+
+# Measures against `along`: a row of panels for each parameter, or one row for all.
+plot_curves <- function(table, along, xlab, measures, ideals, ...) {
+  series <- row_labels(table, c("method", "law", "censoring"))
+  parameters <- unique(table$parameter)
+  together <- identical(measures, "power") || (length(parameters) > max_panel_rows && all(series == ""))
+  if (together && anyDuplicated(unique(table[c("method", "parameter")])$method)) {
+    series <- row_labels(table, c("method", "parameter", "law", "censoring"))
+  }
+  series <- factor(series, unique(series))
+  sets <- if (together) list(seq_len(nrow(table))) else split(seq_len(nrow(table)), factor(table$parameter, parameters))
+  pages <- ceiling(length(sets) / max_panel_rows)
+  rows <- ceiling(length(sets) / pages)
+  old <- compact_panels(rows, length(measures))
+  asked <- grDevices::devAskNewPage(pages > 1 && grDevices::dev.interactive())
+  on.exit(graphics::par(old))
+  on.exit(grDevices::devAskNewPage(asked), add = TRUE)
+  widest <- max(graphics::strwidth(levels(series), "inches")) + 0.7
+  columns <- max(1, min(nlevels(series), floor(graphics::par("din")[1] / widest)))
+  if (nlevels(series) > 1) {
+    graphics::par(oma = c(min(8, ceiling(nlevels(series) / columns)) + 0.8, 0, 0, 0))
+  }
+  for (i in seq_along(sets)) {
+    own <- sets[[i]]
+    for (measure in measures) {
+      title <- paste(c(measure_titles[[measure]], names(sets)[i]), collapse = " of ")
+      band <- measure_bands(table[own, ], measure, ideals[[measure]])
+      draw_curves(band, along[own], series[own], list(main = title, xlab = xlab), ideals[[measure]], ...)
+    }
+    if (nlevels(series) > 1 && (i %% rows == 0 || i == length(sets))) {
+      draw_series_legend(levels(series), columns)
+    }
+  }
+}
+
+draw_curves <- function(band, along, series, labels, ideal, ...) {
+  x <- as.double(along)
+  axis <- if (is.factor(along)) "n" else "s"
+  open_panel(c(labels, list(xlim = range(x), ylim = band$limits, ylab = "", las = 1, xaxt = axis)), ...)
+  if (is.factor(along)) {
+    graphics::axis(1, seq_along(levels(along)), strtrim(levels(along), 20))
+  }
+  graphics::abline(h = ideal, col = "grey50", lty = 2)
+  for (i in seq_len(nlevels(series))) {
+    own <- which(as.integer(series) == i & !is.na(band$value))
+    own <- own[order(x[own])]
+    colour <- series_colours(i)[i]
+    shade <- grDevices::adjustcolor(colour, 0.2)
+    graphics::polygon(c(x[own], rev(x[own])), c(band$low[own], rev(band$high[own])), col = shade, border = NA)
+    if (length(own) == 1) {
+      graphics::segments(x[own], band$low[own], x[own], band$high[own], col = shade, lwd = 6)
+    }
+    graphics::lines(x[own], band$value[own], type = "o", col = colour, pch = series_symbols(i)[i], lwd = 1.5, cex = 0.8)
+  }
+}
+
+draw_series_legend <- function(labels, columns) {
+  graphics::legend(
+    graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), labels,
+    col = series_colours(length(labels)), pch = series_symbols(length(labels)), lwd = 1.5,
+    xjust = 0.5, yjust = 0, xpd = NA, bty = "n", ncol = columns
+  )
 }
