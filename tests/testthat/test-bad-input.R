@@ -15,7 +15,9 @@ random_call <- list(
 # A call of each export that works.
 working_calls <- list(
   as_law = list(x = survival::survfit(survival::Surv(1:3, c(1, 1, 0)) ~ 1)),
-  law_arms = list(a = paper_law),
+  law_arms = list(a = paper_law), method_ml = list(law = "exp"), method_cox = list(formula = ~arm),
+  method_logrank = list(formula = ~arm), method_km = list(times = 0.1), method_rmst = list(tau = 0.1),
+  rcens_analyse = list(x = small_sample, method = method_km(times = 0.1)),
   law_linked = list(law = paper_law, rate = ~x, data = rows),
   cens_delayed = list(censoring = cens_none(), entry = law_unif()),
   cens_hybrid = list(time = 1, events = 2), cens_interval = list(visits = 1), cens_none = list(),
@@ -50,6 +52,10 @@ working_calls <- list(
 exercise <- function(x) {
   if (is_law(x)) {
     x <- rcens(4, x, cens_type1(1), latent = TRUE)
+  }
+  if (is_method(x)) {
+    capture.output(print(x))
+    x <- rcens_analyse(cbind(small_sample, arm = 0:1), x)
   }
   if (is_scheme(x)) {
     x <- rcens(4, paper_law, x)
@@ -154,6 +160,16 @@ test_that("a scheme edited by hand works or is refused", {
     expect_edits_handled(scheme, exercise)
     expect_edits_handled(scheme, function(x) capture.output(print(x)))
     expect_edits_handled(scheme, function(x) rcens_share(paper_law, x, 4))
+  }
+})
+
+test_that("a method edited by hand works or is refused", {
+  methods <- list(
+    method_ml("exp", estimands = list(m = ~ quantile(0.5))), method_cox(~arm), method_logrank(~arm),
+    method_km(times = 0.1), method_rmst(tau = 0.1)
+  )
+  for (method in methods) {
+    expect_edits_handled(method, exercise)
   }
 })
 

@@ -71,11 +71,11 @@ test_that("many kept estimates go to a shelf, are written once, and are checked"
   store$save(add_job(state, run_job(plan, 141, 143, 1), plan), force = TRUE)
   shelved <- list.files(paste0(path, ".kept"), full.names = TRUE)
   expect_length(shelved, 1)
-  expect_lt(file.size(path), 1e5)
+  expect_lt(file.size(path), 1e4 + 3 * 1024 * 41)
   expect_identical(run(checkpoint = path), wanted)
   expect_identical(run(checkpoint = path), wanted)
   written <- list.files(dirname(path), recursive = TRUE, full.names = TRUE)
-  expect_lt(sum(file.size(written)), 17 * 3e5)
+  expect_lt(sum(file.size(written)), 41 * 3e5)
 
   before <- tools::md5sum(path)
   bytes <- readBin(shelved, "raw", file.size(shelved))
@@ -86,13 +86,16 @@ test_that("many kept estimates go to a shelf, are written once, and are checked"
   expect_identical(tools::md5sum(path), before)
 })
 
-test_that("a finished checkpoint gives its results without work, under its own seed", {
+test_that("a finished checkpoint gives its results after one replicate, under its own seed", {
   path <- withr::local_tempfile()
   calls <- new.env()
-  fit <- function(d) c(shape = calls$count <- (calls$count %||% 0) + 1)
+  fit <- function(d) {
+    calls$count <- (calls$count %||% 0) + 1
+    c(shape = d$time[1])
+  }
   wanted <- seeded(3, small_study(path, fit))
   expect_message(expect_identical(seeded(4, small_study(path, fit)), wanted), "seed saved there")
-  expect_identical(calls$count, 100)
+  expect_identical(calls$count, 101)
   expect_identical(list.files(dirname(path), basename(path)), basename(path))
 })
 
@@ -128,6 +131,16 @@ test_that("a changed value that the fit uses makes it another study, if it matte
   expect_message(expect_identical(seeded(5, small_study(path, fit)), wanted), "changed.*`label`")
   trim <- 0.2
   expect_refusal(small_study(path, fit), "have changed", "rcens_checkpoint")
+})
+
+test_that("a change that no list of globals shows is caught by running a replicate again", {
+  path <- withr::local_tempfile()
+  settings <- new.env()
+  fit <- function(d) if (d$status[1] == 0) stop("none") else c(shape = mean(d$time, trim = settings$trim))
+  settings$trim <- 0.1
+  suppressWarnings(small_study(path, fit))
+  settings$trim <- 0.2
+  expect_refusal(small_study(path, fit), "no longer gives", "rcens_checkpoint")
 })
 
 test_that("a checkpoint with no work in it takes on the values that its work is done with", {

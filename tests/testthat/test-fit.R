@@ -110,7 +110,7 @@ for (law in fitted_laws) {
     for (unit in c(1e-9, 1e12)) {
       # Only the structural parameters, such as xmin, are in the new unit.
       hint <- law
-      structural <- intersect(names(law$params), structural_params)
+      structural <- held_names(law)
       hint$params[structural] <- scale_law(law, unit)$params[structural]
       fit <- rcens_fit(data.frame(time = d$time * unit, status = d$status), hint)
       expect_close(qlaw(c(0.1, 0.5), fit$law), unit * qlaw(c(0.1, 0.5), wanted$law), 1e-6)
@@ -235,7 +235,7 @@ test_that("data with no estimate are an error that says why", {
   )
   expect_refusal(rcens_fit(c(0, 1, 2), "weibull"), "time 0", none)
   expect_refusal(rcens_fit(1:5, law_pareto(2, 3)), "outside its support", none)
-  expect_refusal(rcens_fit(time ~ age, "weibull"), "survreg.*coxph")
+  expect_refusal(rcens_fit(Surv(1:5) ~ age, "weibull"), "`age`")
   expect_refusal(rcens_fit(1:5, "unif"), "cannot be fitted")
   expect_refusal(rcens_fit(1:5, "wiebull"), "Did you mean \"weibull\"")
   expect_refusal(rcens_fit(c(1, NA), "exp"), "missing value in row 2")

@@ -26,6 +26,11 @@ for (folder in list.dirs(test_path("fixtures"), recursive = FALSE)) {
     }
   })
 
+  test_that(paste("a checkpoint of", version, "with a corrected true value is judged anew"), {
+    resumed <- resumed_from(folder, "respelt-checkpoint.rds", stored_respelt_study)
+    expect_equal(resumed, seeded(1, stored_respelt_study()))
+  })
+
   test_that(paste("regression laws give the seeded samples of", version), {
     saved <- readRDS(file.path(folder, "regressions.rds"))
     expect_equal(seeded_regression_numbers(saved$laws), saved$numbers, tolerance = 1e-10)

@@ -30,12 +30,13 @@ test_that("the measures are those of the kept estimates, failures and boundaries
     table,
     c(
       "law", "censoring", "n", "parameter", "truth", "bias", "bias_mcse", "mse", "mse_mcse",
-      "coverage", "coverage_mcse", "emp_se", "model_se", "share", "reps", "failed", "no_interval"
+      "coverage", "coverage_mcse", "emp_se", "model_se", "share", "reps", "failed", "no_interval",
+      "method", "mean", "power", "power_mcse", "width", "events", "duration"
     )
   )
   expect_named(
     study$estimates,
-    c("law", "censoring", "n", "rep", "parameter", "estimate", "std_error")
+    c("law", "censoring", "n", "rep", "parameter", "estimate", "std_error", "method", "truth", "conf_low", "conf_high", "p_value")
   )
   expect_true(any(table$failed > 0) && any(table$no_interval > 0))
   for (i in seq_len(nrow(table))) {
@@ -84,7 +85,10 @@ test_that("threads change nothing", {
 })
 
 test_that("a function as fit sees the same samples as the compiled route", {
-  run <- function(fit) as.data.frame(seeded(5, rcens_study(paper_law, cens_type2(5), 25, 60, fit)))
+  run <- function(fit) {
+    found <- as.data.frame(seeded(5, rcens_study(paper_law, cens_type2(5), 25, 60, fit)))
+    found[!names(found) %in% c("method", "power", "power_mcse")]
+  }
   expect_equal(run(function(d) rcens_fit(d, "weibull_ph")), run(NULL), tolerance = 1e-10)
   expect_equal(
     run(function(d) tidy.rcens_fit(rcens_fit(d, paper_law))[2, ]),
@@ -97,11 +101,11 @@ test_that("a function as fit sees the same samples as the compiled route", {
 
 test_that("a misspecified model is judged against the truth that there is", {
   run <- function(...) as.data.frame(seeded(6, rcens_study(law_exp(2), cens_none(), 50, 200, ...)))
-  found <- run("gamma")
-  expect_identical(found$truth, c(NA, 2))
+  found <- run("lnorm", truth = c(sdlog = 1))
+  expect_identical(found$truth, c(NA, 1))
   expect_identical(is.na(found$bias), c(TRUE, FALSE))
-  expect_false(anyNA(found$emp_se))
-  expect_identical(run("gamma", truth = c(shape = 1))$truth, c(1, 2))
+  expect_false(anyNA(found[c("emp_se", "mean")]))
+  expect_identical(run("gamma", truth = c(shape = 3))$truth, c(3, 2))
   expect_refusal(run(truth = c(rat = 1)), "Did you mean \"rate\"")
 })
 
@@ -151,7 +155,6 @@ test_that("a study of coxph() has its nominal coverage", {
     data.frame(n = 200L, parameter = "arm", truth = -0.5)
   )
   expect_within_error(found$coverage, 0.95, sqrt(0.95 * 0.05 / 300))
-  expect_refusal(rcens_study(law, cens_none(), 10, 10), "`fit` must be a function")
 })
 
 test_that("a fit may draw random numbers, and the caller's generator is left as it was", {
