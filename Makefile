@@ -34,7 +34,7 @@ lint: install
 
 # ONLY=sampling runs one file of bench/.
 bench: install
-	$(SETUP) callr future maxLik survival
+	$(SETUP) callr future maxLik rpact survival
 	Rscript bench/run.R $(ONLY)
 
 paper: install

@@ -84,7 +84,7 @@ peak_memory <- function(code) {
   )
 }
 
-topics <- c("sampling", "laws", "studies", "designs", "covariates", "workers", "interrupts")
+topics <- c("sampling", "laws", "studies", "designs", "covariates", "methods", "workers", "interrupts")
 chosen <- commandArgs(trailingOnly = TRUE)
 for (topic in if (length(chosen) > 0) match.arg(chosen, topics, several.ok = TRUE) else topics) {
   source(file.path("bench", paste0(topic, ".R")))
