@@ -26,7 +26,8 @@ plot.rcens_study <- function(x, parameter = NULL, ..., measure = NULL) {
   measures <- if (length(measures) > 0) measures else "failed"
   ideals <- list(bias = 0, mse = 0, coverage = x$runs[[1]]$level, power = x$runs[[1]][["alpha"]])
   table <- table[rowSums(is.finite(as.matrix(table[measures]))) > 0, ]
-  if (length(unique(table$n)) > 1) {
+  few <- length(unique(table$parameter)) <= max_panel_rows || identical(measures, "power")
+  if (length(unique(table$n)) > 1 && few) {
     plot_curves(table, table$n, "n", measures, ideals, ...)
   } else if (identical(measures, "power") && length(unique(table$law)) > 1) {
     laws <- factor(table$law, unique(table$law))
@@ -66,51 +67,53 @@ measure_bands <- function(rows, measure, ideal) {
   list(value = clip(value), low = clip(value - margin), high = clip(value + margin), limits = limits)
 }
 
-# One panel for each measure, with a line for each row of the table.
+# One panel for each measure, with a line for each row of the table. Sizes share a line.
 plot_rows <- function(table, measures, ideals, ...) {
   table <- table[order(match(table$parameter, table$parameter)), ]
-  labels <- row_labels(table, c("parameter", "method", "law", "censoring"))
+  named <- c("method", if (anyDuplicated(unique(table[c("method", "parameter")])$method)) "parameter")
+  labels <- row_labels(table, c(named, "law", "censoring"))
   labels <- ifelse(nzchar(labels), labels, table$parameter)
+  lines <- rev(unique(labels))
+  sizes <- factor(table$n)
+  series <- if (nlevels(sizes) > 1) sizes else factor(table$method, unique(table$method))
+  y <- match(labels, lines) - 0.7 * ((as.integer(sizes) - 0.5) / nlevels(sizes) - 0.5)
   old <- compact_panels(1, length(measures))
   on.exit(graphics::par(old))
   graphics::par(cex = 0.85, mar = c(2.5, 0.6, 2, 1.2))
-  lines <- (graphics::par("din")[2] / graphics::par("csi") - 5) / nrow(table)
-  widest <- max(graphics::strwidth(labels, "inches"))
-  size <- max(0.3, min(1, lines, 0.38 * graphics::par("din")[1] / widest))
-  graphics::par(omi = c(0, min(size * widest + 0.15, 0.45 * graphics::par("din")[1]), 0, 0))
-  y <- rev(seq_len(nrow(table)))
-  series <- match(table$method, unique(table$method))
-  colours <- series_colours(max(series))[series]
+  device <- graphics::par("din")
+  widest <- max(graphics::strwidth(lines, "inches"))
+  size <- max(0.3, min(1, (device[2] / graphics::par("csi") - 5) / length(lines), 0.38 * device[1] / widest))
+  graphics::par(omi = c(0.3 * (nlevels(sizes) > 1), min(size * widest + 0.15, 0.45 * device[1]), 0, 0))
+  colours <- series_colours(nlevels(series))[series]
   for (measure in measures) {
     band <- measure_bands(table, measure, ideals[[measure]])
-    panel <- list(xlim = band$limits, ylim = range(y) + c(-0.5, 0.5), main = measure_titles[[measure]])
+    panel <- list(xlim = band$limits, ylim = c(0.5, length(lines) + 0.5), main = measure_titles[[measure]])
     open_panel(c(panel, xlab = "", ylab = "", yaxt = "n"), ...)
-    graphics::abline(h = y, col = "grey92")
+    graphics::abline(h = seq_along(lines), col = "grey92")
     graphics::abline(v = ideals[[measure]], col = "grey50", lty = 2)
     graphics::segments(band$low, y, band$high, y, col = colours, lwd = 2)
-    graphics::points(band$value, y, col = colours, pch = series_symbols(max(series))[series])
+    graphics::points(band$value, y, col = colours, pch = series_symbols(nlevels(series))[series], cex = 1.2)
     if (measure == measures[1]) {
-      graphics::text(graphics::par("usr")[1], y, labels, pos = 2, cex = size, xpd = NA)
+      graphics::text(graphics::par("usr")[1], seq_along(lines), lines, pos = 2, cex = size, xpd = NA)
     }
+  }
+  if (nlevels(sizes) > 1) {
+    draw_series_legend(paste("n =", levels(sizes)), nlevels(sizes))
   }
 }
 
-# Measures against `along`: a row of panels for each parameter, or one row for all.
+# Measures against `along`: a row of panels for each parameter, or one panel for power.
 plot_curves <- function(table, along, xlab, measures, ideals, ...) {
   series <- row_labels(table, c("method", "law", "censoring"))
   parameters <- unique(table$parameter)
-  together <- identical(measures, "power") || (length(parameters) > max_panel_rows && all(series == ""))
+  together <- identical(measures, "power")
   if (together && anyDuplicated(unique(table[c("method", "parameter")])$method)) {
     series <- row_labels(table, c("method", "parameter", "law", "censoring"))
   }
   series <- factor(series, unique(series))
   sets <- if (together) list(seq_len(nrow(table))) else split(seq_len(nrow(table)), factor(table$parameter, parameters))
-  pages <- ceiling(length(sets) / max_panel_rows)
-  rows <- ceiling(length(sets) / pages)
-  old <- compact_panels(rows, length(measures))
-  asked <- grDevices::devAskNewPage(pages > 1 && grDevices::dev.interactive())
+  old <- compact_panels(length(sets), length(measures))
   on.exit(graphics::par(old))
-  on.exit(grDevices::devAskNewPage(asked), add = TRUE)
   widest <- max(graphics::strwidth(levels(series), "inches")) + 0.7
   columns <- max(1, min(nlevels(series), floor(graphics::par("din")[1] / widest)))
   if (nlevels(series) > 1) {
@@ -123,9 +126,9 @@ plot_curves <- function(table, along, xlab, measures, ideals, ...) {
       band <- measure_bands(table[own, ], measure, ideals[[measure]])
       draw_curves(band, along[own], series[own], list(main = title, xlab = xlab), ideals[[measure]], ...)
     }
-    if (nlevels(series) > 1 && (i %% rows == 0 || i == length(sets))) {
-      draw_series_legend(levels(series), columns)
-    }
+  }
+  if (nlevels(series) > 1) {
+    draw_series_legend(levels(series), columns)
   }
 }
 
@@ -154,6 +157,7 @@ draw_series_legend <- function(labels, columns) {
   graphics::legend(
     graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), labels,
     col = series_colours(length(labels)), pch = series_symbols(length(labels)), lwd = 1.5,
-    xjust = 0.5, yjust = 0, xpd = NA, bty = "n", ncol = columns
+    xjust = 0.5, yjust = 0, xpd = NA, bty = "n", ncol = columns,
+    text.width = 1.25 * max(graphics::strwidth(labels))
   )
 }

@@ -34,17 +34,17 @@ print.rcens_study <- function(x, ...) {
   invisible(x)
 }
 
-# A figure with its error, to the error's second digit.
+# A figure with its error, to the error's first digit, or its second after a 1.
 with_error <- function(value, error) {
   mapply(value, error, FUN = function(value, error) {
     if (!is.finite(value) || !is.finite(error) || error <= 0) {
       return(plain_figure(value))
     }
-    places <- 1 - floor(log10(error))
+    places <- -floor(log10(error / 2))
     if (places > 6 || max(abs(value), error) >= 1e6) {
       return(sprintf("%.3g (%.1g)", value, error))
     }
-    sprintf("%1$.*3$f (%2$.*3$f)", value, error, as.integer(min(max(places, 0), max(4, places - 1))))
+    sprintf("%1$.*3$f (%2$.*3$f)", value, error, as.integer(max(places, 0)))
   })
 }
 

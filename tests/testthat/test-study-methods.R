@@ -217,7 +217,7 @@ test_that("a study prints within 80 columns, with errors, and draws any measure"
   study <- mixed_study(stats::setNames(mixed_fits[c(1, 3, 6)], c("cox", strrep("long name ", 4), "rmst")))
   text <- capture.output(print(study))
   expect_lte(max(nchar(text)), 80)
-  expect_match(text, with(study$results[1, ], sprintf("%.3f \\(%.3f\\)$", power, power_mcse)), all = FALSE)
+  expect_match(text, with(study$results[1, ], sprintf("%.2f \\(%.2f\\)", power, power_mcse)), all = FALSE)
   for (measure in c(list(NULL), names(measure_titles))) {
     expect_silent(plot(study, measure = measure))
   }
