@@ -38,7 +38,7 @@ pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
             ties: method.choice("ties", &[("efron", Ties::Efron), ("breslow", Ties::Breslow)])?,
             inference,
         }),
-        "logrank" => Box::new(LogRank {
+        "logrank" if method.find("groups").is_some() => Box::new(LogRank {
             groups: labels("groups")?,
             strata: labels("strata")?,
             rho: power("rho")?,

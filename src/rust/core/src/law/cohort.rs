@@ -137,18 +137,24 @@ impl Cohort {
         match &self.blocks {
             Some(sizes) => {
                 left.clone_from(sizes);
-                let n = kinds.len();
+                // Local copies stay in registers, where two arms need nothing else.
+                let (n, mut local, mut first) = (kinds.len(), stream.clone(), sizes[0]);
+                let middle = left.get_mut(1..sizes.len() - 1).unwrap_or_default();
                 for (i, kind) in kinds.iter_mut().enumerate() {
                     interrupt::check_at(i)?;
                     // One of the places that are left, without a branch on which.
-                    let (place, mut passed, mut arm) = (random::index(stream, n - i), 0, 0);
-                    for count in &left[..sizes.len() - 1] {
-                        passed += count;
+                    let place = random::index(&mut local, n - i);
+                    let (mut passed, mut arm) = (first, usize::from(first <= place));
+                    first -= 1 - arm;
+                    for count in middle.iter_mut() {
+                        let before = passed;
+                        passed += *count;
                         arm += usize::from(passed <= place);
+                        *count -= usize::from((before <= place) & (place < passed));
                     }
-                    left[arm] -= 1;
                     *kind = -(arm as i32);
                 }
+                *stream = local;
             }
             None => self.allocate_each(stream, kinds),
         }

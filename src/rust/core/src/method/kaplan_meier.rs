@@ -1,7 +1,7 @@
 //! Points of the Kaplan-Meier curve, and the area under it, for each group.
 
-use super::sorted::{Labels, Regrouped, Sorted};
-use super::tally::Tally;
+use super::sorted::{Labels, Regrouped, Row, Rows, Sorted};
+use super::tally::{EventTimes, Tally};
 use super::{Analyst, EMPTY_GROUP, Inference, Method, Term};
 use crate::fit::Records;
 use crate::law::form::Link;
@@ -55,6 +55,7 @@ struct Estimator<'a> {
 
 #[derive(Default)]
 struct Curve {
+    times: EventTimes,
     tally: Tally,
     survival: Vec<f64>,
     /// Greenwood's d / (n (n − d)).
@@ -63,7 +64,9 @@ struct Curve {
 }
 
 impl Curve {
-    fn finish(&mut self) -> Result<()> {
+    fn read(&mut self, rows: Rows) -> Result<()> {
+        self.times.find(rows.exits)?;
+        self.times.count(rows, |_| 1, &mut self.tally)?;
         self.tally.survival(&mut self.survival)?;
         self.variances.clone_from(&self.tally.events);
         let at_risk = &self.tally.at_risk;
@@ -71,10 +74,11 @@ impl Curve {
         Ok(())
     }
 
-    /// `last` is the end of follow-up. Beyond it, only a curve that has reached 0 is known.
-    fn summarise(&mut self, summary: Summary, last: f64, inference: Inference) -> Result<Term> {
+    /// Beyond the end of follow-up, only a curve that has reached 0 is known.
+    fn summarise(&mut self, summary: Summary, exits: &[Row], inference: Inference) -> Result<Term> {
         let (Summary::Survival(at) | Summary::RestrictedMean(at)) = summary;
-        let passed = self.tally.times.partition_point(|&time| time <= at);
+        let last = exits.last().ok_or(Error::NoEstimate(EMPTY_GROUP))?.time;
+        let passed = self.times.until(exits, at);
         let survival = self.survival[passed];
         let known = |reason| {
             if at <= last || survival == 0.0 { Ok(()) } else { Err(Error::NoEstimate(reason)) }
@@ -93,9 +97,9 @@ impl Curve {
         // Each event's variance counts by the square of the area after it.
         self.squares.resize(passed, 0.0);
         let steps =
-            self.tally.times[..passed].iter().zip(&self.survival[1..]).zip(&mut self.squares);
+            self.times.times(exits).take(passed).zip(&self.survival[1..]).zip(&mut self.squares);
         let (mut area, mut end) = (0.0, at);
-        for ((&time, height), square) in steps.rev() {
+        for ((time, height), square) in steps.rev() {
             area += height * (end - time.max(0.0));
             (*square, end) = (area * area, time.max(0.0));
         }
@@ -113,11 +117,9 @@ impl Analyst for Estimator<'_> {
         let KaplanMeier { groups, summaries, inference } = self.method;
         let width = self.method.terms_of_each();
         for (group, rows) in self.regrouped.split(sorted.rows(records)?, groups)?.enumerate() {
-            let last = rows.exits.last().ok_or(Error::NoEstimate(EMPTY_GROUP))?.time;
-            self.curve.tally.count(rows, |_| true)?;
-            self.curve.finish()?;
+            self.curve.read(rows)?;
             for (own, &summary) in terms.chunks_mut(width).zip(summaries) {
-                own[group] = self.curve.summarise(summary, last, *inference)?;
+                own[group] = self.curve.summarise(summary, rows.exits, *inference)?;
             }
         }
         for own in terms.chunks_mut(width).filter(|_| groups.count == 2) {

@@ -1,7 +1,7 @@
 //! The log-rank test, with Fleming and Harrington's weights and with strata.
 
-use super::sorted::{Labels, Regrouped, Rows, Sorted};
-use super::tally::Tally;
+use super::sorted::{Labels, Regrouped, Row, Rows, Sorted};
+use super::tally::{EventTimes, Tally};
 use super::{Analyst, EMPTY_GROUP, Inference, Method, Term};
 use crate::error::resize;
 use crate::fit::Records;
@@ -31,6 +31,7 @@ impl Method for LogRank {
     fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {
         let others = self.groups.count.saturating_sub(1);
         let sums = Sums {
+            times: EventTimes::default(),
             pooled: Tally::default(),
             groups: (0..others).map(|_| Tally::default()).collect(),
             weights: Vec::new(),
@@ -57,6 +58,7 @@ struct Tester<'a> {
 
 /// For every group but the first.
 struct Sums {
+    times: EventTimes,
     pooled: Tally,
     groups: Vec<Tally>,
     weights: Vec<f64>,
@@ -69,7 +71,7 @@ struct Sums {
 
 impl Sums {
     fn weigh(&mut self, LogRank { rho, gamma, .. }: &LogRank) -> Result<()> {
-        resize(&mut self.weights, self.pooled.times.len())?;
+        resize(&mut self.weights, self.pooled.events.len())?;
         let (weights, rho, gamma) = (&mut self.weights, *rho, *gamma);
         if (rho, gamma) == (0.0, 0.0) {
             weights.fill(1.0);
@@ -88,14 +90,20 @@ impl Sums {
     }
 
     fn add_stratum(&mut self, rows: Rows, test: &LogRank) -> Result<()> {
-        self.pooled.count(rows, |_| true)?;
+        self.times.find(rows.exits)?;
+        self.times.count(rows, |_| 1, &mut self.pooled)?;
         self.weigh(test)?;
-        let Self { pooled: Tally { at_risk, events, .. }, groups, weights, scratch, .. } = self;
+        let Self { pooled: Tally { at_risk, events }, groups, weights, scratch, .. } = self;
         resize(scratch, weights.len())?;
         // The hypergeometric variance, but for the groups' shares of those at risk.
         vector_zip!(scratch, |_, w in weights, n in at_risk, d in events| w * w * d * (n - d) / (n - 1.0).max(1.0));
+        let labels = &test.groups.of_kind[..];
         for (i, own) in groups.iter_mut().enumerate() {
-            self.sizes[i] += own.count(rows, |row| test.groups.of(row) == i + 1)?;
+            let label = |row: &Row| labels[row.kind as usize];
+            self.sizes[i] += match test.groups.count {
+                2 => self.times.count(rows, |row| label(row) as u64, own)?,
+                _ => self.times.count(rows, |row| u64::from(label(row) == i + 1), own)?,
+            };
             vector_zip!(&mut own.at_risk, |own, n in at_risk| own / n);
             let shares = &own.at_risk;
             vector_zip!(&mut own.events, |own, share in shares, d in events| own - share * d);

@@ -4,6 +4,7 @@ mod cox;
 mod kaplan_meier;
 mod logrank;
 mod ml;
+mod partial;
 mod risk;
 mod sorted;
 mod tally;

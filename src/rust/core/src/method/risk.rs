@@ -5,7 +5,9 @@
 use super::sorted::Rows;
 use crate::Result;
 use crate::error::{reserve, resize};
-use std::ops::Range;
+use crate::numeric::lanes::Lanes;
+use crate::numeric::vector::dispatch;
+use std::ops::{Add, Range};
 
 /// Rows are numbered stratum after stratum, by time within each, and so are entries and events.
 #[derive(Default)]
@@ -20,7 +22,8 @@ pub struct RiskSets {
     first_late: Vec<u32>,
     /// The events that share a time, where there are several and Efron's rule applies.
     pub ties: Vec<Range<usize>>,
-    running: Vec<f64>,
+    running: Vec<Lanes>,
+    missed: Vec<f64>,
     row_of_index: Vec<u32>,
 }
 
@@ -68,6 +71,7 @@ impl RiskSets {
         if self.entry_rows.is_empty() {
             reserve(&mut self.entry_rows, n)?;
             reserve(&mut self.first_late, n)?;
+            resize(&mut self.missed, n)?;
             resize(&mut self.row_of_index, sample_size)?;
         }
         for (place, row) in (start as u32..).zip(rows.exits) {
@@ -94,42 +98,55 @@ impl RiskSets {
         }
     }
 
-    /// For each event, the sum of `value` over the rows at risk.
-    #[inline(always)]
-    pub fn sum(&mut self, value: impl Fn(usize) -> f64, out: &mut [f64]) {
-        sum_from_the_end(&self.strata, &value, &mut self.running);
-        for (total, &first) in out.iter_mut().zip(&self.first_rows) {
-            *total = self.running[first as usize];
-        }
-        if !self.entry_rows.is_empty() {
-            sum_from_the_end(
-                &self.strata,
-                |i| value(self.entry_rows[i] as usize),
-                &mut self.running,
-            );
-            for (total, &first) in out.iter_mut().zip(&self.first_late) {
-                *total -= self.running[first as usize];
-            }
-        }
-        for tie in &self.ties {
-            let tied: f64 =
-                self.event_rows[tie.clone()].iter().map(|&row| value(row as usize)).sum();
-            let step = tied / tie.len() as f64;
-            out[tie.clone()]
-                .iter_mut()
-                .zip(0..)
-                .for_each(|(total, k)| *total -= f64::from(k) * step);
-        }
+    /// For each event, the sum of `weights` times `values` over the rows at risk.
+    pub fn sum(&mut self, weights: &[f64], values: &[Lanes], out: &mut [Lanes]) {
+        let Self { strata, first_rows, entry_rows, first_late, ties, event_rows, running, .. } =
+            self;
+        let running = &mut running[..];
+        dispatch(
+            #[inline(always)]
+            move || {
+                let value =
+                    |row: &u32| Lanes::splat(weights[*row as usize]) * values[*row as usize];
+                for rows in strata.iter().cloned() {
+                    let own = weights[rows.clone()].iter().zip(&values[rows.clone()]);
+                    sum_from_the_end(own.map(|(&w, &x)| Lanes::splat(w) * x), &mut running[rows]);
+                }
+                for (total, &first) in out.iter_mut().zip(&*first_rows) {
+                    *total = running[first as usize];
+                }
+                if !entry_rows.is_empty() {
+                    for rows in strata.iter().cloned() {
+                        sum_from_the_end(
+                            entry_rows[rows.clone()].iter().map(value),
+                            &mut running[rows],
+                        );
+                    }
+                    running[weights.len()] = Lanes::default();
+                    for (total, &first) in out.iter_mut().zip(&*first_late) {
+                        *total = *total - running[first as usize];
+                    }
+                }
+                for tie in ties.iter().cloned() {
+                    let tied =
+                        event_rows[tie.clone()].iter().map(value).fold(Lanes::default(), Add::add);
+                    let step = tied / Lanes::splat(tie.len() as f64);
+                    for (total, k) in out[tie].iter_mut().zip(0..) {
+                        *total = *total - Lanes::splat(f64::from(k)) * step;
+                    }
+                }
+            },
+        );
     }
 
     /// For each row, the sum of `values` over the events at which it is at risk.
     pub fn spread(&mut self, values: &[f64], out: &mut [f64]) {
         sum_from_the_start(&self.strata, &self.first_rows, values, out);
         if !self.entry_rows.is_empty() {
-            sum_from_the_start(&self.strata, &self.first_late, values, &mut self.running);
+            sum_from_the_start(&self.strata, &self.first_late, values, &mut self.missed);
             self.entry_rows
                 .iter()
-                .zip(&self.running)
+                .zip(&self.missed)
                 .for_each(|(&row, missed)| out[row as usize] -= missed);
         }
         for tie in &self.ties {
@@ -141,17 +158,13 @@ impl RiskSets {
     }
 }
 
-/// The place after the last stratum gets 0.
 #[inline(always)]
-fn sum_from_the_end(strata: &[Range<usize>], value: impl Fn(usize) -> f64, out: &mut [f64]) {
-    for stratum in strata {
-        let mut total = 0.0;
-        for (i, slot) in stratum.clone().zip(&mut out[stratum.clone()]).rev() {
-            total += value(i);
-            *slot = total;
-        }
+fn sum_from_the_end(mut values: impl DoubleEndedIterator<Item = Lanes>, out: &mut [Lanes]) {
+    let mut total = Lanes::default();
+    for slot in out.iter_mut().rev() {
+        total = total + values.next_back().unwrap_or_default();
+        *slot = total;
     }
-    out[out.len() - 1] = 0.0;
 }
 
 /// Each of `values` is added from its place on, to the end of that stratum.

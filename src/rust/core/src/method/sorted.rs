@@ -11,7 +11,7 @@ pub struct Row {
     /// Its place in the sample.
     pub index: u32,
     pub kind: u32,
-    /// 0 if censored.
+    /// 1, or 0 if censored.
     pub event: u32,
 }
 

@@ -6,16 +6,21 @@
 use super::vector::dispatch;
 use std::ops::{Add, Div, Mul, Sub};
 
-const WIDTH: usize = 4;
+pub const WIDTH: usize = 4;
 
-/// Values from consecutive rows, with arithmetic that acts on each.
-#[derive(Debug, Clone, Copy)]
-pub struct Lanes([f64; WIDTH]);
+/// Values from consecutive rows, or columns, with arithmetic that acts on each.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Lanes(pub [f64; WIDTH]);
 
 impl Lanes {
     #[inline(always)]
     pub fn splat(value: f64) -> Self {
         Self([value; WIDTH])
+    }
+
+    #[inline(always)]
+    fn read(values: &[f64]) -> Self {
+        Self(*values.first_chunk().unwrap_or(&[0.0; WIDTH]))
     }
 }
 
@@ -75,14 +80,35 @@ pub fn sum(values: &[f64]) -> f64 {
 /// Σ a · b, over slices of one length.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    const CHAINS: usize = 4 * WIDTH;
-    let (a, b) = (a.chunks_exact(CHAINS), b[..a.len()].chunks_exact(CHAINS));
-    let rest: f64 = a.remainder().iter().zip(b.remainder()).map(|(a, b)| a * b).sum();
-    let mut totals = [0.0; CHAINS];
-    for (a, b) in a.zip(b) {
-        (0..CHAINS).for_each(|lane| totals[lane] += a[lane] * b[lane]);
+    let (a, b) = (a.chunks_exact(2 * WIDTH), b[..a.len()].chunks_exact(2 * WIDTH));
+    let mut total = 0.0;
+    for (a, b) in a.remainder().iter().zip(b.remainder()) {
+        total += a * b;
     }
-    rest + sum(&totals)
+    let (mut even, mut odd) = (Lanes::default(), Lanes::default());
+    for (a, b) in a.zip(b) {
+        even = even + Lanes::read(a) * Lanes::read(b);
+        odd = odd + Lanes::read(&a[WIDTH..]) * Lanes::read(&b[WIDTH..]);
+    }
+    let Lanes([w, x, y, z]) = even + odd;
+    total + ((w + y) + (x + z))
+}
+
+/// Σ w · a[k] · b, for each lane k of `a`.
+pub fn outer_sums(weights: &[f64], a: &[Lanes], b: &[Lanes]) -> [Lanes; WIDTH] {
+    dispatch(
+        #[inline(always)]
+        move || {
+            let mut totals = [Lanes::default(); WIDTH];
+            for ((&w, a), &b) in weights.iter().zip(a).zip(b) {
+                let weighted = Lanes::splat(w) * b;
+                for (total, &factor) in totals.iter_mut().zip(&a.0) {
+                    *total = *total + Lanes::splat(factor) * weighted;
+                }
+            }
+            totals
+        },
+    )
 }
 
 /// Adds `sign` times Σ w xᵢ xⱼ to each entry (i, j) of a packed lower triangle.

@@ -1,6 +1,6 @@
 //! Sorting and selection that can be interrupted.
 
-use crate::error::{reserve, resize};
+use crate::error::{append, reserve, resize};
 use crate::numeric::vector::dispatch;
 use crate::{Result, interrupt};
 
@@ -26,10 +26,7 @@ pub fn select(
     scratch: &mut Vec<f64>,
 ) -> Result<f64> {
     reserve(scratch, values.len())?;
-    for (step, value) in values.enumerate() {
-        interrupt::check_at(step)?;
-        scratch.push(value);
-    }
+    append(scratch, values)?;
     let mut rest = &mut scratch[..];
     while rest.len() > SHORT {
         let (below, above) = partition(rest, |&x| x)?;
@@ -60,7 +57,7 @@ impl Radix {
             1..=FEW => self.sort_keys::<2, 256>(values)?,
             _ => self.sort_keys::<3, 1024>(values)?,
         }
-        let (items, value) = (&mut self.items[0], |item: u64| values[item as u32 as usize]);
+        let (items, value) = (&mut self.items[0][..], |item: u64| values[item as u32 as usize]);
         // Values that share a key may still be out of order.
         let mut i = 1;
         while i < items.len() {
@@ -109,9 +106,10 @@ impl Radix {
         for (pass, starts) in starts.iter_mut().enumerate() {
             interrupt::check_between(values.len())?;
             starts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+            let sorted = &mut spare[..];
             for &item in items.iter() {
                 let start = &mut starts[digit(item, pass)];
-                spare[*start as usize] = item;
+                sorted[*start as usize] = item;
                 *start += 1;
             }
             std::mem::swap(items, spare);
