@@ -181,6 +181,7 @@ define_with_columns <- function(given, shared, data) {
     abort("With `data`, give the law as one formula, such as `hazard = ~ r * exp(b * x)`.")
   }
   variable <- check_variable(kind, shared$params)
+  check_uses_variable(given[[1]][[2]], kind, c(names(shared$params), names(data)))
   reader <- column_reader(data, c(variable, names(shared$params)))
   definition <- reader$read(given[[1]], kind)
   if (length(reader$used()) == 0) {
