@@ -6,6 +6,7 @@ read_formula <- function(formula, kind, params) {
   unwrap(rs_formula_check_size(list(code)))
   variable <- check_variable(kind, params)
   scope <- environment(formula) %||% globalenv()
+  check_uses_variable(code, kind, names(params))
   free <- setdiff(free_names(code), c(variable, names(params)))
   foreign <- character()
   compiled <- normalise_code(code, scope, function(name) foreign <<- c(foreign, name))
@@ -32,6 +33,20 @@ check_variable <- function(kind, params) {
     abort("`params` cannot have a `", variable, "`: that is the variable of `", kind, "`.")
   }
   variable
+}
+
+# A formula in `x` would read a number from the workspace, and be a constant.
+check_uses_variable <- function(code, kind, known) {
+  variable <- if (kind == "quantile") "p" else "t"
+  outside <- setdiff(free_names(code), known)
+  may_be_constant <- kind %in% c("hazard", "density")
+  slips <- if (may_be_constant) intersect(outside, c("x", "X", "y", "z", "u", "q", "T", "time")) else outside
+  if (length(slips) > 0 && !variable %in% outside) {
+    abort(
+      "`", kind, "` must be a formula in `", variable, "`, but it has `", slips[1], "` and no `",
+      variable, "`. If `", slips[1], "` is a constant, give it in `params`."
+    )
+  }
 }
 
 check_single_params <- function(params, code) {
@@ -121,55 +136,3 @@ normalise_code <- function(code, scope, report) {
   (parts$finish %||% identity)(call)
 }
 
-# The arguments in order, with a function that finishes the call; NULL if they cannot be matched.
-positional_form <- function(name, code) {
-  arguments <- as.list(code)[-1]
-  if (any(vapply(arguments, identical, NA, substitute()))) {
-    return(NULL)
-  }
-  signature <- switch(
-    name,
-    pnorm = ,
-    plogis = ,
-    dnorm = ,
-    qnorm = getExportedValue("stats", name),
-    log = function(x, base) NULL,
-    ifelse = ifelse
-  )
-  if (is.null(signature)) {
-    return(if (all(names(arguments) %in% c("", "x"))) list(arguments = unname(arguments)))
-  }
-  matched <- tryCatch(as.list(match.call(signature, code))[-1], error = function(e) NULL)
-  if (!names(formals(signature))[1] %in% names(matched)) {
-    return(NULL)
-  }
-  if (name %in% c("log", "ifelse")) {
-    return(list(arguments = unname(matched)))
-  }
-  distribution_form(name, utils::modifyList(as.list(formals(signature)), matched))
-}
-
-# `arguments` holds the value, location and scale, then the flags.
-distribution_form <- function(name, arguments) {
-  flag <- function(x) c("TRUE" = TRUE, "T" = TRUE, "FALSE" = FALSE, "F" = FALSE)[format_code(x)]
-  upper <- !flag(arguments[["lower.tail"]] %||% TRUE)
-  logged <- flag(arguments[["log.p"]] %||% arguments[["log"]])
-  if (is.na(upper) || is.na(logged)) {
-    return(NULL)
-  }
-  arguments <- unname(arguments[1:3])
-  if (name == "qnorm") {
-    if (logged) {
-      arguments[[1]] <- call("exp", arguments[[1]])
-    }
-    if (upper) {
-      arguments[[2]] <- call("-", arguments[[2]])
-    }
-    return(list(arguments = arguments, finish = if (upper) function(x) call("-", x)))
-  }
-  # Both laws are symmetric, so the upper tail swaps the value and the location.
-  if (upper) {
-    arguments[1:2] <- arguments[2:1]
-  }
-  list(arguments = arguments, finish = if (logged) function(x) call("log", x))
-}

@@ -49,7 +49,8 @@ every failure.
 }
 \details{
 \code{plot()} draws each measure with two Monte Carlo standard errors on each side: against \code{n} if
-that varies, and otherwise with a row for each method and parameter. Power at one \code{n} is drawn
+that varies among at most four parameters, and otherwise with a line for each method and
+parameter. Power at one \code{n} is drawn
 across the laws, if there are several. A point that a few wild estimates dominate may run off
 its panel.
 }

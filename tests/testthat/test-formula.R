@@ -58,6 +58,66 @@ test_that("functions that D() lacks agree with eval() and with differences", {
   }
 })
 
+# Calls of the functions that D() lacks: `x` is any number, `u` a probability, `r` and `s` positive.
+further_calls <- expression(
+  pgamma(r, s), pgamma(r, s, scale = u, lower.tail = FALSE), pgamma(30 * r, s, log.p = TRUE, lower = FALSE),
+  dgamma(r, rate = u, shape = s), pchisq(r, s), dchisq(r, s, log = TRUE), pbeta(u, r, s),
+  pbeta(u, 9 * r, s, lower.tail = FALSE, log.p = TRUE), dbeta(u, r, s), pt(x, r), dt(x, df = s),
+  pt(r, s, lower.tail = FALSE), pf(r, s, 3), df(r, 4, s), pexp(r), dexp(r, s), qexp(u, r, FALSE),
+  pweibull(r, s, u), dweibull(r, scale = s, shape = u), qweibull(u, s), plnorm(r, x, s, FALSE),
+  dlnorm(r, sdlog = s), qlnorm(u, x, u), plogis(x, r, s), dlogis(x, u, s), qlogis(u, x, r),
+  pcauchy(x, u, s), dcauchy(x, scale = s), qcauchy(u, x), punif(u, -r, 1 + s), dunif(u, -r, 1 + s),
+  qunif(u, -r, s), ppois(3, r), dpois(2, s), pgeom(2.5, u), dgeom(3, u), beta(r, s), lbeta(b = r, a = u),
+  log2(r), log10(s), asin(u), acos(u), asinh(x), atanh(u), digamma(r), factorial(r), lfactorial(s),
+  qnorm(u, x, s), r * floor(t + 0.05), s * ceiling(t + 0.05), r * trunc(-t - 0.05), s * sign(t - 1),
+  r * ((t + 0.05) %% 0.4), s * ((t + 0.05) %/% 0.4)
+)
+
+test_that("random formulas of every compiled function agree with R, and with differences", {
+  withr::local_seed(6)
+  values <- list(t = c(0.2, 0.9, 1.7), a = 1.3, b = 0.6)
+  for (call in rep(further_calls, 4)) {
+    part <- function(wrap) do.call(substitute, list(wrap, list(x = random_expression(sample(0:1, 1)))))
+    wraps <- expression(x = atan(x), u = 0.5 + 0.4 * sin(x), r = 1.5 + sin(x), s = 2 + cos(x))
+    code <- do.call(substitute, list(call, lapply(wraps, part)))
+    found <- matrix(differentiate_formula(code, values), 3)
+    expect_close(found[, 1], rep_len(eval(code, values), 3), 1e-11, 1 + abs(found[, 1]), deparse1(code))
+    for (i in 1:3) {
+      at <- function(step) replace(values, i, list(values[[i]] + step))
+      slope <- (eval(code, at(1e-5)) - eval(code, at(-1e-5))) / 2e-5
+      expect_close(found[, 1 + i], rep_len(slope, 3), 1e-6, 1 + abs(slope), deparse1(code))
+      slopes <- matrix(differentiate_formula(code, at(1e-5)) - differentiate_formula(code, at(-1e-5)), 3) / 2e-5
+      wanted <- slopes[, 1 + seq_len(i)]
+      expect_close(found[, 4 + choose(i, 2) + seq_len(i)], wanted, 1e-5, 1 + abs(wanted), deparse1(code))
+    }
+  }
+})
+
+test_that("gamma, beta and normal tails keep their digits", {
+  t <- c(1e-200, 1e-9, 0.3, 0.999, 4, 45, 900)
+  calls <- expression(pgamma(t, a, lower.tail = lower, log.p = TRUE), pt(t, a, lower.tail = lower, log.p = TRUE), pf(t, a, b, lower.tail = lower, log.p = TRUE), plnorm(t, b, a, lower, TRUE))
+  for (a in c(0.02, 1, 7.5, 800)) {
+    for (lower in c(TRUE, FALSE)) {
+      for (call in calls) {
+        code <- do.call(substitute, list(call, list(lower = lower)))
+        values <- list(t = t, a = a, b = 3)
+        wanted <- eval(code, values)
+        expect_close(differentiate_formula(code, values)[1:7], wanted, 1e-9, abs(wanted) + 1e-300, deparse1(code))
+      }
+    }
+  }
+})
+
+test_that("a formula in another variable is refused, whatever the workspace holds", {
+  x <- 2
+  expect_refusal(law_custom(hazard = ~ a * x^(a - 1), params = list(a = 1.5)), "`t`")
+  expect_refusal(law_custom(cdf = ~ pexp(w)), "`t`")
+  expect_refusal(law_custom(quantile = ~ qexp(t)), "`p`")
+  expect_close(plaw(1, law_custom(hazard = ~a, params = list(a = 2))), pexp(2), 1e-9)
+  expect_close(plaw(1, law_custom(cumhaz = ~ x * t)), pexp(2), 1e-9)
+  expect_close(plaw(1, law_custom(hazard = ~ a * x, params = list(a = 1), data = data.frame(x = 2))), pexp(2), 1e-9)
+})
+
 test_that("logs are simplified, so far tails keep their digits", {
   log_survival <- function(t, ...) plaw(t, law_custom(...), lower.tail = FALSE, log.p = TRUE)
   t <- c(1e-100, 1, 1e50)
@@ -82,9 +142,9 @@ test_that("names are captured when the law is made, and an unknown one is an err
 })
 
 test_that("any other function runs through R, with one message that names it", {
-  messages <- capture_messages(law <- law_custom(cdf = ~ pgamma(t, k), params = list(k = 2)))
+  messages <- capture_messages(law <- law_custom(cdf = ~ identity(pgamma(t, k)), params = list(k = 2)))
   expect_length(messages, 1)
-  expect_match(messages, "pgamma.*slower")
+  expect_match(messages, "identity.*slower")
   d <- seeded(1, rcens(200, law, cens_random(share = 0.3)))
   wanted <- coef(rcens_fit(d, "gamma", fixed = c(rate = 1)))
   expect_close(coef(expect_silent(rcens_fit(d, law))), wanted, 1e-6)

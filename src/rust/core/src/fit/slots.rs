@@ -13,7 +13,7 @@ use std::ops::Range;
 enum Rule<'a> {
     Shared,
     Linear(Vec<&'a [f64]>),
-    Formula(Program, Registers, &'a [Vec<f64>]),
+    Formula(Box<(Program, Registers)>, &'a [Vec<f64>]),
 }
 
 struct Slot<'a> {
@@ -47,7 +47,7 @@ impl<'a> Slot<'a> {
                     params.chain((0..links.columns.len()).map(|i| graph.column(i))).collect();
                 let term = link.coordinate_term(syntax.build(graph.constant(f64::NAN), &inputs)?);
                 let program = Program::compile(&term.with_derivatives(&inputs[..count]));
-                let rule = Rule::Formula(program, Registers::default(), &links.columns);
+                let rule = Rule::Formula(Box::new((program, Registers::default())), &links.columns);
                 (rule, (first..first + count).collect())
             }
         };
@@ -73,7 +73,8 @@ impl<'a> Slot<'a> {
                     vector_zip!(values, |sum, x in slope| sum + coefficient * x);
                 }
             }
-            Rule::Formula(program, registers, columns) => {
+            Rule::Formula(compiled, columns) => {
+let (program, registers) = &mut **compiled;
                 self.rows.resize((1 + count + packed(count, 0)) * len, 0.0);
                 let read = |i: usize, from: usize, out: &mut [f64]| {
                     gather(&columns[i], &kinds[from..], out)

@@ -27,6 +27,14 @@ impl<'g> Expr<'g> {
                 Node::Select(condition, yes, no) if !constant => {
                     graph.expr(condition).select(slopes[&yes], slopes[&no])
                 }
+                Node::Special(special, ids) if !constant => {
+                    let operands = ids.map(|id| graph.expr(id));
+                    let moving = (0..special.operand_count())
+                        .filter(|&place| !slopes[&ids[place]].is_zero());
+                    moving.fold(zero, |sum, place| {
+                        sum + slopes[&ids[place]].chain(special.slope(operands, place))
+                    })
+                }
                 _ => zero,
             };
             slopes.insert(id, slope);
@@ -43,6 +51,9 @@ impl<'g> Expr<'g> {
                 Node::Unary(op, x) => rebuilt[&x].unary(op),
                 Node::Binary(op, a, b) => rebuilt[&a].binary(op, rebuilt[&b]),
                 Node::Select(a, b, c) => rebuilt[&a].select(rebuilt[&b], rebuilt[&c]),
+                Node::Special(own, [x, a, b]) => {
+                    rebuilt[&x].with_special(own, [rebuilt[&a], rebuilt[&b]])
+                }
                 _ => self.graph.expr(id),
             };
             rebuilt.insert(id, term);
@@ -74,6 +85,10 @@ impl<'g> Expr<'g> {
         self.as_constant() == Some(0.0)
     }
 
+    pub fn depends_on(self, input: Self) -> bool {
+        self.graph.ancestors(&[self]).contains(&input.id)
+    }
+
     /// The log of the standard normal density.
     pub fn log_dnorm(self) -> Self {
         -0.5 * (self * self) - LN_SQRT_2PI
@@ -95,7 +110,9 @@ fn unary_slope<'g>(op: Unary, x: Expr<'g>, y: Expr<'g>) -> Expr<'g> {
         Logistic => y * (-x).unary(Logistic),
         Sqrt => 0.5 / y,
         Abs => x.unary(Sign),
-        Sign => x.constant(0.0),
+        Sign | Floor => x.constant(0.0),
+        Asin => (1.0 - x * x).unary(Sqrt).unary(Recip),
+        Asinh => (1.0 + x * x).unary(Sqrt).unary(Recip),
         Sin => x.unary(Cos),
         Cos => -x.unary(Sin),
         Tan => 1.0 + y * y,
@@ -107,8 +124,9 @@ fn unary_slope<'g>(op: Unary, x: Expr<'g>, y: Expr<'g>) -> Expr<'g> {
         LogGamma => x.unary(Digamma),
         Digamma => x.unary(Trigamma),
         Trigamma => x.unary(Tetragamma),
+        Tetragamma => x.unary(Pentagamma),
         // One derivative in time and two in parameters stop short of this.
-        Tetragamma => x.constant(f64::NAN),
+        Pentagamma => x.constant(f64::NAN),
         Pnorm => x.log_dnorm().exp(),
         LogPnorm => (x.log_dnorm() - y).exp(),
         Qnorm => (-y.log_dnorm()).exp(),

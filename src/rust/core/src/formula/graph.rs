@@ -1,6 +1,7 @@
 //! Terms, stored once each, and the handle that builds them.
 
 use super::operation::{Binary, Unary};
+use super::special::Special;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::{Add, Div, Mul, Neg, Sub};
@@ -20,6 +21,7 @@ pub(super) enum Node {
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
     Select(Id, Id, Id),
+    Special(Special, [Id; 3]),
 }
 
 impl Node {
@@ -28,6 +30,7 @@ impl Node {
             Self::Unary(_, a) => ([a, 0, 0], 1),
             Self::Binary(_, a, b) => ([a, b, 0], 2),
             Self::Select(a, b, c) => ([a, b, c], 3),
+            Self::Special(_, ids) => (ids, 3),
             _ => ([0; 3], 0),
         };
         ids.into_iter().take(count)
@@ -139,6 +142,15 @@ impl<'g> Expr<'g> {
 
     pub fn at_most(self, ceiling: f64) -> Self {
         self.binary(Binary::Min, self.constant(ceiling))
+    }
+
+    /// This term, or NaN where it is negative, as R treats a scale or a shape.
+    pub fn unless_negative(self) -> Self {
+        if self.is_non_negative() {
+            self
+        } else {
+            self.less_than(0.0).select(self.constant(f64::NAN), self)
+        }
     }
 
     /// c[0] + c[1] x + c[2] x² + …

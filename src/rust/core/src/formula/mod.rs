@@ -5,10 +5,13 @@
 //! families write their likelihoods with the same [`Expr`] type.
 
 mod derivative;
+mod distribution;
 mod graph;
+mod integral;
 mod operation;
 mod program;
 mod simplify;
+mod special;
 mod syntax;
 
 pub use graph::{Expr, Graph};

@@ -2,6 +2,7 @@
 
 use super::graph::{Expr, Id, Node};
 use super::operation::select;
+use super::special;
 use crate::numeric::vector::vector_zip;
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
@@ -30,6 +31,8 @@ pub struct Program {
     steps: Vec<(Node, usize)>,
     outputs: Vec<Place>,
     registers: usize,
+    /// Whether any tail is differentiated in a shape.
+    has_shape_slopes: bool,
 }
 
 /// One program's working memory. Reusing it makes a run free of allocation.
@@ -39,6 +42,7 @@ pub struct Registers {
     vectors: Vec<Vec<f64>>,
     /// The values of the variable that the fixed steps last saw.
     seen: Vec<f64>,
+    tails: special::Memory,
 }
 
 impl Program {
@@ -51,10 +55,14 @@ impl Program {
             steps: vec![],
             outputs: vec![],
             registers: 0,
+            has_shape_slopes: false,
         };
         let Some(graph) = outputs.first().map(|output| output.graph) else { return program };
         let order = graph.ancestors(outputs);
         let node = |id: Id| graph.expr(id).node();
+        program.has_shape_slopes = order
+            .iter()
+            .any(|&id| matches!(node(id), Node::Special(own, _) if own.is_derivative()));
         let mut last_use: HashMap<Id, Id> =
             order.iter().flat_map(|&id| node(id).operands().map(move |x| (x, id))).collect();
         last_use.extend(outputs.iter().map(|output| (output.id, Id::MAX)));
@@ -126,7 +134,7 @@ impl Program {
         out: &mut [f64],
         memory: &mut Registers,
     ) {
-        let Registers { scalars, vectors, seen } = memory;
+        let Registers { scalars, vectors, seen, tails } = memory;
         scalars.clear();
         for node in &self.scalars {
             scalars.push(match *node {
@@ -135,6 +143,16 @@ impl Program {
                 Node::Unary(op, x) => op.apply(scalars[x]),
                 Node::Binary(op, a, b) => op.apply(scalars[a], scalars[b]),
                 Node::Select(a, b, c) => select(scalars[a], scalars[b], scalars[c]),
+                Node::Special(own, ids) => {
+                    let (operands, mut value) =
+                        (ids.map(|id| std::slice::from_ref(&scalars[id])), [0.0]);
+                    own.apply_all(
+                        operands,
+                        &mut value,
+                        self.has_shape_slopes.then_some(&mut *tails),
+                    );
+                    value[0]
+                }
                 Node::Variable | Node::Column(_) => f64::NAN,
             });
         }
@@ -154,6 +172,13 @@ impl Program {
                 let mut register = std::mem::take(&mut vectors[target]);
                 match node {
                     Node::Column(index) => columns(index, start, &mut register[..chunk.len()]),
+                    Node::Special(own, ids) => {
+                        let (operands, out) = (
+                            ids.map(|id| &vectors[id][..chunk.len()]),
+                            &mut register[..chunk.len()],
+                        );
+                        own.apply_all(operands, out, self.has_shape_slopes.then_some(&mut *tails));
+                    }
                     _ => run_step(node, chunk, vectors, &mut register[..chunk.len()]),
                 }
                 vectors[target] = register;
@@ -201,6 +226,7 @@ fn with_operands(node: Node, mut place: impl FnMut(Id) -> usize) -> Node {
         Node::Unary(op, x) => Node::Unary(op, place(x)),
         Node::Binary(op, a, b) => Node::Binary(op, place(a), place(b)),
         Node::Select(a, b, c) => Node::Select(place(a), place(b), place(c)),
+        Node::Special(own, ids) => Node::Special(own, ids.map(place)),
         leaf => leaf,
     }
 }

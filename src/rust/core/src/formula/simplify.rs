@@ -7,7 +7,7 @@ use super::graph::{Expr, Node};
 use super::operation::{Binary, Unary};
 
 /// The operation at the top of a term.
-enum Shape<'g> {
+pub(super) enum Shape<'g> {
     Constant(f64),
     Unary(Unary, Expr<'g>),
     Binary(Binary, Expr<'g>, Expr<'g>),
@@ -16,14 +16,14 @@ enum Shape<'g> {
 }
 
 impl<'g> Expr<'g> {
-    fn shape(self) -> Shape<'g> {
+    pub(super) fn shape(self) -> Shape<'g> {
         let expr = |id| self.graph.expr(id);
         match self.node() {
             Node::Constant(bits) => Shape::Constant(f64::from_bits(bits)),
             Node::Unary(op, a) => Shape::Unary(op, expr(a)),
             Node::Binary(op, a, b) => Shape::Binary(op, expr(a), expr(b)),
             Node::Select(a, b, c) => Shape::Select(expr(a), expr(b), expr(c)),
-            Node::Variable | Node::Parameter(_) | Node::Column(_) => Shape::Input,
+            _ => Shape::Input,
         }
     }
 
@@ -45,6 +45,9 @@ impl<'g> Expr<'g> {
             (Recip, Shape::Unary(Neg, x)) => -x.unary(Recip),
             (Abs, _) if self.is_non_negative() => self,
             (Log, _) => self.simplified_log(),
+            (Log1mExp, Shape::Unary(Log1mExp, x)) => x,
+            (Log1mExp, Shape::Unary(LogPnorm, x)) => (-x).unary(LogPnorm),
+            (Log1mExp, _) => self.other_tail().unwrap_or_else(|| self.plain_unary(op)),
             (Log1p, Shape::Unary(Exp, x)) => x.unary(Log1pExp),
             (Log1p, Shape::Unary(Expm1, x)) => x,
             (Log1p, Shape::Unary(Neg, x)) => match x.shape() {
@@ -55,11 +58,18 @@ impl<'g> Expr<'g> {
         }
     }
 
+    fn other_tail(self) -> Option<Self> {
+        let Node::Special(own, ids) = self.node() else { return None };
+        own.complement(ids.map(|id| self.graph.expr(id)))
+    }
+
     fn plain_unary(self, op: Unary) -> Self {
         use Unary::*;
         let non_negative = match op {
             Exp | Sqrt | Abs | Cosh | Pnorm | Logistic | Log1pExp => true,
-            Recip | Expm1 | Log1p | Sign | Atan | Sinh | Tanh | Gamma => self.is_non_negative(),
+            Recip | Floor | Asinh | Expm1 | Log1p | Sign | Atan | Sinh | Tanh | Gamma => {
+                self.is_non_negative()
+            }
             // 1 − e^−x
             Neg => matches!(self.shape(), Shape::Unary(Expm1, x)
                 if x.negated().is_some_and(Self::is_non_negative)),
@@ -125,6 +135,14 @@ impl<'g> Expr<'g> {
         match self.shape() {
             Shape::Unary(Exp, x) => Some(-x.expm1()),
             Shape::Unary(op @ (Pnorm | Logistic), x) => Some((-x).unary(op)),
+            // A power of 1 ± x, whose base a fraction or a parameter needs to be positive anyway.
+            Shape::Binary(Binary::Pow, base, power)
+                if power.as_constant().is_none_or(|c| c.fract() != 0.0) =>
+            {
+                let log =
+                    base.split_log().filter(|log| matches!(log.shape(), Shape::Unary(Log1p, _)))?;
+                Some(-power.chain(log).expm1())
+            }
             Shape::Binary(Binary::Sub, one, x) if one.as_constant() == Some(1.0) => Some(x),
             Shape::Unary(Neg, x) => match x.shape() {
                 Shape::Unary(Expm1, y) => Some(y.exp()),

@@ -1,10 +1,12 @@
 //! A formula as the host parsed it, and the meaning of each function name.
 
+use super::distribution;
 use super::graph::{Expr, Graph};
 use super::operation::{Binary, Unary};
 use super::program::{Program, Registers};
 use crate::error::filled;
 use crate::{Result, interrupt, invalid};
+use std::f64::consts::{FRAC_PI_2, LN_2, LN_10};
 
 /// The limits on a formula. The host enforces them as it builds the tree.
 pub const MAX_DEPTH: usize = 200;
@@ -113,17 +115,17 @@ fn call<'g>(name: &str, arguments: &[Expr<'g>]) -> Option<Expr<'g>> {
             let scale = rest.get(1).copied().unwrap_or(x.constant(1.0));
             location_scale(name, x, location, scale)
         }
-        (_, &[x]) => x.unary(unary(name)?),
-        _ => return None,
+        ("%/%", &[a, b]) => (a / b).unary(Unary::Floor),
+        ("%%", &[a, b]) => a - b * (a / b).unary(Unary::Floor),
+        ("lbeta", &[a, b]) => a.unless_negative().log_beta(b.unless_negative()),
+        ("beta", [_, _]) => call("lbeta", arguments)?.exp(),
+        (_, &[x]) => unary(name).map(|op| x.unary(op)).or_else(|| derived(name, x))?,
+        _ => distribution::call(name, arguments)?,
     })
 }
 
 fn location_scale<'g>(name: &str, x: Expr<'g>, location: Expr<'g>, scale: Expr<'g>) -> Expr<'g> {
-    // A negative scale gives NaN, as in R.
-    let scale = match scale.is_non_negative() {
-        true => scale,
-        false => scale.less_than(0.0).select(x.constant(f64::NAN), scale),
-    };
+    let scale = scale.unless_negative();
     let z = (x - location) / scale;
     match name {
         "pnorm" => z.unary(Unary::Pnorm),
@@ -131,6 +133,21 @@ fn location_scale<'g>(name: &str, x: Expr<'g>, location: Expr<'g>, scale: Expr<'
         "dnorm" => z.log_dnorm().exp() / scale,
         _ => location + scale * x.unary(Unary::Qnorm),
     }
+}
+
+/// The functions that are written in others.
+fn derived<'g>(name: &str, x: Expr<'g>) -> Option<Expr<'g>> {
+    Some(match name {
+        "ceiling" => -(-x).unary(Unary::Floor),
+        "trunc" => x.unary(Unary::Sign) * x.unary(Unary::Abs).unary(Unary::Floor),
+        "log2" => x.ln() / LN_2,
+        "log10" => x.ln() / LN_10,
+        "acos" => FRAC_PI_2 - x.unary(Unary::Asin),
+        "atanh" => 0.5 * ((1.0 + x).ln() - (1.0 - x).ln()),
+        "factorial" => (x + 1.0).unary(Unary::Gamma),
+        "lfactorial" => (x + 1.0).unary(Unary::LogGamma),
+        _ => return None,
+    })
 }
 
 fn unary(name: &str) -> Option<Unary> {
@@ -149,6 +166,11 @@ fn unary(name: &str) -> Option<Unary> {
         "sinh" => Unary::Sinh,
         "cosh" => Unary::Cosh,
         "tanh" => Unary::Tanh,
+        "asin" => Unary::Asin,
+        "asinh" => Unary::Asinh,
+        "floor" => Unary::Floor,
+        "sign" => Unary::Sign,
+        "digamma" => Unary::Digamma,
         "gamma" => Unary::Gamma,
         "lgamma" => Unary::LogGamma,
         _ => return None,

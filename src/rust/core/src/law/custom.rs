@@ -199,7 +199,13 @@ impl Parametric for Custom {
         };
         Ok(match log_survival(kind, formula) {
             Some(term) => Curves::from_log_survival(term, t),
-            None if kind == Kind::Hazard => Curves::LogHazard(formula.ln()),
+            None if kind == Kind::Hazard => match formula
+                .integral(t)
+                .filter(|_| self.domain() == (0.0, f64::INFINITY))
+            {
+                Some(cumhaz) => Curves::from_log_hazard(formula.ln(), -cumhaz.unless_negative()),
+                None => Curves::LogHazard(formula.ln()),
+            },
             None => Curves::LogDensity(formula.ln()),
         })
     }

@@ -48,6 +48,11 @@ pub trait Parametric: Law {
         false
     }
 
+    /// Whether [`Curves::Guarded`] keeps its digits at these values.
+    fn is_closed_at(&self, _values: &[f64]) -> bool {
+        true
+    }
+
     /// Says so if this is a Weibull law, which has a tuned likelihood.
     fn as_weibull(&self) -> Option<WeibullSecond> {
         None
@@ -74,6 +79,8 @@ pub enum WeibullSecond {
 /// As much of a family as can be written down. The fitter integrates for the rest.
 pub enum Curves<'a, 'g> {
     Closed(Logs<'g>),
+    /// Closed where [`Parametric::is_closed_at`], and elsewhere a log density up to a constant.
+    Guarded(Logs<'g>, Expr<'g>),
     LogHazard(Expr<'g>),
     /// Up to a constant.
     LogDensity(Expr<'g>),
@@ -99,7 +106,22 @@ impl<'g> Curves<'_, 'g> {
     }
 
     pub fn from_log_density(density: Expr<'g>, survival: Expr<'g>) -> Self {
-        Self::Closed(Logs { density, hazard: density - survival, survival })
+        Self::Closed(Logs::from_density(density, survival))
+    }
+}
+
+impl<'g> Logs<'g> {
+    pub fn from_density(density: Expr<'g>, survival: Expr<'g>) -> Self {
+        Self { density, hazard: density - survival, survival }
+    }
+
+    #[must_use]
+    pub fn map(self, change: impl Fn(Expr<'g>) -> Expr<'g>) -> Self {
+        Self {
+            density: change(self.density),
+            hazard: change(self.hazard),
+            survival: change(self.survival),
+        }
     }
 }
 

@@ -29,8 +29,12 @@ pub struct StandardGamma {
 
 impl StandardGamma {
     pub fn new(shape: f64) -> Self {
-        let log_peak = 0.5 * ln(shape) - normal::LN_SQRT_2PI - stirling_error(shape);
-        Self { shape, log_peak, upper: UpperGamma::new(shape) }
+        Self { shape, log_peak: Self::log_peak(shape), upper: UpperGamma::new(shape) }
+    }
+
+    /// ln(a^a e^−a / Γ(a)).
+    pub fn log_peak(shape: f64) -> f64 {
+        0.5 * ln(shape) - normal::LN_SQRT_2PI - stirling_error(shape)
     }
 
     /// ln(x^a e^−x / Γ(a)): the log density of z.
@@ -168,16 +172,22 @@ pub fn polygamma(order: u8, x: f64) -> f64 {
         let slope = slopes.get(usize::from(order)).unwrap_or(&f64::NAN);
         return -sign * polygamma(order, 1.0 - x) - PI.powi(m + 1) * slope;
     }
-    let factorial = |n: i32| (1..=n).map(f64::from).product::<f64>();
-    let (mut x, mut sum) = (x, 0.0);
-    while x < 20.0 {
-        sum += factorial(m) / x.powi(m + 1);
+    let (mut x, mut sum, mut factorial) = (x, 0.0, [1.0, 1.0, 2.0, 6.0][usize::from(order.min(3))]);
+    let power = |y: f64| (0..m).fold(y, |product, _| product * y);
+    while x < 16.0 {
+        sum += factorial * power(1.0 / x);
         x += 1.0;
     }
-    sum += if m == 0 { -ln(x) } else { factorial(m - 1) / x.powi(m) };
-    sum += factorial(m) / (2.0 * x.powi(m + 1));
+    let mut term = power(1.0 / x);
+    sum +=
+        0.5 * factorial * term + if m == 0 { -ln(x) } else { factorial / f64::from(m) * term * x };
+    // The k-th term has B₂ₖ (2k + m − 1)! / (2k)! over x^(2k + m).
+    (term, factorial) = (term / x, factorial * f64::from(m + 1) / 2.0);
     for (k, bernoulli) in (1..).zip(BERNOULLI) {
-        sum += bernoulli * factorial(2 * k + m - 1) / factorial(2 * k) / x.powi(2 * k + m);
+        sum += bernoulli * factorial * term;
+        factorial *=
+            f64::from((2 * k + m) * (2 * k + m + 1)) / f64::from((2 * k + 1) * (2 * k + 2));
+        term /= x * x;
     }
     sign * sum
 }

@@ -19,7 +19,7 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn read(values: &[f64]) -> Self {
+    pub fn read(values: &[f64]) -> Self {
         Self(*values.first_chunk().unwrap_or(&[0.0; WIDTH]))
     }
 }

@@ -5,6 +5,7 @@ pub mod binomial;
 pub mod chebyshev;
 pub mod cholesky;
 pub mod cubature;
+mod dual;
 pub mod gamma;
 pub mod lanes;
 pub mod newton;
@@ -12,6 +13,7 @@ pub mod normal;
 pub mod order;
 pub mod quadrature;
 pub mod root;
+pub mod tails;
 pub mod vector;
 
 /// Replaces each point of a batch by a function's value there.

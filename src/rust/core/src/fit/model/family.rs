@@ -5,12 +5,12 @@ use super::differenced::{Differenced, Quantity};
 use super::individual::{Individually, Stretched};
 use super::integrated::{Integrand, Integrated};
 use super::transformed::effect_terms;
-use super::{Curve, Model};
+use super::{At, Curve, LogCurves, Model, Point};
 use crate::Result;
 use crate::fit::layout::{Member, Shape};
 use crate::formula::{Expr, Graph};
 use crate::law::Effect;
-use crate::law::form::{Curves, Link, Logs};
+use crate::law::form::{Curves, Link, Logs, Parametric};
 use crate::law::table::Kind;
 
 fn links_of(member: Member) -> Vec<Link> {
@@ -32,12 +32,13 @@ fn curves<'a, 'g>(
     }
     let eta = slots[links.len()];
     let stretch = |term: Expr<'g>| term.substitute(t, t * (-eta).exp());
+    let stretch_all = |logs: Logs<'g>| {
+        let logs = logs.map(stretch);
+        Logs { density: logs.density - eta, hazard: logs.hazard - eta, ..logs }
+    };
     Ok(match member.family.curves(t, &values)? {
-        Curves::Closed(logs) => Curves::Closed(Logs {
-            density: stretch(logs.density) - eta,
-            hazard: stretch(logs.hazard) - eta,
-            survival: stretch(logs.survival),
-        }),
+        Curves::Closed(logs) => Curves::Closed(stretch_all(logs)),
+        Curves::Guarded(logs, kernel) => Curves::Guarded(stretch_all(logs), stretch(kernel)),
         Curves::LogHazard(term) => Curves::LogHazard(stretch(term) - eta),
         Curves::LogDensity(term) => Curves::LogDensity(stretch(term)),
         opaque @ Curves::Opaque(..) => opaque,
@@ -103,6 +104,13 @@ fn for_one_subject<'a>(member: Member<'a>, width: usize) -> Result<Box<dyn Model
     };
     Ok(match curves(member, &graph, &slots, covariates)? {
         Curves::Closed(logs) => closed(compiled(logs.density), compiled(logs.survival)),
+        Curves::Guarded(logs, kernel) => Box::new(Guarded {
+            closed: closed(compiled(logs.density), compiled(logs.survival)),
+            integrated: integrated(Integrand::Density, compiled(kernel)),
+            family: member.family,
+            links: links_of(member),
+            values: Vec::new(),
+        }),
         Curves::LogHazard(term) => integrated(Integrand::Hazard, compiled(term)),
         Curves::LogDensity(term) => integrated(Integrand::Density, compiled(term)),
         Curves::Opaque(kind, function) => {
@@ -117,4 +125,31 @@ fn for_one_subject<'a>(member: Member<'a>, width: usize) -> Result<Box<dyn Model
             }
         }
     })
+}
+
+struct Guarded<'a> {
+    closed: Box<dyn Model + 'a>,
+    integrated: Box<dyn Model + 'a>,
+    family: &'a dyn Parametric,
+    links: Vec<Link>,
+    values: Vec<f64>,
+}
+
+impl Model for Guarded<'_> {
+    fn evaluate(
+        &mut self,
+        point: Point,
+        density: At,
+        survival: At,
+        out: &mut LogCurves,
+    ) -> Result<()> {
+        self.values.clear();
+        self.values.extend(self.links.iter().zip(point.shared).map(|(link, &x)| link.value(x)));
+        let model = if self.family.is_closed_at(&self.values) {
+            &mut self.closed
+        } else {
+            &mut self.integrated
+        };
+        model.evaluate(point, density, survival, out)
+    }
 }

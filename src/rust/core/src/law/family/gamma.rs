@@ -1,8 +1,11 @@
 //! The gamma law.
 
 use super::prelude::*;
+use crate::formula::Unary;
 use crate::law::each;
+use crate::law::form::Logs;
 use crate::numeric::gamma::StandardGamma;
+use crate::numeric::tails::Tail;
 use crate::numeric::vector::{ln1p, strong_product};
 use crate::random::{LogGammaVariate, Stream};
 
@@ -17,6 +20,14 @@ pub const FAMILY: Family = Family {
     has_joint_rule: false,
     invert_each: None,
 };
+
+/// Beyond this shape, derivatives of the closed tail lose digits, and its series is long.
+pub(super) const MAX_CLOSED_SHAPE: f64 = 1000.0;
+
+/// ln(a^a e^−a / Γ(a)).
+pub(super) fn log_peak(a: Expr<'_>) -> Expr<'_> {
+    a * a.ln() - a - a.unary(Unary::LogGamma)
+}
 
 struct Gamma {
     shape: f64,
@@ -70,7 +81,13 @@ impl Parametric for Gamma {
         let (shape, rate) = (parameters[0], parameters[1]);
         // Centred on the mean, so that a large shape cancels nothing.
         let z = t.ln() + (rate.ln() - shape.ln());
-        Ok(Curves::LogDensity(shape * (z - z.expm1()) - t.ln()))
+        let kernel = shape * (z - z.expm1()) - t.ln();
+        let survival = (t.ln() + rate.ln()).log_tail(Tail::GammaUpper, shape, shape);
+        Ok(Curves::Guarded(Logs::from_density(kernel + log_peak(shape), survival), kernel))
+    }
+
+    fn is_closed_at(&self, values: &[f64]) -> bool {
+        (0.01..=MAX_CLOSED_SHAPE).contains(&values[0])
     }
 
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {

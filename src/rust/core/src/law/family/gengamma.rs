@@ -2,9 +2,12 @@
 //!
 //! With w = (ln t − μ)/σ, the variable Q⁻² e^(Qw) is gamma with shape Q⁻². Q = 0 is lognormal.
 
+use super::gamma::{MAX_CLOSED_SHAPE, log_peak};
 use super::prelude::*;
 use crate::law::each;
+use crate::law::form::Logs;
 use crate::numeric::gamma::StandardGamma;
+use crate::numeric::tails::Tail;
 use crate::numeric::vector::{EXP_REMAINDER_SERIES, strong_product};
 use crate::random::{self, LogGammaVariate, Stream};
 
@@ -106,7 +109,18 @@ impl Parametric for GeneralisedGamma {
         // (e^z − 1 − z)/z² by its series near 0, which carries the fit through Q = 0.
         let series = z.polynomial(&EXP_REMAINDER_SERIES[..9]);
         let remainder = (z * z).less_than(1e-2).select(series, (z.expm1() - z) / (z * z));
-        Ok(Curves::LogDensity(-(w * w * remainder) - t.ln()))
+        let (q, log_q) = (parameters[2], 0.5 * (parameters[2] * parameters[2]).ln());
+        let shape = (-2.0 * log_q).exp();
+        let density =
+            shape * (z - z.expm1()) - t.ln() + (log_peak(shape) + log_q - parameters[1].ln());
+        let [lower, upper] = [Tail::GammaLower, Tail::GammaUpper]
+            .map(|tail| (z - 2.0 * log_q).log_tail(tail, shape, shape));
+        let closed = Logs::from_density(density, q.less_than(0.0).select(lower, upper));
+        Ok(Curves::Guarded(closed, -(w * w * remainder) - t.ln()))
+    }
+
+    fn is_closed_at(&self, values: &[f64]) -> bool {
+        (0.01..=MAX_CLOSED_SHAPE).contains(&values[2].powi(-2))
     }
 
     /// Half way between the pilot, which is Q = 1, and the lognormal.
