@@ -5,11 +5,11 @@ use super::fault::fault;
 use super::grid::Domain;
 use super::refine::Stop;
 use super::tolerance::Noise;
-use super::{Kind, Table, density, hazard, quantile};
-use crate::Result;
+use super::{Kind, Table, density, hazard, quantile, start};
 use crate::law::Law;
 use crate::law::form::Function;
 use crate::numeric::BatchFn;
+use crate::{Error, Result};
 
 /// Tabulates the law whose function of this `kind` is `given`.
 ///
@@ -20,9 +20,32 @@ pub fn build(
     exact_cumhaz: Option<(&dyn Function, &[f64])>,
     domain: &Domain,
 ) -> Result<Table> {
+    let first = attempt(kind, given, exact_cumhaz, domain);
+    let origin = if kind == Kind::Quantile { 0.0 } else { domain.lower };
+    if !matches!(first, Err(Error::Invalid(_))) || !start::is_noisy(given, origin)? {
+        return first;
+    }
+    // The latest start that a head can lead up to has the least noise after it.
+    for octave in (-42..=15).rev().step_by(3) {
+        let later = Domain { start: origin + 2f64.powi(octave), ..domain.clone() };
+        match attempt(kind, given, exact_cumhaz, &later) {
+            Ok(table) if start::has_sound_head(kind, &table, given)? => return Ok(table),
+            Err(error @ (Error::Aborted | Error::OutOfMemory)) => return Err(error),
+            _ => {}
+        }
+    }
+    first
+}
+
+fn attempt(
+    kind: Kind,
+    given: &mut BatchFn,
+    exact_cumhaz: Option<(&dyn Function, &[f64])>,
+    domain: &Domain,
+) -> Result<Table> {
     let march = match kind {
         Kind::Density => density::march(given, domain)?,
-        Kind::Quantile => quantile::march(given)?,
+        Kind::Quantile => quantile::march(given, domain.start)?,
         Kind::Hazard => hazard::march(given, domain)?,
         _ => {
             let mut cumhaz = |times: &mut [f64]| match exact_cumhaz {

@@ -68,9 +68,12 @@ pub(super) fn follow_cumhaz(
         |_| false,
     )?;
     let head = match panels.first() {
-        Some(first) => head(domain.lower, first, first.first(), first.last()).ok_or(
-            Error::MassBelowSupport { lower: domain.lower, mass: 1.0 - exp(-first.first()) },
-        )?,
+        Some(first) => head(
+            domain.lower,
+            first,
+            &panels[..if domain.start.is_finite() { panels.len() } else { 1 }],
+        )
+        .ok_or(Error::MassBelowSupport { lower: domain.lower, mass: 1.0 - exp(-first.first()) })?,
         None => PowerLaw::flat(0.0, 0.0),
     };
     Ok(March { lower: domain.lower, upper: domain.upper, head, panels, noise: noise.get(), stop })
@@ -105,10 +108,13 @@ fn check_rising(kind: Kind, before: Option<&Panel>, panels: &[Panel]) -> Result<
     Ok(())
 }
 
-/// The power law that continues H below the `first` panel, where H rises from `start` to `end`.
+/// The power law that continues H below the `first` panel, as H rises over an octave of `panels`.
 /// `None` if H does not tend to 0.
-fn head(lower: f64, first: &Panel, start: f64, end: f64) -> Option<PowerLaw> {
-    let power = ln(end / start) / ln((first.to - lower) / (first.from - lower));
+fn head(lower: f64, first: &Panel, panels: &[Panel]) -> Option<PowerLaw> {
+    let last =
+        panels.iter().find(|panel| panel.to - lower >= 2.0 * (first.from - lower)).unwrap_or(first);
+    let (start, end) = (first.first(), last.last());
+    let power = ln(end / start) / ln((last.to - lower) / (first.from - lower));
     if start > 0.0 && power.is_finite() && power > 1e-3 {
         Some(PowerLaw { origin: lower, at: first.from, h: start, power })
     } else {

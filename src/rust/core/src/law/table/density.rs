@@ -85,8 +85,10 @@ pub(super) fn march(given: &mut BatchFn, domain: &Domain) -> Result<March> {
         }
         Ok(())
     };
-    let spans: Vec<Span> =
-        panels.iter().map(|p| Span { from: p.from, to: p.to, witnesses: 1 }).collect();
+    let spans: Vec<Span> = panels
+        .iter()
+        .map(|p| Span { from: p.from, to: p.to, witnesses: 1, rounded: false })
+        .collect();
     follow_cumhaz(Kind::Density, &mut cumhaz, Noise::TABLE, &spans, domain)
 }
 

@@ -15,6 +15,8 @@ pub struct Domain {
     pub lower: f64,
     pub upper: f64,
     pub knots: Vec<f64>,
+    /// No span begins before this.
+    pub start: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -22,6 +24,8 @@ pub struct Span {
     pub from: f64,
     pub to: f64,
     pub witnesses: usize,
+    /// Whether the function is known to carry rounding errors.
+    pub rounded: bool,
 }
 
 impl Domain {
@@ -33,7 +37,7 @@ impl Domain {
             Short(upper)
         );
         ensure!(knots.iter().all(|knot| knot.is_finite()), "`knots` must be finite.");
-        Ok(Self { lower, upper, knots })
+        Ok(Self { lower, upper, knots, start: f64::NEG_INFINITY })
     }
 
     /// The spans, in order. They stop 2^−`digits` short of an end, relative to its size.
@@ -54,7 +58,7 @@ impl Domain {
             edges.extend(steps(origin(upper), upper_digits, 200).map(|step| origin(upper) - step));
         }
         edges.extend(&self.knots);
-        edges.retain(|&edge| lower < edge && edge < upper);
+        edges.retain(|&edge| lower < edge && self.start <= edge && edge < upper);
         sort_distinct(&mut edges);
         ensure!(edges.len() > 2, "`support` is too narrow to resolve.");
         let span = |pair: &[f64]| {
@@ -64,7 +68,12 @@ impl Domain {
                     nearest.min((from - end).abs().min((to - end).abs()))
                 });
             let share = ((to - from) / octave).min(4.0) * f64::from(SEARCHED.contains(&octave));
-            Span { from, to, witnesses: ((share * WITNESSES as f64) as usize).max(4) }
+            Span {
+                from,
+                to,
+                witnesses: ((share * WITNESSES as f64) as usize).max(4),
+                rounded: self.start.is_finite(),
+            }
         };
         Ok(edges.windows(2).map(span).collect())
     }

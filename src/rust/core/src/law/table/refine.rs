@@ -3,7 +3,9 @@
 use super::grid::Span;
 use crate::numeric::BatchFn;
 use crate::numeric::chebyshev::{POINTS, Panel, inner_points};
+use crate::numeric::lanes::sum;
 use crate::numeric::root::bisect;
+use crate::numeric::vector::{dispatch, vector_zip};
 use crate::{Result, interrupt};
 
 /// A function that needs more panels than this at once is noise.
@@ -100,6 +102,9 @@ impl<'a, 'f> Refiner<'a, 'f> {
         interrupt::check()?;
         let mut values = points.to_vec();
         (self.function)(&mut values)?;
+        if sum(&values).is_finite() {
+            return Ok(Ok(values));
+        }
         Ok(match values.iter().position(|value| !value.is_finite()) {
             Some(i) => Err(Attempt::NotFinite(points[i], values[i])),
             None => Ok(values),
@@ -109,10 +114,11 @@ impl<'a, 'f> Refiner<'a, 'f> {
     fn attempt(&mut self, span: Span, accept: &dyn Fn(&Fit) -> bool) -> Result<Attempt> {
         // The offset keeps witnesses off round numbers, where functions like to jump.
         let spacing = (span.to - span.from) / span.witnesses as f64;
-        let witnesses: Vec<f64> = (0..span.witnesses)
-            .map(|i| span.from + (i as f64 + 0.381_966) * spacing)
-            .filter(|&x| span.from < x && x < span.to)
+        let mut witnesses: Vec<f64> = (0..span.witnesses as i32)
+            .map(|i| span.from + (f64::from(i) + 0.381_966) * spacing)
             .collect();
+        witnesses.truncate(witnesses.partition_point(|&x| x < span.to));
+        witnesses.drain(..witnesses.partition_point(|&x| x <= span.from));
         let seen = match self.evaluate(&witnesses)? {
             Ok(values) => values,
             Err(attempt) => return Ok(attempt),
@@ -134,11 +140,17 @@ impl<'a, 'f> Refiner<'a, 'f> {
                 let panel = Panel::through(from, to, values);
                 let inside = witnesses.partition_point(|&x| x <= from)
                     ..witnesses.partition_point(|&x| x < to);
-                let mut fit = judge(&panel, values, setbacks);
+                // Where noise is expected, one setback shows it.
+                let mut fit = judge(
+                    &panel,
+                    values,
+                    setbacks + if span.rounded && setbacks > 0 { 12 } else { 0 },
+                );
                 let rounding = rounding_error(&panel, values);
                 let passes = accept(&fit) && {
-                    let misses = inside.map(|i| (panel.at(witnesses[i]) - seen[i]).abs());
-                    fit.error = fit.error.max(misses.fold(0.0, f64::max) - rounding);
+                    fit.error = fit.error.max(
+                        largest_miss(&panel, &witnesses[inside.clone()], &seen[inside]) - rounding,
+                    );
                     accept(&fit)
                 };
                 let unsplittable = panel.middle() <= from || panel.middle() >= to;
@@ -152,6 +164,17 @@ impl<'a, 'f> Refiner<'a, 'f> {
         accepted.sort_by(|a, b| a.from.total_cmp(&b.from));
         Ok(Attempt::Done(accepted))
     }
+}
+
+fn largest_miss(panel: &Panel, points: &[f64], wanted: &[f64]) -> f64 {
+    let mut misses = points.to_vec();
+    panel.at_all(&mut misses);
+    vector_zip!(&mut misses, |value, wanted in wanted| (value - wanted).abs());
+    // The bits of sizes order as they do, and their maximum is vector code.
+    f64::from_bits(dispatch(
+        #[inline(always)]
+        || misses.iter().fold(0, |most, miss| miss.to_bits().max(most)),
+    ))
 }
 
 /// Halves the panels that failed. Siblings are neighbours in `pending`.
