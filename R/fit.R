@@ -6,13 +6,17 @@
 #' function or a quantile formula.
 #'
 #' Starting values come from the data, so the time unit and a poor hint do not matter. For a custom
-#' law they come from the hint, and failing that from a wide search around it. A mixture's
+#' law they come from the hint, and from a wide search around it for the highest of several maxima.
+#' A study, and [rcens_analyse()], only climb from the hint, which is the truth unless another law
+#' is given, and search further only if that fails. A mixture's
 #' likelihood is unbounded, so its estimate is the best local maximum from several starts, with
 #' components in the order of the hint's medians.
 #'
 #' No events, all times equal, or a likelihood with no maximum is an error of class
-#' `rcens_no_estimate`. A cured share, frailty variance or piecewise rate estimated at 0 is
-#' returned with a warning and no standard error.
+#' `rcens_no_estimate`. An estimate on a boundary, such as a cured share of 0 or the end of
+#' `bounds`, or at a kink, such as a shift or a change point, is returned with a warning and no
+#' standard error. The other errors then take it as known. Parameters of a custom law that lie on a
+#' ridge get a warning of class `rcens_ridge`, and fail in a study.
 #'
 #' @section Covariates:
 #' A formula adds a regression to any law; there is no intercept, since the law plays its part. A
@@ -108,19 +112,29 @@ least_time <- function(observations) {
   if (length(times) > 0) min(times) else 1
 }
 
-new_fit <- function(observations, law, held, tuned = TRUE, subjects = NULL) {
-  found <- unwrap(rs_fit(observations, law, held, tuned))
-  labels <- names(law_coefficients(law))
-  estimates <- stats::setNames(found$estimates, labels)
-  covariance <- matrix(found$covariance, length(labels), dimnames = list(labels, labels))
-  on_boundary <- labels[!held & is.na(found$standard_errors)]
-  if (length(on_boundary) > 0) {
+report_irregular <- function(without_error, on_ridge, estimates) {
+  if (length(on_ridge) > 0) {
     warn(
-      "The estimate of ", enumerate(on_boundary), " is 0, on the boundary, so it has no ",
-      "standard error.",
+      "The likelihood has a ridge, along which ", enumerate(on_ridge), " cannot be told apart. The ",
+      "estimates are one point of it, and those have no standard error. Hold one with `fixed`.",
+      class = "rcens_ridge"
+    )
+  }
+  if (length(on_edge <- setdiff(without_error, on_ridge)) > 0) {
+    where <- if (all(estimates[on_edge] == 0)) "is 0, on the boundary" else "lies on a boundary or at a kink"
+    warn(
+      "The estimate of ", enumerate(on_edge), " ", where, ", so it has no standard error.",
       class = "rcens_boundary"
     )
   }
+}
+
+new_fit <- function(observations, law, held, tuned = TRUE, subjects = NULL) {
+  found <- unwrap(rs_fit(observations, law, held, if (tuned) "thorough" else "general"))
+  labels <- names(law_coefficients(law))
+  estimates <- stats::setNames(found$estimates, labels)
+  covariance <- matrix(found$covariance, length(labels), dimnames = list(labels, labels))
+  report_irregular(labels[!held & is.na(found$standard_errors)], labels[found$on_ridge], estimates)
   counts <- observations$weights %||% rep(1L, length(observations$lower))
   fit <- list(
     law = with_coefficients(law, estimates),

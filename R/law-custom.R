@@ -18,12 +18,18 @@
 #' fit from `quantile`. Logs of products, powers and exponentials are simplified, so
 #' `~ exp(-b * t^a)` keeps its far tail. The compiler knows
 #'
-#' * `+`, `-`, `*`, `/`, `^`, comparisons, `&`, `|`, `!`, `ifelse`, `pmin` and `pmax`;
-#' * `exp`, `expm1`, `log`, `log1p`, `sqrt`, `abs`, `gamma` and `lgamma`;
-#' * `sin`, `cos`, `tan`, `atan`, `sinh`, `cosh` and `tanh`;
-#' * `pnorm`, `dnorm`, `qnorm` and `plogis`.
+#' * `+`, `-`, `*`, `/`, `^`, `%%`, `%/%`, comparisons, `&`, `|`, `!`, `ifelse`, `pmin` and `pmax`;
+#' * `exp`, `expm1`, `log`, `log1p`, `log2`, `log10`, `sqrt`, `abs`, `sign`, `floor`, `ceiling` and
+#'   `trunc`;
+#' * `gamma`, `lgamma`, `digamma`, `beta`, `lbeta`, `factorial` and `lfactorial`;
+#' * `sin`, `cos`, `tan`, `asin`, `acos`, `atan`, `sinh`, `cosh`, `tanh`, `asinh` and `atanh`;
+#' * the `d`, `p` and `q` functions of `norm`, `lnorm`, `exp`, `weibull`, `logis`, `cauchy` and
+#'   `unif`, and the `d` and `p` functions of `gamma`, `chisq`, `beta`, `t`, `f`, `pois` and `geom`.
+#'   Arguments are matched as R does. `lower.tail` and `log` must be `TRUE` or `FALSE` as written,
+#'   and `ncp` is not compiled.
 #'
 #' Other names, such as `pi`, are numbers from the formula's environment, captured now. A formula
+#' in `x` with no `t` is taken for a slip, and refused. One
 #' that calls any other function runs through R, with a message. One nested more than 200 deep, or
 #' with more than 10,000 nodes, is refused.
 #'
@@ -40,6 +46,22 @@
 #' simplifies to one. A Weibull tail continues it. Only a small hazard ratio, a frailty or late
 #' entry can bring that part into play, and each says so if it does.
 #'
+#' @section Rounding:
+#' A function such as `1 - exp(-t)` loses its digits near the start. Where no rewriting saves them,
+#' the table begins later and a power of time leads up to it, if that is right to about 1e-7.
+#'
+#' @section A support that moves:
+#' Give `support` as it is at `params`: `c(10, Inf)` for a shift of 10. A fit of a formula lets an
+#' end move if a parameter moves it, and the fitted law then has the wider support.
+#'
+#' @section Discrete lifetimes:
+#' With `discrete = TRUE`, lifetimes are the whole numbers in `support`, `density` is the mass
+#' function, and `hazard` is P(T = t | T >= t); so are [dlaw()] and [hlaw()]. A subject censored at
+#' `c` has T > c, and a tie is an event. Proportional hazards raise the survival function to a
+#' power. Refused are schemes that stop at a count of events, random left censoring, two limits,
+#' accelerated failure time, and mixtures with continuous laws. The table holds 131,072 values.
+#' A law with atoms can be sampled without `discrete`, but not fitted.
+#'
 #' @section Covariates:
 #' With `data`, the formula may use its columns. `hazard = ~ r * exp((b0 + b1 * log(t)) * x)` is an
 #' effect that changes with time, and `hazard = ~ r * exp(b * (t > switch))` a covariate that does.
@@ -55,9 +77,10 @@
 #' @param support The least and the greatest lifetime. If it is left out and a `cdf` or `survival`
 #'   has mass below 0, as `pnorm` has, the whole line is used, with a message.
 #' @param bounds A named list of `c(lower, upper)` ranges for fitting. By default a parameter is
-#'   positive if its value is, and otherwise free.
+#'   free, unless it is positive and the law is lost as it passes 0, as with a scale.
 #' @param knots Times where the law jumps or kinks.
 #' @param data The population, as in [law_regression()], whose columns a formula may use.
+#' @param discrete Whether lifetimes are whole numbers.
 #' @return A [law][laws].
 #' @references Derflinger, Hörmann and Leydold's PINV method of numerical inversion, as in the
 #'   Runuran package, is the model for the table.
@@ -71,7 +94,7 @@
 law_custom <- function(
   random = NULL, cdf = NULL, survival = NULL, quantile = NULL, density = NULL, hazard = NULL,
   cumhaz = NULL, params = list(), support = c(0, Inf), bounds = list(), knots = NULL,
-  data = NULL
+  data = NULL, discrete = FALSE
 ) {
   # In order of the digits that each keeps.
   given <- Filter(
@@ -96,8 +119,12 @@ law_custom <- function(
     bounds = complete_bounds(bounds, params),
     knots = check_numbers(knots %||% numeric(), "knots", empty = TRUE)
   )
+  if (check_flag(discrete, "discrete")) {
+    shared$discrete <- TRUE
+  }
+  free <- function(law) with_free_signs(law, setdiff(names(shared$bounds), names(bounds)))
   if (!is.null(data)) {
-    return(define_with_columns(given, shared, check_data(data)))
+    return(free(define_with_columns(given, shared, check_data(data))))
   }
   laws <- Map(
     define_custom,
@@ -110,7 +137,7 @@ law_custom <- function(
   for (other in laws[-best]) {
     check_same_law(laws[[best]], other)
   }
-  laws[[best]]
+  free(laws[[best]])
 }
 
 check_params <- function(params) {
@@ -160,10 +187,13 @@ define_custom <- function(kind, definition, shared, may_widen) {
   }
   law <- structure(c(list(family = "custom", kind = kind), shared, fields), class = "rcens_law")
   if (kind == "random") {
-    rlaw_privately(10, law)
+    draws <- rlaw_privately(10, law)
+    if (!is.null(law[["discrete"]]) && any(draws != floor(draws))) {
+      abort("With `discrete`, `random` must give whole numbers.")
+    }
     return(law)
   }
-  if (!may_widen || !kind %in% c("cdf", "survival")) {
+  if (!may_widen || !is.null(law[["discrete"]]) || !kind %in% c("cdf", "survival")) {
     return(tabulate_custom(law))
   }
   tryCatch(tabulate_custom(law), rcens_support = function(narrow) {

@@ -11,7 +11,7 @@
 #' `survreg()` has no such law.
 #'
 #' @param alpha The exponent, any number up to 1e6 in size.
-#' @param beta The rate of the cutoff, a positive number.
+#' @param beta The rate of the cutoff, a positive number, or 0 if `alpha` is above 1.
 #' @param xmin The least lifetime, a positive number. A fit holds it.
 #' @return A [law][laws].
 #' @examples

@@ -27,6 +27,7 @@ bind_model <- function(law, covariates, effect, fixed, subjects, held) {
     abort("`fixed` must give values, as in `c(shape = 1)`, when `law` is a family name.")
   }
   law <- with_held_params(as_model(law, "law", c(values, if (named) held)), values)
+  law <- with_moving_ends(law)
   if (is.null(covariates) && !is.null(effect)) {
     abort("`model` says how covariates act, but the formula has none.")
   }

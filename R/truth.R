@@ -52,7 +52,7 @@ ideal_estimates <- function(model, held, probe) {
   data <- list(lower = ends[-nrow(ends), ][kept], upper = ends[-1, ][kept])
   data$weights <- 1000 * chances[kept] / length(probe$rows)
   subjects <- col(ends[-1, , drop = FALSE])[kept]
-  unwrap(rs_fit(data, take_subjects(model, subjects), held, TRUE))$estimates
+  unwrap(rs_fit(data, take_subjects(model, subjects), held, "plain"))$estimates
 }
 
 # The coefficients with which `model` is `law`; FALSE if its best ones are another law; or NULL if

@@ -16,7 +16,8 @@ law_custom(
   support = c(0, Inf),
   bounds = list(),
   knots = NULL,
-  data = NULL
+  data = NULL,
+  discrete = FALSE
 )
 }
 \arguments{
@@ -29,11 +30,13 @@ law_custom(
 has mass below 0, as \code{pnorm} has, the whole line is used, with a message.}
 
 \item{bounds}{A named list of \code{c(lower, upper)} ranges for fitting. By default a parameter is
-positive if its value is, and otherwise free.}
+free, unless it is positive and the law is lost as it passes 0, as with a scale.}
 
 \item{knots}{Times where the law jumps or kinks.}
 
 \item{data}{The population, as in \code{\link[=law_regression]{law_regression()}}, whose columns a formula may use.}
+
+\item{discrete}{Whether lifetimes are whole numbers.}
 }
 \value{
 A \link[=laws]{law}.
@@ -59,13 +62,19 @@ fitting and studies then never call R, and run on threads. Derivatives are exact
 fit from \code{quantile}. Logs of products, powers and exponentials are simplified, so
 \code{~ exp(-b * t^a)} keeps its far tail. The compiler knows
 \itemize{
-\item \code{+}, \code{-}, \code{*}, \code{/}, \code{^}, comparisons, \code{&}, \code{|}, \code{!}, \code{ifelse}, \code{pmin} and \code{pmax};
-\item \code{exp}, \code{expm1}, \code{log}, \code{log1p}, \code{sqrt}, \code{abs}, \code{gamma} and \code{lgamma};
-\item \code{sin}, \code{cos}, \code{tan}, \code{atan}, \code{sinh}, \code{cosh} and \code{tanh};
-\item \code{pnorm}, \code{dnorm}, \code{qnorm} and \code{plogis}.
+\item \code{+}, \code{-}, \code{*}, \code{/}, \code{^}, \code{\%\%}, \code{\%/\%}, comparisons, \code{&}, \code{|}, \code{!}, \code{ifelse}, \code{pmin} and \code{pmax};
+\item \code{exp}, \code{expm1}, \code{log}, \code{log1p}, \code{log2}, \code{log10}, \code{sqrt}, \code{abs}, \code{sign}, \code{floor}, \code{ceiling} and
+\code{trunc};
+\item \code{gamma}, \code{lgamma}, \code{digamma}, \code{beta}, \code{lbeta}, \code{factorial} and \code{lfactorial};
+\item \code{sin}, \code{cos}, \code{tan}, \code{asin}, \code{acos}, \code{atan}, \code{sinh}, \code{cosh}, \code{tanh}, \code{asinh} and \code{atanh};
+\item the \code{d}, \code{p} and \code{q} functions of \code{norm}, \code{lnorm}, \code{exp}, \code{weibull}, \code{logis}, \code{cauchy} and
+\code{unif}, and the \code{d} and \code{p} functions of \code{gamma}, \code{chisq}, \code{beta}, \code{t}, \code{f}, \code{pois} and \code{geom}.
+Arguments are matched as R does. \code{lower.tail} and \code{log} must be \code{TRUE} or \code{FALSE} as written,
+and \code{ncp} is not compiled.
 }
 
 Other names, such as \code{pi}, are numbers from the formula's environment, captured now. A formula
+in \code{x} with no \code{t} is taken for a slip, and refused. One
 that calls any other function runs through R, with a message. One nested more than 200 deep, or
 with more than 10,000 nodes, is refused.
 }
@@ -83,6 +92,28 @@ The table reaches a survival of 1e-13 from \code{cdf} or \code{quantile}, 1e-90 
 from \code{survival}, and a cumulative hazard of 1e5 from \code{hazard}, \code{cumhaz} or a formula that
 simplifies to one. A Weibull tail continues it. Only a small hazard ratio, a frailty or late
 entry can bring that part into play, and each says so if it does.
+}
+
+\section{Rounding}{
+
+A function such as \code{1 - exp(-t)} loses its digits near the start. Where no rewriting saves them,
+the table begins later and a power of time leads up to it, if that is right to about 1e-7.
+}
+
+\section{A support that moves}{
+
+Give \code{support} as it is at \code{params}: \code{c(10, Inf)} for a shift of 10. A fit of a formula lets an
+end move if a parameter moves it, and the fitted law then has the wider support.
+}
+
+\section{Discrete lifetimes}{
+
+With \code{discrete = TRUE}, lifetimes are the whole numbers in \code{support}, \code{density} is the mass
+function, and \code{hazard} is P(T = t | T >= t); so are \code{\link[=dlaw]{dlaw()}} and \code{\link[=hlaw]{hlaw()}}. A subject censored at
+\code{c} has T > c, and a tie is an event. Proportional hazards raise the survival function to a
+power. Refused are schemes that stop at a count of events, random left censoring, two limits,
+accelerated failure time, and mixtures with continuous laws. The table holds 131,072 values.
+A law with atoms can be sampled without \code{discrete}, but not fitted.
 }
 
 \section{Covariates}{

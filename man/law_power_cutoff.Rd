@@ -9,7 +9,7 @@ law_power_cutoff(alpha, beta, xmin = 1)
 \arguments{
 \item{alpha}{The exponent, any number up to 1e6 in size.}
 
-\item{beta}{The rate of the cutoff, a positive number.}
+\item{beta}{The rate of the cutoff, a positive number, or 0 if \code{alpha} is above 1.}
 
 \item{xmin}{The least lifetime, a positive number. A fit holds it.}
 }

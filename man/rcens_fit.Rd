@@ -39,13 +39,17 @@ function or a quantile formula.
 }
 \details{
 Starting values come from the data, so the time unit and a poor hint do not matter. For a custom
-law they come from the hint, and failing that from a wide search around it. A mixture's
+law they come from the hint, and from a wide search around it for the highest of several maxima.
+A study, and \code{\link[=rcens_analyse]{rcens_analyse()}}, only climb from the hint, which is the truth unless another law
+is given, and search further only if that fails. A mixture's
 likelihood is unbounded, so its estimate is the best local maximum from several starts, with
 components in the order of the hint's medians.
 
 No events, all times equal, or a likelihood with no maximum is an error of class
-\code{rcens_no_estimate}. A cured share, frailty variance or piecewise rate estimated at 0 is
-returned with a warning and no standard error.
+\code{rcens_no_estimate}. An estimate on a boundary, such as a cured share of 0 or the end of
+\code{bounds}, or at a kink, such as a shift or a change point, is returned with a warning and no
+standard error. The other errors then take it as known. Parameters of a custom law that lie on a
+ridge get a warning of class \code{rcens_ridge}, and fail in a study.
 }
 \section{Covariates}{
 

@@ -30,3 +30,16 @@ differentiate_formula <- function(code, values) {
   fields <- read_formula(eval(call("~", code)), "hazard", law$params)
   unwrap(rs_formula_derivatives(c(law, fields), values$t))
 }
+
+# A fit's coefficients and standard errors, against a log-likelihood written in R.
+expect_maximum <- function(fit, loglik, accuracy = 1e-8) {
+  at <- coef(fit)
+  se <- fit$std_errors
+  standard <- function(u) loglik(at + se * u)
+  size <- 1e-4 * sqrt(accuracy / 1e-8)
+  slopes <- apply(size * diag(length(at)), 1, function(step) standard(step) - standard(-step)) / (2 * size)
+  expect_close(fit$loglik, loglik(at), accuracy)
+  expect_close(slopes, 0, 1e-4, 1)
+  information <- -optimHess(0 * at, standard, control = list(ndeps = rep(10 * size, length(at))))
+  expect_close(sqrt(diag(solve(information))), 1, 5e-3)
+}

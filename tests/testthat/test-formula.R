@@ -223,7 +223,8 @@ test_that("bounds are respected, and a poor hint in another time unit does no ha
   wanted <- rcens_fit(d, "weibull")
   expect_same_fit(rcens_fit(d, weibull()), wanted, 1e-6)
   expect_same_fit(rcens_fit(d, weibull(bounds = list(shape = c(0.5, 5)))), wanted, 1e-6)
-  expect_refusal(rcens_fit(d, weibull(bounds = list(shape = c(0.5, 1.2)))), "no maximum")
+  expect_warning(edge <- rcens_fit(d, weibull(bounds = list(shape = c(0.5, 1.2)))), "boundary")
+  expect_close(coef(edge), c(1.2, coef(rcens_fit(d, "weibull", fixed = c(shape = 1.2)))), 1e-6)
   expect_refusal(weibull(bounds = list(shape = 2:3)), "`bounds` of `shape`")
 })
 

@@ -1,15 +1,3 @@
-# A fit's coefficients and standard errors, against a log-likelihood written in R.
-expect_maximum <- function(fit, loglik) {
-  at <- coef(fit)
-  se <- fit$std_errors
-  standard <- function(u) loglik(at + se * u)
-  slopes <- apply(1e-4 * diag(length(at)), 1, function(step) standard(step) - standard(-step)) / 2e-4
-  expect_close(fit$loglik, loglik(at), 1e-8)
-  expect_close(slopes, 0, 1e-4, 1)
-  information <- -optimHess(0 * at, standard, control = list(ndeps = rep(2e-3, length(at))))
-  expect_close(sqrt(diag(solve(information))), 1, 5e-3)
-}
-
 # From ln S(t, parameters) alone, for exact, interval-censored and truncated times.
 loglik_from <- function(d, log_survival) {
   function(z) {

@@ -36,6 +36,8 @@ pub struct Design {
     population: Population,
     scheme: Box<dyn Scheme>,
     truncation: Option<Truncation>,
+    /// Known only under truncation.
+    is_discrete: bool,
     n: usize,
 }
 
@@ -57,7 +59,8 @@ impl Design {
              `cens_trial()` do not."
         );
         let truncation = entry.map(|entry| Truncation::new(&population, entry)).transpose()?;
-        Ok(Self { population, scheme, truncation, n })
+        let is_discrete = truncation.is_some() && population.atoms().is_some();
+        Ok(Self { population, scheme, truncation, is_discrete, n })
     }
 
     pub fn population(&self) -> &Population {
@@ -133,6 +136,17 @@ impl Design {
         censor(self.scheme.as_ref(), seed, sample, threads, scratch, draw_block)?;
         if self.truncation.is_some() {
             Truncation::restore(sample);
+            if self.is_discrete {
+                // Entry plus the time from entry can miss a whole number by a rounding error.
+                let events = sample.time.iter_mut().zip(&*sample.status).filter(|row| *row.1 == 1);
+                events.map(|row| row.0).chain(&mut *sample.event_time).for_each(|t| *t = t.round());
+                sample
+                    .upper
+                    .iter_mut()
+                    .zip(&*sample.status)
+                    .filter(|row| *row.1 == 1)
+                    .for_each(|row| *row.0 = row.0.round());
+            }
         }
         Ok(scratch.cut)
     }

@@ -84,7 +84,7 @@ impl Recipe {
 /// Type I censoring at `x`, or random censoring by `censor` stretched by `x`.
 fn scheme(censor: Option<Recipe>, side: Side, x: f64) -> Box<dyn Scheme> {
     match censor {
-        None => Box::new(TypeI { time: x, side }),
+        None => Box::new(TypeI { time: x, side, discrete: false }),
         Some(recipe) => {
             let law = Arc::new(Scaled { law: recipe.baseline(1.0), factor: x });
             Box::new(Random { law: SubjectLaw::Same(law), side, end: f64::INFINITY })

@@ -17,7 +17,14 @@ pub struct Survey {
     arms: Option<(Vec<&'static str>, Arms)>,
     /// Whether any layer reads the subject, even inside a mixture that takes its marginal.
     pub reads_subjects: bool,
+    /// Whether its lifetimes are whole numbers, once a layer has said.
+    pub discrete: Option<bool>,
     layers: usize,
+}
+
+/// False for anything but a law.
+pub fn is_discrete(law: &Robj) -> Result<bool> {
+    Ok(law.inherits("rcens_law") && Survey::of(&Object::new(law, "law")?)?.discrete == Some(true))
 }
 
 impl Survey {
@@ -52,13 +59,27 @@ impl Survey {
             );
             self.arms = Some(own);
         }
+        let is_leaf = law.find("law").is_none() && law.find("components").is_none();
+        let discrete = law.find("discrete").is_some();
+        ensure!(
+            !is_leaf || self.discrete.replace(discrete).is_none_or(|others| others == discrete),
+            "`{argument}` joins `discrete` laws with continuous ones, so ties would have no one meaning."
+        );
         let shared = reach.shared && (family != "mixture" || law.find("shared").is_some());
         let inner = Reach { depth: reach.depth + 1, shared };
         match family {
             "mixture" | "arms" => {
                 law.objects("components")?.iter().try_for_each(|x| self.visit(x, inner))
             }
-            _ if law.find("law").is_some() => self.visit(&law.object("law")?, inner),
+            _ if law.find("law").is_some() => {
+                self.visit(&law.object("law")?, inner)?;
+                let stretches = law.find("model").and_then(Robj::as_str) == Some("aft");
+                ensure!(
+                    !(stretches && self.discrete == Some(true)),
+                    "`model` = \"aft\" would move `discrete` lifetimes off the whole numbers. Use \"ph\" or \"po\"."
+                );
+                Ok(())
+            }
             _ => Ok(()),
         }
     }

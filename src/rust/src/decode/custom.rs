@@ -4,7 +4,7 @@ use super::{Object, formula, scalars};
 use crate::callback::Handle;
 use extendr_api::prelude::*;
 use rcens_core::law::form::{Link, Parameter};
-use rcens_core::law::table::{Domain, Kind, Table};
+use rcens_core::law::table::{Domain, Kind};
 use rcens_core::law::{Custom, Definition, Source};
 use rcens_core::{Result, ensure, invalid};
 use std::sync::Arc;
@@ -12,16 +12,14 @@ use std::sync::Arc;
 /// The law with its table. With columns, that is the law of one row.
 pub fn tabulated(law: &Object) -> Result<Custom> {
     let table = law.object("table")?;
-    let inputs = ["kind", "definition", "constants", "params", "support", "knots", "reference"];
+    let inputs =
+        ["kind", "definition", "constants", "params", "support", "knots", "reference", "discrete"];
     ensure!(
         law.agrees_with(&table.object("built_from")?, inputs)?,
         "`{}` was edited after `law_custom()` tabulated it. Call `law_custom()` again.",
         law.argument
     );
-    Custom::new(
-        custom_definition(&law.value, law.argument)?,
-        Table::from_numbers(&table.numbers("numbers")?)?,
-    )
+    Custom::new(custom_definition(&law.value, law.argument)?, &table.numbers("numbers")?)
 }
 
 pub fn custom_definition(value: &Robj, argument: &str) -> Result<Definition> {
@@ -54,5 +52,6 @@ pub fn custom_definition(value: &Robj, argument: &str) -> Result<Definition> {
         parameters: params.iter().map(parameter).collect::<Result<_>>()?,
         covariates: reference.iter().map(|entry| entry.1).collect(),
         domain: Domain::new(lower, upper, law.numbers("knots")?.into_owned())?,
+        discrete: law.find("discrete").is_some(),
     })
 }

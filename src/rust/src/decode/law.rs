@@ -281,6 +281,7 @@ const LAW_FIELDS: &[&str] = &[
     "shared",
     "kinds",
     "built_from",
+    "discrete",
 ];
 
 pub fn family_values(params: &Robj, argument: &str) -> Result<Values<'static>> {

@@ -1,6 +1,6 @@
 //! Reads a censoring scheme, with its parameter or with a trial value in its place.
 
-use super::{Laws, Object, count, is_count};
+use super::{Laws, Object, count, is_count, is_discrete};
 use crate::host;
 use extendr_api::prelude::*;
 use rcens_core::calibrate::Problem;
@@ -36,12 +36,30 @@ pub struct Schemes<'a> {
     lifetime: Robj,
     /// Whether shares will be computed, which needs each law's distribution function.
     for_shares: bool,
+    discrete: bool,
     /// Laws already read, since calibration builds the scheme many times.
     known: RefCell<HashMap<&'static str, SubjectLaw>>,
 }
 
 pub fn side_of(right: bool) -> Side {
     if right { Side::Right } else { Side::Left }
+}
+
+/// A subject censored on the right at c has T > c, and one censored on the left has T ≤ c.
+fn check_suits_discrete(scheme: &Object) -> Result<()> {
+    let (kind, side) = (scheme.text("type")?, scheme.find("side").and_then(Robj::as_str));
+    ensure!(
+        !(matches!(kind, "type2" | "hybrid")
+            || (kind == "progressive" && scheme.find("times").is_none())),
+        "`censoring` stops at a count of events, which ties among `discrete` lifetimes would split. \
+         Censor at fixed or random times instead."
+    );
+    ensure!(
+        side != Some("both") && !(kind == "random" && side == Some("left")),
+        "`censoring` would leave a tie with a `discrete` lifetime on the wrong side of its limit. \
+         Use `cens_type1()` on one side, or `cens_interval()`."
+    );
+    Ok(())
 }
 
 impl<'a> Schemes<'a> {
@@ -54,7 +72,11 @@ impl<'a> Schemes<'a> {
         };
         scheme.check_fields(&fields(&|name| own.contains(&name)), &fields(&|_| true))?;
         let lifetime = if lifetime.is_list() { lifetime.clone() } else { Robj::from(()) };
-        Ok(Self { scheme, laws, lifetime, for_shares: false, known: RefCell::default() })
+        let discrete = is_discrete(&lifetime)?;
+        if discrete {
+            check_suits_discrete(&scheme)?;
+        }
+        Ok(Self { scheme, laws, lifetime, discrete, for_shares: false, known: RefCell::default() })
     }
 
     pub fn for_shares(scheme: &Robj, laws: &'a Laws, lifetime: &Robj) -> Result<Self> {
@@ -79,7 +101,11 @@ impl<'a> Schemes<'a> {
         Ok(Some(match scheme.text("type")? {
             "none" => Box::new(Complete),
             "type1" if two_sided()? => Box::new(self.two_limits(trial)?),
-            "type1" => Box::new(TypeI { time: self.given("time", trial)?, side: self.side()? }),
+            "type1" => Box::new(TypeI {
+                time: self.given("time", trial)?,
+                side: self.side()?,
+                discrete: self.discrete,
+            }),
             "type2" if two_sided()? => {
                 let [below, above] = self.counts()?;
                 Box::new(TwoCounts { below, above })
@@ -266,6 +292,10 @@ impl<'a> Schemes<'a> {
             (None, Some(chance)) => Withdrawal::Chance(chance),
             (None, None) => Withdrawal::Chance(self.share("chance")?),
         };
-        Ok(Box::new(ProgressiveI { times: self.scheme.ascending_times("times")?, withdrawal }))
+        Ok(Box::new(ProgressiveI::new(
+            self.scheme.ascending_times("times")?,
+            withdrawal,
+            self.discrete,
+        )))
     }
 }

@@ -9,9 +9,9 @@ use rcens_core::fit::{self, Fit, Fitter, Predictor, Quantity};
 use rcens_core::method::{self, Alternative, Inference, Term};
 use rcens_core::{Result, interrupt};
 
-// `tuned` is FALSE only to test the kernels against the general route.
+// `search` is "thorough", "plain", or "general" to test the kernels against the general route.
 #[extendr]
-fn rs_fit(observations: Robj, law: Robj, held: Logicals, tuned: bool) -> Robj {
+fn rs_fit(observations: Robj, law: Robj, held: Logicals, search: &str) -> Robj {
     run(|| {
         let x = Object::new(&observations, "x")?;
         let observations = Observations::read(&x)?;
@@ -19,7 +19,11 @@ fn rs_fit(observations: Robj, law: Robj, held: Logicals, tuned: bool) -> Robj {
         let form = decode::form(&law, "law", records.time.len())?;
         let held: Vec<bool> = held.iter().map(|held| held.is_true()).collect();
         let fitter = Fitter::new(&form, &held, x.optional_numbers("weights")?.into_owned())?;
-        let mut fitter = if tuned { fitter } else { fitter.without_kernels() };
+        let mut fitter = match search {
+            "thorough" => fitter.thorough(),
+            "general" => fitter.without_kernels(),
+            _ => fitter,
+        };
         let mut fit = fitter.fit(&records)?.clone();
         let mut covariance = fit.covariance(fitter.parameters());
         nan_to_na(&mut covariance);
@@ -29,6 +33,7 @@ fn rs_fit(observations: Robj, law: Robj, held: Logicals, tuned: bool) -> Robj {
             standard_errors = fit.standard_errors,
             covariance = covariance,
             loglik = fit.log_likelihood,
+            on_ridge = fitter.on_ridge.clone(),
             is_effect = fitter.parameters().iter().map(|own| own.is_effect).collect::<Vec<_>>()
         )
         .into())

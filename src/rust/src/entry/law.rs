@@ -51,6 +51,8 @@ fn rs_law_can_cure(law: Robj) -> Robj {
 fn rs_law_evaluate(law: Robj, role: &str, x: Robj, lower_tail: bool, log: bool) -> Robj {
     run(|| {
         let function = match role {
+            "density" if decode::is_discrete(&law)? => Function::Mass,
+            "hazard" if decode::is_discrete(&law)? => Function::DiscreteHazard,
             "density" => Function::Density,
             "hazard" => Function::Hazard,
             "probability" => Function::Probability { lower_tail },
@@ -92,7 +94,7 @@ fn rs_law_sample(law: Robj, n: f64, seed: &[f64], threads: f64) -> Robj {
 
 #[extendr]
 fn rs_law_tabulate(law: Robj) -> Robj {
-    run(|| to_r(&custom_definition(&law, "law")?.tabulate()?.to_numbers()))
+    run(|| to_r(&custom_definition(&law, "law")?.to_numbers()?))
 }
 
 // The expression comes in a list, so that it is not evaluated on the way.

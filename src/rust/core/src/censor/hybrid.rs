@@ -11,7 +11,7 @@ pub struct Hybrid(pub Stop);
 
 /// The chance of an event before `time`.
 pub(super) fn failed_before(observed: &Observed, time: f64) -> Result<f64> {
-    Ok(1.0 - TypeI { time, side: Side::Right }.share(observed, None)?.value)
+    Ok(1.0 - TypeI { time, side: Side::Right, discrete: false }.share(observed, None)?.value)
 }
 
 impl Scheme for Hybrid {
@@ -26,7 +26,8 @@ impl Scheme for Hybrid {
         if count_comes_first == (self.0.rule == Rule::First) {
             stop_at_event(self.0.events, Side::Right, sample, scratch)
         } else {
-            TypeI { time: self.0.time, side: Side::Right }.censor_each(stream, sample)
+            TypeI { time: self.0.time, side: Side::Right, discrete: false }
+                .censor_each(stream, sample)
         }
     }
 

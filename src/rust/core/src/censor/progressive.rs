@@ -187,6 +187,16 @@ pub enum Withdrawal {
 pub struct ProgressiveI {
     pub times: Vec<f64>,
     pub withdrawal: Withdrawal,
+    /// Events come before these: `times`, or just after them if a tie is an event.
+    limits: Vec<f64>,
+}
+
+impl ProgressiveI {
+    pub fn new(times: Vec<f64>, withdrawal: Withdrawal, discrete: bool) -> Self {
+        let limits =
+            times.iter().map(|&time| if discrete { time.next_up() } else { time }).collect();
+        Self { times, withdrawal, limits }
+    }
 }
 
 impl Scheme for ProgressiveI {
@@ -196,9 +206,9 @@ impl Scheme for ProgressiveI {
         sample: &mut Columns,
         scratch: &mut Scratch,
     ) -> Result<()> {
-        let mut walk = Walk::by_stage(sample.time, &self.times, scratch)?;
+        let mut walk = Walk::by_stage(sample.time, &self.limits, scratch)?;
         for (stage, &time) in self.times.iter().enumerate() {
-            while walk.next_event(stream, time)?.is_some() {}
+            while walk.next_event(stream, self.limits[stage])?.is_some() {}
             let count = match &self.withdrawal {
                 _ if stage + 1 == self.times.len() => usize::MAX,
                 Withdrawal::Listed(removals) => removals.get(stage).copied().unwrap_or(0),
@@ -214,7 +224,7 @@ impl Scheme for ProgressiveI {
 
     fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
         let mut survivals = vec![1.0];
-        for time in &self.times {
+        for time in &self.limits {
             survivals.push(observed.survival_at(time.next_down())?.value);
         }
         let events = match &self.withdrawal {

@@ -106,7 +106,9 @@ impl Scheme for Random {
     }
 
     fn share(&self, observed: &Observed, _: Option<usize>) -> Result<Estimate> {
-        observed.mean([&self.law], &mut |lifetime, [limit]| match lifetime.has_hazard() {
+        observed.mean([&self.law], &mut |lifetime, [limit]| match lifetime.has_hazard()
+            && lifetime.atoms().is_none()
+        {
             true => self.over_censoring_times(lifetime, limit),
             false => self.over_lifetimes(lifetime, limit),
         })

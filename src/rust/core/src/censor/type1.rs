@@ -1,4 +1,6 @@
 //! Type I censoring: a fixed limit. A time equal to the limit is censored.
+//!
+//! Discrete lifetimes differ: a subject censored on the right at c has T > c.
 
 use super::random::just_before;
 use super::{Columns, Layout, Observed, Scheme, Side};
@@ -10,13 +12,22 @@ use crate::random::Stream;
 pub struct TypeI {
     pub time: f64,
     pub side: Side,
+    pub discrete: bool,
+}
+
+impl TypeI {
+    /// The latest time that is an event under right censoring.
+    fn last_event(&self) -> f64 {
+        if self.discrete { self.time } else { just_before(self.time) }
+    }
 }
 
 impl Scheme for TypeI {
     fn censor_each(&self, _: &mut Stream, block: &mut Columns) -> Result<()> {
         let (limit, sign) = (self.time, self.side.sign());
+        let bound = if self.discrete && self.side == Side::Right { limit.next_up() } else { limit };
         for (time, status) in block.time.iter_mut().zip(block.status.iter_mut()) {
-            let event = sign * *time < sign * limit;
+            let event = sign * *time < sign * bound;
             (*time, *status) = (if event { *time } else { limit }, i32::from(event));
         }
         block.censor_time.fill(limit);
@@ -25,7 +36,7 @@ impl Scheme for TypeI {
 
     fn share(&self, observed: &Observed, _: Option<usize>) -> Result<Estimate> {
         match self.side {
-            Side::Right => observed.survival_at(just_before(self.time)),
+            Side::Right => observed.survival_at(self.last_event()),
             Side::Left => observed.cdf_at(self.time),
         }
     }

@@ -1,9 +1,9 @@
 //! Observations, sorted by what each says about the lifetime.
 
 use crate::censor::{Columns, LEFT_OUT, Layout, Side};
-use crate::error::{append, reserve};
+use crate::error::{Short, append, reserve};
 use crate::law::cohort::index_of;
-use crate::{Result, interrupt};
+use crate::{Result, ensure, interrupt};
 
 /// What an observer has of a sample.
 #[derive(Debug, Clone, Copy)]
@@ -60,6 +60,8 @@ pub struct Data {
     /// Empty unless `keeps_kinds`.
     pub(super) kinds: Kinds,
     keeps_kinds: bool,
+    /// Whether an event at t stands for the interval (t − 1, t].
+    discrete: bool,
     /// One for each kind, or none.
     pub(super) weights: Vec<f64>,
 }
@@ -74,8 +76,9 @@ pub(super) struct Kinds {
 }
 
 impl Data {
-    pub(super) fn new(reads_subjects: bool, weights: Vec<f64>) -> Self {
-        Self { keeps_kinds: reads_subjects || !weights.is_empty(), weights, ..Self::default() }
+    pub(super) fn new(layout: &super::Layout, weights: Vec<f64>) -> Self {
+        let keeps_kinds = layout.reads_subjects || !weights.is_empty();
+        Self { keeps_kinds, discrete: layout.is_discrete(), weights, ..Self::default() }
     }
 
     pub fn read(&mut self, records: &Records) -> Result<()> {
@@ -87,7 +90,7 @@ impl Data {
         }
         reserve(&mut self.entry, records.entry.len())?;
         append(&mut self.entry, records.entry.iter().copied())?;
-        if records.is_right_censored() {
+        if records.is_right_censored() && !self.discrete {
             self.lower.clear();
             self.upper.clear();
             split(records.status, |i| records.time[i], [&mut self.exact, &mut self.right])?;
@@ -101,6 +104,14 @@ impl Data {
         for i in (0..n).filter(|&i| records.status.get(i) != Some(&LEFT_OUT)) {
             interrupt::check_at(i)?;
             let (lower, upper) = records.interval(i);
+            let is_whole_event = self.discrete && lower == upper && upper < f64::INFINITY;
+            ensure!(
+                !is_whole_event || upper == upper.floor(),
+                "`law` is discrete, but row {} has an event at {}, which is no whole number.",
+                i + 1,
+                Short(upper)
+            );
+            let lower = lower - f64::from(is_whole_event);
             let (times, kinds) = if upper == f64::INFINITY {
                 (&mut self.right, &mut self.kinds.right)
             } else if lower == upper {

@@ -2,7 +2,9 @@
 
 use crate::numeric::lanes::sum;
 use crate::numeric::newton::{Expansion, packed};
-use crate::numeric::vector::{exp, ln_1m_exp, ln_add_exp, strong_product, vector_zip};
+use crate::numeric::vector::{
+    exp, ln, ln_1m_exp, ln_add_exp, strong_product, vector_map, vector_zip,
+};
 use std::ops::Range;
 
 /// One row for the value, one for each first derivative, then the packed Hessian. One column
@@ -108,6 +110,36 @@ impl Jets {
         for (row, target) in targets.enumerate() {
             *target += sign * sum(&self.row(row)[columns.clone()]);
         }
+    }
+
+    /// Calls `each` with every Hessian row, the value row, and the two gradient rows of its pair.
+    fn for_each_pair(&mut self, each: impl Fn(&mut [f64], [&[f64]; 3])) {
+        let (k, len) = (self.dimension, self.len);
+        let (first, hessian) = self.cells.split_at_mut((1 + k) * len);
+        for (row, (i, j)) in hessian.chunks_mut(len.max(1)).zip(pairs(k)).filter(|_| len > 0) {
+            each(row, [0, 1 + i, 1 + j].map(|row| &first[row * len..][..len]));
+        }
+    }
+
+    /// With g in the value row, turns the derivatives of ln g into those of g.
+    pub fn exponentiate_derivatives(&mut self) {
+        self.for_each_pair(|row, [g, a, b]| vector_zip!(row, |ab, g in g, a in a, b in b| strong_product(g, ab + a * b)));
+        let (values, gradient) = self.cells.split_at_mut(self.len);
+        for row in gradient.chunks_mut(self.len.max(1)).take(self.dimension * self.len.min(1)) {
+            vector_zip!(row, |slope, g in values| strong_product(g, slope));
+        }
+    }
+
+    /// Turns G and its derivatives into ln G and its derivatives.
+    pub fn take_log(&mut self) {
+        let (values, gradient) = self.cells.split_at_mut(self.len);
+        for row in gradient.chunks_mut(self.len.max(1)).take(self.dimension * self.len.min(1)) {
+            vector_zip!(row, |slope, g in values| slope / g);
+        }
+        self.for_each_pair(
+            |row, [g, a, b]| vector_zip!(row, |ab, g in g, a in a, b in b| ab / g - a * b),
+        );
+        vector_map!(self.row_mut(0), |g| ln(g));
     }
 
     /// Replaces a by ln(e^a + e^b), or by ln(e^a − e^b) if `subtract`. `b` is spent.

@@ -67,16 +67,22 @@ impl Shape<'_> {
         }
     }
 
-    pub fn members(&self) -> Vec<Member<'_>> {
+    /// Each family with its first slot, when ours is `first`.
+    pub fn placed_members(&self, first: usize) -> Vec<(usize, Member<'_>)> {
         match self {
-            Self::Family(member) => vec![*member],
+            Self::Family(member) => vec![(first, *member)],
             Self::Cure(inner, _) | Self::GammaFrailty(inner) | Self::Effect(inner, _) => {
-                inner.members()
+                inner.placed_members(first)
             }
             Self::Mixture(parts, _) | Self::Arms(parts, _) => {
-                parts.iter().flat_map(Self::members).collect()
+                let placed = parts.iter().zip(Self::spans(parts));
+                placed.flat_map(|(part, slots)| part.placed_members(first + slots.start)).collect()
             }
         }
+    }
+
+    pub fn members(&self) -> Vec<Member<'_>> {
+        self.placed_members(0).into_iter().map(|placed| placed.1).collect()
     }
 }
 
@@ -114,6 +120,10 @@ impl<'a> Layout<'a> {
         );
         ensure!(k <= MAX_PARAMETERS, "The model has {k} coefficients, and 1,000 can be fitted.");
         Ok(Self { shape, slots, parameters, reads_subjects })
+    }
+
+    pub fn is_discrete(&self) -> bool {
+        self.shape.members().iter().any(|member| member.family.is_discrete())
     }
 
     pub fn varying(&self) -> Vec<bool> {

@@ -2,7 +2,10 @@
 
 mod data;
 mod estimand;
+mod estimate;
+mod explore;
 mod jets;
+mod kinks;
 mod layout;
 mod likelihood;
 mod logs;
@@ -18,13 +21,15 @@ mod weibull_regression;
 
 pub use data::Records;
 pub use estimand::{Estimand, Evaluator};
+pub use estimate::Fit;
 pub use predict::{Predictor, Quantity};
 pub use profile::Target;
 
 use crate::law::form::{Form, Parameter};
 use crate::numeric::cholesky::{COLLINEAR, Cholesky};
-use crate::numeric::newton::Freedom;
 use crate::{Error, Result, ensure};
+use explore::NEARLY_SINGULAR;
+use kinks::Kinks;
 use layout::{Layout, Source};
 use objective::Objectives;
 use search::Search;
@@ -43,75 +48,6 @@ const NO_MAXIMUM: &str = "The likelihood has no maximum: it keeps rising as a pa
     a limit. The data may be too few, a simpler law may describe them, or the \
     estimates may lie beyond the range of doubles in this time unit.";
 
-/// A maximum likelihood estimate.
-#[derive(Debug, Clone)]
-pub struct Fit {
-    pub estimates: Vec<f64>,
-    /// NaN for a parameter that is held, or estimated at its bound.
-    pub standard_errors: Vec<f64>,
-    pub log_likelihood: f64,
-    /// The estimates in the optimiser's coordinates, and the inverse of the information there.
-    pub point: Vec<f64>,
-    covariance: Vec<f64>,
-    freedom: Vec<Freedom>,
-    least_pivot: f64,
-}
-
-impl Fit {
-    fn empty(k: usize) -> Self {
-        Self {
-            estimates: vec![0.0; k],
-            standard_errors: vec![0.0; k],
-            log_likelihood: f64::NEG_INFINITY,
-            point: vec![0.0; k],
-            covariance: vec![0.0; k * k],
-            freedom: vec![Freedom::Held; k],
-            least_pivot: 0.0,
-        }
-    }
-
-    /// A fit that was stored, at the values of `parameters`.
-    pub fn stored(
-        parameters: &[Parameter],
-        standard_errors: &[f64],
-        covariance: &[f64],
-    ) -> Result<Self> {
-        let k = parameters.len();
-        ensure!(standard_errors.len() == k && covariance.len() == k * k, "The fit is damaged.");
-        let mut fit = Self::empty(k);
-        for (i, (own, se)) in parameters.iter().zip(standard_errors).enumerate() {
-            ensure!(
-                se.is_nan() || (se * se).is_normal(),
-                "The fit has a variance beyond the range of doubles. Centre its covariates."
-            );
-            fit.point[i] = search::coordinate(own.link, own.value);
-            fit.freedom[i] = if se.is_nan() { Freedom::Held } else { Freedom::Linear };
-        }
-        let slope = |i: usize| parameters[i].link.slope(fit.point[i]);
-        fit.covariance =
-            (0..k * k).map(|at| covariance[at] / slope(at / k) / slope(at % k)).collect();
-        Ok(fit)
-    }
-
-    /// The covariance of the estimates. NaN where there is no standard error.
-    pub fn covariance(&self, parameters: &[Parameter]) -> Vec<f64> {
-        let k = parameters.len();
-        let slope = |i: usize| match self.freedom[i] {
-            Freedom::Held => f64::NAN,
-            _ => parameters[i].link.slope(self.point[i]),
-        };
-        (0..k * k).map(|at| self.covariance[at] * (slope(at / k) * slope(at % k))).collect()
-    }
-
-    /// By the delta method, for a quantity with this gradient in the coordinates.
-    pub fn standard_error(&self, gradient: &[f64]) -> f64 {
-        let k = gradient.len();
-        let free = || (0..k).filter(|&i| self.freedom[i] != Freedom::Held);
-        let row = |i: usize| free().map(|j| self.covariance[i * k + j] * gradient[j]).sum::<f64>();
-        free().map(|i| gradient[i] * row(i)).sum::<f64>().abs().sqrt()
-    }
-}
-
 pub fn parameters(form: &Form) -> Result<Vec<Parameter>> {
     Layout::new(form).map(|layout| layout.parameters)
 }
@@ -121,6 +57,10 @@ pub struct Fitter<'a> {
     layout: Layout<'a>,
     starter: Starter<'a>,
     search: Search<'a>,
+    kinks: Kinks,
+    is_thorough: bool,
+    /// Which parameters of the last fit cannot be told apart. Only a thorough fit looks.
+    pub on_ridge: Vec<bool>,
     /// Starting values of the slots, and of the parameters.
     slots: Vec<f64>,
     values: Vec<f64>,
@@ -139,6 +79,9 @@ impl<'a> Fitter<'a> {
         Ok(Self {
             search: Search::new(Objectives::new(form, &layout, weights)?, &layout.parameters, held),
             starter: Starter::new(&layout.shape),
+            kinks: Kinks::of(&layout, held),
+            is_thorough: false,
+            on_ridge: Vec::new(),
             slots: vec![0.0; layout.slots.len()],
             values: vec![0.0; k],
             scratch: [vec![0.0; k], vec![0.0; k]],
@@ -152,6 +95,12 @@ impl<'a> Fitter<'a> {
     pub fn without_kernels(mut self) -> Self {
         self.search.objectives.drop_kernels();
         self
+    }
+
+    /// Searches a law with no rule for its starting values widely, which costs a hundred fits.
+    #[must_use]
+    pub fn thorough(self) -> Self {
+        Self { is_thorough: true, ..self }
     }
 
     pub fn parameters(&self) -> &[Parameter] {
@@ -226,7 +175,13 @@ impl<'a> Fitter<'a> {
         }
         if multimodal || !self.search.has_maximum() {
             self.search.place_at_hint();
+            if !informed && !self.search.highest.is_finite() {
+                self.search.become_feasible()?;
+            }
             self.search.climb()?;
+        }
+        if !self.kinks.is_empty() {
+            self.kinks.search(&mut self.search)?;
         }
         for first in (0..self.values.len()).filter(|_| !informed) {
             if settled(&self.search) {
@@ -235,6 +190,18 @@ impl<'a> Fitter<'a> {
             self.search.place(&self.values);
             self.search.scan_from(first)?;
             self.search.climb()?;
+        }
+        if self.is_thorough && !informed && self.kinks.is_empty() {
+            let is_doubtful = !settled(&self.search) || self.best().least_pivot < NEARLY_SINGULAR;
+            if is_doubtful && self.search.highest.is_finite() && !self.has_collinear_columns() {
+                self.on_ridge = self.search.find_ridge()?.unwrap_or_default();
+            }
+            if self.on_ridge.is_empty() && !multimodal {
+                let is_cheap =
+                    self.layout.shape.members().iter().all(|own| own.family.is_compiled());
+                self.search
+                    .explore(is_cheap && self.search.objectives.logs.all().len() <= 20_000)?;
+            }
         }
         Ok(settled(&self.search))
     }

@@ -21,7 +21,7 @@ pub struct Objectives<'a> {
 impl<'a> Objectives<'a> {
     pub fn new(form: &'a Form, layout: &Layout<'a>, weights: Vec<f64>) -> Result<Self> {
         Ok(Self {
-            data: Data::new(layout.reads_subjects, weights),
+            data: Data::new(layout, weights),
             logs: LogTimes::default(),
             general: Likelihood::new(layout)?,
             weibull: Kernel::of(&layout.shape).filter(|_| !layout.reads_subjects),

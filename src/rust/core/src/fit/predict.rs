@@ -67,6 +67,7 @@ pub struct Predictor<'a> {
     axis: Axis,
     /// Ascending times at which the survival function may bend.
     corners: Vec<f64>,
+    discrete: bool,
     curves: LogCurves,
     /// The gradient in the slots.
     local: Vec<f64>,
@@ -89,6 +90,7 @@ impl<'a> Predictor<'a> {
             slots: Slots::new(&layout)?,
             axis,
             corners,
+            discrete: layout.is_discrete(),
             curves: LogCurves::default(),
             local: vec![0.0; layout.slots.len()],
             pending: Vec::new(),
@@ -113,6 +115,11 @@ impl<'a> Predictor<'a> {
     ) -> Result<f64> {
         self.slots.kinds.clear();
         self.slots.kinds.push(kind);
+        ensure!(
+            !self.discrete || matches!(quantity, Quantity::Survival(_)),
+            "For a discrete law only survival has a standard error here. For the rest, use \
+             `hlaw()` or `qlaw()` on the fitted law."
+        );
         // The value, and its derivatives in ln f and ln S at the time last evaluated.
         let (value, by_density, by_survival) = match quantity {
             Quantity::Survival(t) => {

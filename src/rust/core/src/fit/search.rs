@@ -9,7 +9,7 @@ use crate::numeric::newton::{Expansion, Freedom, Newton, Outcome};
 /// The coordinate at which a parameter that may vanish counts as 0.
 const VANISHED: f64 = -690.0;
 /// Log-likelihoods closer than this are the same maximum.
-const TIE: f64 = 1e-6;
+pub const TIE: f64 = 1e-6;
 
 /// The coordinate of `value`, which is finite even on a bound.
 pub fn coordinate(link: Link, value: f64) -> f64 {
@@ -25,8 +25,10 @@ pub struct Search<'a> {
     pub parameters: Vec<Parameter>,
     pub newton: Newton,
     probe: Expansion,
-    point: Vec<f64>,
-    freedom: Vec<Freedom>,
+    pub point: Vec<f64>,
+    pub freedom: Vec<Freedom>,
+    /// Where a drift had got to.
+    drifted: Vec<f64>,
 }
 
 impl<'a> Search<'a> {
@@ -41,6 +43,7 @@ impl<'a> Search<'a> {
             newton: Newton::new(k),
             probe: Expansion::zero(k),
             point: vec![0.0; k],
+            drifted: vec![0.0; k],
             freedom: vec![Freedom::Held; k],
         }
     }
@@ -74,6 +77,17 @@ impl<'a> Search<'a> {
         (0..self.point.len()).for_each(|i| self.place_one(i, self.parameters[i].value));
     }
 
+    /// Frees every parameter that the user does not hold.
+    pub fn free_all(&mut self) {
+        for (i, own) in self.parameters.iter().enumerate() {
+            self.freedom[i] = match own.link {
+                _ if self.held[i] => Freedom::Held,
+                Link::Identity => Freedom::Linear,
+                _ => Freedom::Logarithmic,
+            };
+        }
+    }
+
     fn place_one(&mut self, i: usize, value: f64) {
         let Parameter { link, value: hint, .. } = self.parameters[i];
         let x = link.coordinate(value);
@@ -86,7 +100,7 @@ impl<'a> Search<'a> {
         };
     }
 
-    fn maximise(&mut self) -> Result<Outcome> {
+    pub fn maximise(&mut self) -> Result<Outcome> {
         let outcome = self
             .objectives
             .with(|objective| self.newton.maximise(objective, &mut self.point, &self.freedom))?;
@@ -97,29 +111,57 @@ impl<'a> Search<'a> {
     }
 
     /// The log-likelihood at the current point, with its derivatives left in `probe`.
-    fn value(&mut self) -> Result<f64> {
+    pub fn value(&mut self) -> Result<f64> {
         self.objectives.with(|objective| objective.expand(&self.point, &mut self.probe))?;
         Ok(if self.probe.value.is_finite() { self.probe.value } else { f64::NEG_INFINITY })
     }
 
-    /// Climbs from the current point. Parameters that drift to a permitted 0 are held there.
+    /// Climbs from the current point. Parameters that drift to a permitted bound are held there.
     pub fn climb(&mut self) -> Result<()> {
         let mut outcome = self.maximise()?;
         if outcome == Outcome::Drifting {
-            let mut vanished = false;
-            for (i, parameter) in self.parameters.iter().enumerate() {
-                if parameter.may_vanish && self.newton.step[i] < -0.3 {
-                    (self.point[i], self.freedom[i], vanished) = (VANISHED, Freedom::Held, true);
+            let (reached, mut any, mut on_trial) = (self.latest(), false, false);
+            self.drifted.copy_from_slice(&self.point);
+            for (i, own) in self.parameters.iter().enumerate() {
+                let step = self.newton.step[i];
+                let has_end = step < 0.0 || matches!(own.link, Link::Between(..));
+                if step.abs() > 0.3
+                    && ((own.may_vanish && step < 0.0) || (own.may_reach_bound && has_end))
+                {
+                    (self.point[i], self.freedom[i], any) =
+                        (-VANISHED * step.signum(), Freedom::Held, true);
+                    on_trial |= !own.may_vanish;
                 }
             }
-            if vanished {
+            if any {
                 outcome = self.maximise()?;
+            }
+            if on_trial && (self.latest() < reached - TIE || self.has_left_drift()) {
+                outcome = Outcome::Drifting;
             }
         }
         if outcome == Outcome::Maximum {
             self.record();
         }
         Ok(())
+    }
+
+    /// Whether the free parameters had to follow one that was put on its bound, as they do on
+    /// the way to another family.
+    fn has_left_drift(&self) -> bool {
+        (0..self.point.len()).any(|i| match self.freedom[i] {
+            Freedom::Held => false,
+            Freedom::Linear => {
+                (self.point[i] - self.drifted[i]).abs() > 1e-2 * self.drifted[i].abs().max(1e-6)
+            }
+            Freedom::Logarithmic => (self.point[i] - self.drifted[i]).abs() > 1e-2,
+        })
+    }
+
+    /// Moves to the best maximum so far.
+    pub fn return_to_best(&mut self) {
+        self.point.copy_from_slice(&self.best.point);
+        self.freedom.copy_from_slice(&self.best.freedom);
     }
 
     /// Climbs with the last parameter at 0, which a climb from inside can miss.
@@ -136,6 +178,25 @@ impl<'a> Search<'a> {
             if self.probe.gradient[last] <= 0.0 {
                 self.record();
             }
+        }
+        Ok(())
+    }
+
+    /// Where the data are impossible, moves one coordinate as little as helps.
+    pub fn become_feasible(&mut self) -> Result<()> {
+        let k = self.point.len();
+        let shifts = [0.5f64, 1.0, 2.0, 4.0].into_iter().flat_map(|size| [size, -size]);
+        for (shift, i) in shifts.flat_map(|shift| (0..k).map(move |i| (shift, i))) {
+            let origin = self.point[i];
+            match self.freedom[i] {
+                Freedom::Held => continue,
+                Freedom::Linear => self.point[i] *= shift.exp(),
+                Freedom::Logarithmic => self.point[i] += shift,
+            }
+            if self.value()?.is_finite() {
+                break;
+            }
+            self.point[i] = origin;
         }
         Ok(())
     }
@@ -163,7 +224,7 @@ impl<'a> Search<'a> {
     }
 
     /// Keeps the maximum just reached, if it is the best so far and doubles can hold it.
-    fn record(&mut self) {
+    pub fn record(&mut self) {
         let Self { parameters, point, freedom, best, newton, held, .. } = self;
         let slope = |i: usize| parameters[i].link.slope(point[i]);
         let is_lost = |i: usize| freedom[i] != Freedom::Held && !slope(i).is_normal();
@@ -179,7 +240,10 @@ impl<'a> Search<'a> {
             newton.covariance_column(j, column);
             (best.estimates[j], best.standard_errors[j]) = match freedom[j] {
                 _ if held[j] => (parameters[j].value, f64::NAN),
-                Freedom::Held => (0.0, f64::NAN),
+                Freedom::Held if point[j].abs() == -VANISHED => {
+                    (parameters[j].link.value(point[j] * f64::INFINITY), f64::NAN)
+                }
+                Freedom::Held => (parameters[j].link.value(point[j]), f64::NAN),
                 _ => (parameters[j].link.value(point[j]), column[j].sqrt() * slope(j).abs()),
             };
         }

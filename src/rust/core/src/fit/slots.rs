@@ -74,7 +74,7 @@ impl<'a> Slot<'a> {
                 }
             }
             Rule::Formula(compiled, columns) => {
-let (program, registers) = &mut **compiled;
+                let (program, registers) = &mut **compiled;
                 self.rows.resize((1 + count + packed(count, 0)) * len, 0.0);
                 let read = |i: usize, from: usize, out: &mut [f64]| {
                     gather(&columns[i], &kinds[from..], out)

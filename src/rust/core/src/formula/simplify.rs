@@ -100,6 +100,10 @@ impl<'g> Expr<'g> {
             Shape::Unary(Gamma, x) if x.is_non_negative() => x.unary(LogGamma),
             Shape::Unary(Neg, x) => match x.shape() {
                 Shape::Unary(Expm1, y) => y.unary(Log1mExp),
+                Shape::Binary(Mul | Chain, a, b) if a.is_non_negative() => a.ln() + (-b).ln(),
+                Shape::Binary(Mul | Chain, a, b) if b.is_non_negative() => (-a).ln() + b.ln(),
+                Shape::Binary(Div, a, b) if a.is_non_negative() => a.ln() - (-b).ln(),
+                Shape::Binary(Div, a, b) if b.is_non_negative() => (-a).ln() - b.ln(),
                 _ => return None,
             },
             Shape::Binary(Mul | Chain, a, b) if either_positive(a, b) => a.ln() + b.ln(),
@@ -107,6 +111,10 @@ impl<'g> Expr<'g> {
             Shape::Binary(Add, a, b) if is_one(a) => b.unary(Log1p),
             Shape::Binary(Add, a, b) if is_one(b) => a.unary(Log1p),
             Shape::Binary(Sub, a, b) if is_one(a) => (-b).unary(Log1p),
+            Shape::Binary(Max, a, zero) if zero.is_zero() => match a.split_log()?.shape() {
+                Shape::Unary(Log1p, x) => x.at_least(-1.0).unary(Log1p),
+                _ => return None,
+            },
             Shape::Select(condition, yes, no) => condition.select(yes.ln(), no.ln()),
             _ => return None,
         })

@@ -1,6 +1,7 @@
 //! The user's own law: a definition, and the table built from it.
 
-use super::form::{Curves, Function, Parameter, Parametric};
+use super::form::{Curves, Function, Link, Parameter, Parametric};
+use super::lattice::Lattice;
 use super::table::{self, Domain, Kind, Table};
 use super::{Law, combine};
 use crate::Result;
@@ -19,6 +20,8 @@ pub struct Definition {
     /// Values of the inputs that follow the parameters: the columns, in one row.
     pub covariates: Vec<f64>,
     pub domain: Domain,
+    /// Whether lifetimes are whole numbers.
+    pub discrete: bool,
 }
 
 impl Function for Program {
@@ -71,13 +74,44 @@ impl Definition {
         self.compile(|formula, _| log_survival(self.kind, formula).map(|term| -term))
     }
 
+    /// The table of either kind of law, as the numbers that [`Custom::new`] reads.
+    pub fn to_numbers(&self) -> Result<Vec<f64>> {
+        const DEEPEST: f64 = 700.0;
+        if !self.discrete {
+            return Ok(self.tabulate()?.to_numbers());
+        }
+        let (values, support) = (self.values(), (self.domain.lower, self.domain.upper));
+        let (kind, program) = self.lattice_program()?;
+        let given = &mut |xs: &mut [f64]| {
+            self.function(&program).try_for_each(|own| own.evaluate(&values, xs))
+        };
+        Ok(Lattice::tabulate(kind, given, support, DEEPEST)?.to_numbers())
+    }
+
+    /// What a discrete law is best read from, and its program unless the law is opaque.
+    pub(super) fn lattice_program(&self) -> Result<(Kind, Option<Program>)> {
+        Ok(match self.cumhaz_program()? {
+            Some(program) => (Kind::Cumhaz, Some(program)),
+            None => (self.kind, self.compile(|formula, _| Some(formula))?),
+        })
+    }
+
+    fn function<'a>(
+        &'a self,
+        program: &'a Option<Program>,
+    ) -> impl Iterator<Item = &'a dyn Function> {
+        match &self.source {
+            Source::Opaque(function) => Some(function.as_ref()),
+            Source::Formula(_) => program.as_ref().map(|own| own as &dyn Function),
+        }
+        .into_iter()
+    }
+
     pub fn tabulate(&self) -> Result<Table> {
         let (values, cumhaz) = (self.values(), self.cumhaz_program()?);
         let program = self.compile(|formula, _| Some(formula))?;
-        let mut given = |xs: &mut [f64]| match (&self.source, &program) {
-            (Source::Opaque(function), _) => function.evaluate(&values, xs),
-            (_, program) => program.iter().try_for_each(|program| program.evaluate(&values, xs)),
-        };
+        let mut given =
+            |xs: &mut [f64]| self.function(&program).try_for_each(|own| own.evaluate(&values, xs));
         let exact = cumhaz.as_ref().map(|program| (program as &dyn Function, &values[..]));
         table::build(self.kind, &mut given, exact, &self.domain)
     }
@@ -95,7 +129,10 @@ pub(super) fn log_survival(kind: Kind, formula: Expr<'_>) -> Option<Expr<'_>> {
 /// Draws come from the table. H and the hazard come from the formula where it gives them.
 pub struct Custom {
     definition: Definition,
-    table: Table,
+    table: Box<dyn Law>,
+    /// Where the table has features, and whether any is an atom that a continuous law cannot have.
+    breaks: Vec<f64>,
+    has_atom: bool,
     values: Vec<f64>,
     cumhaz: Option<Program>,
     log_hazard: Option<Program>,
@@ -104,18 +141,26 @@ pub struct Custom {
 }
 
 impl Custom {
-    pub fn new(definition: Definition, table: Table) -> Result<Self> {
-        let kind = definition.kind;
+    pub fn new(definition: Definition, numbers: &[f64]) -> Result<Self> {
+        let (kind, is_smooth) = (definition.kind, !definition.discrete);
+        let (breaks, has_atom, table): (_, _, Box<dyn Law>) = if is_smooth {
+            let table = Table::from_numbers(numbers)?;
+            (table.breaks(), table.has_atom(), Box::new(table))
+        } else {
+            (Vec::new(), false, Box::new(Lattice::from_numbers(numbers)?))
+        };
         let log_hazard = definition.compile(|formula, t| match kind {
             Kind::Hazard => Some(formula.ln()),
             _ => log_survival(kind, formula).map(|term| (-term.derivative(t)).ln()),
         })?;
         Ok(Self {
             values: definition.values(),
-            cumhaz: definition.cumhaz_program()?,
+            cumhaz: definition.cumhaz_program()?.filter(|_| is_smooth),
             quantile: definition
                 .compile(|formula, _| (kind == Kind::Quantile).then_some(formula))?,
-            log_hazard,
+            log_hazard: log_hazard.filter(|_| is_smooth),
+            breaks,
+            has_atom,
             definition,
             table,
         })
@@ -173,7 +218,11 @@ impl Law for Custom {
     }
 
     fn kinks(&self) -> Vec<f64> {
-        self.definition.domain.knots.clone()
+        [self.definition.domain.knots.clone(), self.table.kinks()].concat()
+    }
+
+    fn atoms(&self) -> Option<Vec<f64>> {
+        self.table.atoms()
     }
 
     fn reach(&self) -> f64 {
@@ -187,10 +236,39 @@ impl Law for Custom {
 
 impl Parametric for Custom {
     fn parameters(&self) -> Vec<Parameter> {
-        self.definition.parameters.clone()
+        let has_columns = !self.definition.covariates.is_empty();
+        let own = |parameter: &Parameter| Parameter {
+            is_effect: has_columns && parameter.link == Link::Identity,
+            may_reach_bound: parameter.link != Link::Identity,
+            ..*parameter
+        };
+        self.definition.parameters.iter().map(own).collect()
+    }
+
+    fn is_compiled(&self) -> bool {
+        matches!(self.definition.source, Source::Formula(_))
+            && !(self.is_discrete() && self.quantile.is_some())
+    }
+
+    fn quantile_term<'g>(&self, p: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Option<Expr<'g>>> {
+        match &self.definition.source {
+            Source::Formula(syntax) if self.quantile.is_some() && !self.is_discrete() => {
+                syntax.build(p, parameters).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn is_discrete(&self) -> bool {
+        self.definition.discrete
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
+        crate::ensure!(
+            !self.has_atom,
+            "`law` has atoms, so it has no density to fit. If its lifetimes are whole numbers, give \
+             `law_custom()` `discrete = TRUE`."
+        );
         let kind = self.definition.kind;
         let formula = match (&self.definition.source, &self.quantile) {
             (Source::Opaque(function), _) => return Ok(Curves::Opaque(kind, function.as_ref())),
@@ -198,6 +276,7 @@ impl Parametric for Custom {
             (Source::Formula(syntax), None) => syntax.build(t, parameters)?,
         };
         Ok(match log_survival(kind, formula) {
+            None if kind == Kind::Hazard && self.is_discrete() => Curves::LogHazard(formula.ln()),
             Some(term) => Curves::from_log_survival(term, t),
             None if kind == Kind::Hazard => match formula
                 .integral(t)
@@ -214,8 +293,14 @@ impl Parametric for Custom {
         (self.definition.domain.lower, self.definition.domain.upper)
     }
 
+    fn switches<'g>(&self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Vec<Expr<'g>> {
+        let Source::Formula(syntax) = &self.definition.source else { return Vec::new() };
+        let in_time = !self.is_discrete() && self.definition.kind != Kind::Quantile;
+        syntax.build(t, parameters).ok().filter(|_| in_time).map_or(Vec::new(), Expr::switches)
+    }
+
     fn landmarks(&self) -> Vec<f64> {
-        let mut landmarks = self.table.breaks();
+        let mut landmarks = self.breaks.clone();
         landmarks.extend(self.kinks());
         landmarks
     }

@@ -48,6 +48,30 @@ pub trait Parametric: Law {
         false
     }
 
+    /// Whether lifetimes are whole numbers. A density is then a mass, and a hazard a probability.
+    fn is_discrete(&self) -> bool {
+        false
+    }
+
+    /// The quantile at `p`, for a continuous family that is given by that formula.
+    fn quantile_term<'g>(
+        &self,
+        _p: Expr<'g>,
+        _parameters: &[Expr<'g>],
+    ) -> Result<Option<Expr<'g>>> {
+        Ok(None)
+    }
+
+    /// False if it has to be differentiated by differences, which is slow.
+    fn is_compiled(&self) -> bool {
+        true
+    }
+
+    /// Terms at whose zeros the family has a kink or a jump.
+    fn switches<'g>(&self, _t: Expr<'g>, _parameters: &[Expr<'g>]) -> Vec<Expr<'g>> {
+        Vec::new()
+    }
+
     /// Whether [`Curves::Guarded`] keeps its digits at these values.
     fn is_closed_at(&self, _values: &[f64]) -> bool {
         true
@@ -160,11 +184,20 @@ pub struct Parameter {
     pub is_effect: bool,
     /// Whether the lower bound is itself a valid estimate, as a cured share of 0 is.
     pub may_vanish: bool,
+    /// Whether either bound is one, provided that the other estimates settle there.
+    pub may_reach_bound: bool,
 }
 
 impl Parameter {
     pub fn new(value: f64, link: Link) -> Self {
-        Self { value, link, range: link, is_effect: false, may_vanish: false }
+        Self {
+            value,
+            link,
+            range: link,
+            is_effect: false,
+            may_vanish: false,
+            may_reach_bound: false,
+        }
     }
 
     pub fn positive(value: f64) -> Self {

@@ -11,8 +11,15 @@ const CHUNK: usize = 256;
 pub enum Function {
     Density,
     Hazard,
-    Probability { lower_tail: bool },
-    Quantile { lower_tail: bool },
+    /// P(X = t) and P(X = t | X ≥ t), for a law on the whole numbers.
+    Mass,
+    DiscreteHazard,
+    Probability {
+        lower_tail: bool,
+    },
+    Quantile {
+        lower_tail: bool,
+    },
 }
 
 /// Replaces each of `xs` by the function's value. A NaN stays as it is, payload included.
@@ -38,6 +45,8 @@ fn evaluate_valid(law: &dyn Law, function: Function, log: bool, xs: &mut [f64]) 
     match function {
         Function::Density => law.log_density(xs),
         Function::Hazard => law.log_hazard(xs),
+        Function::Mass => log_step(law, xs, |before, after| ln_1m_exp(before - after) - before),
+        Function::DiscreteHazard => log_step(law, xs, |before, after| ln_1m_exp(before - after)),
         Function::Probability { .. } => law.cumhaz(xs),
         Function::Quantile { .. } => {
             law.inverse_cumhaz(xs);
@@ -48,13 +57,28 @@ fn evaluate_valid(law: &dyn Law, function: Function, log: bool, xs: &mut [f64]) 
         }
     }
     match (function, log) {
-        (Function::Density | Function::Hazard, false) => vector_map!(xs, |x| exp(x)),
+        (
+            Function::Density | Function::Hazard | Function::Mass | Function::DiscreteHazard,
+            false,
+        ) => vector_map!(xs, |x| exp(x)),
         (Function::Probability { lower_tail: true }, true) => vector_map!(xs, |h| ln_1m_exp(-h)),
         (Function::Probability { lower_tail: true }, false) => vector_map!(xs, |h| 0.0 - expm1(-h)),
         (Function::Probability { lower_tail: false }, true) => vector_map!(xs, |h| 0.0 - h),
         (Function::Probability { lower_tail: false }, false) => vector_map!(xs, |h| exp(-h)),
         _ => {}
     }
+}
+
+/// `log` gets H just before each time, and at it.
+fn log_step(law: &dyn Law, xs: &mut [f64], log: impl Fn(f64, f64) -> f64) {
+    let just_before = |xs: &mut [f64]| {
+        vector_map!(xs, |t| if t.is_finite() { t.next_down() } else { t });
+        law.cumhaz(xs);
+    };
+    let step = |before: f64, after: f64| {
+        if before < after { log(before, after) } else { f64::NEG_INFINITY }
+    };
+    super::combine(xs, just_before, |xs| law.cumhaz(xs), step);
 }
 
 /// The H of a probability, or NaN if it is none.

@@ -80,6 +80,10 @@ impl Law for Mixture {
         self.parts().flat_map(|(_, law)| law.corners()).collect()
     }
 
+    fn atoms(&self) -> Option<Vec<f64>> {
+        super::merged_atoms(self.parts().map(|(_, law)| law.atoms()))
+    }
+
     fn reach(&self) -> f64 {
         self.parts().map(|(_, law)| law.reach()).fold(f64::NEG_INFINITY, f64::max)
     }

@@ -13,6 +13,7 @@ pub mod form;
 mod frailty;
 pub mod functions;
 mod generated;
+pub mod lattice;
 mod mixture;
 mod population;
 mod regression;
@@ -76,6 +77,11 @@ pub trait Law: Send + Sync {
     /// Times where the hazard jumps, besides the ends of the support.
     fn kinks(&self) -> Vec<f64> {
         Vec::new()
+    }
+
+    /// For a discrete law, its values in ascending order, as far as they are tabulated.
+    fn atoms(&self) -> Option<Vec<f64>> {
+        None
     }
 
     /// The time beyond which the law is extrapolated.
@@ -148,6 +154,9 @@ fn expect_over_cumhaz(
     kinks: &[f64],
     negligible: f64,
 ) -> Result<Estimate> {
+    if let Some(atoms) = law.atoms() {
+        return expect_over_atoms(law, atoms, f);
+    }
     let last = law.cumhaz_at(f64::INFINITY).min(LAST_CUMHAZ);
     let mut breaks = [kinks, &law.kinks()].concat();
     law.cumhaz(&mut breaks);
@@ -167,6 +176,35 @@ fn expect_over_cumhaz(
     let mut at_infinity = [f64::INFINITY];
     f(&mut at_infinity)?;
     Ok(finite.plus(exp(-last), Estimate::exact(at_infinity[0])))
+}
+
+fn expect_over_atoms(
+    law: &(impl Law + ?Sized),
+    mut atoms: Vec<f64>,
+    f: &mut BatchFn,
+) -> Result<Estimate> {
+    let mut cumhazes = atoms.clone();
+    law.cumhaz(&mut cumhazes);
+    let count = atoms.len().min(cumhazes.partition_point(|&h| h < LAST_CUMHAZ) + 1);
+    atoms.truncate(count);
+    atoms.extend([f64::MAX, f64::INFINITY]);
+    f(&mut atoms)?;
+    let (mut sum, mut before) = (0.0, 0.0);
+    for (&h, value) in cumhazes[..count].iter().zip(&atoms) {
+        sum -= value * exp(-before) * expm1(before - h);
+        before = h;
+    }
+    // Later atoms give `f` a value between those at the last one and at the largest double.
+    let (cured, (near, far)) = (law.survival_at(f64::INFINITY), (atoms[count - 1], atoms[count]));
+    let rest = (exp(-before) - cured).max(0.0);
+    let value = sum + rest * near.midpoint(far) + cured * atoms[count + 1];
+    Ok(Estimate { value, error: 0.5 * rest * (near - far).abs() })
+}
+
+fn merged_atoms(each: impl Iterator<Item = Option<Vec<f64>>>) -> Option<Vec<f64>> {
+    let mut atoms = each.collect::<Option<Vec<_>>>()?.concat();
+    sort_distinct(&mut atoms);
+    (!atoms.is_empty()).then_some(atoms)
 }
 
 fn log_hazard_from_density(law: &(impl Law + ?Sized), times: &mut [f64]) {

@@ -2,7 +2,8 @@
 //!
 //! The points include both ends, so a step cannot hide between an end and the nearest point.
 
-use super::lanes::sum;
+use super::lanes::{Lanes, sum};
+use super::vector::dispatch;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -23,6 +24,32 @@ static TRANSFORM: LazyLock<[[f64; POINTS]; POINTS]> = LazyLock::new(|| {
         })
     })
 });
+
+/// Row j holds what the value at point j adds to each coefficient of the integral over [0, 1].
+static ANTIDERIVATIVE: LazyLock<[[f64; POINTS]; POINTS]> = LazyLock::new(|| {
+    TRANSFORM.map(|coefficients| {
+        Panel { from: 0.0, to: 1.0, coefficients }.antiderivative(0.0).coefficients
+    })
+});
+
+/// What the value at each point adds to the integral over [0, 1], and to the last coefficients.
+static SUMMARY: LazyLock<[Lanes; POINTS]> = LazyLock::new(|| {
+    TRANSFORM.map(|coefficients @ [.., a, b, c]| {
+        Lanes([Panel { from: 0.0, to: 1.0, coefficients }.integral(), a, b, c])
+    })
+});
+
+/// The integral over a panel with these `values` at its points.
+pub fn integral(values: &[f64; POINTS], width: f64) -> f64 {
+    sum(&std::array::from_fn::<_, POINTS, _>(|j| SUMMARY[j].0[0] * values[j])) * width
+}
+
+/// The same with its error, without the cost of the whole [`Panel`].
+pub fn integral_and_error(values: &[f64], width: f64) -> (f64, f64) {
+    let terms = SUMMARY.iter().zip(values).map(|(&weights, &value)| weights * Lanes::splat(value));
+    let Lanes([integral, a, b, c]) = terms.fold(Lanes::default(), |total, term| total + term);
+    (integral * width, (a.abs() + b.abs() + c.abs()) * width)
+}
 
 /// The interpolation points on [from, to].
 pub fn points(from: f64, to: f64) -> [f64; POINTS] {
@@ -59,6 +86,46 @@ impl Panel {
         Self { from, to, coefficients }
     }
 
+    /// The integral from `from` of the panel through `values`.
+    pub fn integral_through(from: f64, to: f64, values: &[f64; POINTS]) -> Self {
+        let rows = &*ANTIDERIVATIVE;
+        let coefficients = dispatch(
+            #[inline(always)]
+            move || {
+                let mut coefficients = [0.0; POINTS];
+                for (row, value) in rows.iter().zip(values) {
+                    let value = value * (to - from);
+                    (0..POINTS).for_each(|k| coefficients[k] += row[k] * value);
+                }
+                coefficients
+            },
+        );
+        Self { from, to, coefficients }
+    }
+
+    /// Replaces each of `xs` by [`Self::at`], in vector code.
+    pub fn at_all(&self, xs: &mut [f64]) {
+        const TILE: usize = 16;
+        dispatch(
+            #[inline(always)]
+            move || {
+                for chunk in xs.chunks_mut(TILE) {
+                    let mut tile = [self.from; TILE];
+                    tile[..chunk.len()].copy_from_slice(chunk);
+                    let (mut s, mut b1, mut b2) = ([0.0; TILE], [0.0; TILE], [0.0; TILE]);
+                    (0..TILE).for_each(|i| s[i] = self.scaled(tile[i]));
+                    for &coefficient in self.coefficients[1..].iter().rev() {
+                        for i in 0..TILE {
+                            (b1[i], b2[i]) = (2.0 * s[i] * b1[i] + (coefficient - b2[i]), b1[i]);
+                        }
+                    }
+                    (0..TILE).for_each(|i| tile[i] = s[i] * b1[i] + (self.coefficients[0] - b2[i]));
+                    chunk.copy_from_slice(&tile[..chunk.len()]);
+                }
+            },
+        );
+    }
+
     pub fn line(from: f64, to: f64, first: f64, last: f64) -> Self {
         let mut coefficients = [0.0; POINTS];
         coefficients[1] = 0.5 * (last - first);
@@ -90,21 +157,6 @@ impl Panel {
             (b1, b2) = (std::array::from_fn(next), b1);
         }
         std::array::from_fn(|i| s[i] * b1[i] + (panels[i].coefficients[0] - b2[i]))
-    }
-
-    /// The Chebyshev polynomials at x, for evaluating several panels that share their ends.
-    pub fn basis(&self, x: f64) -> [f64; POINTS] {
-        let s = self.scaled(x);
-        let mut basis = [1.0; POINTS];
-        basis[1] = s;
-        for k in 2..POINTS {
-            basis[k] = 2.0 * s * basis[k - 1] - basis[k - 2];
-        }
-        basis
-    }
-
-    pub fn on_basis(&self, basis: &[f64; POINTS]) -> f64 {
-        sum(&std::array::from_fn::<_, POINTS, _>(|k| self.coefficients[k] * basis[k]))
     }
 
     /// x on the scale that runs from −1 to 1 over the panel.

@@ -4,11 +4,13 @@ use super::closed::{Closed, Compiled, slot_terms};
 use super::differenced::{Differenced, Quantity};
 use super::individual::{Individually, Stretched};
 use super::integrated::{Integrand, Integrated};
+use super::inverted::Inverted;
+use super::summed::{Steps, Summed};
 use super::transformed::effect_terms;
 use super::{At, Curve, LogCurves, Model, Point};
 use crate::Result;
 use crate::fit::layout::{Member, Shape};
-use crate::formula::{Expr, Graph};
+use crate::formula::{Expr, Graph, Unary};
 use crate::law::Effect;
 use crate::law::form::{Curves, Link, Logs, Parametric};
 use crate::law::table::Kind;
@@ -17,20 +19,32 @@ fn links_of(member: Member) -> Vec<Link> {
     member.family.parameters().iter().map(|parameter| parameter.link).collect()
 }
 
+/// The inputs of the family's formulas.
+fn values_of<'g>(
+    member: Member,
+    slots: &[Expr<'g>],
+    covariates: impl Iterator<Item = Expr<'g>>,
+) -> Vec<Expr<'g>> {
+    links_of(member)
+        .iter()
+        .zip(slots)
+        .map(|(link, &slot)| link.term(slot))
+        .chain(covariates)
+        .collect()
+}
+
 fn curves<'a, 'g>(
     member: Member<'a>,
     graph: &'g Graph,
     slots: &[Expr<'g>],
     covariates: impl Iterator<Item = Expr<'g>>,
 ) -> Result<Curves<'a, 'g>> {
-    let links = links_of(member);
-    let values = links.iter().zip(slots).map(|(link, &slot)| link.term(slot));
-    let values: Vec<Expr> = values.chain(covariates).collect();
+    let values = values_of(member, slots, covariates);
     let t = graph.variable(member.family.domain().0 >= 0.0);
     if !member.stretched {
         return member.family.curves(t, &values);
     }
-    let eta = slots[links.len()];
+    let eta = slots[links_of(member).len()];
     let stretch = |term: Expr<'g>| term.substitute(t, t * (-eta).exp());
     let stretch_all = |logs: Logs<'g>| {
         let logs = logs.map(stretch);
@@ -51,6 +65,9 @@ fn closed<'a>(
     effect: Option<Effect>,
     varying: &[bool],
 ) -> Result<Option<Box<dyn Model + 'a>>> {
+    if member.family.is_discrete() {
+        return Ok(None);
+    }
     let graph = Graph::default();
     let slots = slot_terms(&graph, varying);
     let covariates = (0..member.covariates.len()).map(|i| graph.column(slots.len() + i));
@@ -90,8 +107,24 @@ pub fn build<'a>(member: Member<'a>, varying: &[bool]) -> Result<Box<dyn Model +
     Ok(if member.stretched { Box::new(Stretched::new(model)) } else { model })
 }
 
+fn from_quantile<'a>(member: Member<'a>, width: usize) -> Result<Option<Box<dyn Model + 'a>>> {
+    let graph = Graph::default();
+    let (slots, y) = (slot_terms(&graph, &vec![false; width]), graph.variable(false));
+    let covariates = (0..member.covariates.len()).map(|i| graph.parameter(width + i, false));
+    let values = values_of(member, &slots, covariates);
+    let Some(quantile) = member.family.quantile_term(y.unary(Unary::Logistic), &values)? else {
+        return Ok(None);
+    };
+    let quantile = if member.stretched { quantile * slots[width - 1].exp() } else { quantile };
+    let [density, survival] = Inverted::both(quantile, [y, graph.column(0)], &slots).map(Box::new);
+    Ok(Some(Box::new(Closed { density, survival, domain: member.family.domain() })))
+}
+
 /// A model whose slots are shared, and are followed by the subject's covariates.
 fn for_one_subject<'a>(member: Member<'a>, width: usize) -> Result<Box<dyn Model + 'a>> {
+    if let Some(model) = from_quantile(member, width)? {
+        return Ok(model);
+    }
     let (graph, domain) = (Graph::default(), member.family.domain());
     let slots = slot_terms(&graph, &vec![false; width]);
     let covariates = (0..member.covariates.len()).map(|i| graph.parameter(width + i, false));
@@ -102,7 +135,31 @@ fn for_one_subject<'a>(member: Member<'a>, width: usize) -> Result<Box<dyn Model
     let integrated = |integrand, curve| -> Box<dyn Model + 'a> {
         Box::new(Integrated::new(integrand, curve, width, domain, member.family.landmarks()))
     };
-    Ok(match curves(member, &graph, &slots, covariates)? {
+    let differenced = |kind, function, quantity, domain| -> Box<dyn Curve + 'a> {
+        Box::new(Differenced { function, kind, quantity, links: links_of(member), width, domain })
+    };
+    let curves = curves(member, &graph, &slots, covariates)?;
+    if member.family.is_discrete() {
+        let around = (domain.0 - 0.5, domain.1 + 0.5);
+        let (steps, curve) = match curves {
+            Curves::Closed(logs) | Curves::Guarded(logs, _) => {
+                (Steps::Survival, compiled(logs.survival))
+            }
+            Curves::LogHazard(term) => (Steps::Hazard, compiled(term)),
+            Curves::LogDensity(term) => (Steps::Mass, compiled(term)),
+            Curves::Opaque(kind @ Kind::Hazard, own) => {
+                (Steps::Hazard, differenced(kind, own, Quantity::Itself, around))
+            }
+            Curves::Opaque(kind @ Kind::Density, own) => {
+                (Steps::Mass, differenced(kind, own, Quantity::Itself, around))
+            }
+            Curves::Opaque(kind, own) => {
+                (Steps::Survival, differenced(kind, own, Quantity::Survival, around))
+            }
+        };
+        return Ok(Box::new(Summed::new(steps, curve, width, domain)));
+    }
+    Ok(match curves {
         Curves::Closed(logs) => closed(compiled(logs.density), compiled(logs.survival)),
         Curves::Guarded(logs, kernel) => Box::new(Guarded {
             closed: closed(compiled(logs.density), compiled(logs.survival)),
@@ -114,10 +171,7 @@ fn for_one_subject<'a>(member: Member<'a>, width: usize) -> Result<Box<dyn Model
         Curves::LogHazard(term) => integrated(Integrand::Hazard, compiled(term)),
         Curves::LogDensity(term) => integrated(Integrand::Density, compiled(term)),
         Curves::Opaque(kind, function) => {
-            let curve = |quantity| -> Box<dyn Curve + 'a> {
-                let links = links_of(member);
-                Box::new(Differenced { function, kind, quantity, links, width, domain })
-            };
+            let curve = |quantity| differenced(kind, function, quantity, domain);
             match kind {
                 Kind::Hazard => integrated(Integrand::Hazard, curve(Quantity::Itself)),
                 Kind::Density => integrated(Integrand::Density, curve(Quantity::Itself)),

@@ -6,7 +6,10 @@ mod differenced;
 mod family;
 mod individual;
 mod integrated;
+mod inverted;
 mod mixture;
+mod pieces;
+mod summed;
 mod transformed;
 
 use super::jets::Jets;

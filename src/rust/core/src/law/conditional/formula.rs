@@ -1,10 +1,12 @@
 //! A custom law whose formula reads columns.
 
+use super::discrete::DiscreteWithColumns;
 use super::member::{Compiled, Member};
 use super::{Conditional, Remembered, SubjectLaw, extreme_kinds, in_row};
 use crate::error::Short;
 use crate::formula::{Input, Syntax};
 use crate::law::cohort::{index_of, of_kind};
+use crate::law::form::Parameter;
 use crate::law::{Custom, Definition, Law, SharedLaw, Source};
 use crate::{Result, ensure, invalid};
 use std::sync::Arc;
@@ -13,6 +15,8 @@ use std::sync::Arc;
 pub struct FormulaWithColumns {
     compiled: Arc<Compiled>,
     traits: Vec<Vec<f64>>,
+    /// For a discrete law, the formula in the traits.
+    discrete: Option<Definition>,
 }
 
 /// Replaces those parts by parameters, and adds them to `parts`. Other inputs become numbers.
@@ -41,7 +45,7 @@ fn hoist(syntax: &Syntax, inputs: &[Input], parts: &mut Vec<Syntax>) -> Syntax {
 impl FormulaWithColumns {
     /// `inputs` are the parameters and then the covariates of `reference`, a typical member.
     pub fn new(reference: &Custom, inputs: &[Input]) -> Result<Self> {
-        let Definition { kind, source: Source::Formula(syntax), domain, .. } =
+        let Definition { kind, source: Source::Formula(syntax), domain, discrete, .. } =
             reference.definition()
         else {
             return Err(invalid!(
@@ -59,8 +63,16 @@ impl FormulaWithColumns {
             return Err(in_row(invalid!("`{}` is not a number.", kind.name()), row));
         }
         let typical = reference.typical_time();
+        let discrete = discrete.then(|| Definition {
+            kind: *kind,
+            source: Source::Formula(syntax.clone()),
+            parameters: vec![Parameter::free(0.0); parts.len()],
+            covariates: Vec::new(),
+            domain: domain.clone(),
+            discrete: true,
+        });
         let compiled = Compiled::new(*kind, syntax, parts.len(), domain.clone(), typical)?;
-        Ok(Self { compiled: Arc::new(compiled), traits })
+        Ok(Self { compiled: Arc::new(compiled), traits, discrete })
     }
 
     fn rows(&self) -> usize {
@@ -69,7 +81,12 @@ impl FormulaWithColumns {
 
     pub fn into_law(self) -> Result<SubjectLaw> {
         let rows = self.rows();
-        Remembered::if_few(self, rows)
+        match &self.discrete {
+            Some(definition) => {
+                Remembered::if_few(DiscreteWithColumns::new(definition, self.traits)?, rows)
+            }
+            None => Remembered::if_few(self, rows),
+        }
     }
 
     /// Holds the rows with extreme traits against tables, which check far more closely.
@@ -84,6 +101,9 @@ impl FormulaWithColumns {
     }
 
     fn check(&self, traits: &[f64]) -> Result<()> {
+        if let Some(definition) = &self.discrete {
+            return DiscreteWithColumns::new(definition, Vec::new())?.given(traits).map(drop);
+        }
         let member = Member::new(self.compiled.clone(), traits.to_vec());
         let table = member.definition().tabulate()?;
         let failing = table.cdf_at(f64::INFINITY);

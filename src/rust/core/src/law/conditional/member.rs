@@ -109,6 +109,7 @@ impl Member {
     pub fn definition(&self) -> Definition {
         let Compiled { kind, syntax, domain, .. } = &*self.compiled;
         Definition {
+            discrete: false,
             kind: *kind,
             source: Source::Formula(syntax.clone()),
             parameters: Vec::new(),

@@ -3,6 +3,7 @@
 //! Such a law sees a subject only through a few numbers, its *traits*: a linear predictor, a
 //! linked parameter, an arm. Shares are smooth in those, which makes many rows cheap.
 
+mod discrete;
 mod family;
 mod formula;
 mod grouped;

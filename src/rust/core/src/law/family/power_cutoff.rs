@@ -5,7 +5,7 @@
 
 use super::prelude::*;
 use crate::ensure;
-use crate::law::each;
+use crate::law::{SharedLaw, each};
 use crate::numeric::chebyshev::{self, Panel};
 use crate::numeric::gamma::{StandardGamma, UpperGamma};
 use crate::numeric::vector::{expm1, ln1p};
@@ -16,14 +16,56 @@ pub const FAMILY: Family = Family {
     name: "power_cutoff",
     parameters: &[
         Declared::new("alpha", Range::Any, Scaling::Unitless).standard(1.0),
-        Declared::new("beta", POSITIVE, Scaling::Rate),
+        Declared::new("beta", Range::NonNegative, Scaling::Rate),
         Declared::new("xmin", POSITIVE, Scaling::Time).held(),
     ],
-    new: |values| Ok(Arc::new(PowerCutoff::new(values)?)),
+    new: member,
     effect: Effect::Time,
     has_joint_rule: true,
     invert_each: None,
 };
+
+/// With no cutoff it is the plain power law.
+fn member(values: &Values) -> Result<SharedLaw> {
+    if values.number("beta") > 0.0 {
+        return Ok(Arc::new(PowerCutoff::new(values)?));
+    }
+    ensure!(values.number("alpha") > 1.0, "`beta` must be positive, unless `alpha` is above 1.");
+    let own = ["alpha", "xmin"].map(|name| (name, vec![values.number(name)]));
+    let power_law = super::pareto::FAMILY.build(&Values(own.to_vec()))?;
+    let least = [("beta", vec![1e-279 / own[1].1[0]])];
+    let family =
+        PowerCutoff { beta: 0.0, ..PowerCutoff::new(&Values([&own[..], &least].concat()))? };
+    Ok(Arc::new(WithoutCutoff { power_law, family }))
+}
+
+struct WithoutCutoff {
+    power_law: SharedLaw,
+    /// Only for its form, in a fit.
+    family: PowerCutoff,
+}
+
+impl Law for WithoutCutoff {
+    fn cumhaz(&self, times: &mut [f64]) {
+        self.power_law.cumhaz(times);
+    }
+
+    fn log_hazard(&self, times: &mut [f64]) {
+        self.power_law.log_hazard(times);
+    }
+
+    fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
+        self.power_law.inverse_cumhaz(cumhazes);
+    }
+
+    fn support(&self) -> (f64, f64) {
+        self.power_law.support()
+    }
+
+    fn parametric(&self) -> Option<&dyn Parametric> {
+        Some(&self.family)
+    }
+}
 
 struct PowerCutoff {
     alpha: f64,
@@ -176,7 +218,7 @@ impl Hat {
 
 impl Parametric for PowerCutoff {
     fn parameters(&self) -> Vec<Parameter> {
-        FAMILY.estimated(&[self.alpha, self.beta])
+        vec![Parameter::free(self.alpha), Parameter::positive(self.beta).or_zero()]
     }
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {

@@ -107,6 +107,10 @@ impl Law for Population {
         self.extremes().iter().flat_map(Subject::kinks).collect()
     }
 
+    fn atoms(&self) -> Option<Vec<f64>> {
+        law::merged_atoms(self.extremes().iter().map(Subject::atoms))
+    }
+
     fn reach(&self) -> f64 {
         self.extremes().iter().map(Subject::reach).fold(f64::NEG_INFINITY, f64::max)
     }

@@ -184,6 +184,10 @@ impl Law for Subject {
         kinks
     }
 
+    fn atoms(&self) -> Option<Vec<f64>> {
+        self.baseline.atoms().filter(|_| self.time_factor == 1.0)
+    }
+
     fn reach(&self) -> f64 {
         self.baseline.reach() * self.time_factor
     }

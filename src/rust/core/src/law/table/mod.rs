@@ -13,6 +13,7 @@ mod hazard;
 mod march;
 mod quantile;
 mod refine;
+mod start;
 mod tolerance;
 
 pub use build::build;
@@ -162,6 +163,18 @@ impl Table {
     /// Where the panels of H meet. They crowd wherever the law has a feature.
     pub fn breaks(&self) -> Vec<f64> {
         self.forward.iter().map(|panel| panel.from).collect()
+    }
+
+    /// Whether one time, away from the ends, has a probability that a sample would show.
+    pub fn has_atom(&self) -> bool {
+        let is_inside =
+            |t: f64| [self.lower, self.upper].iter().all(|end| (t - end).abs() > 1e-9 * t.abs());
+        self.inverse.iter().any(|panel| {
+            let t = panel.first();
+            (panel.last() - t).abs() <= 1e-14 * t.abs()
+                && exp(-panel.from) - exp(-panel.to) > 1e-4
+                && is_inside(t)
+        })
     }
 
     fn invert<const N: usize>(&self, cumhazes: [f64; N]) -> [f64; N] {

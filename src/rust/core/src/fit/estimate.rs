@@ -1,0 +1,78 @@
+//! A maximum of a likelihood, with its covariance.
+
+use super::search::coordinate;
+use crate::law::form::Parameter;
+use crate::numeric::newton::Freedom;
+use crate::{Result, ensure};
+
+#[derive(Debug, Clone)]
+pub struct Fit {
+    pub estimates: Vec<f64>,
+    /// NaN for a parameter that is held, or estimated at its bound.
+    pub standard_errors: Vec<f64>,
+    pub log_likelihood: f64,
+    /// The estimates in the optimiser's coordinates, and the inverse of the information there.
+    pub point: Vec<f64>,
+    pub(super) covariance: Vec<f64>,
+    pub(super) freedom: Vec<Freedom>,
+    pub(super) least_pivot: f64,
+}
+
+impl Fit {
+    pub(super) fn empty(k: usize) -> Self {
+        Self {
+            estimates: vec![0.0; k],
+            standard_errors: vec![0.0; k],
+            log_likelihood: f64::NEG_INFINITY,
+            point: vec![0.0; k],
+            covariance: vec![0.0; k * k],
+            freedom: vec![Freedom::Held; k],
+            least_pivot: 0.0,
+        }
+    }
+
+    /// A fit that was stored, at the values of `parameters`.
+    pub fn stored(
+        parameters: &[Parameter],
+        standard_errors: &[f64],
+        covariance: &[f64],
+    ) -> Result<Self> {
+        let k = parameters.len();
+        ensure!(standard_errors.len() == k && covariance.len() == k * k, "The fit is damaged.");
+        let mut fit = Self::empty(k);
+        for (i, (own, se)) in parameters.iter().zip(standard_errors).enumerate() {
+            ensure!(
+                se.is_nan() || (se * se).is_normal(),
+                "The fit has a variance beyond the range of doubles. Centre its covariates."
+            );
+            fit.point[i] = coordinate(own.link, own.value);
+            fit.freedom[i] = if se.is_nan() { Freedom::Held } else { Freedom::Linear };
+        }
+        let slope = |i: usize| parameters[i].link.slope(fit.point[i]);
+        fit.covariance =
+            (0..k * k).map(|at| covariance[at] / slope(at / k) / slope(at % k)).collect();
+        Ok(fit)
+    }
+
+    /// The covariance of the estimates. NaN where there is no standard error.
+    pub fn covariance(&self, parameters: &[Parameter]) -> Vec<f64> {
+        let k = parameters.len();
+        let slope = |i: usize| match self.standard_errors[i].is_nan() {
+            true => f64::NAN,
+            false => parameters[i].link.slope(self.point[i]),
+        };
+        (0..k * k).map(|at| self.covariance[at] * (slope(at / k) * slope(at % k))).collect()
+    }
+
+    pub(super) fn coordinate_error(&self, i: usize) -> f64 {
+        self.covariance[i * (self.point.len() + 1)].sqrt()
+    }
+
+    /// By the delta method, for a quantity with this gradient in the coordinates.
+    pub fn standard_error(&self, gradient: &[f64]) -> f64 {
+        let k = gradient.len();
+        let free = || (0..k).filter(|&i| self.freedom[i] != Freedom::Held);
+        let row = |i: usize| free().map(|j| self.covariance[i * k + j] * gradient[j]).sum::<f64>();
+        free().map(|i| gradient[i] * row(i)).sum::<f64>().abs().sqrt()
+    }
+}
