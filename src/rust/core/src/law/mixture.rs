@@ -39,6 +39,10 @@ impl Mixture {
 }
 
 impl Law for Mixture {
+    fn has_closed_inverse(&self) -> bool {
+        false
+    }
+
     fn cumhaz(&self, times: &mut [f64]) {
         mixed_cumhaz(self.parts(), |law, t| law.cumhaz(t), times);
     }

@@ -13,6 +13,7 @@ pub mod form;
 mod frailty;
 pub mod functions;
 mod generated;
+mod inverse;
 pub mod lattice;
 mod mixture;
 mod population;
@@ -61,6 +62,11 @@ pub trait Law: Send + Sync {
     /// The least t with H(t) ≥ h. Infinite if there is none, and at h = ∞.
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
         invert_cumhaz(self, cumhazes);
+    }
+
+    /// False if [`Self::inverse_cumhaz`] has to find roots.
+    fn has_closed_inverse(&self) -> bool {
+        true
     }
 
     fn sample(&self, stream: &mut Stream, out: &mut [f64]) -> Result<()> {
@@ -237,7 +243,13 @@ fn invert_cumhaz(law: &(impl Law + ?Sized), cumhazes: &mut [f64]) {
     each(cumhazes, |h| match h {
         h if h <= low.1 => lower,
         h if h >= high.1 => f64::INFINITY,
-        h => root::invert(|t| law.cumhaz_at(t), h, low, high),
+        h => {
+            // A root at a step of a discrete law lands just beside its whole number.
+            let t = root::invert(|t| law.cumhaz_at(t), h, low, high);
+            let whole = t.round();
+            let is_step = || law.cumhaz_at(whole) - law.cumhaz_at(whole.next_down()) > 1e-12 * h;
+            if (t - whole).abs() < 1e-12 * t.abs().max(1.0) && is_step() { whole } else { t }
+        }
     });
 }
 

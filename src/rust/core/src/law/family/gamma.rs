@@ -49,6 +49,10 @@ impl Gamma {
 }
 
 impl Law for Gamma {
+    fn has_closed_inverse(&self) -> bool {
+        false
+    }
+
     fn cumhaz(&self, times: &mut [f64]) {
         each(times, |t| 0.0 - self.standard.log_tails(self.log_ratio(t.max(0.0))).1);
     }

@@ -61,6 +61,10 @@ impl GeneralisedGamma {
 }
 
 impl Law for GeneralisedGamma {
+    fn has_closed_inverse(&self) -> bool {
+        false
+    }
+
     fn cumhaz(&self, times: &mut [f64]) {
         each(times, |t| {
             let (lower, upper) = self.standard.log_tails(self.log_ratio(t));

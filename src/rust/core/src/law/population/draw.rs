@@ -5,6 +5,7 @@ use super::subject::divide_cumhaz;
 use crate::error::reserve;
 use crate::law::cohort::{index_of, of_kind};
 use crate::law::conditional::{BATCH, Conditional};
+use crate::law::inverse::Inverse;
 use crate::law::regression::multiply_odds;
 use crate::law::{Clusters, Effect, STACK_CHUNK};
 use crate::numeric::vector::{exp, vector_map, vector_zip};
@@ -144,6 +145,14 @@ impl Population {
     fn invert_baseline(&self, kinds: Kinds, cumhazes: &mut [f64]) -> Result<()> {
         self.with_factors(Effect::Hazard, kinds, cumhazes, divide_cumhaz);
         self.with_factors(Effect::Odds, kinds, cumhazes, |h, odds| multiply_odds(h, odds.recip()));
+        if let Some(law) = self.baseline.same() {
+            let is_costly = || !law.has_closed_inverse() && law.atoms().is_none();
+            let make = || is_costly().then(|| Box::new(Inverse::new(law.as_ref())));
+            if let Some(inverse) = self.inverse.get_or_init(make) {
+                inverse.invert(law.as_ref(), cumhazes);
+                return Ok(());
+            }
+        }
         self.baseline.inverse_cumhaz(kinds.recorded, cumhazes)
     }
 

@@ -4,7 +4,7 @@ use super::{Population, Subject};
 use crate::Result;
 use crate::law::conditional::{self, TraitTable, extreme_kinds};
 use crate::law::mixture::{mixed_cumhaz, mixed_log_density};
-use crate::law::{self, Law};
+use crate::law::{self, FrailtyFamily, Law};
 use crate::numeric::cubature::Points;
 use crate::random::Stream;
 
@@ -88,6 +88,12 @@ impl Law for Population {
 
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
         self.evaluate(cumhazes, Subject::inverse_cumhaz, law::invert_cumhaz);
+    }
+
+    fn has_closed_inverse(&self) -> bool {
+        self.frailty.is_none_or(|own| own.family == FrailtyFamily::Gamma)
+            && !self.varies()
+            && self.baseline.same().is_some_and(|law| law.has_closed_inverse())
     }
 
     fn sample(&self, stream: &mut Stream, out: &mut [f64]) -> Result<()> {

@@ -9,6 +9,7 @@ pub use subject::Subject;
 
 use super::cohort::{Cohort, of_kind};
 use super::conditional::{Conditional, SubjectLaw, in_row};
+use super::inverse::Inverse;
 use super::{Clusters, Cure, Effect, Frailty, Regression, SharedLaw};
 use crate::numeric::cubature::Points;
 use crate::random::Stream;
@@ -30,6 +31,8 @@ pub struct Population {
     variances: Option<Vec<f64>>,
     cured: Option<Vec<f64>>,
     profiles: OnceLock<Points>,
+    /// For a baseline that is the same for all, and has no closed inverse.
+    inverse: OnceLock<Option<Box<Inverse>>>,
 }
 
 impl Population {
@@ -48,6 +51,7 @@ impl Population {
             variances: None,
             cured: None,
             profiles: OnceLock::new(),
+            inverse: OnceLock::new(),
         }
     }
 
