@@ -103,6 +103,28 @@ impl Panel {
         Self { from, to, coefficients }
     }
 
+    pub fn at_each<const N: usize>(&self, xs: [f64; N]) -> [f64; N] {
+        dispatch(
+            #[inline(always)]
+            move || Self::each_at([self; N], xs),
+        )
+    }
+
+    /// [`Self::solve`] for ascending targets that span the panel.
+    pub fn solve_each(&self, targets: [f64; POINTS]) -> [f64; POINTS] {
+        let (slope, mut xs) = (self.derivative(), points(self.from, self.to));
+        for _ in 0..8 {
+            let (values, slopes) = (self.at_each(xs), slope.at_each(xs));
+            let steps: [f64; POINTS] =
+                std::array::from_fn(|i| (targets[i] - values[i]) / slopes[i]);
+            xs = std::array::from_fn(|i| (xs[i] + steps[i]).clamp(self.from, self.to));
+            if steps[1..DEGREE].iter().all(|step| step.abs() < 1e-9 * self.width()) {
+                return xs;
+            }
+        }
+        targets.map(|target| self.solve(target))
+    }
+
     /// Replaces each of `xs` by [`Self::at`], in vector code.
     pub fn at_all(&self, xs: &mut [f64]) {
         const TILE: usize = 16;
@@ -148,7 +170,7 @@ impl Panel {
     }
 
     /// Each panel at its own point, by Clenshaw's recurrence. Several at once hide its latency.
-    #[inline]
+    #[inline(always)]
     pub fn each_at<const N: usize>(panels: [&Self; N], xs: [f64; N]) -> [f64; N] {
         let s: [f64; N] = std::array::from_fn(|i| panels[i].scaled(xs[i]));
         let (mut b1, mut b2) = ([0.0; N], [0.0; N]);

@@ -35,7 +35,9 @@ pub(super) fn follow_cumhaz(
 ) -> Result<March> {
     let mut checked = |times: &mut [f64]| {
         cumhaz(times)?;
-        times.iter_mut().for_each(|h| *h = within_range(*h));
+        if !times.iter().fold(true, |usual, &h| usual & (0.0..LAST_DIGIT).contains(&h)) {
+            times.iter_mut().for_each(|h| *h = within_range(*h));
+        }
         Ok(())
     };
     let noise = Cell::new(noise);
@@ -82,9 +84,12 @@ pub(super) fn follow_cumhaz(
 /// NaN for a negative H, and infinity where H is too large or has run out of digits.
 fn within_range(h: f64) -> f64 {
     // A survival computed as 1 − F ends as a small whole multiple of 2^−53.
-    let units = if (LAST_DIGIT..38.0).contains(&h) { exp(-h) * 2f64.powi(53) } else { 0.5 };
+    let is_spent = || {
+        let units = exp(-h) * 2f64.powi(53);
+        (units - units.round()).abs() < 1e-10
+    };
     match h {
-        h if h > MAX_CUMHAZ || (units - units.round()).abs() < 1e-10 => f64::INFINITY,
+        h if h > MAX_CUMHAZ || ((LAST_DIGIT..38.0).contains(&h) && is_spent()) => f64::INFINITY,
         h if h >= -1e-12 => h.max(0.0),
         _ => f64::NAN,
     }
@@ -93,8 +98,9 @@ fn within_range(h: f64) -> f64 {
 fn check_rising(kind: Kind, before: Option<&Panel>, panels: &[Panel]) -> Result<()> {
     let mut survival = before.map_or(1.0, |panel| exp(-panel.last()));
     for panel in panels {
-        for t in points(panel.from, panel.to) {
-            let next = exp(-panel.at(t));
+        let times = points(panel.from, panel.to);
+        for (t, h) in times.into_iter().zip(panel.at_each(times)) {
+            let next = exp(-h);
             let verb = if kind == Kind::Survival { "rise" } else { "fall" };
             ensure!(
                 next <= survival + 10.0 * U_ERROR,

@@ -21,18 +21,19 @@ pub(super) fn merge(panels: &[Panel], noise: Noise) -> Result<Vec<Panel>> {
 }
 
 fn join(left: &Panel, right: &Panel, noise: Noise) -> Option<Panel> {
-    let values =
-        points(left.from, right.to).map(|t| if t < left.to { left.at(t) } else { right.at(t) });
+    // A panel over which H grows manifold would lose the digits of its low end.
+    if right.last() > 100.0 * (left.first() + noise.tolerance(0.0)) {
+        return None;
+    }
+    let times = points(left.from, right.to);
+    let values = Panel::each_at(times.map(|t| if t < left.to { left } else { right }), times);
     let joined = Panel::through(left.from, right.to, &values);
     let follows = |part: &Panel| {
-        points(part.from, part.to).iter().all(|&t| {
-            let h = part.at(t);
-            (joined.at(t) - h).abs() <= 0.2 * noise.tolerance(h.abs())
-        })
+        let times = points(part.from, part.to);
+        let mut pairs = joined.at_each(times).into_iter().zip(part.at_each(times));
+        pairs.all(|(found, h)| (found - h).abs() <= 0.2 * noise.tolerance(h.abs()))
     };
-    // A panel over which H grows manifold would lose the digits of its low end.
-    let narrow = values[POINTS - 1] <= 100.0 * (values[0] + noise.tolerance(0.0));
-    (narrow && joined.width().is_finite() && follows(left) && follows(right)).then_some(joined)
+    (joined.width().is_finite() && follows(left) && follows(right)).then_some(joined)
 }
 
 /// Panels of t as a function of H, from H = `start` on. A jump in H becomes a constant panel.
@@ -75,13 +76,14 @@ impl Inverse {
         if high - low <= tolerance || depth > 50 {
             return self.push(Panel::line(low, high, from, to));
         }
-        let part = Panel::through(from, to, &points(from, to).map(|t| forward.at(t)));
-        let mut times = points(low, high).map(|h| part.solve(h));
+        let part = Panel::through(from, to, &forward.at_each(points(from, to)));
+        let mut times = part.solve_each(points(low, high));
         (times[0], times[POINTS - 1]) = (from, to);
         let panel = Panel::through(low, high, &times);
-        let between =
-            points(low, high).windows(2).map(|pair| pair[0].midpoint(pair[1])).collect::<Vec<_>>();
-        if between.iter().all(|&h| (forward.at(panel.at(h)) - h).abs() <= tolerance) {
+        let nodes = points(low, high);
+        let between: [f64; POINTS - 1] = std::array::from_fn(|i| nodes[i].midpoint(nodes[i + 1]));
+        let again = forward.at_each(panel.at_each(between));
+        if again.iter().zip(between).all(|(found, h)| (found - h).abs() <= tolerance) {
             return self.push(panel);
         }
         self.extend(forward, from, from.midpoint(to), depth + 1);
