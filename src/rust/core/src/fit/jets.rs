@@ -148,20 +148,26 @@ impl Jets {
         let (values, derivatives) = self.cells.split_at_mut(len);
         let (weights, others) = b.cells.split_at_mut(len);
         // The weight of b in the result's derivatives, which is negative in a difference.
-        for (a, b) in values.iter_mut().zip(weights.iter_mut()) {
-            *a = if subtract { *a + ln_1m_exp(*b - *a) } else { ln_add_exp(*a, *b) };
-            let share = if *b == f64::NEG_INFINITY { 0.0 } else { exp(*b - *a) };
-            *b = if subtract { -share } else { share };
+        if subtract {
+            vector_zip!(values, |a, b in weights| a + ln_1m_exp(b - a));
+        } else {
+            vector_zip!(values, |a, b in weights| ln_add_exp(a, b));
         }
+        let sign = if subtract { -1.0 } else { 1.0 };
+        vector_zip!(weights, |b, a in values| if b == f64::NEG_INFINITY { 0.0 } else { sign * exp(b - a) });
         let blend = |a: f64, b: f64, w: f64| strong_product(1.0 - w, a) + strong_product(w, b);
         let (gradient, hessian) = derivatives.split_at_mut(k * len);
         for (row, (i, j)) in pairs(k).enumerate() {
-            for (column, &w) in weights.iter().enumerate() {
-                let gap = |i: usize| others[i * len + column] - gradient[i * len + column];
-                let (cell, other) =
-                    (&mut hessian[row * len + column], others[(k + row) * len + column]);
-                *cell = blend(*cell, other, w) + strong_product(w * (1.0 - w), gap(i) * gap(j));
-            }
+            let [a_i, a_j, b_i, b_j, b_ij] = [
+                &gradient[i * len..],
+                &gradient[j * len..],
+                &others[i * len..],
+                &others[j * len..],
+                &others[(k + row) * len..],
+            ];
+            vector_zip!(&mut hessian[row * len..][..len], |a_ij, w in weights, a_i in a_i, a_j in a_j, b_i in b_i, b_j in b_j, b_ij in b_ij| {
+                blend(a_ij, b_ij, w) + strong_product(w * (1.0 - w), (b_i - a_i) * (b_j - a_j))
+            });
         }
         for (row, other) in gradient.chunks_mut(len.max(1)).zip(others.chunks(len.max(1))) {
             vector_zip!(row, |a, b in other, w in weights| blend(a, b, w));

@@ -13,6 +13,23 @@ macro_rules! operations {
             $($(#[$doc])* $name,)+
         }
         operations!(@methods $type $arguments { $($name $arguments => $value,)+ });
+        operations!(@with_scalars $type { $($name $arguments => $value,)+ });
+    };
+    (@with_scalars $type:ident { $($name:ident ($x:ident) => $value:expr,)+ }) => {};
+    (@with_scalars $type:ident { $($name:ident ($a:ident, $b:ident) => $value:expr,)+ }) => {
+        impl $type {
+            pub fn apply_with_left(self, scalar: f64, values: &[f64], out: &mut [f64]) {
+                match self {
+                    $(Self::$name => vector_zip!(out, |_, $b in values| { let $a = scalar; $value }),)+
+                }
+            }
+
+            pub fn apply_with_right(self, values: &[f64], scalar: f64, out: &mut [f64]) {
+                match self {
+                    $(Self::$name => vector_zip!(out, |_, $a in values| { let $b = scalar; $value }),)+
+                }
+            }
+        }
     };
     (@methods $type:ident ($($argument:ident),+) { $($name:ident ($($x:ident),+) => $value:expr,)+ }) => {
         impl $type {

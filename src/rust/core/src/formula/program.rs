@@ -10,6 +10,9 @@ use std::collections::{HashMap, HashSet};
 /// Values in a register: enough to hide the cost of dispatch, few enough to stay in cache.
 const WIDTH: usize = 256;
 
+/// Marks an operand of a binary step as a scalar, which needs no register.
+const SCALAR: usize = 1 << (usize::BITS - 1);
+
 /// Fills a slice with the values of the column with this index, from this element on.
 pub type ColumnReader<'a> = dyn Fn(usize, usize, &mut [f64]) + 'a;
 
@@ -80,6 +83,9 @@ impl Program {
                 parametric.insert(id);
             }
             let step = with_operands(node(id), |x| match places[&x] {
+                Place::Scalar(slot) if varies && matches!(node(id), Node::Binary(..)) => {
+                    slot | SCALAR
+                }
                 Place::Scalar(slot) if varies => *copies.entry(slot).or_insert_with(|| {
                     let register = program.new_register();
                     program.broadcasts.push((slot, register));
@@ -179,7 +185,7 @@ impl Program {
                         );
                         own.apply_all(operands, out, self.has_shape_slopes.then_some(&mut *tails));
                     }
-                    _ => run_step(node, chunk, vectors, &mut register[..chunk.len()]),
+                    _ => run_step(node, chunk, (scalars, vectors), &mut register[..chunk.len()]),
                 }
                 vectors[target] = register;
             }
@@ -210,9 +216,20 @@ impl Program {
     }
 }
 
-fn run_step(node: Node, variable: &[f64], vectors: &[Vec<f64>], out: &mut [f64]) {
+fn run_step(
+    node: Node,
+    variable: &[f64],
+    (scalars, vectors): (&[f64], &[Vec<f64>]),
+    out: &mut [f64],
+) {
     match node {
         Node::Unary(op, x) => op.apply_all(&vectors[x], out),
+        Node::Binary(op, a, b) if a >= SCALAR => {
+            op.apply_with_left(scalars[a - SCALAR], &vectors[b], out)
+        }
+        Node::Binary(op, a, b) if b >= SCALAR => {
+            op.apply_with_right(&vectors[a], scalars[b - SCALAR], out)
+        }
         Node::Binary(op, a, b) => op.apply_all(&vectors[a], &vectors[b], out),
         Node::Select(a, b, c) => {
             vector_zip!(out, |_, a in vectors[a], b in vectors[b], c in vectors[c]| select(a, b, c));

@@ -14,6 +14,8 @@ pub struct Transformed<'a> {
     /// in the new coordinate.
     survival: Compiled<'a>,
     density_shift: Compiled<'a>,
+    /// False for the mixture cure model, whose events then need no inner ln S.
+    shift_reads_survival: bool,
     times: Vec<f64>,
     rows: Vec<u32>,
     inner_curves: LogCurves,
@@ -35,7 +37,8 @@ impl<'a> Transformed<'a> {
                 false => 1.0 + c * failed,
             };
             let outer = -base.ln() / kappa;
-            (outer, (c / kappa).ln() + (1.0 + kappa) * outer)
+            let level = (c / kappa).ln();
+            (outer, if kappa == -1.0 { level } else { level + (1.0 + kappa) * outer })
         })
     }
 
@@ -69,6 +72,7 @@ impl<'a> Transformed<'a> {
             inner,
             survival: Compiled::new(survival, &inputs, &[]),
             density_shift: Compiled::new(density_shift, &inputs, &[]),
+            shift_reads_survival: density_shift.depends_on(inputs[0]),
             times: Vec::new(),
             rows: Vec::new(),
             inner_curves: LogCurves::default(),
@@ -103,21 +107,34 @@ impl Model for Transformed<'_> {
         survival: At,
         out: &mut LogCurves,
     ) -> Result<()> {
-        let (last, events) = (point.shared.len() - 1, density.times.len());
+        let at_events = if self.shift_reads_survival { density } else { At::default() };
+        let (last, events) = (point.shared.len() - 1, at_events.times.len());
         self.times.clear();
-        self.times.extend(density.times.iter().chain(survival.times));
+        self.times.extend(at_events.times.iter().chain(survival.times));
         self.rows.clear();
-        self.rows.extend(density.rows.iter().chain(survival.rows));
+        self.rows.extend(at_events.rows.iter().chain(survival.rows));
         let all = At { times: &self.times, rows: &self.rows };
         self.inner.evaluate(point.part(0..last), density, all, &mut self.inner_curves)?;
-        for (map, columns, rows, target) in [
-            (&mut self.density_shift, 0..events, density.rows, &mut out.density),
-            (&mut self.survival, events..self.times.len(), survival.rows, &mut out.survival),
-        ] {
+        let own = point.part(last..last + 1);
+        let mut apply = |map: &mut Compiled, columns, rows: &[u32], target: &mut Jets| {
             self.part.copy_columns(&self.inner_curves.survival, columns);
-            let at = At { times: self.part.row(0), rows };
-            map.evaluate(point.part(last..last + 1), at, &mut self.outer)?;
+            map.evaluate(own, At { times: self.part.row(0), rows }, &mut self.outer)?;
             chain(&self.outer, &self.part, target);
+            Ok::<_, crate::Error>(())
+        };
+        apply(&mut self.survival, events..self.times.len(), survival.rows, &mut out.survival)?;
+        if self.shift_reads_survival {
+            apply(&mut self.density_shift, 0..events, density.rows, &mut out.density)?;
+        } else {
+            self.density_shift.evaluate(own, density, &mut self.outer)?;
+            out.density.shape(last + 1, density.times.len());
+            out.density.cells_mut().fill(0.0);
+            let rows = [0, Jets::gradient_row(last), out.density.hessian_row(last, last)];
+            for (to, from) in
+                rows.into_iter().zip([0, Jets::gradient_row(1), self.outer.hessian_row(1, 1)])
+            {
+                out.density.row_mut(to).copy_from_slice(self.outer.row(from));
+            }
         }
         out.density.add(&self.inner_curves.density, 0);
         Ok(())

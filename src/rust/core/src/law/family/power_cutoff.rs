@@ -5,9 +5,11 @@
 
 use super::prelude::*;
 use crate::ensure;
+use crate::law::form::Logs;
 use crate::law::{SharedLaw, each};
 use crate::numeric::chebyshev::{self, Panel};
 use crate::numeric::gamma::{StandardGamma, UpperGamma};
+use crate::numeric::tails::Tail::GammaUpper;
 use crate::numeric::vector::{expm1, ln1p};
 use crate::numeric::{root, running_sums};
 use crate::random::{self, Stream};
@@ -139,6 +141,10 @@ impl PowerCutoff {
 }
 
 impl Law for PowerCutoff {
+    fn has_closed_inverse(&self) -> bool {
+        false
+    }
+
     fn cumhaz(&self, times: &mut [f64]) {
         let Kernel { s, b } = self.kernel;
         each(times, |t| match self.log_ratio(t) {
@@ -223,7 +229,25 @@ impl Parametric for PowerCutoff {
 
     fn curves<'a, 'g>(&'a self, t: Expr<'g>, parameters: &[Expr<'g>]) -> Result<Curves<'a, 'g>> {
         let (alpha, beta) = (parameters[0], parameters[1]);
-        Ok(Curves::LogDensity(-(alpha * (t.ln() - ln(self.xmin))) - beta * (t - self.xmin)))
+        let kernel = -(alpha * (t.ln() - ln(self.xmin))) - beta * (t - self.xmin);
+        // ln(Γ(s, x) x^−s e^x), by two steps of its recurrence from a shape that is positive.
+        let (s, log_beta) = (1.0 - alpha, beta.ln());
+        let log_scaled = |t: Expr<'g>| {
+            let (x, log_x, shape) = (beta * t, log_beta + t.ln(), s + 2.0);
+            let log = log_x.log_tail(GammaUpper, shape, shape)
+                - log_x.log_density_of(GammaUpper, shape, shape);
+            ((x * ((log + log_x).expm1() / (s + 1.0)) - 1.0) / s).ln()
+        };
+        let level = log_scaled(t.constant(self.xmin));
+        let survival = kernel + (t.ln() - ln(self.xmin)) + log_scaled(t) - level;
+        Ok(Curves::Guarded(Logs::from_density(kernel - level - ln(self.xmin), survival), kernel))
+    }
+
+    /// The recurrence divides by α − 1 and α − 2, and cancels where β t is large.
+    fn is_closed_at(&self, values: &[f64]) -> bool {
+        let (alpha, b) = (values[0], values[1] * self.xmin);
+        let clear = [1.0, 2.0].iter().all(|pole| (alpha - pole).abs() > 0.02);
+        clear && (-20.0..2.9).contains(&alpha) && (1e-30..5.0).contains(&b)
     }
 
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
