@@ -32,7 +32,7 @@ rs_study_add <- function(total, replicates, kept, truth, alpha) .Call(wrap__rs_s
 rs_too_few_events <- function() .Call(wrap__rs_too_few_events)
 rs_study_merge <- function(total, summaries, terms) .Call(wrap__rs_study_merge, total, summaries, terms)
 rs_study_measures <- function(total, truth) .Call(wrap__rs_study_measures, total, truth)
-rs_generator_state <- function(seed) .Call(wrap__rs_generator_state, seed)
+rs_study_samples <- function(cell, first, count) .Call(wrap__rs_study_samples, cell, first, count)
 rs_threads <- function(wanted) .Call(wrap__rs_threads, wanted)
 rs_flush_file <- function(path) .Call(wrap__rs_flush_file, path)
 rs_check_interrupt <- function() .Call(wrap__rs_check_interrupt)

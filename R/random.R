@@ -22,7 +22,8 @@ preserving_generator <- function(code) {
 
 # 10407 selects L'Ecuyer-CMRG with R's default normal and sample kinds.
 set_generator_state <- function(state) {
-  assign(".Random.seed", c(10407L, state), envir = globalenv())
+  global <- globalenv()
+  global$.Random.seed <- c(10407L, state) # nolint: object_name_linter.
 }
 
 defaults <- new.env(parent = emptyenv())

@@ -1,45 +1,42 @@
 # Reads the terms of what a user's function returned.
 
-# The `terms`, and their `values` in the order of `kept_columns`. An interval or a p-value that the
-# function does not give is Wald's.
-read_estimates <- function(fitted, z) {
-  found <- if (is.data.frame(fitted)) {
+# The `terms`, and such of `estimate`, `std_error`, `low`, `high` and `p_value` as it gives.
+read_estimates <- function(fitted) {
+  if (is.double(fitted) && !is.null(terms <- names(fitted)) && !anyNA(terms)) {
+    return(list(terms = terms, estimate = fitted))
+  }
+  given <- if (inherits(fitted, "data.frame")) {
     unclass(fitted)
   } else if (is.atomic(fitted)) {
     list(term = names(fitted), estimate = fitted)
   } else {
     model_estimates(fitted)
   }
-  terms <- as.character(found[["term"]])
-  column <- function(name) {
-    values <- found[[name]]
+  terms <- as.character(given[["term"]])
+  found <- list(
+    estimate = given[["estimate"]], std_error = given[["std.error"]], low = given[["conf.low"]],
+    high = given[["conf.high"]], p_value = given[["p.value"]]
+  )
+  check_estimates(found, terms, fitted)
+  found$terms <- terms
+  found
+}
+
+check_estimates <- function(found, terms, fitted) {
+  for (values in found) {
     if (!is.null(values) && (!(is.numeric(values) || is.logical(values)) || length(values) != length(terms))) {
       refuse_result(fitted)
     }
-    if (!is.null(values)) as.double(values)
   }
-  estimate <- column("estimate")
-  p_value <- column("p.value")
-  if (length(terms) == 0 || anyNA(terms) || (is.null(estimate) && is.null(p_value))) {
+  if (length(terms) == 0 || anyNA(terms) || (is.null(found$estimate) && is.null(found$p_value))) {
     refuse_result(fitted)
   }
-  if (any(p_value < 0 | p_value > 1, na.rm = TRUE)) {
+  if (any(found$p_value < 0 | found$p_value > 1, na.rm = TRUE)) {
     abort("`fit` returned a `p.value` outside 0 to 1.")
   }
-  estimate <- estimate %||% (NA * p_value)
-  std_error <- column("std.error") %||% (NA * estimate)
-  usable <- replace(std_error, !is.finite(std_error) | std_error < 0, NA)
-  low <- column("conf.low")
-  high <- column("conf.high")
-  if (is.null(low) != is.null(high)) {
+  if (is.null(found$low) != is.null(found$high)) {
     abort("`fit` must return both `conf.low` and `conf.high`, or neither.")
   }
-  values <- rbind(
-    estimate, std_error, low %||% (estimate - z * usable), high %||% (estimate + z * usable),
-    p_value %||% (2 * stats::pnorm(-abs(estimate / usable))),
-    deparse.level = 0
-  )
-  list(terms = terms, values = values, own_intervals = !is.null(low), own_tests = !is.null(p_value))
 }
 
 refuse_result <- function(fitted) {

@@ -1,7 +1,8 @@
 # Runs the replicates of a study for a fit that is the user's function.
 
-# The branch of a replicate's seed that belongs to the user's function.
-user_branch <- 4
+# Samples are drawn this many at a time, or fewer if they would hold more rows than this.
+max_batch <- 100
+max_batch_rows <- 1e5
 
 # What is kept of each term, and the numbers that describe a replicate, in the order of Rust's.
 kept_columns <- c("estimate", "std_error", "conf_low", "conf_high", "p_value")
@@ -9,58 +10,87 @@ undrawn_replicate <- c(reps = 1, drawn = 0, share = 0, events = 0, duration = 0,
 
 # The `terms` that were met, with their `values` and the `replicates` that were run by the deadline.
 fit_in_r <- function(plan, method, cell, replicates, deadline) {
+  runner <- function_runner(plan, method, cell)
+  most <- max(1, min(max_batch, max_batch_rows %/% (cell$n %||% nrow(law_data(cell$law)))))
+  batches <- list()
+  done <- 0
+  size <- 1
+  while (done < length(replicates) && (done == 0 || clock() < deadline)) {
+    started <- clock()
+    size <- min(size, length(replicates) - done)
+    batches[[length(batches) + 1]] <- runner$run(unwrap(rs_study_samples(cell, replicates[done + 1], size)))
+    done <- done + size
+    # Batches grow while they are short, so that the deadline is kept.
+    size <- if (clock() - started < 0.01) min(most, 4 * size) else max(1, size %/% 2)
+  }
+  joined <- function(field) do.call(c, lapply(batches, `[[`, field))
+  c(
+    stack_terms(joined("results"), cell$z), runner$notes(),
+    list(first = replicates[1], undrawn = sum(joined("undrawn"))),
+    list(replicates = matrix(joined("replicates"), length(undrawn_replicate)))
+  )
+}
+
+# `run(batch)` applies the function to each sample. `notes()` then gives its messages, and what
+# its first result tells.
+function_runner <- function(plan, method, cell) {
   fit <- plan$fits[[method]]
   wanted <- if (plan$by_name) wanted_terms(plan, cell$law)
-  headers <- matrix(undrawn_replicate, length(undrawn_replicate), length(replicates))
-  results <- vector("list", length(replicates))
+  shape <- sample_shaper(cell)
   messages <- character()
-  about <- list()
+  about <- NULL
   note <- function(kind, condition) {
     messages[length(messages) + 1] <<- paste0(kind, ":", substr(conditionMessage(condition)[1], 1, 300))
-    NULL
   }
   muffle <- function(w) {
     note("warning", w)
     tryInvokeRestart("muffleWarning")
   }
-  j <- undrawn <- 0
-  while (j < length(replicates) && (j == 0 || clock() < deadline)) {
-    j <- j + 1
-    seed <- c(cell$seed, replicates[j])
-    drawn <- rs_sample(cell$law, cell$censoring, cell$n, FALSE, seed, 1)
-    if (identical(drawn[["class"]], "rcens_too_few_events")) {
-      undrawn <- undrawn + 1
-      next
+  run <- function(batch) {
+    samples <- batch$samples
+    states <- matrix(batch$states, ncol = length(samples))
+    results <- vector("list", length(samples))
+    drawn <- which(lengths(samples) > 0)
+    samples[drawn] <- lapply(samples[drawn], shape)
+    j <- 0
+    # Handlers are costly to set, so they are set again only after an error.
+    while (j < length(drawn)) {
+      tryCatch(error = function(e) note("error", e), withCallingHandlers(warning = muffle, {
+        for (i in drawn[(j + 1):length(drawn)]) {
+          j <- j + 1
+          set_generator_state(states[, i])
+          fitted <- fit(samples[[i]])
+          results[[i]] <- found <- read_estimates(fitted)
+          if (is.null(about)) {
+            about <<- list(model = model_description(fitted), own_intervals = !is.null(found$low))
+          }
+        }
+      }))
     }
-    sample <- new_sample(unwrap(drawn), cell$law, cell$censoring, is.null(cell$n))
-    set_generator_state(rs_generator_state(c(seed, user_branch)))
-    found <- tryCatch(
-      withCallingHandlers(read_estimates(fitted <- fit(sample), cell$z), warning = muffle),
-      error = function(e) note("error", e)
-    )
-    headers[, j] <- replicate_header(sample, !is.null(found))
-    if (!is.null(found)) {
-      if (length(about) == 0) {
-        about <- list(model = model_description(fitted), own_intervals = found$own_intervals)
-      }
-      results[[j]] <- reported_terms(found, wanted, is.null(plan$given), about$model)
-    }
+    analysed <- lengths(results) > 0
+    results[analysed] <- reported_terms(results[analysed], wanted, is.null(plan$given), about$model)
+    batch$replicates[seq_along(results) * length(undrawn_replicate)] <- analysed
+    list(results = results, replicates = batch$replicates, undrawn = length(samples) - length(drawn))
   }
-  done <- seq_len(j)
-  c(
-    stack_terms(results[done]), about,
-    first = replicates[1], undrawn = undrawn,
-    list(replicates = headers[, done, drop = FALSE], messages = messages)
-  )
+  list(run = run, notes = function() c(about, list(messages = messages)))
 }
 
-replicate_header <- function(sample, analysed) {
-  status <- .subset2(sample, "status")
-  if (length(status) == 0) {
-    return(c(1, 0, 0, 0, 0, analysed))
+# A function that makes a sample of what Rust drew. Most need only the attributes of the first.
+sample_shaper <- function(cell) {
+  template <- NULL
+  constant <- NULL
+  function(drawn) {
+    if (!is.null(template)) {
+      return(`attributes<-`(c(drawn, constant), template))
+    }
+    sample <- new_sample(drawn, cell$law, cell$censoring, is.null(cell$n))
+    if (identical(names(drawn), c("time", "status"))) {
+      template <<- attributes(sample)
+      template$row.names <<- .set_row_names(nrow(sample))
+      constant <<- unclass(sample)[-(1:2)]
+    }
+    sample
   }
-  events <- sum(status)
-  c(1, 1, (length(status) - events) / length(status), events, attr(sample, "cut") %||% NA, analysed)
 }
 
 wanted_terms <- function(plan, law) {
@@ -68,22 +98,25 @@ wanted_terms <- function(plan, law) {
   plan$given$parameter %||% as.character(names(known))
 }
 
-# A matrix with a column for each term that the study reports.
-reported_terms <- function(found, wanted, by_default, model) {
-  terms <- found$terms
-  if (length(terms) > 1 && anyDuplicated(terms)) {
-    abort("`fit` returns the term `", terms[anyDuplicated(terms)], "` twice. Give each its own name.")
-  }
-  if (!is.null(wanted) && !identical(terms, wanted)) {
-    at <- which(terms %in% wanted)
-    if (length(at) > 0) {
-      return(list(terms = terms[at], values = found$values[, at, drop = FALSE]))
+# Each result with only the terms that the study reports. Results with the same terms are checked once.
+reported_terms <- function(results, wanted, by_default, model) {
+  own_terms <- lapply(results, `[[`, "terms")
+  for (terms in unique(own_terms)) {
+    if (anyDuplicated(terms)) {
+      abort("`fit` returns the term `", terms[anyDuplicated(terms)], "` twice. Give each its own name.")
     }
-    if (!by_default || !(found$own_tests || !is.null(model))) {
+    at <- which(terms %in% wanted)
+    if (is.null(wanted) || length(at) == length(terms)) {
+      next
+    }
+    alike <- which(vapply(own_terms, identical, NA, terms))
+    if (length(at) > 0) {
+      results[alike] <- lapply(results[alike], lapply, `[`, at)
+    } else if (!by_default || (is.null(results[[alike[1]]]$p_value) && is.null(model))) {
       refuse_terms(terms, wanted)
     }
   }
-  found
+  results
 }
 
 refuse_terms <- function(terms, parameters) {
@@ -101,12 +134,24 @@ check_term_count <- function(terms) {
   terms
 }
 
-# The `values` are an array over what is kept, terms and replicates.
-stack_terms <- function(results) {
+# The `values` are an array over what is kept, terms and replicates. An interval or a p-value that
+# the function does not give is Wald's.
+stack_terms <- function(results, z) {
   own_terms <- lapply(results, `[[`, "terms")
-  terms <- check_term_count(unique(as.character(unlist(own_terms))))
+  counts <- lengths(own_terms)
+  column <- function(name, otherwise = rep(NA_real_, sum(counts))) {
+    own <- lapply(results, `[[`, name)
+    replace(otherwise, rep(lengths(own) > 0, counts), as.double(unlist(own, use.names = FALSE)))
+  }
+  estimate <- column("estimate")
+  std_error <- column("std_error")
+  usable <- replace(std_error, !is.finite(std_error) | std_error < 0, NA)
+  own_terms <- as.character(unlist(own_terms))
+  terms <- check_term_count(unique(own_terms))
   values <- matrix(NA_real_, length(kept_columns), length(terms) * length(results))
-  at <- match(unlist(own_terms), terms) + length(terms) * rep(seq_along(results) - 1, lengths(own_terms))
-  values[, at] <- as.double(unlist(lapply(results, `[[`, "values")))
+  values[, match(own_terms, terms) + length(terms) * rep(seq_along(results) - 1, counts)] <- rbind(
+    estimate, std_error, column("low", estimate - z * usable), column("high", estimate + z * usable),
+    column("p_value", 2 * stats::pnorm(-abs(estimate / usable)))
+  )
   list(terms = terms, values = array(values, c(length(kept_columns), length(terms), length(results))))
 }

@@ -87,6 +87,7 @@ rcens_study <- function(
   preserving_generator({
     store <- open_checkpoint(checkpoint, plan)
     plan$seed <- store$seed
+    warn_of_merged_times(plan)
     state <- run_study(plan, store)
     new_study(plan, state)
   })

@@ -224,3 +224,10 @@ test_that("a study prints within 80 columns, with errors, and draws any measure"
   expect_refusal(plot(study, measure = "powr"), "Did you mean")
   expect_identical(glance.rcens_study(study)[c("cells", "reps", "methods")], data.frame(cells = 2L, reps = 300, methods = 3L))
 })
+
+test_that("tiny times warn once in a study with a function, and not with compiled methods", {
+  law <- law_regression(law_weibull(1.2), ~age, data.frame(age = 40:80), c(age = 0.5))
+  run <- function(fit) rcens_study(law, cens_none(), c(50, 60), 3, fit)
+  expect_length(capture_warnings(run(function(d) c(age = 1))), 1)
+  expect_silent(run(method_cox(~age)))
+})

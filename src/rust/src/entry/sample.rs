@@ -10,8 +10,8 @@ use rcens_core::censor::{Columns, Wanted};
 use rcens_core::error::check_room;
 use rcens_core::sample::{self, Design, Workspace};
 
-/// Allocates a sample's columns in R, has `fill` write them, and returns them. Columns that are
-/// not wanted are NULL, as is the `cut` of a sample that is no trial.
+/// Allocates a sample's columns in R, has `fill` write them, and returns them. A trial also
+/// has its `cut`.
 pub fn with_columns(
     n: usize,
     wanted: Wanted,
@@ -31,7 +31,8 @@ pub fn with_columns(
         let ends = sample.time.iter_mut().chain(sample.upper);
         ends.for_each(|end| *end = if end.is_infinite() { missing } else { *end });
     }
-    Ok(List::from_pairs(reals.into_iter().chain(integers).chain(cut).collect::<Vec<_>>()).into())
+    let present = reals.into_iter().chain(integers).chain(cut).filter(|column| !column.1.is_null());
+    Ok(List::from_pairs(present.collect::<Vec<_>>()).into())
 }
 
 fn allocate<const N: usize>(

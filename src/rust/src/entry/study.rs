@@ -1,24 +1,28 @@
 //! Entry points for simulation studies.
 
-use super::sample::design;
+use super::sample::{design, with_columns};
 use crate::decode::{self, Laws, Object, count};
 use crate::host;
 use crate::outcome::run;
 use crate::vectors::{doubles_of, nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::method::Method;
-use rcens_core::sample::Design;
+use rcens_core::sample::{Design, Workspace};
 use rcens_core::study::{
     Batch, Cell, Criteria, Kept, Measures, Output, Replicates, Summary, TOO_FEW_EVENTS,
 };
-use rcens_core::{Result, ensure, invalid, random};
+use rcens_core::{Error, Result, ensure, invalid, random};
 use std::time::Duration;
+
+fn read_design(cell: &Object, laws: &Laws) -> Result<Design> {
+    let n = cell.find("n").cloned().unwrap_or_else(|| Robj::from(()));
+    design(laws, cell.get("law")?, cell.get("censoring")?, &n)
+}
 
 /// `cell` has a `law`, `censoring` and `n`, its compiled `methods` with their `truths`, and the
 /// study's `z`, `alpha` and `seed`.
 fn read_cell(cell: &Object, laws: &Laws) -> Result<(Design, Vec<Box<dyn Method>>)> {
-    let n = cell.find("n").cloned().unwrap_or_else(|| Robj::from(()));
-    let design = design(laws, cell.get("law")?, cell.get("censoring")?, &n)?;
+    let design = read_design(cell, laws)?;
     let (kinds, z) = (design.population().cohort().kinds(), cell.number("z")?);
     let methods = cell.objects("methods")?;
     let methods =
@@ -160,10 +164,37 @@ fn rs_too_few_events() -> &'static str {
     TOO_FEW_EVENTS
 }
 
-// A state for R's L'Ecuyer generator that belongs to this seed.
+// The samples of `count` replicates from `first` on, NULL where there is none, with the `states`
+// of R's L'Ecuyer generator that belong to them and their `replicates` as in a summary's header.
 #[extendr]
-fn rs_generator_state(seed: &[f64]) -> Vec<i32> {
-    random::host_state(&mut decode::seed(seed).stream()).to_vec()
+fn rs_study_samples(cell: Robj, first: f64, count: f64) -> Robj {
+    /// The branch of a replicate's seed that belongs to the user's function.
+    const USER_BRANCH: usize = 4;
+    run(|| {
+        let (fields, laws) = (Object::new(&cell, "study")?, Laws::default());
+        let design = read_design(&fields, &laws)?;
+        let (seed, mut workspace) = (decode::seed(&fields.numbers("seed")?), Workspace::default());
+        let (mut samples, mut states, mut replicates) = (Vec::new(), Vec::new(), Vec::new());
+        for seed in
+            (decode::count(first)..).take(decode::count(count)).map(|index| seed.child(index))
+        {
+            let mut replicate = Replicates::UNDRAWN;
+            let drawn = with_columns(design.size(), design.columns(), |sample| {
+                let cut = design.draw(seed, sample, 1, &mut workspace)?;
+                replicate = Replicates::of(sample, cut);
+                Ok(cut)
+            });
+            samples.push(if let Err(Error::TooFewEvents { .. }) = drawn {
+                Robj::from(())
+            } else {
+                drawn?
+            });
+            states.extend(random::host_state(&mut seed.child(USER_BRANCH).stream()));
+            replicates.extend(replicate.numbers());
+        }
+        Ok(list!(samples = List::from_values(samples), states = states, replicates = replicates)
+            .into())
+    })
 }
 
 extendr_module! {
@@ -174,5 +205,5 @@ extendr_module! {
     fn rs_too_few_events;
     fn rs_study_merge;
     fn rs_study_measures;
-    fn rs_generator_state;
+    fn rs_study_samples;
 }

@@ -100,7 +100,7 @@ impl Replicates {
     pub const UNDRAWN: Self =
         Self { reps: 1.0, drawn: 0.0, share: 0.0, events: 0.0, duration: 0.0, analysed: 0.0 };
 
-    fn of(sample: &Columns, cut: Option<f64>) -> Self {
+    pub fn of(sample: &Columns, cut: Option<f64>) -> Self {
         let count =
             |status: i32| sample.status.iter().map(|&s| u32::from(s == status)).sum::<u32>();
         let (censored, events) = (f64::from(count(0)), f64::from(count(1)));
