@@ -108,3 +108,15 @@ fn check_accuracy(error: f64, slack: f64) -> Result<()> {
         Short(error)
     )))
 }
+
+/// The expected share of the subjects who are seen to fail from a cause, counted from 0.
+pub fn cause_share(scheme: &dyn Scheme, observed: &Observed, cause: usize) -> Result<f64> {
+    crate::ensure!(
+        scheme.follows_each_alone(),
+        "`by` = \"cause\" has an exact share only where each subject has its own end of follow-up. \
+         Under this scheme, take it from samples."
+    );
+    let unseen = scheme.share(&observed.of_cause(cause)?, None)?;
+    interrupt::check()?;
+    check_accuracy(unseen.error, 0.0).map(|()| (1.0 - unseen.value).clamp(0.0, 1.0))
+}

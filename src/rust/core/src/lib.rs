@@ -19,6 +19,7 @@ pub mod nonparametric;
 pub mod numeric;
 pub mod parallel;
 pub mod random;
+pub mod recurrent;
 pub mod sample;
 pub mod study;
 

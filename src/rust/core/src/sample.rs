@@ -1,9 +1,11 @@
 //! Draws censored samples, block by block, into columns that the caller owns.
 
-use crate::censor::{Columns, Layout, Scheme, Scratch, Truncation, Wanted};
+use crate::censor::{Columns, Layout, Scheme, Scratch, Side, Truncation, Wanted};
+use crate::law::cohort::index_of;
 use crate::law::conditional::SubjectLaw;
 use crate::law::{Law, Population, Subjects};
-use crate::random::Seed;
+use crate::random::{Seed, Stream};
+use crate::recurrent::{Histories, Recurrence};
 use crate::{Result, ensure, interrupt, parallel};
 
 /// Subjects who share a random stream. Changing it changes every seeded sample.
@@ -21,6 +23,7 @@ enum Branch {
     WholeSample,
     /// Branch 4 belongs to the host.
     Arms = 5,
+    Histories,
 }
 
 /// Memory that is reused from one sample to the next.
@@ -29,6 +32,17 @@ pub struct Workspace {
     scratch: Scratch,
     shared_frailties: Vec<f64>,
     places_left: Vec<usize>,
+    /// The rows of the last sample, under recurrent events.
+    pub histories: Histories,
+}
+
+/// What can happen to a subject.
+#[derive(Debug, Clone, Copy)]
+pub enum Events {
+    One,
+    /// One event, from one of this many causes.
+    Competing(usize),
+    Recurrent(Recurrence),
 }
 
 /// A population, and how it is observed.
@@ -38,6 +52,7 @@ pub struct Design {
     truncation: Option<Truncation>,
     /// Known only under truncation.
     is_discrete: bool,
+    events: Events,
     n: usize,
 }
 
@@ -55,12 +70,21 @@ impl Design {
         scheme.check_cure(&|| population.cumhaz_at(f64::INFINITY).is_finite())?;
         ensure!(
             entry.is_none() || scheme.runs_from_entry(),
-            "`cens_delayed()` needs `censoring` that runs on from entry, which left censoring and \
-             `cens_trial()` do not."
+            "`cens_delayed()` needs `censoring` that runs on from entry, which left censoring, \
+             `cens_trial()` and `cens_dependent()` do not."
         );
         let truncation = entry.map(|entry| Truncation::new(&population, entry)).transpose()?;
         let is_discrete = truncation.is_some() && population.atoms().is_some();
-        Ok(Self { population, scheme, truncation, is_discrete, n })
+        Ok(Self { population, scheme, truncation, is_discrete, events: Events::One, n })
+    }
+
+    pub fn with_events(self, events: Events) -> Result<Self> {
+        events.check(self.scheme.as_ref(), self.truncation.is_some())?;
+        Ok(Self { events, ..self })
+    }
+
+    pub fn events(&self) -> Events {
+        self.events
     }
 
     pub fn population(&self) -> &Population {
@@ -77,12 +101,16 @@ impl Design {
 
     pub fn columns(&self) -> Wanted {
         let (own, cohort) = (Wanted::by(self.layout()), self.population.cohort());
+        let is_recurrent = matches!(self.events, Events::Recurrent(_));
         let read = self.population.varies_beyond_regression()
+            || (!matches!(self.events, Events::One) && cohort.has_rows())
             || self.scheme.reads_subjects()
             || self.truncation.as_ref().is_some_and(Truncation::reads_subjects);
         Wanted {
             entry: own.entry || self.truncation.is_some(),
             frailty: self.population.has_frailty(),
+            cause: matches!(self.events, Events::Competing(_)),
+            censor_time: is_recurrent,
             row: read || cohort.has_arms() || (cohort.has_rows() && !cohort.is_in_order()),
             ..own
         }
@@ -96,7 +124,7 @@ impl Design {
         threads: usize,
         memory: &mut Workspace,
     ) -> Result<Option<f64>> {
-        let Workspace { scratch, shared_frailties, places_left } = memory;
+        let Workspace { scratch, shared_frailties, places_left, histories } = memory;
         let cohort = self.population.cohort();
         let enrolled = cohort.has_arms() || cohort.is_in_order();
         if enrolled && !sample.row.is_empty() {
@@ -116,6 +144,12 @@ impl Design {
             if !enrolled {
                 block.row.fill(0);
             }
+            let with_causes = self.truncation.is_none() && !block.cause.is_empty();
+            let mut together =
+                || self.population.draw_with_causes(stream, block.row, block.time, block.cause);
+            if let Some(drawn) = with_causes.then(&mut together).flatten() {
+                return drawn;
+            }
             let subjects = &mut Subjects {
                 first: index * BLOCK,
                 kinds: block.row,
@@ -124,14 +158,14 @@ impl Design {
             };
             match &self.truncation {
                 Some(truncation) => {
-                    truncation.draw(&self.population, stream, subjects, block.entry, block.time)
+                    truncation.draw(&self.population, stream, subjects, block.entry, block.time)?;
                 }
                 None => {
                     self.population.draw(stream, subjects, block.time)?;
                     cohort.draw_rows(stream, subjects.kinds);
-                    Ok(())
                 }
             }
+            self.draw_causes(stream, block)
         };
         censor(self.scheme.as_ref(), seed, sample, threads, scratch, draw_block)?;
         if self.truncation.is_some() {
@@ -148,7 +182,54 @@ impl Design {
                     .for_each(|row| *row.0 = row.0.round());
             }
         }
+        sample
+            .cause
+            .iter_mut()
+            .zip(&*sample.status)
+            .for_each(|(cause, &status)| *cause *= status.max(0));
+        if let Events::Recurrent(recurrence) = self.events {
+            recurrence.draw(
+                &self.population,
+                seed.child(Branch::Histories as usize),
+                sample,
+                histories,
+            )?;
+        }
         Ok(scratch.cut)
+    }
+
+    /// Each cause given the time of its event.
+    fn draw_causes(&self, stream: &mut Stream, block: &mut Columns) -> Result<()> {
+        let Events::Competing(count) = self.events else { return Ok(()) };
+        for (i, cause) in block.cause.iter_mut().enumerate() {
+            let entry = self.truncation.as_ref().map_or(0.0, |_| block.entry[i]);
+            let kind = block.row.get(i).map_or(0, |&recorded| index_of(recorded));
+            *cause = self.population.draw_cause(stream, count, kind, entry + block.time[i])?;
+        }
+        Ok(())
+    }
+}
+
+impl Events {
+    pub fn check(self, scheme: &dyn Scheme, is_truncated: bool) -> Result<()> {
+        match self {
+            Self::One => {}
+            Self::Competing(_) => {
+                ensure!(
+                    matches!(scheme.layout(), Layout::Times(Side::Right) | Layout::Trial),
+                    "Competing risks need `censoring` on the right: an event that is not seen exactly \
+                     has a status of 0, and so no cause."
+                );
+            }
+            Self::Recurrent(_) => {
+                ensure!(
+                    scheme.follows_each_alone() && !is_truncated,
+                    "Recurrent events need `censoring` that follows each subject from 0 to an end of its \
+                     own: `cens_none()`, `cens_type1()`, `cens_random()`, or `cens_trial()` without `events`."
+                );
+            }
+        }
+        Ok(())
     }
 }
 

@@ -91,9 +91,17 @@ fn methods() -> Vec<Box<dyn Method>> {
             Interval::Profile,
             &[Quantity::Quantile(0.5), Quantity::RestrictedMean(1.0)],
         ),
-        Box::new(Cox { columns: columns(), strata: one(), clusters, ties: Ties::Efron, inference }),
+        Box::new(Cox {
+            columns: columns(),
+            strata: one(),
+            clusters,
+            ties: Ties::Efron,
+            cause: None,
+            subdistribution: false,
+            inference,
+        }),
         Box::new(LogRank { groups: arms(), strata: one(), rho: 0.5, gamma: 1.0, inference }),
-        Box::new(KaplanMeier { groups: arms(), summaries, inference }),
+        Box::new(KaplanMeier { groups: arms(), summaries, cause: None, inference }),
     ];
     forms.into_iter().map(|form| ml(form, Interval::Wald, &[])).chain(others).collect()
 }

@@ -3,6 +3,8 @@
 use super::Object;
 use extendr_api::prelude::*;
 use rcens_core::law::cohort::{Allocation, Arms, Cohort, Size};
+use rcens_core::recurrent::{Clock, Recurrence};
+use rcens_core::sample::Events;
 use rcens_core::{Result, ensure};
 
 pub const MAX_NESTING: usize = 50;
@@ -19,6 +21,9 @@ pub struct Survey {
     pub reads_subjects: bool,
     /// Whether its lifetimes are whole numbers, once a layer has said.
     pub discrete: Option<bool>,
+    /// The names of its causes, which are none for a single kind of event, once a layer has said.
+    causes: Option<Vec<&'static str>>,
+    recurrence: Option<Recurrence>,
     layers: usize,
 }
 
@@ -27,15 +32,83 @@ pub fn is_discrete(law: &Robj) -> Result<bool> {
     Ok(law.inherits("rcens_law") && Survey::of(&Object::new(law, "law")?)?.discrete == Some(true))
 }
 
+pub fn events(law: &Robj) -> Result<Events> {
+    if !law.inherits("rcens_law") {
+        return Ok(Events::One);
+    }
+    Ok(Survey::of(&Object::new(law, "law")?)?.events())
+}
+
 impl Survey {
     pub fn of(law: &Object) -> Result<Self> {
         let mut survey = Self::default();
-        survey.visit(law, Reach { depth: 0, shared: true })?;
+        survey.visit(law, Reach { depth: 0, shared: true, place: Place::Open })?;
         Ok(survey)
     }
 
     pub fn cohort(&self, size: Size) -> Result<Cohort> {
         Cohort::new(self.rows, self.arms.as_ref().map(|arms| arms.1.clone()), size)
+    }
+
+    pub fn events(&self) -> Events {
+        match (self.recurrence, self.causes.as_ref().map_or(0, Vec::len)) {
+            (Some(recurrence), _) => Events::Recurrent(recurrence),
+            (None, 0) => Events::One,
+            (None, count) => Events::Competing(count),
+        }
+    }
+
+    /// Returns the place of the layers inside `law`.
+    fn note_events(&mut self, law: &Object, Reach { depth, place, .. }: Reach) -> Result<Place> {
+        let family = law.text("family")?;
+        let is_leaf = law.find("law").is_none() && law.find("components").is_none();
+        let in_history = matches!(place, Place::History | Place::DeepInHistory);
+        if is_leaf && (in_history || place == Place::Cause) {
+            ensure!(
+                law.find("discrete").is_none()
+                    && law.find("kind").and_then(Robj::as_str) != Some("random"),
+                "Competing and recurrent events need a hazard, which a `discrete` law or one given by \
+                 `random` alone does not have."
+            );
+        }
+        if family == "competing" || (is_leaf && place != Place::Cause) {
+            ensure!(
+                is_leaf || place == Place::Open,
+                "`law_competing()` cannot lie inside a mixture, another cause or recurrent events."
+            );
+            let own: Vec<&str> =
+                if is_leaf { Vec::new() } else { law.object("components")?.names().collect() };
+            ensure!(
+                *self.causes.get_or_insert(own.clone()) == own,
+                "Every arm must have the same causes."
+            );
+        }
+        ensure!(
+            family != "frailty" || place != Place::DeepInHistory,
+            "A subject keeps its frailty between events only if `law_frailty()` is applied just before \
+             `law_recurrent()`."
+        );
+        Ok(match (family, place) {
+            ("recurrent", _) => {
+                ensure!(
+                    depth == 0,
+                    "`law_recurrent()` must be applied last, around every other law."
+                );
+                let clock = law.choice("clock", &[("total", Clock::Total), ("gap", Clock::Gap)])?;
+                let most =
+                    law.number_where("max_events", "1 or more", |x| x >= 1.0 && x == x.floor())?;
+                self.recurrence = Some(Recurrence {
+                    clock,
+                    max_events: most.is_finite().then_some(most as usize),
+                });
+                Place::History
+            }
+            ("competing", _) => Place::Cause,
+            ("mixture", Place::Open) => Place::Mixture,
+            ("linked", _) => place,
+            (_, Place::History) => Place::DeepInHistory,
+            _ => place,
+        })
     }
 
     fn visit(&mut self, law: &Object, reach: Reach) -> Result<()> {
@@ -65,10 +138,11 @@ impl Survey {
             !is_leaf || self.discrete.replace(discrete).is_none_or(|others| others == discrete),
             "`{argument}` joins `discrete` laws with continuous ones, so ties would have no one meaning."
         );
+        let place = self.note_events(law, reach)?;
         let shared = reach.shared && (family != "mixture" || law.find("shared").is_some());
-        let inner = Reach { depth: reach.depth + 1, shared };
+        let inner = Reach { depth: reach.depth + 1, shared, place };
         match family {
-            "mixture" | "arms" => {
+            "mixture" | "arms" | "competing" => {
                 law.objects("components")?.iter().try_for_each(|x| self.visit(x, inner))
             }
             _ if law.find("law").is_some() => {
@@ -90,6 +164,18 @@ struct Reach {
     depth: usize,
     /// Whether this layer's subjects are those of the whole law.
     shared: bool,
+    place: Place,
+}
+
+/// What lies around a layer.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Open,
+    Mixture,
+    Cause,
+    /// In a recurrent law: where a subject would keep a frailty, and where it would not.
+    History,
+    DeepInHistory,
 }
 
 fn rows_of(law: &Object) -> Result<usize> {

@@ -62,6 +62,12 @@ fn read(law: &Object, kinds: usize) -> Result<Form> {
             links.columns.iter().try_for_each(|column| check("columns", column.len()))?;
             Form::Linked(inner()?, links)
         }
+        "competing" | "recurrent" => {
+            return Err(invalid!(
+                "`{argument}` has causes or recurrent events, which no likelihood here takes whole. Use \
+                 `method_cox()` or `method_fine_gray()`, or fit one cause by a formula."
+            ));
+        }
         "scaled" => return refuse("a rescaled custom law"),
         "custom" if law.text("kind")? == "random" => {
             return refuse("a law given by `random` alone");

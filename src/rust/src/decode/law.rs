@@ -11,8 +11,10 @@ use rcens_core::law::cohort::{Cohort, Size};
 use rcens_core::law::conditional::{FormulaWithColumns, Grouped, LinkedFamily, Mixed, SubjectLaw};
 use rcens_core::law::family::{self, Values};
 use rcens_core::law::{
-    Clusters, Cure, Effect, Frailty, FrailtyFamily, Generated, Mixture, Population, Regression,
+    CauseModel, Causes, Clusters, Cure, Effect, Frailty, FrailtyFamily, Generated, Mixture,
+    Population, Regression,
 };
+use rcens_core::sample::Events;
 use rcens_core::{Result, ensure, error, parallel};
 use std::cell::Cell;
 use std::sync::{Arc, LazyLock};
@@ -51,7 +53,12 @@ impl Laws {
 
     /// A law that reads the columns of the subjects of `lifetime`, which is NULL if there are none.
     pub fn for_subjects(&self, law: &Robj, lifetime: &Robj, argument: &str) -> Result<SubjectLaw> {
-        if !Survey::of(&Object::new(law, argument)?)?.reads_subjects {
+        let survey = Survey::of(&Object::new(law, argument)?)?;
+        ensure!(
+            matches!(survey.events(), Events::One),
+            "A law inside `{argument}` gives one time, so it cannot have causes or recurrent events."
+        );
+        if !survey.reads_subjects {
             return self.population(law, argument)?.into_subject_law();
         }
         let bound = host::call_named("bind_to_law", &[law, lifetime, &Robj::from(argument)])?;
@@ -97,6 +104,18 @@ impl Reader<'_> {
                 return inner.with_variances(self.links.deal());
             }
             "linked" => return self.linked(law),
+            "recurrent" => return self.inner(law),
+            "competing" => {
+                let models = [
+                    ("cause_specific", CauseModel::Specific),
+                    ("subdistribution", CauseModel::Subdistribution),
+                ];
+                let (laws, factors) = (self.components(law)?, law.numbers("factors")?.into_owned());
+                return Population::competing(
+                    self.cohort.clone(),
+                    Causes::new(laws, factors, law.choice("model", &models)?)?,
+                );
+            }
             "scaled" => {
                 let factor =
                     params.number_where("factor", "positive", |x| x.is_normal() && x > 0.0)?;
@@ -127,7 +146,7 @@ impl Reader<'_> {
             "frailty" => &["variance"],
             "scaled" => &["factor"],
             "mixture" => &["weights"],
-            "arms" => &[],
+            "arms" | "competing" | "recurrent" => &[],
             _ => &Vec::from_iter(params.names()),
         };
         if let Some(name) = params.names().find(|name| !own.contains(name)) {
@@ -178,7 +197,7 @@ impl Reader<'_> {
     }
 
     fn components(&mut self, law: &Object) -> Result<Vec<SubjectLaw>> {
-        let shared = law.find("shared").is_some() || law.text("family")? == "arms";
+        let shared = law.find("shared").is_some() || law.text("family")? != "mixture";
         let mut read = |component: &Object| {
             if shared || !Survey::of(component)?.reads_subjects {
                 return self.read(component)?.into_subject_law();
@@ -282,6 +301,10 @@ const LAW_FIELDS: &[&str] = &[
     "kinds",
     "built_from",
     "discrete",
+    "factors",
+    "probs",
+    "clock",
+    "max_events",
 ];
 
 pub fn family_values(params: &Robj, argument: &str) -> Result<Values<'static>> {

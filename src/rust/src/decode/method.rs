@@ -18,6 +18,8 @@ pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
         ("greater", Alternative::Greater),
     ];
     let inference = Inference { z, alternative: method.choice("alternative", &alternatives)? };
+    let cause =
+        method.find("cause").map(|_| method.count("cause", 1.0)).transpose()?.map(|x| x as u32);
     let labels = |field: &str| labels(&method, field, kinds);
     let power =
         |field: &str| method.number_where(field, "0 or more", |x| x >= 0.0 && x.is_finite());
@@ -27,11 +29,13 @@ pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
             .into_iter()
             .map(summary)
             .collect();
-        Ok(Box::new(KaplanMeier { groups: labels("groups")?, summaries, inference }))
+        Ok(Box::new(KaplanMeier { groups: labels("groups")?, summaries, cause, inference }))
     };
     Ok(match method.text("type")? {
         "ml" => Box::new(maximum_likelihood(&method, kinds, inference)?),
-        "cox" => Box::new(Cox {
+        kind @ ("cox" | "fine_gray") => Box::new(Cox {
+            cause,
+            subdistribution: kind == "fine_gray",
             columns: method.matrix("design", kinds)?,
             strata: labels("strata")?,
             clusters: clustering(&method, kinds)?,
@@ -69,6 +73,7 @@ fn clustering(method: &Object, kinds: usize) -> Result<Option<Clustering>> {
         Some(list) if list.is_list() => {
             Some(Clustering::OfKind(labels(method, "clusters", kinds)?))
         }
+        Some(id) if id.is_string() => Some(Clustering::OfSubject),
         Some(_) => Some(Clustering::OfSize(method.count("clusters", 1.0)?)),
     })
 }

@@ -13,6 +13,7 @@ pub struct Observations<'a> {
     upper: Cow<'a, [f64]>,
     entry: Cow<'a, [f64]>,
     status: Vec<i32>,
+    cause: Vec<i32>,
     layout: Layout,
 }
 
@@ -27,11 +28,14 @@ impl<'a> Observations<'a> {
         let status = collect(upper.iter().map(|upper| i32::from(upper.is_finite())))?;
         let right = ends().all(|(a, b)| a == b || *b == f64::INFINITY);
         let layout = if right { Layout::Times(Side::Right) } else { Layout::Intervals };
-        Ok(Self { lower, upper, entry, status, layout })
+        let cause = collect(x.optional_numbers("cause")?.iter().map(|&own| own as i32))?;
+        let agrees = cause.iter().map(|&own| own.min(1)).eq(status.iter().copied());
+        ensure!(cause.is_empty() || agrees, "`x` has a `cause` that disagrees with its `status`.");
+        Ok(Self { lower, upper, entry, status, cause, layout })
     }
 
     pub fn records(&self) -> Records<'_> {
-        let Self { lower, upper, entry, status, layout } = self;
-        Records { layout: *layout, time: lower, upper, entry, status, row: &[] }
+        let Self { lower, upper, entry, status, cause, layout } = self;
+        Records { layout: *layout, time: lower, upper, entry, status, row: &[], cause, id: &[] }
     }
 }

@@ -1,15 +1,16 @@
 //! Reads a censoring scheme, with its parameter or with a trial value in its place.
 
-use super::{Laws, Object, count, is_count, is_discrete};
+use super::{Laws, Object, count, events, is_count, is_discrete};
 use crate::host;
 use extendr_api::prelude::*;
 use rcens_core::calibrate::Problem;
 use rcens_core::censor::{
-    Complete, Count, Cut, Hybrid, Interval, Observed, ProgressiveI, ProgressiveII, Random,
-    Removals, Rule, Scheme, Side, Stop, Trial, TwoCounts, TwoLimits, TypeI, TypeII, Visits,
-    Withdrawal,
+    Complete, Copula, Count, Cut, Dependent, Hybrid, Interval, Observed, ProgressiveI,
+    ProgressiveII, Random, Removals, Rule, Scheme, Side, Stop, Trial, TwoCounts, TwoLimits, TypeI,
+    TypeII, Visits, Withdrawal,
 };
 use rcens_core::law::conditional::{Conditional, SubjectLaw};
+use rcens_core::sample::Events;
 use rcens_core::{Result, ensure};
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -17,7 +18,8 @@ use std::collections::HashMap;
 const ARGUMENT: &str = "censoring";
 
 /// The fields of each type of scheme. All have those of the last entry too.
-const FIELDS: [(&str, &[&str]); 9] = [
+const FIELDS: [(&str, &[&str]); 10] = [
+    ("dependent", &["law", "share", "tau", "copula", "end"]),
     ("none", &[]),
     ("type1", &["time", "share", "side"]),
     ("type2", &["m", "share", "side"]),
@@ -120,6 +122,10 @@ impl<'a> Schemes<'a> {
                 }
                 None => return Ok(None),
             },
+            "dependent" => match self.censoring_law(trial)? {
+                Some(law) => Box::new(self.dependent(law)?),
+                None => return Ok(None),
+            },
             "interval" => Box::new(self.interval()?),
             "progressive" => self.progressive(trial)?,
             "hybrid" => Box::new(Hybrid(self.stop("time")?)),
@@ -133,8 +139,8 @@ impl<'a> Schemes<'a> {
         let (anywhere, positive) = ((f64::MIN, f64::MAX), (f64::MIN_POSITIVE, f64::MAX));
         let typical_of = |field| self.law(field)?.of(0).map(|law| law.typical_time());
         let (start, limits) = match self.scheme.text("type")? {
-            "random" if self.scheme.get("law")?.is_function() => (1.0, anywhere),
-            "random" => (typical / typical_of("law")?, positive),
+            "random" | "dependent" if self.scheme.get("law")?.is_function() => (1.0, anywhere),
+            "random" | "dependent" => (typical / typical_of("law")?, positive),
             "progressive" => (0.5, (0.0, 1.0)),
             "trial" if self.scheme.find("end").is_some() => {
                 (typical / typical_of("dropout")?, positive)
@@ -192,6 +198,29 @@ impl<'a> Schemes<'a> {
         }
         let law = host::call_named("law_or_null", &[given, &Robj::from(x)])?;
         (!law.is_null()).then(|| self.read_law(&law)).transpose()
+    }
+
+    fn dependent(&self, law: SubjectLaw) -> Result<Dependent> {
+        ensure!(
+            !self.lifetime.is_null(),
+            "`cens_dependent()` needs the law of the lifetimes, so it cannot censor given ones."
+        );
+        ensure!(
+            !matches!(events(&self.lifetime)?, Events::Recurrent(_)),
+            "`cens_dependent()` ties censoring to one lifetime, and recurrent events have many."
+        );
+        if !self.known.borrow().contains_key("lifetime") {
+            let own = self.laws.population(&self.lifetime, "law")?.into_subject_law()?;
+            self.known.borrow_mut().insert("lifetime", own);
+        }
+        let lifetime = self.law("lifetime")?;
+        ensure!(
+            lifetime.has_hazard() && law.has_hazard() && !self.discrete,
+            "`cens_dependent()` needs continuous lifetimes and both distribution functions, which a \
+             `discrete` law or one given by `random` alone does not have."
+        );
+        let copula = Copula::named(self.scheme.text("copula")?, self.scheme.number("tau")?)?;
+        Ok(Dependent { lifetime, law, copula, end: self.scheme.number("end")? })
     }
 
     fn side(&self) -> Result<Side> {

@@ -3,12 +3,13 @@
 use crate::decode::{self, Laws, Schemes};
 use crate::host;
 use crate::outcome::run;
-use crate::vectors::{doubles_of, integers_of, numbers};
+use crate::vectors::{doubles_of, integers_of, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::Result;
 use rcens_core::censor::{Columns, Wanted};
 use rcens_core::error::check_room;
-use rcens_core::sample::{self, Design, Workspace};
+use rcens_core::recurrent::Histories;
+use rcens_core::sample::{self, Design, Events, Workspace};
 
 /// Allocates a sample's columns in R, has `fill` write them, and returns them. A trial also
 /// has its `cut`.
@@ -49,7 +50,28 @@ fn allocate<const N: usize>(
 pub fn design(laws: &Laws, law: &Robj, censoring: &Robj, n: &Robj) -> Result<Design> {
     let population = laws.sampled(law, "law", decode::size(n)?)?;
     let schemes = Schemes::for_sampling(censoring, laws, law)?;
-    Design::new(population, schemes.build()?, schemes.entry()?)
+    Design::new(population, schemes.build()?, schemes.entry()?)?.with_events(decode::events(law)?)
+}
+
+/// Adds the `histories` of a recurrent design to its subjects' columns.
+pub fn with_histories(subjects: Robj, design: &Design, memory: &Workspace) -> Result<Robj> {
+    if !matches!(design.events(), Events::Recurrent(_)) {
+        return Ok(subjects);
+    }
+    let Histories { entry, time, status, id, episode, .. } = &memory.histories;
+    let integers = |values: &[i32]| {
+        let mut vector = host::integers(values.len())?;
+        integers_of(&mut vector).copy_from_slice(values);
+        Ok::<_, rcens_core::Error>(vector)
+    };
+    let rows = list!(
+        time = to_r(time)?,
+        status = integers(status)?,
+        entry = to_r(entry)?,
+        id = integers(id)?,
+        episode = integers(episode)?
+    );
+    Ok(list!(subjects = subjects, histories = rows).into())
 }
 
 #[extendr]
@@ -64,14 +86,11 @@ fn rs_sample(
     run(|| {
         let laws = Laws::default();
         let design = design(&laws, &law, &censoring, &n)?;
-        with_columns(design.size(), design.columns().with_latent(latent), |sample| {
-            design.draw(
-                decode::seed(seed),
-                sample,
-                laws.threads(threads),
-                &mut Workspace::default(),
-            )
-        })
+        let (wanted, mut memory) = (design.columns().with_latent(latent), Workspace::default());
+        let subjects = with_columns(design.size(), wanted, |sample| {
+            design.draw(decode::seed(seed), sample, laws.threads(threads), &mut memory)
+        })?;
+        with_histories(subjects, &design, &memory)
     })
 }
 

@@ -5,7 +5,7 @@ use crate::outcome::run;
 use crate::vectors::{nan_to_na, numbers};
 use extendr_api::prelude::*;
 use rcens_core::Result;
-use rcens_core::calibrate::{calibrate, expected_share};
+use rcens_core::calibrate::{calibrate, cause_share, expected_share};
 use rcens_core::censor::Observed;
 use rcens_core::error::collect;
 use rcens_core::law::cohort::of_kind;
@@ -73,6 +73,7 @@ fn rs_share(law: Robj, censoring: Robj, n: Robj, by: Robj, levels: f64) -> Robj 
     run(|| {
         with_observed((&law, &censoring, &n), |schemes, observed, slack| {
             let (scheme, n) = (schemes.build()?, observed.population().cohort().n());
+            decode::events(&law)?.check(scheme.as_ref(), schemes.entry()?.is_some())?;
             if count(levels) == 0 || by.len() == 0 {
                 let share = expected_share(scheme.as_ref(), observed, None, n, slack)?;
                 return Ok(Found { values: vec![share], error: 0.0, share });
@@ -88,8 +89,22 @@ fn rs_share(law: Robj, censoring: Robj, n: Robj, by: Robj, levels: f64) -> Robj 
     })
 }
 
+// The share of the subjects who are seen to fail from each of `causes`.
+#[extendr]
+fn rs_cause_shares(law: Robj, censoring: Robj, n: Robj, causes: f64) -> Robj {
+    run(|| {
+        with_observed((&law, &censoring, &n), |schemes, observed, _| {
+            let scheme = schemes.build()?;
+            let values =
+                (0..count(causes)).map(|cause| cause_share(scheme.as_ref(), observed, cause));
+            Ok(Found { values: values.collect::<Result<_>>()?, error: 0.0, share: 0.5 })
+        })
+    })
+}
+
 extendr_module! {
     mod share;
     fn rs_calibrate;
     fn rs_share;
+    fn rs_cause_shares;
 }

@@ -1,6 +1,6 @@
 //! Entry points for simulation studies.
 
-use super::sample::{design, with_columns};
+use super::sample::{design, with_columns, with_histories};
 use crate::decode::{self, Laws, Object, count};
 use crate::host;
 use crate::outcome::run;
@@ -181,13 +181,13 @@ fn rs_study_samples(cell: Robj, first: f64, count: f64) -> Robj {
             let mut replicate = Replicates::UNDRAWN;
             let drawn = with_columns(design.size(), design.columns(), |sample| {
                 let cut = design.draw(seed, sample, 1, &mut workspace)?;
-                replicate = Replicates::of(sample, cut);
+                replicate = Replicates::of(sample, cut, &design, &workspace);
                 Ok(cut)
             });
             samples.push(if let Err(Error::TooFewEvents { .. }) = drawn {
                 Robj::from(())
             } else {
-                drawn?
+                with_histories(drawn?, &design, &workspace)?
             });
             states.extend(random::host_state(&mut seed.child(USER_BRANCH).stream()));
             replicates.extend(replicate.numbers());

@@ -91,6 +91,8 @@ columns! {
         reason,
         /// The subject's kind, as [`crate::law::cohort`] describes.
         row,
+        /// The cause of an event, from 1, and 0 if censored.
+        cause,
     }
 }
 
@@ -104,7 +106,7 @@ impl Wanted {
     /// With what an observer would not see, if `latent`.
     #[must_use]
     pub fn with_latent(self, latent: bool) -> Self {
-        Self { event_time: latent, censor_time: latent, ..self }
+        Self { event_time: latent, censor_time: latent || self.censor_time, ..self }
     }
 
     /// The size of one row of a sample.

@@ -1,7 +1,9 @@
 //! Censoring schemes: what each does to a sample, and the share that it censors on average.
 
 mod columns;
+mod copula;
 mod delayed;
+mod dependent;
 mod hybrid;
 mod interval;
 mod observed;
@@ -14,7 +16,9 @@ mod type1;
 mod type2;
 
 pub use columns::{Buffers, Columns, LEFT_OUT, Layout, Wanted};
+pub use copula::Copula;
 pub use delayed::Truncation;
+pub use dependent::Dependent;
 pub use hybrid::Hybrid;
 pub use interval::{Interval, Visits, regular_visits_around};
 pub use observed::Observed;
@@ -64,6 +68,11 @@ pub trait Scheme: Send + Sync {
 
     /// Whether a law of the scheme depends on the subject, so that a sample needs its `row`.
     fn reads_subjects(&self) -> bool {
+        false
+    }
+
+    /// Whether it gives each subject an end of follow-up that no other subject affects.
+    fn follows_each_alone(&self) -> bool {
         false
     }
 
@@ -173,6 +182,10 @@ pub struct Scratch {
 pub struct Complete;
 
 impl Scheme for Complete {
+    fn follows_each_alone(&self) -> bool {
+        true
+    }
+
     fn share(&self, observed: &Observed, _: Option<usize>) -> Result<Estimate> {
         observed.survival_at(f64::INFINITY)
     }

@@ -4,7 +4,7 @@ use super::Truncation;
 use super::delayed::Residual;
 use crate::error::collect;
 use crate::law::conditional::{Conditional, SubjectLaw, TraitTable};
-use crate::law::{Empirical, Law, Population, SharedLaw};
+use crate::law::{Empirical, Incidence, Law, Population, SharedLaw};
 use crate::numeric::cubature::Points;
 use crate::numeric::quadrature::Estimate;
 use crate::random::Seed;
@@ -35,6 +35,8 @@ pub struct Observed<'a> {
     profiles: RefCell<Option<(TraitTable, Rc<Points>)>>,
     residuals: Rc<RefCell<Residuals>>,
     approximate: Cell<bool>,
+    /// If set, only events of this cause count, and other lifetimes are infinite.
+    cause: Option<usize>,
 }
 
 impl<'a> Observed<'a> {
@@ -73,7 +75,16 @@ impl<'a> Observed<'a> {
         pooled: Option<Arc<dyn Law + 'a>>,
     ) -> Self {
         let (profiles, residuals, approximate) = Default::default();
-        Self { population, entry, pooled, weights: None, profiles, residuals, approximate }
+        Self {
+            population,
+            entry,
+            pooled,
+            weights: None,
+            profiles,
+            residuals,
+            approximate,
+            cause: None,
+        }
     }
 
     /// A law that has a distribution function: `law`, or a pilot sample of it.
@@ -114,7 +125,21 @@ impl<'a> Observed<'a> {
         let weights =
             collect(kinds.map(|kind| if chosen(kind) { self.weight(kind) } else { 0.0 }))?;
         let plain = Self::plain(self.population, self.entry.clone(), None);
-        Ok(Self { weights: Some(weights), residuals: self.residuals.clone(), ..plain })
+        Ok(Self {
+            weights: Some(weights),
+            residuals: self.residuals.clone(),
+            cause: self.cause,
+            ..plain
+        })
+    }
+
+    /// The same subjects, with the events of one cause, counted from 0.
+    pub fn of_cause(&self, cause: usize) -> Result<Self> {
+        ensure!(
+            self.entry.is_none(),
+            "Under `cens_delayed()` the share of each cause is not computed. Take it from samples."
+        );
+        Ok(Self { cause: Some(cause), ..self.within(&|_| true)? })
     }
 
     /// In proportion to how many of the sample these subjects are.
@@ -178,7 +203,8 @@ impl<'a> Observed<'a> {
         laws: [&SubjectLaw; N],
         f: &mut SubjectFn<N>,
     ) -> Result<Estimate> {
-        let uniform = self.pooled.is_some() || (self.entry.is_none() && !self.population.varies());
+        let uniform = self.pooled.is_some()
+            || (self.entry.is_none() && self.cause.is_none() && !self.population.varies());
         let same: Option<Vec<&SharedLaw>> = laws.iter().map(|law| law.same()).collect();
         if let Some(same) = same.filter(|_| uniform) {
             return f(self.law(), std::array::from_fn(|i| same[i].as_ref()));
@@ -218,7 +244,11 @@ impl<'a> Observed<'a> {
             }
             let given = std::array::from_fn(|i| given[i].as_ref());
             let Some(entry) = &self.entry else {
-                return f(&self.population.subject_with(own)?, given);
+                let law = &self.population.subject_with(own)?;
+                return match self.cause {
+                    Some(cause) => f(&Incidence { law, cause }, given),
+                    None => f(law, given),
+                };
             };
             match (self.residual(entry, own)?, self.is_selected()) {
                 (Some(residual), false) => f(residual.as_ref(), given),

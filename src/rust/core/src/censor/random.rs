@@ -96,7 +96,7 @@ impl Random {
             }
             Ok(())
         };
-        lifetime.expect(&mut censored, &[], NEGLIGIBLE_SHARE)
+        lifetime.expect(&mut censored, &[limit.corners(), vec![end]].concat(), NEGLIGIBLE_SHARE)
     }
 }
 
@@ -112,6 +112,10 @@ impl Scheme for Random {
             true => self.over_censoring_times(lifetime, limit),
             false => self.over_lifetimes(lifetime, limit),
         })
+    }
+
+    fn follows_each_alone(&self) -> bool {
+        self.side == Side::Right
     }
 
     fn reads_subjects(&self) -> bool {

@@ -41,6 +41,10 @@ impl Scheme for TypeI {
         }
     }
 
+    fn follows_each_alone(&self) -> bool {
+        self.side == Side::Right
+    }
+
     fn layout(&self) -> Layout {
         Layout::Times(self.side)
     }

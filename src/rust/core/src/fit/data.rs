@@ -3,6 +3,7 @@
 use crate::censor::{Columns, LEFT_OUT, Layout, Side};
 use crate::error::{Short, append, reserve};
 use crate::law::cohort::index_of;
+use crate::recurrent::Histories;
 use crate::{Result, ensure, interrupt};
 
 /// What an observer has of a sample.
@@ -17,13 +18,29 @@ pub struct Records<'a> {
     pub status: &'a [i32],
     /// Kinds as a sample records them. Empty if each row is a kind of its own.
     pub row: &'a [i32],
+    /// Each event's cause from 1, and each row's subject from 1. Empty where there are none.
+    pub cause: &'a [i32],
+    pub id: &'a [i32],
 }
 
 impl<'a> Records<'a> {
     pub fn of(sample: &'a Columns, layout: Layout) -> Self {
-        let Columns { time, upper, status, row, .. } = sample;
+        let Columns { time, upper, status, row, cause, .. } = sample;
         let entry = if layout == Layout::Trial { &[] } else { &*sample.entry };
-        Self { layout, time, upper, entry, status, row }
+        Self { layout, time, upper, entry, status, row, cause, id: &[] }
+    }
+
+    pub fn of_histories(Histories { entry, time, status, id, row, .. }: &'a Histories) -> Self {
+        Self {
+            layout: Layout::Times(Side::Right),
+            time,
+            upper: &[],
+            entry,
+            status,
+            row,
+            cause: &[],
+            id,
+        }
     }
 
     pub fn is_right_censored(&self) -> bool {

@@ -4,6 +4,7 @@
 //! keep their digits that way, and a subject who never fails is H⁻¹ = ∞.
 
 pub mod cohort;
+mod competing;
 pub mod conditional;
 mod cure;
 mod custom;
@@ -21,6 +22,7 @@ mod regression;
 mod scaled;
 pub mod table;
 
+pub use competing::{CauseModel, Causes, Incidence};
 pub use cure::Cure;
 pub use custom::{Custom, Definition, Source};
 pub use empirical::Empirical;
@@ -83,6 +85,21 @@ pub trait Law: Send + Sync {
     /// Times where the hazard jumps, besides the ends of the support.
     fn kinks(&self) -> Vec<f64> {
         Vec::new()
+    }
+
+    /// The chance that an event at each time has this cause, counted from 0.
+    fn cause_share(&self, _cause: usize, times: &mut [f64]) {
+        times.fill(1.0);
+    }
+
+    /// The cumulative incidence of a cause, if it needs no integral.
+    fn closed_incidence(&self, _cause: usize, _t: f64) -> Option<f64> {
+        None
+    }
+
+    /// For the law of one cause, that of the first event.
+    fn of_any_cause(&self) -> Option<&dyn Law> {
+        None
     }
 
     /// For a discrete law, its values in ascending order, as far as they are tabulated.

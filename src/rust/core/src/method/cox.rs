@@ -1,15 +1,15 @@
-//! Cox's model, with strata, delayed entry and robust errors.
+//! Cox's model, with strata, delayed entry and robust errors, and Fine and Gray's.
 
 use super::partial::Partial;
 use super::sorted::{Labels, Regrouped, Row, Sorted};
-use super::{Analyst, Inference, Method, Term};
+use super::{Analyst, Inference, Method, Term, fine_gray};
 use crate::error::resize;
 use crate::fit::{COLLINEAR_COLUMNS, Records};
 use crate::numeric::cholesky::{COLLINEAR, packed};
 use crate::numeric::lanes::dot;
 use crate::numeric::newton::{Freedom, Newton, Objective, Outcome};
 use crate::numeric::vector::vector_zip;
-use crate::{Error, Result};
+use crate::{Error, Result, ensure};
 
 const MONOTONE: &str = "The partial likelihood is monotone, so a coefficient is infinite. A group \
     may have no events, or a covariate may order the events perfectly.";
@@ -26,6 +26,8 @@ pub enum Clustering {
     OfKind(Labels),
     /// Runs of this many rows of the sample.
     OfSize(usize),
+    /// The rows of one history.
+    OfSubject,
 }
 
 pub struct Cox {
@@ -34,6 +36,10 @@ pub struct Cox {
     pub strata: Labels,
     pub clusters: Option<Clustering>,
     pub ties: Ties,
+    /// The cause, from 1, whose hazard is modelled. `None` is an event of any cause.
+    pub cause: Option<u32>,
+    /// Whether that is the subdistribution hazard. It needs `clusters`, and takes no strata.
+    pub subdistribution: bool,
     pub inference: Inference,
 }
 
@@ -54,6 +60,8 @@ impl Method for Cox {
             inverse: vec![0.0; p],
             scores: vec![Vec::new(); p],
             residuals: Vec::new(),
+            recoded: Vec::new(),
+            scratch: Vec::new(),
         }))
     }
 }
@@ -70,6 +78,8 @@ struct Regression<'a> {
     /// Each column's score in each cluster.
     scores: Vec<Vec<f64>>,
     residuals: Vec<f64>,
+    recoded: Vec<Row>,
+    scratch: Vec<f64>,
 }
 
 impl Clustering {
@@ -77,13 +87,15 @@ impl Clustering {
         match self {
             Self::OfKind(labels) => labels.count,
             Self::OfSize(size) => records.time.len().div_ceil(*size),
+            Self::OfSubject => records.id.last().map_or(1, |&last| last as usize + 1),
         }
     }
 
-    fn of(&self, row: &Row) -> usize {
+    fn of(&self, row: &Row, records: &Records) -> usize {
         match self {
             Self::OfKind(labels) => labels.of(row),
             Self::OfSize(size) => row.index as usize / size,
+            Self::OfSubject => records.id.get(row.index as usize).map_or(0, |&id| id as usize),
         }
     }
 }
@@ -106,9 +118,16 @@ impl Analyst for Regression<'_> {
         terms: &mut [Term],
     ) -> Result<()> {
         let Self { model, likelihood, newton, coefficients, inverse, scores, residuals, .. } = self;
-        let strata = self.regrouped.split(sorted.rows(records)?, &model.strata)?;
+        let all = sorted.rows(records)?.for_cause(model.cause, &mut self.recoded)?;
+        let strata = self.regrouped.split(all, &model.strata)?;
         likelihood.risk.read(strata.clone(), records.time.len())?;
-        if model.ties == Ties::Efron {
+        if model.subdistribution {
+            ensure!(
+                all.entries.is_empty(),
+                "Fine and Gray's weights do not allow for delayed entry."
+            );
+            fine_gray::weigh(&mut likelihood.risk, all.exits)?;
+        } else if model.ties == Ties::Efron {
             likelihood.risk.use_efron();
         }
         likelihood.read(&model.columns, strata.clone())?;
@@ -121,13 +140,22 @@ impl Analyst for Regression<'_> {
             return Err(diagnose(likelihood, newton, coefficients)?);
         }
         if let Some(clusters) = &model.clusters {
-            let rows = strata.flat_map(|rows| rows.exits).map(|row| clusters.of(row));
+            let rows = strata.flat_map(|rows| rows.exits).map(|row| clusters.of(row, records));
             if rows.clone().min() == rows.clone().max() {
                 return Err(Error::NoEstimate(ONE_CLUSTER));
             }
             likelihood.expand(coefficients, &mut newton.at)?;
             for (j, score) in scores.iter_mut().enumerate() {
                 likelihood.score_residuals(j, residuals)?;
+                if model.subdistribution {
+                    fine_gray::add_censoring_error(
+                        likelihood,
+                        j,
+                        all.exits,
+                        &mut self.scratch,
+                        residuals,
+                    );
+                }
                 score.clear();
                 resize(score, clusters.count(records))?;
                 rows.clone().zip(&*residuals).for_each(|(cluster, own)| score[cluster] += own);

@@ -1,5 +1,6 @@
 //! Points of the Kaplan-Meier curve, and the area under it, for each group.
 
+use super::incidence::Incidence;
 use super::sorted::{Labels, Regrouped, Row, Rows, Sorted};
 use super::tally::{EventTimes, Tally};
 use super::{Analyst, EMPTY_GROUP, Inference, Method, Term};
@@ -24,6 +25,8 @@ pub enum Summary {
 pub struct KaplanMeier {
     pub groups: Labels,
     pub summaries: Vec<Summary>,
+    /// With a cause, from 1, each survival is its cumulative incidence instead.
+    pub cause: Option<u32>,
     pub inference: Inference,
 }
 
@@ -43,6 +46,7 @@ impl Method for KaplanMeier {
             method: self,
             regrouped: Regrouped::default(),
             curve: Curve::default(),
+            incidence: Incidence::default(),
         }))
     }
 }
@@ -51,6 +55,7 @@ struct Estimator<'a> {
     method: &'a KaplanMeier,
     regrouped: Regrouped,
     curve: Curve,
+    incidence: Incidence,
 }
 
 #[derive(Default)]
@@ -61,6 +66,12 @@ struct Curve {
     /// Greenwood's d / (n (n − d)).
     variances: Vec<f64>,
     squares: Vec<f64>,
+}
+
+/// With its interval on the log scale, cut at 1.
+fn probability(estimate: f64, std_error: f64, inference: Inference) -> Term {
+    let term = inference.wald_on(Link::Above(0.0), estimate, std_error);
+    Term { high: if term.high > 1.0 { 1.0 } else { term.high }, ..term }
 }
 
 impl Curve {
@@ -90,8 +101,7 @@ impl Curve {
             } else {
                 f64::NAN
             };
-            let term = inference.wald_on(Link::Above(0.0), survival, std_error);
-            return Ok(Term { high: if term.high > 1.0 { 1.0 } else { term.high }, ..term });
+            return Ok(probability(survival, std_error, inference));
         }
         known(TAU_TOO_LATE)?;
         // Each event's variance counts by the square of the area after it.
@@ -114,12 +124,17 @@ impl Analyst for Estimator<'_> {
         sorted: &mut Sorted,
         terms: &mut [Term],
     ) -> Result<()> {
-        let KaplanMeier { groups, summaries, inference } = self.method;
+        let KaplanMeier { groups, summaries, cause, inference } = self.method;
         let width = self.method.terms_of_each();
         for (group, rows) in self.regrouped.split(sorted.rows(records)?, groups)?.enumerate() {
             self.curve.read(rows)?;
+            cause.map_or(Ok(()), |cause| self.incidence.read(rows, cause, records.time.len()))?;
             for (own, &summary) in terms.chunks_mut(width).zip(summaries) {
                 own[group] = self.curve.summarise(summary, rows.exits, *inference)?;
+                if let (Some(cause), Summary::Survival(at)) = (*cause, summary) {
+                    let (estimate, std_error) = self.incidence.at(rows, cause, at);
+                    own[group] = probability(estimate, std_error, *inference);
+                }
             }
         }
         for own in terms.chunks_mut(width).filter(|_| groups.count == 2) {

@@ -1,6 +1,8 @@
 //! Methods of analysis: each turns a sample into terms with estimates, intervals and tests.
 
 mod cox;
+mod fine_gray;
+mod incidence;
 mod kaplan_meier;
 mod logrank;
 mod ml;

@@ -22,16 +22,16 @@ fn place_of(j: usize) -> (usize, usize) {
 pub struct Partial {
     pub risk: RiskSets,
     /// Centred, with their sums over the events.
-    columns: Vec<Vec<f64>>,
+    pub columns: Vec<Vec<f64>>,
     event_sums: Vec<f64>,
     blocks: Blocks,
     /// For each row: its hazard ratio, and the events expected of it.
-    ratios: Vec<f64>,
+    pub ratios: Vec<f64>,
     expected: Vec<f64>,
     /// For each event: the sums over those at risk, and the step of the baseline hazard.
     totals: Blocks,
-    steps: Vec<f64>,
-    scratch: Vec<f64>,
+    pub steps: Vec<f64>,
+    pub scratch: Vec<f64>,
     /// Each column's expected sum of squares, of which its information is a part.
     squares: Vec<f64>,
 }
@@ -89,16 +89,24 @@ impl Partial {
         self.squares.iter().enumerate().any(is_lost)
     }
 
+    /// Leaves in `scratch` each event's step times its mean of column `j`.
+    pub fn weigh_means(&mut self, j: usize) {
+        let (block, lane) = place_of(j);
+        for ((product, total), step) in
+            self.scratch.iter_mut().zip(&self.totals[block]).zip(&self.steps)
+        {
+            *product = total.0[lane] * step * step;
+        }
+    }
+
     /// Each row's share of the score in column `j`, at the point last expanded.
     pub fn score_residuals(&mut self, j: usize, out: &mut Vec<f64>) -> Result<()> {
+        self.weigh_means(j);
         let Self { risk, ratios, expected, steps, scratch, .. } = self;
         let (x, (block, lane)) = (&self.columns[j], place_of(j));
         let means =
             self.totals[block].iter().zip(&*steps).map(|(total, step)| total.0[lane] * step);
         resize(out, x.len())?;
-        for ((product, mean), step) in scratch.iter_mut().zip(means.clone()).zip(&*steps) {
-            *product = mean * step;
-        }
         risk.spread(scratch, out);
         vector_zip!(out, |spread, ratio in ratios, e in expected, x in x| ratio * spread - e * x);
         scratch.iter_mut().zip(means).for_each(|(slot, mean)| *slot = mean);

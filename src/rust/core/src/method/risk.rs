@@ -6,7 +6,7 @@ use super::sorted::Rows;
 use crate::Result;
 use crate::error::{reserve, resize};
 use crate::numeric::lanes::Lanes;
-use crate::numeric::vector::dispatch;
+use crate::numeric::vector::{dispatch, vector_zip};
 use std::ops::{Add, Range};
 
 /// Rows are numbered stratum after stratum, by time within each, and so are entries and events.
@@ -15,13 +15,17 @@ pub struct RiskSets {
     strata: Vec<Range<usize>>,
     /// For each event: its row, and the first row with its time.
     pub event_rows: Vec<u32>,
-    first_rows: Vec<u32>,
+    pub first_rows: Vec<u32>,
     /// Under truncation, the row of each entry, and for each event the first entry that is not
     /// before it. One past all rows stands for none.
     entry_rows: Vec<u32>,
     first_late: Vec<u32>,
     /// The events that share a time, where there are several and Efron's rule applies.
     pub ties: Vec<Range<usize>>,
+    /// For Fine and Gray's model, of one stratum: a row stays at risk after its time, with the
+    /// weight of its own factor times that of the event. Both are empty otherwise.
+    pub row_factors: Vec<f64>,
+    pub event_factors: Vec<f64>,
     running: Vec<Lanes>,
     missed: Vec<f64>,
     row_of_index: Vec<u32>,
@@ -100,8 +104,18 @@ impl RiskSets {
 
     /// For each event, the sum of `weights` times `values` over the rows at risk.
     pub fn sum(&mut self, weights: &[f64], values: &[Lanes], out: &mut [Lanes]) {
-        let Self { strata, first_rows, entry_rows, first_late, ties, event_rows, running, .. } =
-            self;
+        let Self {
+            strata,
+            first_rows,
+            entry_rows,
+            first_late,
+            ties,
+            event_rows,
+            running,
+            row_factors,
+            event_factors,
+            ..
+        } = self;
         let running = &mut running[..];
         dispatch(
             #[inline(always)]
@@ -114,6 +128,20 @@ impl RiskSets {
                 }
                 for (total, &first) in out.iter_mut().zip(&*first_rows) {
                     *total = running[first as usize];
+                }
+                if !row_factors.is_empty() {
+                    let mut total = Lanes::default();
+                    for (((slot, &w), &x), &factor) in
+                        running.iter_mut().zip(weights).zip(values).zip(&*row_factors)
+                    {
+                        *slot = total;
+                        total = total + Lanes::splat(w * factor) * x;
+                    }
+                    for ((total, &first), &factor) in
+                        out.iter_mut().zip(&*first_rows).zip(&*event_factors)
+                    {
+                        *total = *total + Lanes::splat(factor) * running[first as usize];
+                    }
                 }
                 if !entry_rows.is_empty() {
                     for rows in strata.iter().cloned() {
@@ -139,9 +167,35 @@ impl RiskSets {
         );
     }
 
+    /// For each row and one past them, the sum of `values` times their factors over the events
+    /// whose first row is no earlier.
+    pub fn sum_later_events(&mut self, values: &[f64]) -> &[f64] {
+        self.missed.clear();
+        self.missed.resize(self.row_factors.len() + 1, 0.0);
+        for ((&first, value), factor) in self.first_rows.iter().zip(values).zip(&self.event_factors)
+        {
+            self.missed[first as usize] += value * factor;
+        }
+        self.missed.iter_mut().rfold(0.0, |total, slot| {
+            *slot += total;
+            *slot
+        });
+        &self.missed
+    }
+
+    /// The last result of [`Self::sum_later_events`].
+    pub fn later_sums(&self) -> &[f64] {
+        &self.missed
+    }
+
     /// For each row, the sum of `values` over the events at which it is at risk.
     pub fn spread(&mut self, values: &[f64], out: &mut [f64]) {
         sum_from_the_start(&self.strata, &self.first_rows, values, out);
+        if !self.row_factors.is_empty() {
+            self.sum_later_events(values);
+            let (factors, later) = (&self.row_factors, &self.missed[1..]);
+            vector_zip!(out, |total, factor in factors, later in later| total + factor * later);
+        }
         if !self.entry_rows.is_empty() {
             sum_from_the_start(&self.strata, &self.first_late, values, &mut self.missed);
             self.entry_rows

@@ -13,6 +13,8 @@ pub struct Row {
     pub kind: u32,
     /// 1, or 0 if censored.
     pub event: u32,
+    /// From 1, or 0 if censored or if there are no causes.
+    pub cause: u32,
 }
 
 /// A row is at risk after its entry, up to and at its exit. Both lists ascend.
@@ -62,6 +64,7 @@ impl Sorted {
                 index: i as u32,
                 kind: records.kind(i),
                 event: status[i] as u32,
+                cause: records.cause.get(i).map_or(0, |&own| own as u32),
             };
             reserve(rows, times.len())?;
             append(rows, self.radix.order(times)?.map(row))?;
@@ -71,6 +74,22 @@ impl Sorted {
         }
         self.is_current = true;
         Ok(())
+    }
+}
+
+impl<'a> Rows<'a> {
+    /// The same rows, of which only those with this cause, if one is given, have an event.
+    pub fn for_cause(self, cause: Option<u32>, copy: &'a mut Vec<Row>) -> Result<Self> {
+        let Some(cause) = cause else { return Ok(self) };
+        reserve(copy, self.exits.len())?;
+        append(
+            copy,
+            self.exits.iter().map(|row| Row { event: u32::from(row.cause == cause), ..*row }),
+        )?;
+        match copy.iter().any(|row| row.event > 0) {
+            true => Ok(Self { exits: copy, ..self }),
+            false => Err(Error::NoEstimate("The data hold no events of this cause.")),
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::fit::Records;
 use crate::method::{Analyst, Method, Sorted, Term};
 use crate::numeric::take_front;
 use crate::random::Seed;
-use crate::sample::{Design, Workspace};
+use crate::sample::{Design, Events, Workspace};
 use crate::{Error, Result, parallel};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -100,14 +100,21 @@ impl Replicates {
     pub const UNDRAWN: Self =
         Self { reps: 1.0, drawn: 0.0, share: 0.0, events: 0.0, duration: 0.0, analysed: 0.0 };
 
-    pub fn of(sample: &Columns, cut: Option<f64>) -> Self {
-        let count =
-            |status: i32| sample.status.iter().map(|&s| u32::from(s == status)).sum::<u32>();
-        let (censored, events) = (f64::from(count(0)), f64::from(count(1)));
-        if censored + events == 0.0 {
+    pub fn of(sample: &Columns, cut: Option<f64>, design: &Design, memory: &Workspace) -> Self {
+        let count = |statuses: &[i32], status: i32| {
+            f64::from(statuses.iter().map(|&s| u32::from(s == status)).sum::<u32>())
+        };
+        let (mut censored, mut events) = (count(sample.status, 0), count(sample.status, 1));
+        let subjects = censored + events;
+        if subjects == 0.0 {
             return Self::UNDRAWN;
         }
-        let (share, duration) = (censored / (censored + events), cut.unwrap_or(f64::NAN));
+        if let Events::Recurrent(_) = design.events() {
+            let rows = memory.histories.status.iter().zip(&memory.histories.episode);
+            censored = rows.filter(|&row| row == (&0, &1)).count() as f64;
+            events = count(&memory.histories.status, 1);
+        }
+        let (share, duration) = (censored / subjects, cut.unwrap_or(f64::NAN));
         Self { drawn: 1.0, share, events, duration, ..Self::UNDRAWN }
     }
 }
@@ -170,9 +177,12 @@ impl<'a> Worker<'a> {
         let drawn =
             match cell.design.draw(cell.seed.child(index), &mut sample, 1, &mut self.workspace) {
                 Err(Error::TooFewEvents { .. }) => None,
-                cut => Some(Replicates::of(&sample, cut?)),
+                cut => Some(Replicates::of(&sample, cut?, cell.design, &self.workspace)),
             };
-        let records = Records::of(&sample, cell.design.layout());
+        let records = match cell.design.events() {
+            Events::Recurrent(_) => Records::of_histories(&self.workspace.histories),
+            _ => Records::of(&sample, cell.design.layout()),
+        };
         self.sorted.forget();
         for (place, (analyst, terms, summary)) in self.analysts.iter_mut().enumerate() {
             let outcome = match drawn {

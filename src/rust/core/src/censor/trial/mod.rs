@@ -150,6 +150,10 @@ impl Scheme for Trial {
         Ok(())
     }
 
+    fn follows_each_alone(&self) -> bool {
+        matches!(self.cut, Cut::At(_))
+    }
+
     fn reads_subjects(&self) -> bool {
         self.dropout.iter().chain([&self.accrual]).any(SubjectLaw::varies)
     }

@@ -216,6 +216,11 @@ impl Conditional for Stretched {
         Ok(Arc::new(Scaled { law: self.law.given(traits)?, factor: self.factor }))
     }
 
+    fn inverse_cumhaz(&self, kinds: &[i32], cumhazes: &mut [f64]) -> Result<()> {
+        let factor = self.factor;
+        self.law.inverse_cumhaz(kinds, cumhazes).map(|()| vector_map!(cumhazes, |t| t * factor))
+    }
+
     fn sample(&self, stream: &mut Stream, kinds: &mut [i32], out: &mut [f64]) -> Result<()> {
         let factor = self.factor;
         self.law.sample(stream, kinds, out)?;
@@ -254,7 +259,10 @@ fn by_part(
 }
 
 /// Where the traits of each of `laws` lie, after `first` others.
-fn spans(laws: &[SubjectLaw], first: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+pub(super) fn spans(
+    laws: &[SubjectLaw],
+    first: usize,
+) -> impl Iterator<Item = std::ops::Range<usize>> {
     laws.iter().scan(first, |end, law| {
         *end += law.width();
         Some(*end - law.width()..*end)

@@ -7,7 +7,7 @@ use crate::law::cohort::{index_of, of_kind};
 use crate::law::conditional::{BATCH, Conditional};
 use crate::law::inverse::Inverse;
 use crate::law::regression::multiply_odds;
-use crate::law::{Clusters, Effect, STACK_CHUNK};
+use crate::law::{Clusters, Effect, Law, STACK_CHUNK, at};
 use crate::numeric::vector::{exp, vector_map, vector_zip};
 use crate::random::{self, Stream};
 use crate::{Result, interrupt};
@@ -83,6 +83,54 @@ impl Population {
         let kinds = Kinds { first: subjects.first, recorded: subjects.kinds };
         self.with_factors(Effect::Time, kinds, times, |t, factor| t * factor);
         self.draw_cured(stream, kinds, times);
+        Ok(())
+    }
+
+    /// Draws first events with their causes, if nothing acts on those from outside.
+    pub fn draw_with_causes(
+        &self,
+        stream: &mut Stream,
+        kinds: &mut [i32],
+        times: &mut [f64],
+        causes: &mut [i32],
+    ) -> Option<Result<()>> {
+        let is_bare = self.regression.is_none() && self.frailty.is_none() && self.cure.is_none();
+        self.causes.as_ref().filter(|_| is_bare).map(|own| {
+            self.cohort.draw_rows(stream, kinds);
+            own.draw(stream, kinds, times, causes)
+        })
+    }
+
+    /// One of `count` causes, from 1, for an event of this kind of subject at time `t`.
+    pub fn draw_cause(
+        &self,
+        stream: &mut Stream,
+        count: usize,
+        kind: usize,
+        t: f64,
+    ) -> Result<i32> {
+        let (subject, mut rest) = (self.subject_of(kind)?, random::uniform(stream));
+        let passed = (0..count - 1).take_while(|&cause| {
+            rest -= at(t, |t| subject.cause_share(cause, t));
+            rest >= 0.0
+        });
+        Ok(1 + passed.count() as i32)
+    }
+
+    /// Each subject's inverse of H given its frailty, if it has one.
+    pub fn invert_given(
+        &self,
+        recorded: &[i32],
+        frailties: &[f64],
+        cumhazes: &mut [f64],
+    ) -> Result<()> {
+        let kinds = Kinds { first: 0, recorded };
+        for (i, h) in cumhazes.iter_mut().enumerate().filter(|_| self.cure.is_some()) {
+            *h = self.cure_of(kinds.of(i))?.map_or(*h, |cure| cure.backward(*h));
+        }
+        cumhazes.iter_mut().zip(frailties).for_each(|(h, &z)| *h = divide_cumhaz(*h, z));
+        self.invert_baseline(kinds, cumhazes)?;
+        self.with_factors(Effect::Time, kinds, cumhazes, |t, factor| t * factor);
         Ok(())
     }
 

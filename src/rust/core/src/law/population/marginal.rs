@@ -117,6 +117,11 @@ impl Law for Population {
         law::merged_atoms(self.extremes().iter().map(Subject::atoms))
     }
 
+    /// Only for a law that is the same for all. Others are asked subject by subject.
+    fn cause_share(&self, cause: usize, times: &mut [f64]) {
+        self.subject_of(0).iter().for_each(|subject| subject.cause_share(cause, times));
+    }
+
     fn reach(&self) -> f64 {
         self.extremes().iter().map(Subject::reach).fold(f64::NEG_INFINITY, f64::max)
     }

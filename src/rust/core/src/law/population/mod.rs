@@ -10,7 +10,7 @@ pub use subject::Subject;
 use super::cohort::{Cohort, of_kind};
 use super::conditional::{Conditional, SubjectLaw, in_row};
 use super::inverse::Inverse;
-use super::{Clusters, Cure, Effect, Frailty, Regression, SharedLaw};
+use super::{Causes, Clusters, Cure, Effect, Frailty, Regression, SharedLaw};
 use crate::numeric::cubature::Points;
 use crate::random::Stream;
 use crate::{Result, ensure, invalid};
@@ -31,6 +31,8 @@ pub struct Population {
     variances: Option<Vec<f64>>,
     cured: Option<Vec<f64>>,
     profiles: OnceLock<Points>,
+    /// The baseline, if it is competing risks, so that causes can be drawn with their times.
+    causes: Option<Arc<Causes>>,
     /// For a baseline that is the same for all, and has no closed inverse.
     inverse: OnceLock<Option<Box<Inverse>>>,
 }
@@ -51,8 +53,14 @@ impl Population {
             variances: None,
             cured: None,
             profiles: OnceLock::new(),
+            causes: None,
             inverse: OnceLock::new(),
         }
+    }
+
+    pub fn competing(cohort: Cohort, causes: Causes) -> Result<Self> {
+        let causes = Arc::new(causes);
+        Ok(Self { causes: Some(causes.clone()), ..Self::within(cohort, causes.into_law()?) })
     }
 
     pub fn with_regression(self, regression: Regression) -> Result<Self> {

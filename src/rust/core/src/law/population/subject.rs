@@ -188,6 +188,15 @@ impl Law for Subject {
         self.baseline.atoms().filter(|_| self.time_factor == 1.0)
     }
 
+    fn cause_share(&self, cause: usize, times: &mut [f64]) {
+        scale(times, self.time_factor.recip());
+        self.baseline.cause_share(cause, times);
+    }
+
+    fn closed_incidence(&self, cause: usize, t: f64) -> Option<f64> {
+        self.baseline.closed_incidence(cause, t).filter(|_| self.is_baseline())
+    }
+
     fn reach(&self) -> f64 {
         self.baseline.reach() * self.time_factor
     }

@@ -1,0 +1,181 @@
+//! Recurrent events: each subject's history up to its end of follow-up.
+
+use crate::censor::Columns;
+use crate::error::resize;
+use crate::law::Population;
+use crate::random::{self, Seed, Stream};
+use crate::{Result, ensure, interrupt};
+
+/// Subjects who share a random stream. Changing it changes every seeded sample.
+const BLOCK: usize = 1024;
+const MAX_ROWS: usize = 50_000_000;
+const MAX_EPISODES: usize = 1_000_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Clock {
+    /// A Poisson process.
+    Total,
+    /// A renewal process.
+    Gap,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Recurrence {
+    pub clock: Clock,
+    pub max_events: Option<usize>,
+}
+
+/// One row for each interval at risk, subject after subject.
+#[derive(Debug, Default)]
+pub struct Histories {
+    pub entry: Vec<f64>,
+    pub time: Vec<f64>,
+    pub status: Vec<i32>,
+    /// The subject's place in the sample, from 1, and its kind as a sample records it.
+    pub id: Vec<i32>,
+    pub row: Vec<i32>,
+    pub episode: Vec<i32>,
+    block: Block,
+}
+
+/// The subjects of a block advance together, an event at a time.
+#[derive(Debug, Default)]
+struct Block {
+    /// Of those still at risk: their places in the block, and what their next event depends on.
+    places: Vec<usize>,
+    kinds: Vec<i32>,
+    frailties: Vec<f64>,
+    /// H or the time so far, by the clock.
+    reached: Vec<f64>,
+    next: Vec<f64>,
+    /// Each event's subject and time, in the order drawn.
+    events: Vec<(usize, f64)>,
+    /// For each subject its events, and then the row that its next one goes to.
+    counts: Vec<usize>,
+}
+
+impl Recurrence {
+    /// `subjects` has a `censor_time`, and a `row` if the law has rows.
+    pub fn draw(
+        self,
+        law: &Population,
+        seed: Seed,
+        subjects: &Columns,
+        out: &mut Histories,
+    ) -> Result<()> {
+        ensure!(
+            self.max_events.is_some() || !subjects.censor_time.contains(&f64::INFINITY),
+            "`censoring` gives some subjects no end of follow-up, so `law_recurrent()` needs `max_events`."
+        );
+        out.resize(0)?;
+        for (index, first) in (0..subjects.time.len()).step_by(BLOCK).enumerate() {
+            let len = BLOCK.min(subjects.time.len() - first);
+            self.draw_events(law, &mut seed.child(index).stream(), (subjects, first, len), out)?;
+            self.write_rows((subjects, first), out)?;
+        }
+        Ok(())
+    }
+
+    fn draw_events(
+        self,
+        law: &Population,
+        stream: &mut Stream,
+        (subjects, first, len): (&Columns, usize, usize),
+        out: &mut Histories,
+    ) -> Result<()> {
+        let Block { places, kinds, frailties, reached, next, events, counts } = &mut out.block;
+        let ends = &subjects.censor_time[first..first + len];
+        places.clear();
+        places.extend((0..len).filter(|&place| subjects.status[first + place] >= 0));
+        reached.clear();
+        events.clear();
+        counts.clear();
+        reached.resize(len, 0.0);
+        counts.resize(len, 0);
+        for episode in 0..self.max_events.unwrap_or(usize::MAX) {
+            if places.is_empty() {
+                break;
+            }
+            if episode % 256 == 0 {
+                interrupt::check()?;
+            }
+            ensure!(
+                episode < MAX_EPISODES && out.time.len() + events.len() < MAX_ROWS,
+                "The histories explode: a sample may have 50 million rows, and a subject a million. \
+                 Shorten the follow-up, or give `max_events`."
+            );
+            kinds.clear();
+            frailties.clear();
+            kinds.extend(places.iter().filter_map(|&place| subjects.row.get(first + place)));
+            frailties
+                .extend(places.iter().filter_map(|&place| subjects.frailty.get(first + place)));
+            next.resize(places.len(), 0.0);
+            random::fill_exponential(stream, next);
+            for (h, reached) in
+                next.iter_mut().zip(&mut *reached).filter(|_| self.clock == Clock::Total)
+            {
+                *reached += *h;
+                *h = *reached;
+            }
+            law.invert_given(kinds, frailties, next)?;
+            let (start, mut kept) = (events.len(), 0);
+            resize(events, start + places.len())?;
+            for i in 0..places.len() {
+                let (place, time) = (
+                    places[i],
+                    if self.clock == Clock::Gap { reached[i] + next[i] } else { next[i] },
+                );
+                let is_seen = usize::from((time <= ends[place]) & (time < f64::INFINITY));
+                events[start + kept] = (place, time);
+                (places[kept], reached[kept]) =
+                    (place, if self.clock == Clock::Gap { time } else { reached[i] });
+                counts[place] += is_seen;
+                kept += is_seen;
+            }
+            events.truncate(start + kept);
+            places.truncate(kept);
+        }
+        Ok(())
+    }
+
+    fn write_rows(self, (subjects, first): (&Columns, usize), out: &mut Histories) -> Result<()> {
+        let is_followed = |place: usize, count: usize| {
+            subjects.status[first + place] >= 0 && Some(count) != self.max_events
+        };
+        let rows_of =
+            |(place, &count): (usize, &usize)| count + usize::from(is_followed(place, count));
+        let start = out.time.len();
+        out.resize(start + out.block.counts.iter().enumerate().map(rows_of).sum::<usize>())?;
+        let Histories { entry, time, status, id, row, episode, block } = out;
+        let mut end = start;
+        for (place, count) in block.counts.iter_mut().enumerate() {
+            let rows = end..end + rows_of((place, count));
+            id[rows.clone()].fill((first + place + 1) as i32);
+            row[rows.clone()].fill(subjects.row.get(first + place).copied().unwrap_or(1));
+            episode[rows.clone()].iter_mut().zip(1..).for_each(|(slot, number)| *slot = number);
+            if is_followed(place, *count) {
+                time[rows.end - 1] = subjects.censor_time[first + place];
+            }
+            (*count, end) = (rows.start, rows.end);
+        }
+        for &(place, at) in &block.events {
+            (time[block.counts[place]], status[block.counts[place]]) = (at, 1);
+            block.counts[place] += 1;
+        }
+        for i in (start..end).filter(|&i| episode[i] > 1) {
+            // Events too close for doubles still get an interval.
+            (entry[i], time[i]) = (time[i - 1], time[i].max(time[i - 1].next_up()));
+        }
+        Ok(())
+    }
+}
+
+impl Histories {
+    /// New rows are 0.
+    fn resize(&mut self, len: usize) -> Result<()> {
+        [&mut self.entry, &mut self.time].into_iter().try_for_each(|column| resize(column, len))?;
+        [&mut self.status, &mut self.id, &mut self.row, &mut self.episode]
+            .into_iter()
+            .try_for_each(|column| resize(column, len))
+    }
+}
