@@ -20,16 +20,15 @@ rcens_analyse <- function(x, method, level = 0.95) {
   }
   method <- check_method(method)
   z <- wald_z(check_level(level))
-  observations <- if (length(method$formula) == 3) {
-    as_observations(method$formula, x)
-  } else {
-    as_observations(x)
-  }
+  observations <- observations_for(method, x)
   if (length(observations$lower) != nrow(x)) {
     abort("The left side of `formula` must have one value for each row of `x`.")
   }
   law <- if (is_law(attr(x, "law"))) attr(x, "law")
-  setting <- list(subjects = plain_frame(x), law = law, held = list(xmin = least_time(observations)))
+  setting <- list(
+    subjects = plain_frame(x), law = law, held = list(xmin = least_time(observations)),
+    causes = observations$causes, recurrent = has_histories(x), truncated = length(observations$entry) > 0
+  )
   bound <- bind_method(method, setting)
   if (is.null(law)) {
     check_times_possible(observations, bound[["law"]])

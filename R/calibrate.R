@@ -19,7 +19,8 @@
 #' @param n The sample size, for schemes that count events or withdrawals, and for arms whose sizes
 #'   are rounded. Without it, `rcens_share()` takes the rows of a law's `data` in order, as
 #'   [rcens()] does.
-#' @param by The name of a factor among the subjects' columns, such as `"arm"`.
+#' @param by The name of a factor among the subjects' columns, such as `"arm"`. With competing
+#'   risks, `"cause"` gives the share of the sample that each level of that column has.
 #' @return `rcens_calibrate()` returns the scheme with its parameter (`$time`, `$law`, `$end`,
 #'   `$dropout` or `$chance`) filled in,
 #'   plus `$lambda`, the number solved, and `$error`, a bound on the error of
@@ -74,6 +75,11 @@ for_rows_in_order <- function(scheme) {
 rcens_share <- function(law, censoring, n = NULL, by = NULL) {
   check_law(law)
   n <- if_given(n, check_count, "n", least = 1)
+  if (identical(by, "cause") && !is.null(causes <- cause_names(check_intact_law(law)))) {
+    scheme <- calibrated(law, check_scheme(censoring), n)
+    seen <- unwrap(rs_cause_shares(law, scheme, n, length(causes)))$value
+    return(stats::setNames(c(rcens_share(law, scheme, n), seen), c("censored", causes)))
+  }
   groups <- if (!is.null(by)) share_groups(check_intact_law(law), by)
   scheme <- calibrated(law, check_scheme(censoring), n)
   found <- unwrap(rs_share(law, scheme, n, as.double(groups), nlevels(groups)))
@@ -112,7 +118,8 @@ unknown_field <- function(scheme) {
     switch(
       scheme[["type"]],
       type1 = "time",
-      random = "law",
+      random = ,
+      dependent = "law",
       trial = if (is.null(scheme[["end"]])) "end" else "dropout",
       progressive = if (!is.null(scheme[["times"]])) "chance"
     )

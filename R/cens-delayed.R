@@ -9,7 +9,7 @@
 #' alone needs trial and error.
 #'
 #' @param censoring A [scheme][schemes] that acts on the time from entry: any but left censoring,
-#'   [cens_trial()] and another `cens_delayed()`.
+#'   [cens_dependent()], [cens_trial()] and another `cens_delayed()`.
 #' @param entry The [law][laws] of the entry time, before truncation.
 #' @return The scheme `censoring`, with `$entry` added.
 #' @examples
@@ -19,9 +19,9 @@
 cens_delayed <- function(censoring, entry) {
   check_scheme(censoring)
   left <- isTRUE(censoring[["side"]] %in% c("left", "both"))
-  if (left || censoring$type == "trial" || !is.null(censoring[["entry"]])) {
+  if (left || censoring$type %in% c("trial", "dependent") || !is.null(censoring[["entry"]])) {
     abort(
-      "`censoring` must run on from entry. Left censoring does not, and `cens_trial()` and ",
+      "`censoring` must run on from entry. Left and dependent censoring do not, and `cens_trial()` and ",
       "`cens_delayed()` have an entry of their own."
     )
   }

@@ -197,7 +197,7 @@ simulator <- function(fit, censoring) {
     rows <- counted_rows(fit)
     bound <- take_subjects(bound_law_of(fit), rows)
     if (is.null(censoring)) {
-      return(function() subject_cumhaz(bound, rbind(stats::rexp(length(rows))), inverse = TRUE)[1, ])
+      return(function() subject_cumhaz(bound, rbind(stats::rexp(length(rows))), "inverse")[1, ])
     }
     law <- as_population(bound, fit$subjects[rows, , drop = FALSE])
   }

@@ -53,6 +53,8 @@
 #' @export
 rcens_fit <- function(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL) {
   observations <- as_observations(x, data)
+  refuse_histories(has_histories(x), "`rcens_fit()`")
+  report_pooled_causes(if (has_causes(x)) levels(x$cause)[-1])
   subjects <- subjects_of_data(x, data, length(observations$lower))
   column <- if (is.name(substitute(weights))) subjects[[as.character(substitute(weights))]]
   observations$weights <- check_weights(column %||% weights, subjects)

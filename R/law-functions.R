@@ -12,6 +12,7 @@
 #' @param law A [law][laws]. One given by `random` alone works only in `rlaw()`.
 #' @param log,log.p Whether densities, hazards or probabilities are on the log scale.
 #' @param lower.tail Whether probabilities are of a lifetime up to the time, or beyond it.
+#' @param cause For [law_competing()], a cause whose cumulative incidence is wanted.
 #' @return A numeric vector. `rlaw()` draws independently, even under a shared frailty.
 #' @examples
 #' law <- law_gamma(2, 0.5)
@@ -26,8 +27,8 @@ dlaw <- function(x, law, log = FALSE) {
 
 #' @rdname dlaw
 #' @export
-plaw <- function(q, law, lower.tail = TRUE, log.p = FALSE) {
-  evaluate_law(
+plaw <- function(q, law, lower.tail = TRUE, log.p = FALSE, cause = NULL) {
+  values <- evaluate_law(
     law,
     "probability",
     q,
@@ -35,6 +36,11 @@ plaw <- function(q, law, lower.tail = TRUE, log.p = FALSE) {
     check_flag(lower.tail, "lower.tail"),
     check_flag(log.p, "log.p")
   )
+  if (!is.null(cause)) {
+    found <- incidence(law, q, check_cause(cause, cause_names(law)))
+    values[] <- (if (log.p) log else identity)(if (lower.tail) found else 1 - found)
+  }
+  values
 }
 
 #' @rdname dlaw

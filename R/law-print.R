@@ -28,6 +28,16 @@ format.rcens_law <- function(x, ...) {
         allocation = if (x$allocation != "blocks") x$allocation
       )
     ),
+    competing = format_call(
+      name,
+      paste(names(x$components), "=", vapply(x$components, format, "")),
+      list(probs = x[["probs"]], model = if (x$model != "cause_specific") x$model)
+    ),
+    recurrent = format_call(
+      name,
+      format(x$law),
+      list(clock = x$clock, max_events = if (x$max_events < Inf) x$max_events)
+    ),
     linked = format_call(
       name,
       c(format(x$law), paste(names(x$formula), "= ~", vapply(x$formula, format_code, "")), rows()),

@@ -11,6 +11,7 @@
 #'   [law_cure()] and [law_frailty()].
 #' * Laws with [covariates]: [law_arms()], [law_regression()], [law_linked()], and [law_custom()]
 #'   with `data`.
+#' * More than one event: [law_competing()] and [law_recurrent()].
 #' * From a fit to real data: [as_law()].
 #'
 #' [dlaw()] and its siblings evaluate a law. `plot()` draws its density, survival and hazard.

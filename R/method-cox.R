@@ -3,9 +3,13 @@
 #' The terms are log hazard ratios, named as [stats::model.matrix()] names them, with Wald
 #' intervals and tests. `strata()` gives each stratum its own baseline hazard. With `cluster()` the
 #' standard errors are robust to dependence within clusters. Delayed entry is taken into account.
+#' With `cause` it models that cause's hazard, and on [recurrent][law_recurrent] rows it is Andersen
+#' and Gill's model.
 #'
 #' @param formula The covariates, such as `~ arm + age + strata(site)`. See [rcens_methods].
 #' @param ties Efron's or Breslow's rule for events at one time.
+#' @param cause With competing risks, the name of the cause. Without it an event of any cause counts,
+#'   and a message says so unless the formula has `Surv(time, status)` on its left.
 #' @param alternative The sign of the statistic that counts against the null hypothesis. Intervals
 #'   are always two-sided.
 #' @return A [method][rcens_methods].
@@ -14,13 +18,15 @@
 #' rcens_analyse(d, method_cox(~arm))
 #' @export
 method_cox <- function(
-  formula, ties = c("efron", "breslow"), alternative = c("two.sided", "less", "greater")
+  formula, ties = c("efron", "breslow"), cause = NULL,
+  alternative = c("two.sided", "less", "greater")
 ) {
-  new_method("cox", formula, alternative, ties = check_choice(ties, "ties", c("efron", "breslow")))
+  ties <- check_choice(ties, "ties", c("efron", "breslow"))
+  new_method("cox", formula, alternative, ties = ties, cause = if_given(cause, check_cause_name))
 }
 
-bind_cox <- function(method, setting) {
-  parts <- formula_parts(method$formula, setting, c("strata", "cluster"))
+bind_cox <- function(method, setting, specials = c("strata", "cluster")) {
+  parts <- formula_parts(method$formula, setting, specials)
   if (is.null(parts$covariates)) {
     abort("`formula` needs a covariate, as in `~ arm`.")
   }
@@ -30,6 +36,6 @@ bind_cox <- function(method, setting) {
     terms = colnames(design),
     design = design,
     strata = label_codes(parts$strata),
-    clusters = parts$cluster_size %||% label_codes(parts$cluster)
+    clusters = parts$known_clusters %||% label_codes(parts$cluster)
   )
 }

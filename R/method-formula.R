@@ -1,7 +1,8 @@
 # Reads the right side of a method's formula over a table of subjects.
 #
 # A `setting` has those `subjects`, any generating `law`, and `held` parameters for family names.
-# In a study it also says whether samples `vary` in their rows, and gives any `cluster_size`.
+# In a study it also says whether samples `vary` in their rows, and which `clusters` Rust finds by
+# itself. It names any `causes`, and says whether rows are `recurrent` or `truncated`.
 
 special_terms <- c("strata", "cluster", "frailty", "tt", "pspline", "ridge", "offset")
 
@@ -40,13 +41,13 @@ formula_parts <- function(formula, setting, specials = character()) {
   }
   used <- rowSums(uses) > 0
   inside <- function(kind) do.call(c, lapply(variables[used & kinds == kind], special_arguments))
-  by_size <- !is.null(setting$cluster_size) && identical(inside("cluster"), list(quote(cluster)))
+  known <- if (length(inside("cluster")) == 1) setting$clusters[[format_code(inside("cluster")[[1]])]]
   list(
     covariates = if (!all(is_special)) stats::reformulate(labels[!is_special], env = scope),
     variables = values(variables[used & kinds == ""]),
     strata = values(inside("strata")),
-    cluster = if (!by_size) values(inside("cluster")),
-    cluster_size = if (by_size) setting$cluster_size
+    cluster = if (is.null(known)) values(inside("cluster")),
+    known_clusters = known
   )
 }
 
@@ -125,8 +126,16 @@ label_codes <- function(variables) {
 bind_method <- function(method, setting) {
   bind <- switch(
     method$type,
-    ml = bind_ml, cox = bind_cox, logrank = bind_logrank, km = bind_km, rmst = bind_rmst
+    ml = bind_ml, cox = bind_cox, logrank = bind_logrank, km = bind_km, rmst = bind_rmst,
+    fine_gray = bind_fine_gray
   )
-  bound <- bind(method, setting)
+  cause <- if (!is.null(method[["cause"]])) list(cause = check_cause(method$cause, setting$causes))
+  if (method$type != "cox" && length(method$formula) < 3) {
+    refuse_histories(setting$recurrent, "This method")
+  }
+  if (is.null(cause) && length(method$formula) < 3) {
+    report_pooled_causes(setting$causes)
+  }
+  bound <- c(bind(method, setting), cause)
   c(bound, unclass(method)[setdiff(names(method), c(names(bound), "formula", "fixed"))])
 }

@@ -4,27 +4,31 @@
 #' groups also `S(2):difference`, the second less the first, with a Wald test. Standard errors are
 #' Greenwood's, and intervals for survival are on the log scale, as in `survival::survfit()`.
 #'
+#' With `cause` the terms are `F(2)` and so on: Aalen and Johansen's cumulative incidence, with the
+#' errors of `survfit()` for several states.
+#'
 #' A time beyond a group's follow-up fails, unless its curve has reached 0.
 #'
 #' @param formula `~ 1`, or the groups, such as `~ arm`.
 #' @param times The times.
+#' @inheritParams method_cox
 #' @return A [method][rcens_methods].
 #' @examples
 #' d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))
 #' rcens_analyse(d, method_km(~arm, times = 1:2))
 #' @export
-method_km <- function(formula = ~1, times) {
+method_km <- function(formula = ~1, times, cause = NULL) {
   times <- check_numbers(times, "times")
   if (anyDuplicated(time_labels(times))) {
     refuse("times", "distinct", times)
   }
-  new_method("km", formula, "two.sided", times = times)
+  new_method("km", formula, "two.sided", times = times, cause = if_given(cause, check_cause_name))
 }
 
 time_labels <- function(times) vapply(times, format, "", digits = 12, scientific = FALSE, decimal.mark = ".")
 
 bind_km <- function(method, setting) {
-  bind_curves(method, setting, paste0("S(", time_labels(method$times), ")"))
+  bind_curves(method, setting, paste0(if (is.null(method[["cause"]])) "S(" else "F(", time_labels(method$times), ")"))
 }
 
 # Each of `stems` is a summary of each group's curve.

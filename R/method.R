@@ -8,16 +8,18 @@
 #' | [method_ml()] | A law's parameters, and estimands | `survreg()` |
 #' | [method_cox()] | Log hazard ratios | `coxph()` |
 #' | [method_logrank()] | A test, with weights and strata | `survdiff()` |
-#' | [method_km()] | Survival at fixed times | `survfit()` |
+#' | [method_km()] | Survival or cumulative incidence at fixed times | `survfit()` |
+#' | [method_fine_gray()] | Log subdistribution hazard ratios | `cmprsk::crr()` |
 #' | [method_rmst()] | Restricted mean survival times | `summary(survfit(), rmean =)` |
 #'
-#' Only [method_ml()] takes left-censored and interval-censored times. All take delayed entry.
+#' Only [method_ml()] takes left-censored and interval-censored times. Only [method_cox()] takes
+#' recurrent rows. All but Fine and Gray's take delayed entry.
 #' Times are compared exactly, as survival does with `timefix = FALSE`.
 #'
 #' @section Formulas:
 #' A formula is one-sided, such as `~ arm + age`, or has a `Surv()` on the left for data with other
 #' column names. In a study it may use the columns that subjects bring: those of the law's `data`,
-#' `arm`, and `cluster()` of the column `cluster`. A term that depends on the other rows of a sample,
+#' `arm`, and `cluster()` of the columns `cluster` and `id`. A term that depends on the other rows of a sample,
 #' such as `scale(age)`, is refused there unless every sample has the same rows.
 #'
 #' @section Failures:
@@ -57,7 +59,8 @@ method_constructor <- function(type) {
   if (is_string(type)) {
     switch(
       type,
-      ml = method_ml, cox = method_cox, logrank = method_logrank, km = method_km, rmst = method_rmst
+      ml = method_ml, cox = method_cox, logrank = method_logrank, km = method_km, rmst = method_rmst,
+      fine_gray = method_fine_gray
     )
   }
 }
@@ -89,7 +92,7 @@ format.rcens_method <- function(x, ...) {
   defaults <- formals(method_constructor(x$type))
   show <- function(name) {
     value <- x[[name]]
-    default <- if (!name %in% c("times", "tau", "formula")) eval(defaults[[name]])
+    default <- if (!name %in% c("times", "tau", "formula", "cause")) eval(defaults[[name]])
     if (length(value) == 0 || identical(value, default[1])) {
       return(NULL)
     }

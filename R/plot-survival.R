@@ -72,6 +72,9 @@ plot.rcens_sample <- function(x, ...) {
   if (!is_whole_sample(x)) {
     return(NextMethod())
   }
+  if (has_causes(x) || has_histories(x)) {
+    return(plot_events(x, ...))
+  }
   law <- attr(x, "law")
   arm <- if (is.factor(x[["arm"]]) && !anyNA(x$arm)) x$arm
   subjects <- if (!is.null(arm) && is_law(law)) subject_table(law)

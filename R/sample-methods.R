@@ -3,14 +3,16 @@
 #' A sample is a data frame that remembers its law and its calibrated scheme, in the attributes
 #' `"law"` and `"censoring"`. `summary()` compares the censored share with the one expected.
 #' `plot()` draws the Kaplan-Meier curve over the true one, or Turnbull's under left or interval
-#' censoring. Both show each arm. See [sample_handling] for what a subset or a merge keeps.
+#' censoring; for causes their cumulative incidences; and for recurrent events their mean number.
+#' Both show each arm. See [sample_handling] for what a subset or a merge keeps.
 #'
 #' @param x,object A sample from [rcens()] or [rcens_apply()].
 #' @param n The rows to print, if there are more than twice as many.
 #' @param ... Passed to the data frame method, or by `plot()` to [graphics::plot()].
 #' @return `summary()` returns a list with `n`, `events`, `censored`, `share`, `target` (the
 #'   expected share), `std_error` (that of a binomial share), `times` (quartiles of the observed
-#'   times), for a trial `reasons`, and with a factor `arm` the table `arms`.
+#'   times), for a trial `reasons`, with a factor `arm` the table `arms`, the counts of any
+#'   `causes`, and for recurrent events `events_by_subject`, in which case the rest count subjects.
 #'   `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' d <- rcens(500, law_cure(law_weibull(2, 5), p = 0.3), cens_random(share = 0.5))
@@ -32,7 +34,9 @@ is_whole_sample <- function(x) {
 print.rcens_sample <- function(x, n = 10, ...) {
   n <- check_number(n, "n", "a number of rows", function(x) x >= 0)
   if (is_whole_sample(x)) {
-    cat(format_count(nrow(x)), " subjects, ", percent(mean(x$status == 0)), " censored\n", sep = "")
+    status <- first_rows(x)$status
+    share <- paste(percent(mean(status == 0)), if (has_histories(x)) "with no event" else "censored")
+    cat(format_count(length(status)), " subjects, ", share, "\n", sep = "")
   }
   shown <- if (nrow(x) > 2 * n) floor(n) else nrow(x)
   print(as.data.frame(x)[seq_len(shown), , drop = FALSE], ...)
@@ -48,6 +52,9 @@ summary.rcens_sample <- function(object, ...) {
   if (!is_whole_sample(object)) {
     return(NextMethod())
   }
+  counts <- if (has_histories(object)) c(table(tapply(object$status, object$id, sum)))
+  times <- object[["time"]] %||% object$upper
+  object <- first_rows(object)
   n <- nrow(object)
   censored <- sum(object$status == 0)
   target <- if (is_altered(object)) NA_real_ else expected_share(object)
@@ -59,14 +66,28 @@ summary.rcens_sample <- function(object, ...) {
       share = censored / n,
       target = target,
       std_error = sqrt(target * (1 - target) / n),
-      times = stats::quantile(object[["time"]] %||% object$upper, na.rm = TRUE),
+      times = stats::quantile(times, na.rm = TRUE),
       reasons = if (is.factor(object[["reason"]])) c(table(object$reason)),
       law = attr(object, "law"),
       censoring = attr(object, "censoring"),
-      arms = summarise_arms(object)
+      arms = summarise_arms(object),
+      causes = if (has_causes(object)) c(table(object$cause)),
+      events_by_subject = counts
     ),
     class = "summary.rcens_sample"
   )
+}
+
+# One row for each subject. A sample of those follows the law of the first event.
+first_rows <- function(x) {
+  if (!has_histories(x)) {
+    return(x)
+  }
+  first <- x[!duplicated(x$id), ]
+  first$status <- as.vector(tapply(x$status, factor(x$id, first$id), max))
+  attr(first, "law") <- attr(x, "law")
+  attr(first, "altered") <- attr(x, "altered")
+  first
 }
 
 # NA where the sample does not tell: a trial cut at an event no longer knows its `n`.
@@ -116,8 +137,12 @@ print.summary.rcens_sample <- function(x, ...) {
   print_wrapped("Scheme: ", format(x$censoring))
   print_wrapped(
     "Subjects: ", format_count(x$n), ", of whom ", format_count(x$events),
-    " have an exact event time"
+    if (is.null(x$events_by_subject)) " have an exact event time" else " have an event"
   )
+  for (name in intersect(c("causes", "events_by_subject"), names(Filter(length, x)))) {
+    counts <- paste0(names(x[[name]]), ": ", format_count(x[[name]]), collapse = ", ")
+    print_wrapped(if (name == "causes") "Causes: " else "Subjects by their number of events: ", counts)
+  }
   print_wrapped(
     "Censored: ", percent(x$share),
     if (!is.na(x$target)) paste0(", against a target of ", percent(x$target))

@@ -7,12 +7,17 @@ sample_columns <- c(
 )
 
 new_sample <- function(drawn, law, censoring, in_order = FALSE) {
+  histories <- drawn[["histories"]]
+  drawn <- drawn[["subjects"]] %||% drawn
   columns <- c(
-    observed_columns(drawn), subject_columns(drawn, law, in_order), latent_columns(drawn, law)
+    observed_columns(drawn, law), subject_columns(drawn, law, in_order), latent_columns(drawn, law)
   )
-  n <- length(drawn$status)
+  if (!is.null(histories)) {
+    columns <- history_columns(histories, columns, drawn, censoring)
+  }
+  n <- length(columns$status)
   rows <- .set_row_names(n)
-  if (!is.null(drawn$reason) && n > 0 && min(drawn$status) < 0) {
+  if (!is.null(drawn$reason) && n > 0 && min(columns$status) < 0) {
     enrolled <- which(drawn$status >= 0)
     columns <- lapply(columns, take_rows, enrolled)
     rows <- if (is.null(law)) enrolled else .set_row_names(length(enrolled))
@@ -32,11 +37,25 @@ take_rows <- function(column, rows) {
   if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
 }
 
-observed_columns <- function(drawn) {
+# The rows of recurrent events, with the other `columns` of each one's subject.
+history_columns <- function(histories, columns, drawn, censoring) {
+  own <- setdiff(names(columns), c("time", "status", "event_time", "cured"))
+  columns <- c(histories, lapply(columns[own], take_rows, histories$id))
+  if (!is.null(columns[["reason"]])) {
+    left <- columns$time < pmin(censoring[["followup"]] %||% Inf, drawn$cut - columns$enrolled)
+    columns$reason[] <- ifelse(columns$status == 1, "event", ifelse(left, "dropout", "end"))
+  }
+  columns
+}
+
+observed_columns <- function(drawn, law) {
   columns <- if (is.null(drawn$upper)) {
     drawn[c("time", "status")]
   } else {
     list(lower = drawn$time, upper = drawn$upper, status = drawn$status)
+  }
+  if (!is.null(drawn[["cause"]])) {
+    columns$cause <- structure(drawn$cause + 1L, levels = c("censored", cause_names(law)), class = "factor")
   }
   if (is.null(drawn$reason)) {
     columns$entry <- drawn$entry
@@ -52,7 +71,7 @@ observed_columns <- function(drawn) {
 }
 
 subject_columns <- function(drawn, law, in_order) {
-  if (is.null(.subset2(law, "law")) && is.null(drawn$row)) {
+  if (is.null(.subset2(law, "law")) && is.null(drawn[["row"]])) {
     return(NULL)
   }
   data <- law_data(law)
@@ -67,7 +86,7 @@ subject_columns <- function(drawn, law, in_order) {
   if (!all(vapply(columns, NROW, 0) == length(drawn$status)) || anyNA(names(columns))) {
     abort("`law` is damaged: the columns of its `data` differ in length.")
   }
-  if (any(taken <- names(columns) %in% c(sample_columns, if (!is.null(arms)) "arm"))) {
+  if (any(taken <- names(columns) %in% c(sample_columns, if (!is.null(arms)) "arm", if (!is.null(drawn[["cause"]])) "cause"))) {
     abort("`law` has a covariate ", enumerate(names(columns)[taken]), ", which a sample needs for its own.")
   }
   if (!is.null(arms)) {

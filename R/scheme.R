@@ -5,6 +5,7 @@
 #' * [cens_none()]: complete data.
 #' * [cens_type1()], [cens_type2()] and [cens_hybrid()]: stop at a time, at an event, or at either.
 #' * [cens_random()]: independent censoring times.
+#' * [cens_dependent()]: censoring times tied to the lifetimes by a copula.
 #' * [cens_interval()]: visits.
 #' * [cens_progressive()]: withdrawals along the way.
 #' * [cens_trial()]: staggered entry, dropout and one cut.

@@ -42,7 +42,10 @@ study_setting <- function(plan, i) {
     law = law,
     held = held_params(law),
     vary = !plan$cells$in_order[1] || trial || !is.null(arm_names(law)),
-    cluster_size = if (is.numeric(size)) size
+    clusters = list(cluster = if (is.numeric(size) && !is_recurrent(law)) size, id = if (is_recurrent(law)) "id"),
+    causes = cause_names(law),
+    recurrent = is_recurrent(law),
+    truncated = any(vapply(plan$schemes[[i]], function(x) !is.null(x[["entry"]]), NA))
   )
 }
 
@@ -52,7 +55,7 @@ with_methods <- function(plan) {
     setting <- study_setting(plan, i)
     native <- plan$fits[!plan$in_r]
     for (name in names(native)) {
-      lapply(plan$schemes[[i]], check_method_suits, native[[name]], name)
+      lapply(plan$schemes[[i]], check_method_suits, native[[name]], name, setting)
     }
     methods <- lapply(native, bind_method, setting)
     truths <- lapply(plan$fits, function(fit) numeric())
@@ -69,7 +72,7 @@ with_methods <- function(plan) {
   plan
 }
 
-check_method_suits <- function(scheme, method, name) {
+check_method_suits <- function(scheme, method, name, setting) {
   response <- if (has_intervals(scheme)) {
     "Surv(lower, upper, type = \"interval2\")"
   } else if (identical(scheme[["side"]], "left")) {
@@ -82,7 +85,8 @@ check_method_suits <- function(scheme, method, name) {
     )
   }
   if (is.null(response)) {
-    response <- if (is.null(scheme[["entry"]])) "Surv(time, status)" else "Surv(entry, time, status)"
+    entry <- if (!is.null(scheme[["entry"]]) || setting$recurrent) "entry, "
+    response <- paste0("Surv(", entry, "time, ", if (is.null(method[["cause"]])) "status)" else "cause)")
   }
   given <- if (length(method$formula) == 3) sub("^survival::", "", format_code(method$formula[[2]]))
   if (!is.null(given) && given != response) {

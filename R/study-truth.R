@@ -87,19 +87,23 @@ function_truth <- function(terms, model, law, setting) {
   } else {
     # A model that cannot be read here, as one with `frailty()`, still shares the law's effects.
     regression <- layer_with(law, "design")
-    alike <- identical(regression$model, switch(model$kind, cox = "ph", survreg = "aft", ""))
+    alike <- !setting$recurrent && identical(regression$model, switch(model$kind, cox = "ph", survreg = "aft", ""))
     unless_refused(described_truth(model, law, setting), if (alike) regression$params$coef)
   }
   stats::setNames(as.double(c(numeric(), values)[terms]), terms)
 }
 
 described_truth <- function(model, law, setting) {
-  if (model$kind == "survreg") {
+  if (model$kind == "survreg" && is.null(setting$causes) && !setting$recurrent) {
     covariates <- formula_parts(model$formula, setting)$covariates %||% ~1
     design <- design_matrix(covariates, setting$subjects)
     values <- survreg_truth(design, model$dist, bound_to_own_subjects(law))
     scale <- switch(model$dist, exponential = 0, rayleigh = log(0.5), values[["Log(scale)"]])
     return(if (isTRUE(abs(values[["Log(scale)"]] - scale) < same_cumhaz)) values)
+  }
+  if (!is.null(setting$causes) || (setting$recurrent && model$kind != "cox")) {
+    # The response of the function's model may be any one cause, or any one episode.
+    return(NULL)
   }
   method <- if (model$kind == "cox") {
     method_cox(model$formula)

@@ -9,9 +9,9 @@ max_probed_subjects <- 60
 # Values of H that differ by less than this, on the log scale, are the same.
 same_cumhaz <- 1e-6
 
-# H, or its inverse, for each subject of a bound law. `values` has a column for each.
-subject_cumhaz <- function(law, values, inverse = FALSE) {
-  array(unwrap(rs_subject_cumhaz(law, values, inverse)), dim(values))
+# H, or another `curve` that Rust knows, for each subject of a bound law. `values` has a column for each.
+subject_cumhaz <- function(law, values, curve = "cumhaz", cause = 1) {
+  array(unwrap(rs_subject_curve(law, values, curve, cause)), dim(values))
 }
 
 bound_columns <- function(law) {
@@ -35,7 +35,7 @@ probe_law <- function(law, other_columns) {
   rows <- telling_rows(law$kinds, cbind(bound_columns(law), other_columns))
   law <- take_subjects(law, rows)
   failing <- -expm1(-subject_cumhaz(law, matrix(Inf, 1, length(rows))))
-  times <- subject_cumhaz(law, -log1p(-probe_shares %*% failing), inverse = TRUE)
+  times <- subject_cumhaz(law, -log1p(-probe_shares %*% failing), "inverse")
   list(rows = rows, law = law, times = times, cumhaz = subject_cumhaz(law, times))
 }
 
@@ -93,19 +93,24 @@ snap <- function(values, law) {
 
 # The coefficients of an exact linear relation, or NA. Those too small to move `y` are 0.
 exact_slopes <- function(x, y) {
-  fit <- if (length(y) > ncol(x)) stats::lm.fit(x, y)
+  fit <- if (length(y) > ncol(x) && all(is.finite(y))) stats::lm.fit(x, y)
   if (is.null(fit) || anyNA(fit$coefficients) || max(abs(fit$residuals)) > same_cumhaz) {
     return(rep(NA_real_, ncol(x)))
   }
   fit$coefficients * (abs(fit$coefficients) * apply(abs(x), 2, max) > 1e-9)
 }
 
-# Under Cox's model, log H is a function of time and stratum, plus a linear predictor.
+# Under Cox's model, the log of H, or of a cause's hazard or its incidence's H, is a
+# function of time and stratum, plus a linear predictor.
 cox_truth <- function(method, law) {
   probe <- probe_law(law, cbind(method$design, method$strata$codes))
-  times <- stats::quantile(probe$times, seq(0, 1, length.out = 41), names = FALSE, type = 1)
-  cumhaz <- subject_cumhaz(probe$law, matrix(times, length(times), length(probe$rows)))
-  cells <- which(cumhaz > 1e-3 & cumhaz < 15)
+  curve <- if (is.null(method[["cause"]])) "cumhaz" else if (method$type == "cox") "hazard" else "incidence"
+  shares <- seq(0, 1, length.out = if (curve == "incidence") 9 else 41)
+  times <- stats::quantile(probe$times, shares, names = FALSE, type = 1)
+  times <- matrix(times, length(times), length(probe$rows))
+  cells <- which(abs(log(subject_cumhaz(probe$law, times) / 0.12)) < log(120))
+  cumhaz <- subject_cumhaz(probe$law, times, curve, method[["cause"]] %||% 1)
+  cells <- cells[cumhaz[cells] > 0]
   rows <- probe$rows[col(cumhaz)[cells]]
   sets <- paste(row(cumhaz)[cells], method$strata$codes[rows])
   centred <- apply(cbind(log(cumhaz[cells]), method$design[rows, , drop = FALSE]), 2, function(x) {
@@ -154,9 +159,24 @@ curve_truth <- function(method, law, kinds) {
   quantity <- if (method$type == "km") "survival" else "rmst"
   at <- method[["times"]] %||% method[["tau"]]
   values <- do.call(rbind, lapply(seq_len(method$groups$count %||% 1), function(group) {
-    unless_refused(unwrap(rs_group_quantity(law, codes == group, quantity, at)), NA * at)
+    cause <- method[["cause"]] %||% 0
+    unless_refused(unwrap(rs_group_quantity(law, codes == group, quantity, at, cause)), NA * at)
   }))
   c(rbind(values, if (nrow(values) == 2) values[2, ] - values[1, ]))
+}
+
+# A law whose hazard is the mean rate of a recurrent law's events, or NULL.
+rate_law <- function(law) {
+  inner <- law$law
+  constant <- c("exp", "regression", "arms", "linked", "frailty")
+  is_poisson <- law$clock == "total" || all(vapply(layers_of(inner), function(x) {
+    x$family %in% constant && !identical(x[["model"]], "po")
+  }, NA))
+  if (!is_poisson || is.null(layer_with(inner, "distribution"))) {
+    return(if (is_poisson) inner)
+  }
+  # A frailty has mean 1, unless the frail are the first to reach `max_events`.
+  if (inner$family == "frailty" && law$max_events == Inf) inner$law
 }
 
 bound_to_own_subjects <- function(law) {
@@ -168,9 +188,13 @@ bound_to_own_subjects <- function(law) {
 
 # The true value of each term of a bound method, NA where none follows from `law`.
 method_truth <- function(method, law, kinds) {
+  if (is_recurrent(law)) {
+    law <- if (method$type == "cox") rate_law(law)
+  }
   values <- switch(
-    method$type,
+    if (is.null(law)) "" else method$type,
     ml = ml_truth(method, law, bound_to_own_subjects(law)),
+    fine_gray = ,
     cox = unless_refused(cox_truth(method, bound_to_own_subjects(law))),
     km = ,
     rmst = curve_truth(method, law, kinds)

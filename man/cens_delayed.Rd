@@ -8,7 +8,7 @@ cens_delayed(censoring, entry)
 }
 \arguments{
 \item{censoring}{A \link[=schemes]{scheme} that acts on the time from entry: any but left censoring,
-\code{\link[=cens_trial]{cens_trial()}} and another \code{cens_delayed()}.}
+\code{\link[=cens_dependent]{cens_dependent()}}, \code{\link[=cens_trial]{cens_trial()}} and another \code{cens_delayed()}.}
 
 \item{entry}{The \link[=laws]{law} of the entry time, before truncation.}
 }

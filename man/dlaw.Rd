@@ -10,7 +10,7 @@
 \usage{
 dlaw(x, law, log = FALSE)
 
-plaw(q, law, lower.tail = TRUE, log.p = FALSE)
+plaw(q, law, lower.tail = TRUE, log.p = FALSE, cause = NULL)
 
 qlaw(p, law, lower.tail = TRUE, log.p = FALSE)
 
@@ -26,6 +26,8 @@ rlaw(n, law)
 \item{log, log.p}{Whether densities, hazards or probabilities are on the log scale.}
 
 \item{lower.tail}{Whether probabilities are of a lifetime up to the time, or beyond it.}
+
+\item{cause}{For \code{\link[=law_competing]{law_competing()}}, a cause whose cumulative incidence is wanted.}
 
 \item{p}{Probabilities.}
 

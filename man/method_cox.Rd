@@ -7,6 +7,7 @@
 method_cox(
   formula,
   ties = c("efron", "breslow"),
+  cause = NULL,
   alternative = c("two.sided", "less", "greater")
 )
 }
@@ -14,6 +15,9 @@ method_cox(
 \item{formula}{The covariates, such as \code{~ arm + age + strata(site)}. See \link{rcens_methods}.}
 
 \item{ties}{Efron's or Breslow's rule for events at one time.}
+
+\item{cause}{With competing risks, the name of the cause. Without it an event of any cause counts,
+and a message says so unless the formula has \code{Surv(time, status)} on its left.}
 
 \item{alternative}{The sign of the statistic that counts against the null hypothesis. Intervals
 are always two-sided.}
@@ -25,6 +29,8 @@ A \link[=rcens_methods]{method}.
 The terms are log hazard ratios, named as \code{\link[stats:model.matrix]{stats::model.matrix()}} names them, with Wald
 intervals and tests. \code{strata()} gives each stratum its own baseline hazard. With \code{cluster()} the
 standard errors are robust to dependence within clusters. Delayed entry is taken into account.
+With \code{cause} it models that cause's hazard, and on \link[=law_recurrent]{recurrent} rows it is Andersen
+and Gill's model.
 }
 \examples{
 d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_random(share = 0.3))

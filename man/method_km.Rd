@@ -4,12 +4,15 @@
 \alias{method_km}
 \title{Survival at fixed times, by Kaplan and Meier}
 \usage{
-method_km(formula = ~1, times)
+method_km(formula = ~1, times, cause = NULL)
 }
 \arguments{
 \item{formula}{\code{~ 1}, or the groups, such as \code{~ arm}.}
 
 \item{times}{The times.}
+
+\item{cause}{With competing risks, the name of the cause. Without it an event of any cause counts,
+and a message says so unless the formula has \code{Surv(time, status)} on its left.}
 }
 \value{
 A \link[=rcens_methods]{method}.
@@ -20,6 +23,9 @@ groups also \code{S(2):difference}, the second less the first, with a Wald test.
 Greenwood's, and intervals for survival are on the log scale, as in \code{survival::survfit()}.
 }
 \details{
+With \code{cause} the terms are \code{F(2)} and so on: Aalen and Johansen's cumulative incidence, with the
+errors of \code{survfit()} for several states.
+
 A time beyond a group's follow-up fails, unless its curve has reached 0.
 }
 \examples{

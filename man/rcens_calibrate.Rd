@@ -18,7 +18,8 @@ rcens_share(law, censoring, n = NULL, by = NULL)
 are rounded. Without it, \code{rcens_share()} takes the rows of a law's \code{data} in order, as
 \code{\link[=rcens]{rcens()}} does.}
 
-\item{by}{The name of a factor among the subjects' columns, such as \code{"arm"}.}
+\item{by}{The name of a factor among the subjects' columns, such as \code{"arm"}. With competing
+risks, \code{"cause"} gives the share of the sample that each level of that column has.}
 }
 \value{
 \code{rcens_calibrate()} returns the scheme with its parameter (\verb{$time}, \verb{$law}, \verb{$end},

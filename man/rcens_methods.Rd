@@ -29,19 +29,21 @@ applies one to a data set, and \code{\link[=rcens_study]{rcens_study()}} applies
    \code{\link[=method_ml]{method_ml()}} \tab A law's parameters, and estimands \tab \code{survreg()} \cr
    \code{\link[=method_cox]{method_cox()}} \tab Log hazard ratios \tab \code{coxph()} \cr
    \code{\link[=method_logrank]{method_logrank()}} \tab A test, with weights and strata \tab \code{survdiff()} \cr
-   \code{\link[=method_km]{method_km()}} \tab Survival at fixed times \tab \code{survfit()} \cr
+   \code{\link[=method_km]{method_km()}} \tab Survival or cumulative incidence at fixed times \tab \code{survfit()} \cr
+   \code{\link[=method_fine_gray]{method_fine_gray()}} \tab Log subdistribution hazard ratios \tab \code{cmprsk::crr()} \cr
    \code{\link[=method_rmst]{method_rmst()}} \tab Restricted mean survival times \tab \code{summary(survfit(), rmean =)} \cr
 }
 
 
-Only \code{\link[=method_ml]{method_ml()}} takes left-censored and interval-censored times. All take delayed entry.
+Only \code{\link[=method_ml]{method_ml()}} takes left-censored and interval-censored times. Only \code{\link[=method_cox]{method_cox()}} takes
+recurrent rows. All but Fine and Gray's take delayed entry.
 Times are compared exactly, as survival does with \code{timefix = FALSE}.
 }
 \section{Formulas}{
 
 A formula is one-sided, such as \code{~ arm + age}, or has a \code{Surv()} on the left for data with other
 column names. In a study it may use the columns that subjects bring: those of the law's \code{data},
-\code{arm}, and \code{cluster()} of the column \code{cluster}. A term that depends on the other rows of a sample,
+\code{arm}, and \code{cluster()} of the columns \code{cluster} and \code{id}. A term that depends on the other rows of a sample,
 such as \code{scale(age)}, is refused there unless every sample has the same rows.
 }
 

@@ -34,6 +34,7 @@ A scheme is a plain list of class \code{rcens_scheme}. Any scheme works with any
 \item \code{\link[=cens_none]{cens_none()}}: complete data.
 \item \code{\link[=cens_type1]{cens_type1()}}, \code{\link[=cens_type2]{cens_type2()}} and \code{\link[=cens_hybrid]{cens_hybrid()}}: stop at a time, at an event, or at either.
 \item \code{\link[=cens_random]{cens_random()}}: independent censoring times.
+\item \code{\link[=cens_dependent]{cens_dependent()}}: censoring times tied to the lifetimes by a copula.
 \item 
 \item \code{\link[=cens_progressive]{cens_progressive()}}: withdrawals along the way.
 \item \code{\link[=cens_trial]{cens_trial()}}: staggered entry, dropout and one cut.

@@ -1,0 +1,40 @@
+#' Recurrent events
+#'
+#' A subject has one event after another, and keeps its covariates and its frailty. A sample has a
+#' row for each interval at risk: `time`, `status`, `entry`, `id` and `episode`, for
+#' `survival::Surv(entry, time, status)`. `n` counts subjects, and a `share` is that of the subjects
+#' with no event seen. As a law it is that of the first event.
+#'
+#' It takes the schemes that give each subject an end of follow-up: [cens_type1()],
+#' [cens_random()], [cens_trial()] without `events`, and with `max_events` also [cens_none()]. A
+#' sample may have 50 million rows, and a subject a million. `method_cox(~ arm + cluster(id))` is
+#' Andersen and Gill's model.
+#'
+#' @param law Any continuous law with a hazard. Apply a [law_frailty()] last, just inside this.
+#' @param clock `"total"` is a Poisson process whose intensity is the hazard of `law`. `"gap"` is
+#'   a renewal process whose gaps follow `law`.
+#' @param max_events The event at which a subject's history ends.
+#' @return A [law][laws], with the inner law in `$law`.
+#' @examples
+#' falls <- law_recurrent(law_frailty(law_exp(0.8), variance = 0.5))
+#' d <- rcens(200, falls, cens_random(law_unif(1, 3)))
+#' summary(d)
+#' plot(d)
+#' @export
+law_recurrent <- function(law, clock = c("total", "gap"), max_events = Inf) {
+  whole <- function(x) x >= 1 & x == floor(x)
+  recurrent <- new_law(
+    "recurrent",
+    list(),
+    law = check_intact_law(law),
+    clock = check_choice(clock, "clock", c("total", "gap")),
+    max_events = check_number(max_events, "max_events", "a whole number from 1, or Inf", whole)
+  )
+  if (plaw(0, law) > 0) {
+    abort("`law` must give positive times, since a history starts at 0.")
+  }
+  check_columns_free(law, c("id", "episode"))
+  recurrent
+}
+
+is_recurrent <- function(law) identical(.subset2(law, "family"), "recurrent")
