@@ -3,6 +3,7 @@
 use crate::censor::Columns;
 use crate::error::resize;
 use crate::law::Population;
+use crate::numeric::compat::Adjacent;
 use crate::random::{self, Seed, Stream};
 use crate::{Result, ensure, interrupt};
 
@@ -164,7 +165,7 @@ impl Recurrence {
         }
         for i in (start..end).filter(|&i| episode[i] > 1) {
             // Events too close for doubles still get an interval.
-            (entry[i], time[i]) = (time[i - 1], time[i].max(time[i - 1].next_up()));
+            (entry[i], time[i]) = (time[i - 1], time[i].max(time[i - 1].just_above()));
         }
         Ok(())
     }

@@ -14,7 +14,7 @@ fn rs_threads(wanted: f64) -> f64 {
 // R cannot wait for a file to reach the disk. Some file systems cannot either, which is no fault.
 #[extendr]
 fn rs_flush_file(path: &[u8]) {
-    if let Ok(path) = str::from_utf8(path) {
+    if let Ok(path) = std::str::from_utf8(path) {
         let _ = File::options().write(true).open(path).and_then(|file| file.sync_all());
     }
 }

@@ -3,6 +3,7 @@
 use super::type2::check_leaves_event;
 use super::{Columns, Count, Observed, Scheme, Scratch, no_share_by_group, required};
 use crate::error::reserve;
+use crate::numeric::compat::Adjacent;
 use crate::numeric::quadrature::Estimate;
 use crate::numeric::{binomial, order};
 use crate::random::{self, Stream};
@@ -194,7 +195,7 @@ pub struct ProgressiveI {
 impl ProgressiveI {
     pub fn new(times: Vec<f64>, withdrawal: Withdrawal, discrete: bool) -> Self {
         let limits =
-            times.iter().map(|&time| if discrete { time.next_up() } else { time }).collect();
+            times.iter().map(|&time| if discrete { time.just_above() } else { time }).collect();
         Self { times, withdrawal, limits }
     }
 }
@@ -225,7 +226,7 @@ impl Scheme for ProgressiveI {
     fn share(&self, observed: &Observed, n: Option<usize>) -> Result<Estimate> {
         let mut survivals = vec![1.0];
         for time in &self.limits {
-            survivals.push(observed.survival_at(time.next_down())?.value);
+            survivals.push(observed.survival_at(time.just_below())?.value);
         }
         let events = match &self.withdrawal {
             Withdrawal::Chance(chance) => (survivals.windows(2).zip(0..))

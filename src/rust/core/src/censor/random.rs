@@ -4,6 +4,7 @@ use super::{Columns, Layout, NEGLIGIBLE_SHARE, Observed, Scheme, Side};
 use crate::Result;
 use crate::law::Law;
 use crate::law::conditional::{Conditional, SubjectLaw};
+use crate::numeric::compat::Adjacent;
 use crate::numeric::quadrature::Estimate;
 use crate::numeric::vector::{dispatch, vector_map};
 use crate::random::Stream;
@@ -32,7 +33,7 @@ pub fn observe(side: Side, times: &mut [f64], statuses: &mut [i32], limits: &[f6
 /// The double just below a finite time, at which P(X ≤ t) is P(X < time).
 #[inline(always)]
 pub(super) fn just_before(time: f64) -> f64 {
-    if time == f64::INFINITY { time } else { time.next_down() }
+    if time == f64::INFINITY { time } else { time.just_below() }
 }
 
 impl Random {

@@ -67,11 +67,11 @@ impl Observed<'_> {
             all.extend(laws.iter().copied().chain(self.entry()).map(|law| law as &dyn Conditional));
             let (table, mut rows) = (TraitTable::new(&all, cohort.rows())?, Vec::from_iter(0..n));
             table.sort(&mut rows, 0)?;
-            let runs = rows.chunk_by(|&a, &b| table.of(a) == table.of(b));
-            if !cohort.has_arms() && runs.clone().count() * n <= MAX_WORK {
+            let runs = Vec::from_iter(rows.chunk_by(|&a, &b| table.of(a) == table.of(b)));
+            if !cohort.has_arms() && runs.len() * n <= MAX_WORK {
                 let group =
                     |run: &[usize]| Ok((run.len(), chance(&self.within(&|kind| kind == run[0])?)?));
-                return runs.map(group).collect();
+                return runs.into_iter().map(group).collect();
             }
             self.note_approximation();
         }

@@ -5,6 +5,7 @@
 use super::random::just_before;
 use super::{Columns, Layout, Observed, Scheme, Side};
 use crate::Result;
+use crate::numeric::compat::Adjacent;
 use crate::numeric::quadrature::Estimate;
 use crate::random::Stream;
 
@@ -25,7 +26,8 @@ impl TypeI {
 impl Scheme for TypeI {
     fn censor_each(&self, _: &mut Stream, block: &mut Columns) -> Result<()> {
         let (limit, sign) = (self.time, self.side.sign());
-        let bound = if self.discrete && self.side == Side::Right { limit.next_up() } else { limit };
+        let bound =
+            if self.discrete && self.side == Side::Right { limit.just_above() } else { limit };
         for (time, status) in block.time.iter_mut().zip(block.status.iter_mut()) {
             let event = sign * *time < sign * bound;
             (*time, *status) = (if event { *time } else { limit }, i32::from(event));

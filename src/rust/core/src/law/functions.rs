@@ -1,6 +1,7 @@
 //! The d, p, q and h functions, with the conventions of R's stats package.
 
 use super::Law;
+use crate::numeric::compat::Adjacent;
 use crate::numeric::vector::{exp, expm1, ln, ln_1m_exp, ln1p, vector_map};
 use crate::{Result, interrupt};
 
@@ -72,7 +73,7 @@ fn evaluate_valid(law: &dyn Law, function: Function, log: bool, xs: &mut [f64]) 
 /// `log` gets H just before each time, and at it.
 fn log_step(law: &dyn Law, xs: &mut [f64], log: impl Fn(f64, f64) -> f64) {
     let just_before = |xs: &mut [f64]| {
-        vector_map!(xs, |t| if t.is_finite() { t.next_down() } else { t });
+        vector_map!(xs, |t| if t.is_finite() { t.just_below() } else { t });
         law.cumhaz(xs);
     };
     let step = |before: f64, after: f64| {

@@ -34,6 +34,7 @@ pub use regression::{Effect, Regression};
 pub use scaled::Scaled;
 
 use crate::Result;
+use crate::numeric::compat::Adjacent;
 use crate::numeric::quadrature::{self, Estimate};
 use crate::numeric::vector::{exp, expm1, vector_map, vector_zip};
 use crate::numeric::{BatchFn, root, sort_distinct};
@@ -264,7 +265,7 @@ fn invert_cumhaz(law: &(impl Law + ?Sized), cumhazes: &mut [f64]) {
             // A root at a step of a discrete law lands just beside its whole number.
             let t = root::invert(|t| law.cumhaz_at(t), h, low, high);
             let whole = t.round();
-            let is_step = || law.cumhaz_at(whole) - law.cumhaz_at(whole.next_down()) > 1e-12 * h;
+            let is_step = || law.cumhaz_at(whole) - law.cumhaz_at(whole.just_below()) > 1e-12 * h;
             if (t - whole).abs() < 1e-12 * t.abs().max(1.0) && is_step() { whole } else { t }
         }
     });

@@ -2,6 +2,7 @@
 
 use crate::censor::Side;
 use crate::error::collect;
+use crate::numeric::compat::Adjacent;
 use crate::numeric::lanes::sum;
 use crate::numeric::quadrature::integrate;
 use crate::numeric::root::{Search, search};
@@ -140,7 +141,7 @@ impl Chance<'_, '_> {
         match (self.side, self.nudge) {
             (Side::Right, Some(nudge)) => {
                 // Extrapolating from two points below x costs a continuous law no accuracy.
-                let below = |x: f64| (x - nudge).min(x.next_down());
+                let below = |x: f64| (x - nudge).min(x.just_below());
                 let mut further = collect(times.iter().map(|&x| below(below(x))))?;
                 times.iter_mut().for_each(|x| *x = below(*x));
                 self.probabilities(lambda, times)?;

@@ -4,6 +4,7 @@
 
 use super::lanes::{Lanes, sum};
 use super::vector::dispatch;
+use crate::numeric::compat::Adjacent;
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -60,7 +61,7 @@ pub fn points(from: f64, to: f64) -> [f64; POINTS] {
 
 /// [`points`] with the ends moved just inside, so that a jump at an end is not seen.
 pub fn inner_points(from: f64, to: f64) -> [f64; POINTS] {
-    points(from, to).map(|x| x.min(to.next_down()).max(from.next_up().min(to)))
+    points(from, to).map(|x| x.min(to.just_below()).max(from.just_above().min(to)))
 }
 
 /// A polynomial on an interval.
@@ -266,11 +267,7 @@ pub fn locate_each<const N: usize>(panels: &[Panel], xs: [f64; N]) -> [usize; N]
     while len > 1 {
         let half = len / 2;
         for (place, x) in places.iter_mut().zip(xs) {
-            *place = std::hint::select_unpredictable(
-                panels[*place + half].from <= x,
-                *place + half,
-                *place,
-            );
+            *place += half * usize::from(panels[*place + half].from <= x);
         }
         len -= half;
     }

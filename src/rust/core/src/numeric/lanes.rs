@@ -4,6 +4,7 @@
 //! number is fixed, so every CPU gives the same bits.
 
 use super::vector::dispatch;
+use crate::numeric::compat::groups;
 use std::ops::{Add, Div, Mul, Sub};
 
 pub const WIDTH: usize = 4;
@@ -49,7 +50,7 @@ pub fn sums<const M: usize, const K: usize>(
     terms: impl Fn([Lanes; M]) -> [Lanes; K],
 ) -> [f64; K] {
     let len = columns[0].len();
-    let split = columns.map(|column| column[..len].as_chunks::<WIDTH>());
+    let split = columns.map(|column| groups::<WIDTH>(&column[..len]));
     let last = split.map(|(_, rest)| std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0.0)));
     let totals = dispatch(
         #[inline(always)]
@@ -72,7 +73,7 @@ pub fn sums<const M: usize, const K: usize>(
 
 #[inline]
 pub fn sum(values: &[f64]) -> f64 {
-    let (groups, rest) = values.as_chunks::<WIDTH>();
+    let (groups, rest) = groups::<WIDTH>(values);
     let lanes = groups.iter().fold(Lanes::splat(0.0), |total, &group| total + Lanes(group));
     lanes.0.iter().chain(rest).sum()
 }

@@ -4,6 +4,7 @@ pub mod axis;
 pub mod binomial;
 pub mod chebyshev;
 pub mod cholesky;
+pub mod compat;
 pub mod cubature;
 mod dual;
 pub mod gamma;

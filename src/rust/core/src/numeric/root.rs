@@ -28,8 +28,8 @@ impl Convergency<f64> for Stop {
 /// The double half way between two others by count: a geometric mean that also crosses zero.
 pub fn bisect(a: f64, b: f64) -> f64 {
     let rank = |bits: i64| if bits < 0 { i64::MIN - bits } else { bits };
-    let middle = rank(a.to_bits() as i64).midpoint(rank(b.to_bits() as i64));
-    f64::from_bits(rank(middle) as u64)
+    let sum = i128::from(rank(a.to_bits() as i64)) + i128::from(rank(b.to_bits() as i64));
+    f64::from_bits(rank((sum / 2) as i64) as u64)
 }
 
 /// The probe nearest to a root of `f` between two probes of opposite sign.

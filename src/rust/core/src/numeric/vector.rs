@@ -13,7 +13,11 @@ const ROUNDER: f64 = 6_755_399_441_055_744.0;
 const TWO_52: f64 = (1u64 << 52) as f64;
 
 /// Runs `body` compiled for the widest vectors that this CPU has. `body` must inline.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+#[rustversion::attr(
+    since(1.89),
+    multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))
+)]
+#[rustversion::attr(before(1.89), multiversion(targets("x86_64+avx2")))]
 pub fn dispatch<R, F: FnOnce() -> R>(body: F) -> R {
     body()
 }

@@ -8,6 +8,7 @@ use crate::error::{Short, collect, filled};
 use crate::law::cohort::{Cohort, index_of};
 use crate::law::conditional::{Conditional, SubjectLaw, TraitTable};
 use crate::law::{LAST_CUMHAZ, Law, Population, Subject};
+use crate::numeric::compat::Adjacent;
 use crate::numeric::vector::{exp, expm1, ln, ln_1m_exp, ln_add_exp, ln1p};
 use crate::numeric::{order, root, running_sums};
 use crate::random::{self, Stream};
@@ -98,7 +99,7 @@ impl Envelope {
                 strata.push(stratum);
             } else {
                 let below =
-                    |kind: &(f64, usize)| kind.0 <= low.midpoint(high).min(high.next_down());
+                    |kind: &(f64, usize)| kind.0 <= low.midpoint(high).min(high.just_below());
                 let middle = places.start + kinds[places.clone()].partition_point(below);
                 pending.extend([middle..places.end, places.start..middle]);
             }

@@ -11,6 +11,7 @@ use super::Columns;
 use crate::error::filled;
 use crate::law::conditional::{Conditional, SubjectLaw};
 use crate::law::{Empirical, Law, Population, Subjects};
+use crate::numeric::compat::Adjacent;
 use crate::numeric::vector::vector_zip;
 use crate::random::Stream;
 use crate::{Error, Result, ensure, interrupt, invalid};
@@ -144,7 +145,7 @@ impl Truncation {
         for column in [&mut *sample.time, sample.upper, sample.event_time, sample.censor_time] {
             vector_zip!(column, |time, entry in entries| match time {
                 f64::NEG_INFINITY => entry,
-                _ => (entry + time).max(entry.next_up()),
+                _ => (entry + time).max(entry.just_above()),
             });
         }
     }

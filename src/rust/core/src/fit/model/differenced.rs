@@ -5,6 +5,7 @@ use crate::Result;
 use crate::fit::jets::{Jets, pairs};
 use crate::law::form::{Function, Link};
 use crate::law::table::Kind;
+use crate::numeric::compat::groups;
 use crate::numeric::root::bisect;
 use crate::numeric::vector::{exp, expm1, ln};
 
@@ -89,7 +90,7 @@ impl Differenced<'_> {
         let cumhazes = self.cumhaz(parameters, stencils.collect())?;
         let log_density =
             |(&[h, around @ ..], &t): (&[f64; 5], &f64)| ln(slope(around, step(t))) - h;
-        Ok(cumhazes.as_chunks().0.iter().zip(times).map(log_density).collect())
+        Ok(groups(&cumhazes).0.iter().zip(times).map(log_density).collect())
     }
 
     /// A step in coordinate `i` that changes the curve by about [`CHANGE`], whatever its unit.

@@ -3,6 +3,7 @@
 use super::prelude::*;
 use crate::ensure;
 use crate::law::each;
+use crate::numeric::compat::Adjacent;
 use crate::numeric::running_sums;
 use crate::numeric::vector::strong_product;
 
@@ -86,7 +87,7 @@ impl Parametric for PiecewiseExponential {
         for ((&start, end), &rate) in self.starts.iter().zip(ends).zip(rates) {
             log_survival = log_survival - rate * (t.at_least(start).at_most(end) - start);
             // An event on a break belongs to the piece in which the subject was at risk.
-            log_hazard = t.less_than(start.next_up()).select(log_hazard, rate.ln());
+            log_hazard = t.less_than(start.just_above()).select(log_hazard, rate.ln());
         }
         Ok(Curves::from_log_hazard(log_hazard, log_survival))
     }

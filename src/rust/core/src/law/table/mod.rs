@@ -21,6 +21,7 @@ pub use grid::Domain;
 
 use super::{Law, each};
 use crate::numeric::chebyshev::{POINTS, Panel, locate, locate_each};
+use crate::numeric::compat::{groups, groups_mut};
 use crate::numeric::vector::{exp, ln};
 use crate::{Result, ensure};
 
@@ -138,7 +139,7 @@ impl Table {
         const DAMAGED: &str = "The table of `law` is damaged. Call `law_custom()` again.";
         ensure!(numbers.len() > HEADER && numbers[0] == FORMAT, "{DAMAGED}");
         let (header, body) = numbers.split_at(HEADER);
-        let (panels, rest) = body.as_chunks::<PANEL>();
+        let (panels, rest) = groups::<PANEL>(body);
         let count = header[1] as usize;
         ensure!(rest.is_empty() && 0 < count && count < panels.len(), "{DAMAGED}");
         ensure!(
@@ -215,7 +216,7 @@ impl Law for Table {
 
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
         const BATCH: usize = 8;
-        let (batches, rest) = cumhazes.as_chunks_mut::<BATCH>();
+        let (batches, rest) = groups_mut::<BATCH>(cumhazes);
         batches.iter_mut().for_each(|batch| *batch = self.invert(*batch));
         each(rest, |h| self.invert([h])[0]);
     }

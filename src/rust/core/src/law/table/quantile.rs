@@ -9,6 +9,7 @@ use super::tolerance::{Noise, TRUSTED_CUMHAZ, U_ERROR};
 use super::{Kind, PowerLaw};
 use crate::error::Short;
 use crate::numeric::chebyshev::{Panel, points};
+use crate::numeric::compat::Adjacent;
 use crate::numeric::vector::{expm1, ln, ln1p};
 use crate::numeric::{BatchFn, sort_distinct};
 use crate::{Result, ensure};
@@ -71,7 +72,7 @@ pub(super) fn march(given: &mut BatchFn, start: f64) -> Result<March> {
         .map(|pair| Span { from: pair[0], to: pair[1], witnesses: 1, rounded: false })
         .collect();
     // A span just below the first value starts H from 0, even if that value is an atom.
-    spans.insert(0, Span { from: lower.next_down(), to: lower, witnesses: 0, rounded: false });
+    spans.insert(0, Span { from: lower.just_below(), to: lower, witnesses: 0, rounded: false });
     let mut from_zero = |times: &mut [f64]| {
         let below: Vec<bool> = times.iter().map(|&t| t <= lower).collect();
         cumhaz(times).map(|()| times.iter_mut().zip(below).filter(|x| x.1).for_each(|x| *x.0 = 0.0))

@@ -3,6 +3,7 @@
 use super::grid::Span;
 use crate::numeric::BatchFn;
 use crate::numeric::chebyshev::{POINTS, Panel, inner_points};
+use crate::numeric::compat::Adjacent;
 use crate::numeric::lanes::sum;
 use crate::numeric::root::bisect;
 use crate::numeric::vector::{dispatch, vector_zip};
@@ -74,7 +75,7 @@ impl<'a, 'f> Refiner<'a, 'f> {
                         if value == f64::INFINITY { Stop::Infinite } else { Stop::Invalid };
                     stop = Some(stop_at(x));
                     span.to = self.edge(span.from, x)?;
-                    if span.to <= span.from.next_up() {
+                    if span.to <= span.from.just_above() {
                         break;
                     }
                 }
@@ -85,7 +86,7 @@ impl<'a, 'f> Refiner<'a, 'f> {
 
     /// The first point after `good` at which the function is not finite, found by bisection.
     fn edge(&mut self, mut good: f64, mut bad: f64) -> Result<f64> {
-        if !self.value_at(good.next_up())?.is_finite() {
+        if !self.value_at(good.just_above())?.is_finite() {
             return Ok(good);
         }
         loop {
