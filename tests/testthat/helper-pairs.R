@@ -71,6 +71,13 @@ plain_kinds <- function() {
     power_cutoff = plain_kind(law_power_cutoff(1.5, 1, 0.2), function(t) cutoff(t) / cutoff(0)),
     unif = plain_kind(law_unif(0, 2), upper(punif, 0, 2)),
     cure = plain_kind(law_cure(law_exp(), 0.1), function(t) 0.1 + 0.9 * exp(-t)),
+    competing = plain_kind(
+      law_competing(a = law_exp(0.5), b = law_weibull(2)), function(t) exp(-t / 2 - t^2)
+    ),
+    subdistribution = plain_kind(
+      law_competing(a = law_cure(law_exp(), 0.7), b = law_exp(2), model = "subdistribution"),
+      function(t) 0.3 * exp(-t) + 0.7 * exp(-2 * t)
+    ),
     from_a_fit = plain_kind(as_law(steps), upper(pexp, 2 * log(2)))
   )
 }
@@ -84,6 +91,7 @@ kinds_of_scheme <- function(n) {
     random = cens_random(share = 0.4),
     random_by_x = cens_random(law_regression(law_exp(), ~x, people, c(x = 1)), share = 0.4),
     random_by_arm = cens_random(law_arms(a = law_exp(), b = law_exp(3)), share = 0.4),
+    dependent = cens_dependent(share = 0.4, tau = 0.5),
     interval = cens_interval(0.3, 0.5, end = 4), hybrid = cens_hybrid(0.8, n / 2),
     progressive = cens_progressive(share = 0.8),
     adaptive = cens_progressive(share = 0.8, deadline = 0.1),
@@ -111,3 +119,20 @@ latent_uniforms <- function(d, cumhaz) {
   survival <- exp(start - cumhaz(d$event_time, d))
   survival * ifelse(d$event_time == Inf, runif(nrow(d)), 1)
 }
+
+# Fine and Gray (1999), section 6.
+fine_gray_law <- function(rows = people) {
+  law_competing(
+    one = law_regression(law_cure(law_exp(), 0.7), ~x, rows, c(x = 0.5)),
+    two = law_regression(law_exp(), ~x, rows, c(x = -0.5)),
+    model = "subdistribution"
+  )
+}
+
+falls <- law_recurrent(law_frailty(law_arms(a = law_exp(2), b = law_exp(1)), 0.5))
+
+event_designs <- list(
+  list(fine_gray_law(), cens_random(share = 0.3), fit = method_fine_gray(~x, "one")),
+  list(law_weibull(2), cens_dependent(share = 0.3, tau = 0.4), fit = method_km(times = 0.3)),
+  list(falls, cens_type1(1), fit = method_cox(~ arm + cluster(id)))
+)

@@ -62,7 +62,7 @@ test_that("every scheme keeps a discrete law and its share, or is refused", {
     law_custom(hazard = ~ plogis(a + b * x), params = list(a = -1, b = 0.5), data = people, discrete = TRUE)
   )
   kept <- list(
-    cens_random(share = 0.5), cens_interval(2, 0.5, end = 9), cens_progressive(share = 0.4, times = c(1, 2, 7)),
+    cens_random(share = 0.5), cens_interval(2, 0.5, end = 9), cens_progressive(share = 0.3, times = c(1, 2, 7)),
     cens_trial(law_unif(0, 4), law_exp(0.05), share = 0.5), cens_delayed(cens_type1(3), law_unif(0, 2))
   )
   for (law in laws) {

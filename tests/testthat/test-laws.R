@@ -149,7 +149,10 @@ test_that("constructors name the bad argument and its value", {
 test_that("draws through an interpolated inverse are its roots", {
   gap <- law_mixture(law_unif(0, 1), law_unif(2, 3), law_weibull(2, 5), weights = c(0.3, 0.3, 0.4))
   for (law in list(gap, law_gamma(0.2), law_gengamma(0, 1, -1), law_power_cutoff(1.5, 0.1))) {
-    draw <- function(law) seeded(1, rcens(3000, law_regression(law, ~x, data.frame(x = 1), c(x = 0.3))))$time
+    draw <- function(law) {
+      law <- law_regression(law, ~x, data.frame(x = 1), c(x = 0.3))
+      suppressWarnings(seeded(1, rcens(3000, law))$time, classes = "rcens_tiny_times")
+    }
     expect_close(draw(law), qlaw(-draw(law_exp()), law, lower.tail = FALSE, log.p = TRUE), 1e-12)
   }
 })

@@ -207,3 +207,9 @@ test_that("without a plan, future is not even loaded", {
     isNamespaceLoaded("future")
   }))
 })
+
+test_that("workers change no digit of a study with more than one event", {
+  run <- function(design) seeded(9, do.call(rcens_study, c(design, n = 80, reps = 60)))$results
+  wanted <- lapply(event_designs, run)
+  expect_identical(with_plan(lapply(event_designs, run), future::multisession, workers = 2), wanted)
+})
