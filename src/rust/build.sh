@@ -6,7 +6,8 @@ set -eu
 
 target=$1
 shift
-PATH="$PATH:$HOME/.cargo/bin"
+folder=$(sh rust/find-rust.sh)
+PATH="$folder:$PATH"
 mkdir -p "$target"
 
 if [ -f rust/vendor.tar.xz ]; then
