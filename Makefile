@@ -4,9 +4,9 @@ export R_LIBS := $(CURDIR)/build/library$(if $(R_LIBS),:$(R_LIBS))
 CARGO_TARGET := $(CURDIR)/build/cargo
 CARGO_FLAGS := --manifest-path src/rust/Cargo.toml --target-dir $(CARGO_TARGET) --locked
 SETUP := sh tools/setup.sh
-SUGGESTS := callr data.table future future.batchtools generics haven survival testthat tibble withr
+SUGGESTS := callr cmprsk data.table future future.batchtools generics haven survival testthat tibble withr
 
-.PHONY: demo test install docs lint bench paper dist check clean
+.PHONY: demo test install docs lint bench paper site dist check check-newest clean
 
 demo: install
 	Rscript tools/demo.R
@@ -34,11 +34,15 @@ lint: install
 
 # ONLY=sampling runs one file of bench/.
 bench: install
-	$(SETUP) callr future maxLik rpact survival
+	$(SETUP) callr cmprsk future maxLik rpact survival
 	Rscript bench/run.R $(ONLY)
 
 paper: install
 	Rscript tools/paper.R build/paper
+
+site: install
+	$(SETUP) pkgdown knitr rmarkdown survival pandoc
+	Rscript tools/site.R build/site
 
 dist:
 	$(SETUP) cli knitr rmarkdown survival pandoc
@@ -48,6 +52,10 @@ dist:
 check: dist
 	$(SETUP) remotes qpdf checkbashisms $(SUGGESTS)
 	sh tools/check-install.sh
+
+# Runs the check and all tests on the newest R and the oldest Rust, both from conda-forge.
+check-newest: dist
+	sh tools/check-newest.sh $(SUGGESTS)
 
 clean:
 	rm -rf build src/*.o src/*.a src/*.so src/rust/target

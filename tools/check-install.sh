@@ -5,6 +5,7 @@ set -eu
 
 root=$(pwd)
 tarball=$(ls "$root"/build/rcens_*.tar.gz)
+[ "$(wc -c < "$tarball")" -le 3000000 ] || { echo "The tarball is above 3 MB." >&2; exit 1; }
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 unset RCENS_TARGET
@@ -31,6 +32,7 @@ from_tarball() {
     CARGO_NET_OFFLINE=true \
     Rscript -e "install.packages('$tarball', lib = 'from-tarball', repos = NULL)"
   [ -z "$(ls -A home)" ] || { echo "The installation wrote outside its build folder."; exit 1; }
+  [ -f from-tarball/rcens/doc/methods.html ] || { echo "The vignettes are missing."; exit 1; }
   run_example from-tarball
 }
 

@@ -22,7 +22,14 @@ sed '/^\[dev-dependencies\]/,$d' core/Cargo.toml > core/Cargo.toml.new
 mv core/Cargo.toml.new core/Cargo.toml
 cargo vendor --quiet vendor > /dev/null
 Rscript "$root/tools/credit-crates.R" vendor "$stage/inst/COPYRIGHTS"
-tar -cJf vendor.tar.xz vendor
+# No build reads a crate's tests or examples. Cargo wants the list of checksums emptied to match.
+rm -rf vendor/*/tests vendor/*/benches vendor/*/examples vendor/*/data vendor/*/.github \
+  vendor/*/Cargo.lock vendor/*/CHANGELOG.md
+for sums in vendor/*/.cargo-checksum.json; do
+  sed 's/"files": *{[^}]*}/"files":{}/' "$sums" > "$sums.new"
+  mv "$sums.new" "$sums"
+done
+XZ_OPT=-9 tar -cJf vendor.tar.xz vendor
 rm -rf vendor
 
 cd "$root/build/stage"
