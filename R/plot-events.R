@@ -1,22 +1,38 @@
 # Plots of samples with causes, or with recurrent events, over the curves of their law.
 
+# Beyond this many rows, a large sample gives an incidence to a line's width, and much sooner.
+max_integrated_subjects <- 50
+
 plot_events <- function(x, ...) {
   if (nrow(x) == 0) {
     abort("`x` has no rows to plot.")
   }
-  arms <- if (is.factor(x[["arm"]])) split(seq_len(nrow(x)), x$arm, drop = TRUE) else list(seq_len(nrow(x)))
+  arms <- if (is.factor(x[["arm"]])) {
+    split(seq_len(nrow(x)), x$arm, drop = TRUE)
+  } else {
+    list(seq_len(nrow(x)))
+  }
   causes <- if (has_causes(x)) levels(x$cause)[-1] else ""
   curves <- expand.grid(arm = seq_along(arms), cause = seq_along(causes))
   xlim <- range(0, x$time[is.finite(x$time)])
   times <- seq(xlim[1], xlim[2], length.out = 41)
   steps <- Map(function(arm, cause) event_steps(x[arms[[arm]], ], cause), curves$arm, curves$cause)
-  truths <- Map(function(arm, cause) true_events(x, names(arms)[arm], cause, times), curves$arm, curves$cause)
+  truths <- Map(
+    function(arm, cause) true_events(x, names(arms)[arm], cause, times),
+    curves$arm,
+    curves$cause
+  )
   ylab <- if (has_causes(x)) "Cumulative incidence" else "Mean number of events"
   top <- max(0.01, unlist(lapply(steps, `[[`, "y")))
   open_panel(list(xlim = xlim, ylim = c(0, 1.1 * top), xlab = "Time", ylab = ylab, las = 1), ...)
   colours <- series_colours(nrow(curves))
   for (i in seq_along(steps)) {
-    graphics::lines(times, truths[[i]] %||% (NA * times), col = grDevices::adjustcolor(colours[i], 0.4), lwd = 3)
+    graphics::lines(
+      times,
+      truths[[i]] %||% (NA * times),
+      col = grDevices::adjustcolor(colours[i], 0.4),
+      lwd = 3
+    )
     graphics::lines(steps[[i]], type = "s", col = colours[i], lwd = 1.5)
   }
   labels <- trimws(paste(causes[curves$cause], names(arms)[curves$arm]))
@@ -48,24 +64,37 @@ true_events <- function(x, arm, cause, times) {
   }
   subjects <- subject_table(law)
   rows <- if (is.null(arm)) seq_len(nrow(subjects)) else which(subjects[["arm"]] == arm)
-  if (is_recurrent(law)) {
-    return(if (length(rows) > 0) mean_events(law, rows, times))
+  if (length(rows) == 0) {
+    NULL
+  } else if (is_recurrent(law)) {
+    mean_events(law, rows, times)
+  } else if (length(rows) > max_integrated_subjects) {
+    simulated_events(law, rows, times, cause, 2e5)
+  } else {
+    unless_refused(incidence(law, times, cause, seq_len(nrow(subjects)) %in% rows))
   }
-  unless_refused(incidence(law, times, cause, seq_len(nrow(subjects)) %in% rows))
 }
 
 # The mean of H where the process is Poisson's, and otherwise that of many histories.
 mean_events <- function(law, rows, times) {
   rate <- if (law$max_events == Inf) rate_law(law)
   if (!is.null(rate)) {
-    bound <- take_subjects(bound_to_own_subjects(rate), rows[spread_over(length(rows), max_plotted_subjects)])
+    bound <- take_subjects(
+      bound_to_own_subjects(rate),
+      rows[spread_over(length(rows), max_plotted_subjects)]
+    )
     return(rowMeans(subject_cumhaz(bound, matrix(times, length(times), bound$kinds))))
   }
-  many <- unless_refused(draw_sample(law, cens_type1(max(times)), 2e4, FALSE, c(1, 2, 3, 4), 1))
+  simulated_events(law, rows, times, 1, 2e4)
+}
+
+# The seed is fixed, so that a plot leaves R's generator alone.
+simulated_events <- function(law, rows, times, cause, n) {
+  many <- unless_refused(draw_sample(law, cens_type1(max(times)), n, FALSE, c(1, 2, 3, 4), 1))
   arm <- subject_table(law)[["arm"]][rows]
   if (!is.null(many)) {
     own <- if (is.null(arm)) many else many[many$arm %in% arm, ]
-    steps <- event_steps(own, 1)
+    steps <- event_steps(own, cause)
     steps$y[findInterval(times, steps$x)]
   }
 }
