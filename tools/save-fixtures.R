@@ -41,6 +41,10 @@ evalq(envir = helpers, {
     laws = stored_regressions(), numbers = seeded_regression_numbers(stored_regressions()),
     sample = seeded(1, rcens(law = stored_regressions()$ph, censoring = cens_type1(share = 0.3)))
   ))
+  save_objects("designs.rds", list(
+    designs = stored_designs(), results = lapply(stored_designs(), design_results),
+    study = design_study(stored_designs()$arms), fit = stored_regression_fit()
+  ))
   save_unfinished("checkpoint.rds", stored_study)
   save_unfinished("function-checkpoint.rds", stored_function_study)
   save_unfinished("respelt-checkpoint.rds", stored_respelt_study)

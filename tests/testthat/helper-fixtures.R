@@ -91,6 +91,51 @@ seeded_regression_numbers <- function(laws) {
   c(found, list(mixture = seeded(1, rcens(300, laws$mixture, share))$time))
 }
 
+# A law, a scheme and methods, for each kind of object that 1.1.0 brought. Their formulas get the
+# global environment, so that nothing else is saved with them.
+stored_designs <- function() {
+  formula <- function(text) stats::as.formula(text, globalenv())
+  rows <- data.frame(x = seq(0, 1, length.out = 20))
+  arms <- law_arms(a = law_exp(), b = law_weibull(2))
+  by_arm <- formula("~ arm")
+  by_x <- method_cox(formula("~ x"))
+  curve <- method_km(formula("~ 1"), times = 1)
+  list(
+    arms = list(arms, cens_type1(2), list(
+      cox = method_cox(by_arm), logrank = method_logrank(by_arm, gamma = 1), km = curve,
+      rmst = method_rmst(by_arm, tau = 1), ml = method_ml("weibull", by_arm)
+    )),
+    linked = list(
+      law_linked(law_exp(), rate = formula("~ exp(b * x)"), data = rows, params = list(b = 1)),
+      cens_random(law_regression(law_exp(), formula("~ x"), rows, c(x = 1)), share = 0.3), by_x
+    ),
+    changing = list(
+      law_custom(hazard = formula("~ 1 + x * t"), data = rows), cens_type1(share = 0.3), by_x
+    ),
+    discrete = list(
+      law_custom(survival = formula("~ 0.7^(t + 1)"), discrete = TRUE), cens_type1(4), curve
+    ),
+    competing = list(
+      law_competing(one = arms, two = law_exp(), probs = c(0.6, 0.4)),
+      cens_dependent(share = 0.2, tau = 0.3), method_fine_gray(by_arm, "one")
+    ),
+    recurrent = list(
+      law_recurrent(arms, "gap", 5), cens_type1(2), method_cox(formula("~ arm + cluster(id)"))
+    )
+  )
+}
+
+design_study <- function(design) {
+  seeded(1, rcens_study(design[[1]], design[[2]], 100, 5, design[[3]], keep = TRUE))
+}
+
+design_results <- function(design) design_study(design)$estimates[c("estimate", "std_error")]
+
+stored_regression_fit <- function() {
+  d <- seeded(1, rcens(100, stored_designs()$arms[[1]], cens_type1(2)))
+  rcens_fit(stats::as.formula("survival::Surv(time, status) ~ arm", globalenv()), "weibull", data = d)
+}
+
 # Later releases may add columns, at the end.
 expect_same_study <- function(found, saved) {
   for (table in c("results", "estimates")) {

@@ -38,6 +38,20 @@ for (folder in list.dirs(test_path("fixtures"), recursive = FALSE)) {
     expect_identical(summary(saved$sample)$target, 0.3)
   })
 
+  if (package_version(version) >= "1.1.0") {
+    test_that(paste("designs, methods and their results saved by", version, "open"), {
+      saved <- readRDS(file.path(folder, "designs.rds"))
+      expect_equal(lapply(saved$designs, design_results), saved$results, tolerance = 1e-7)
+      expect_equal(lapply(stored_designs(), design_results), saved$results, tolerance = 1e-7)
+      expect_output(print(saved$study), "logrank")
+      expect_equal(
+        rcens_replicate(saved$study, 2),
+        rcens_replicate(design_study(saved$designs$arms), 2)
+      )
+      expect_equal(confint(saved$fit), confint(stored_regression_fit()), tolerance = 1e-7)
+    })
+  }
+
   test_that(paste("a function that draws random numbers gives the study of", version), {
     saved <- readRDS(file.path(folder, "functions.rds"))$study
     expect_same_study(seeded(1, stored_function_study()), saved)
