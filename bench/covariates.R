@@ -20,7 +20,9 @@ speed_row("100,000 subjects, an effect that changes with time", times[1], 200 * 
 link <- function(rows) {
   law_linked(
     law_cure(paper_law, 0.5),
-    p = ~ plogis(g0 + g1 * x), rate = ~ exp(b0 + b1 * z), data = rows,
+    p = ~ plogis(g0 + g1 * x),
+    rate = ~ exp(b0 + b1 * z),
+    data = rows,
     params = list(g0 = -1, g1 = 0.5, b0 = 0.9, b1 = 0.3)
   )
 }
@@ -48,11 +50,19 @@ both <- function(rows) {
 small <- both(some)
 large <- both(rows)
 times <- race(
-  small$calibrate, large$calibrate, repeated(10, small$draw), large$draw,
-  function() changing(some), function() changing(rows),
+  small$calibrate,
+  large$calibrate,
+  repeated(10, small$draw),
+  large$draw,
+  function() changing(some),
+  function() changing(rows),
   rounds = 3
 )
-limit_row("Calibrating over 100,000 rows that both laws read, to a draw", 10 * times[1] / times[3], 200)
+limit_row(
+  "Calibrating over 100,000 rows that both laws read, to a draw",
+  10 * times[1] / times[3],
+  200
+)
 limit_row("Ten times the rows: calibrating", times[2] / times[1], 14)
 limit_row("Ten times the rows: drawing", 10 * times[4] / times[3], 14)
 limit_row("Ten times the rows: an effect that changes with time", times[6] / times[5], 14)

@@ -31,3 +31,12 @@ times <- race(
   2000
 speed_row("`law_power_cutoff()`, a draw", times[1] / 100, times[3], 1000)
 speed_row("`rmetropolis()`, a value", times[2], times[3], 30)
+
+table_head("A law with no closed inverse", "Ratio of", "Measured", "At most")
+mixed <- law_mixture(law_weibull(2, 1), law_weibull(1, 5), weights = c(0.4, 0.6))
+times <- race(function() rcens(1e6, law_frailty(mixed, 0.5)), function() rcens(1e6, mixed))
+limit_row(
+  "A million draws of two Weibulls mixed, with a frailty to without",
+  times[1] / times[2],
+  10
+)

@@ -84,8 +84,20 @@ peak_memory <- function(code) {
   )
 }
 
-topics <- c("sampling", "laws", "studies", "designs", "covariates", "methods", "workers", "interrupts")
+topics <- c(
+  "sampling",
+  "laws",
+  "studies",
+  "designs",
+  "covariates",
+  "methods",
+  "events",
+  "workers",
+  "interrupts"
+)
 chosen <- commandArgs(trailingOnly = TRUE)
-for (topic in if (length(chosen) > 0) match.arg(chosen, topics, several.ok = TRUE) else topics) {
+# The comparison with the last release builds that release, so it runs only on request.
+chosen <- if (length(chosen) > 0) match.arg(chosen, c(topics, "release"), TRUE) else topics
+for (topic in chosen) {
   source(file.path("bench", paste0(topic, ".R")))
 }

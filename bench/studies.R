@@ -15,7 +15,8 @@ draw_in_r <- function(n, lambda, p = 0) {
 
 by_survreg <- function() {
   d <- draw_in_r(150, scheme$lambda)
-  sqrt(diag(vcov(survival::survreg(survival::Surv(time, event) ~ 1, d))))
+  response <- survival::Surv(d$time, d$event) # nolint: object_usage_linter.
+  sqrt(diag(vcov(survival::survreg(response ~ 1))))
 }
 
 by_newton <- function() {
@@ -83,7 +84,11 @@ formula <- law_custom(survival = ~ exp(-rate * t^shape), params = paper_law$para
 times <- race(study(formula, scheme, 150, 2e4), repeated(500, by_optim)) / c(2e4, 500)
 speed_row("Weibull as a formula, n = 150, against `optim()`", times[1], times[2], 20)
 
-table_head("Other families: n = 150, 40% random censoring", "Law", "A replicate", "Failed")
+table_head(
+  "Other families: n = 150, 40% random censoring",
+  "Law", "A replicate", "Over the Weibull's", "Failed"
+)
+reference <- study(paper_law, cens_random(share = 0.4), 150, 2e4)
 others <- list(
   exp = law_exp(), weibull = law_weibull(1.5), gamma = law_gamma(2), lnorm = law_lnorm(),
   llogis = law_llogis(2), gompertz = law_gompertz(0.5), gengamma = law_gengamma(Q = 0.5),
@@ -93,8 +98,10 @@ others <- list(
   `a hazard formula` = law_custom(hazard = ~ b * t^a, params = list(a = 0.5, b = 2))
 )
 for (name in names(others)) {
-  reps <- if (grepl("mixed|gamma|cutoff|hazard", name)) 400 else 1e4
+  reps <- if (grepl("mixed|gamma|cutoff|cure", name)) 1000 else 1e4
   run <- study(others[[name]], cens_random(share = 0.4), 150, reps)
   failed <- as.data.frame(run())$failed[1] / reps
-  table_row(name, format_seconds(race(run, rounds = 3) / reps), paste0(round(100 * failed, 1), "%"))
+  times <- race(run, reference, rounds = 3) / c(reps, 2e4)
+  ratio <- signif(times[1] / times[2], 2)
+  table_row(name, format_seconds(times[1]), ratio, paste0(round(100 * failed, 1), "%"))
 }
