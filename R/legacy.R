@@ -28,6 +28,22 @@
 #' | Intervals with a negative or infinite time | An error or a hang | A clear error |
 #' | `rcensIfix()` with a large `n` | Quadratic time | Linear |
 #'
+#' @section Results corrected since 1.0.0:
+#' Seeded samples are otherwise unchanged. A checkpoint resumes, and repeats only the work that one
+#' of these outdates.
+#'
+#' | Input | Was | Now |
+#' |---|---|---|
+#' | A left-censored sample after `cbind()` | Read as right-censored | Kept or refused |
+#' | A subset or an edit of a sample | Claimed its law and share | Claims neither |
+#' | A share for rows in order, truncated or hybrid | Missed | Met |
+#' | A censoring law with covariates | Averaged over them | Reads each subject's |
+#' | A mixture of regressions | Lost its covariates | Keeps them |
+#' | True values in a study | Matched by name | Derived from the law, or `NA` |
+#' | An interval from your own `fit` | Replaced by Wald's | Used |
+#' | A law or scheme edited by hand | Misread | Honoured or refused |
+#' | A custom law's estimate at or below 0 | Ruled out unasked | Allowed, within `bounds` |
+#'
 #' @section The new interface:
 #' It is faster, meets the share exactly instead of by simulation, and returns data frames.
 #'

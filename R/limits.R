@@ -13,6 +13,7 @@
 #' | Groups in `rcens_share(by = )` or in a method | 1,000 |
 #' | A frailty's variance | 1e6 |
 #' | Random visits of one subject | 5e7 |
+#' | Recurrent events | 5e7 rows in a sample, and 1e6 for one subject |
 #' | Distinct messages that a study keeps | 200; the rest are counted together |
 #' | Threads | 1,024 |
 #'

@@ -1,9 +1,11 @@
 #' rcens: simulate censored survival data
 #'
-#' Three ideas make up the package. A **law** ([laws]) says when events happen. A **scheme**
-#' ([schemes]) says what is observed. A **verb** combines them: [rcens()] draws a sample,
+#' Four ideas make up the package. A **law** ([laws]) says when events happen. A **scheme**
+#' ([schemes]) says what is observed. A **method** ([rcens_methods]) says how it is analysed.
+#' A **verb** combines them: [rcens()] draws a sample,
 #' [rcens_calibrate()] and [rcens_share()] go between a scheme's parameter and its censored share,
-#' [rcens_fit()] estimates a law, and [rcens_study()] repeats it all.
+#' [rcens_fit()] estimates a law, [rcens_analyse()] applies a method, and
+#' [rcens_study()] repeats it all.
 #'
 #' @section Random numbers:
 #' [set.seed()] fixes every result. A call takes four numbers from R's generator as its seed, and

@@ -23,7 +23,8 @@ returns a fit.
 \description{
 \code{anova()} tests each fit against the one before it, by the likelihood ratio. The fits must be of
 the same data, and of each pair one must contain the other, which is checked. Where the smaller
-model lies on a boundary of the larger, as no cure does in a cure model, the p-value is too large.
+model lies on a boundary of the larger, as no cure does in a cure model, the p-value is too
+large.
 }
 \details{
 \code{update()} fits again with some arguments changed.

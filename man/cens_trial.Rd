@@ -25,7 +25,8 @@ of \code{dropout}, and \code{events} cuts by \code{rule}.}
 
 \item{followup}{The longest time for which a subject is followed.}
 
-\item{rule}{With both \code{end} and \code{events}, \code{"first"} cuts at the earlier and \code{"last"} at the later.}
+\item{rule}{With both \code{end} and \code{events}, \code{"first"} cuts at the earlier and \code{"last"} at the
+later.}
 }
 \value{
 A \link[=schemes]{scheme}.

@@ -16,7 +16,8 @@ method_cox(
 
 \item{ties}{Efron's or Breslow's rule for events at one time.}
 
-\item{cause}{With competing risks, the name of the cause. Without it an event of any cause counts,
+\item{cause}{With competing risks, the name of the cause. Without it an event of any cause
+counts,
 and a message says so unless the formula has \code{Surv(time, status)} on its left.}
 
 \item{alternative}{The sign of the statistic that counts against the null hypothesis. Intervals

@@ -11,7 +11,8 @@ method_km(formula = ~1, times, cause = NULL)
 
 \item{times}{The times.}
 
-\item{cause}{With competing risks, the name of the cause. Without it an event of any cause counts,
+\item{cause}{With competing risks, the name of the cause. Without it an event of any cause
+counts,
 and a message says so unless the formula has \code{Surv(time, status)} on its left.}
 }
 \value{

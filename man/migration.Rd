@@ -32,6 +32,23 @@ to about 1e-4, so it may differ by 2e-4, and the censoring times with it.
 }
 }
 
+\section{Results corrected since 1.0.0}{
+
+Seeded samples are otherwise unchanged. A checkpoint resumes, and repeats only the work that one
+of these outdates.\tabular{lll}{
+   Input \tab Was \tab Now \cr
+   A left-censored sample after \code{cbind()} \tab Read as right-censored \tab Kept or refused \cr
+   A subset or an edit of a sample \tab Claimed its law and share \tab Claims neither \cr
+   A share for rows in order, truncated or hybrid \tab Missed \tab Met \cr
+   A censoring law with covariates \tab Averaged over them \tab Reads each subject's \cr
+   A mixture of regressions \tab Lost its covariates \tab Keeps them \cr
+   True values in a study \tab Matched by name \tab Derived from the law, or \code{NA} \cr
+   An interval from your own \code{fit} \tab Replaced by Wald's \tab Used \cr
+   A law or scheme edited by hand \tab Misread \tab Honoured or refused \cr
+   A custom law's estimate at or below 0 \tab Ruled out unasked \tab Allowed, within \code{bounds} \cr
+}
+}
+
 \section{The new interface}{
 
 It is faster, meets the share exactly instead of by simulation, and returns data frames.\tabular{ll}{

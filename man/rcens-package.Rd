@@ -5,10 +5,12 @@
 \alias{rcens-package}
 \title{rcens: simulate censored survival data}
 \description{
-Three ideas make up the package. A \strong{law} (\link{laws}) says when events happen. A \strong{scheme}
-(\link{schemes}) says what is observed. A \strong{verb} combines them: \code{\link[=rcens]{rcens()}} draws a sample,
+Four ideas make up the package. A \strong{law} (\link{laws}) says when events happen. A \strong{scheme}
+(\link{schemes}) says what is observed. A \strong{method} (\link{rcens_methods}) says how it is analysed.
+A \strong{verb} combines them: \code{\link[=rcens]{rcens()}} draws a sample,
 \code{\link[=rcens_calibrate]{rcens_calibrate()}} and \code{\link[=rcens_share]{rcens_share()}} go between a scheme's parameter and its censored share,
-\code{\link[=rcens_fit]{rcens_fit()}} estimates a law, and \code{\link[=rcens_study]{rcens_study()}} repeats it all.
+\code{\link[=rcens_fit]{rcens_fit()}} estimates a law, \code{\link[=rcens_analyse]{rcens_analyse()}} applies a method, and
+\code{\link[=rcens_study]{rcens_study()}} repeats it all.
 }
 \section{Random numbers}{
 

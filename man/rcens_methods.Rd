@@ -43,8 +43,8 @@ Times are compared exactly, as survival does with \code{timefix = FALSE}.
 
 A formula is one-sided, such as \code{~ arm + age}, or has a \code{Surv()} on the left for data with other
 column names. In a study it may use the columns that subjects bring: those of the law's \code{data},
-\code{arm}, and \code{cluster()} of the columns \code{cluster} and \code{id}. A term that depends on the other rows of a sample,
-such as \code{scale(age)}, is refused there unless every sample has the same rows.
+\code{arm}, and \code{cluster()} of the columns \code{cluster} and \code{id}. A term that depends on the other rows
+of a sample, such as \code{scale(age)}, is refused there unless every sample has the same rows.
 }
 
 \section{Failures}{

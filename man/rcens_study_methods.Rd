@@ -69,7 +69,7 @@ With \code{B} usable replicates and errors \code{e}, estimate less truth:\tabula
    \code{no_interval} \tab Those with an estimate but no interval, left out of coverage and width \cr
    \code{method} \tab Its name in \code{fit} \cr
    \code{mean} \tab The mean estimate \cr
-   \code{power}, \code{power_mcse} \tab The share with a p-value below \code{alpha}: with no effect, the type I error \cr
+   \code{power}, \code{power_mcse} \tab The share with a p-value below \code{alpha}, or the type I error \cr
    \code{width} \tab The mean width of the intervals \cr
    \code{events}, \code{duration} \tab The mean number of events, and the mean calendar time of a trial's cut \cr
 }

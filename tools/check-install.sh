@@ -12,7 +12,7 @@ unset RCENS_TARGET
 cd "$work"
 mkdir from-tarball from-git home
 
-awk '/^```r$/ { block++; inside = 1; next } /^```$/ { inside = 0 } inside && block == 2' \
+awk '/^```r$/ { block++; inside = 1; next } /^```$/ { inside = 0 } inside && block == 1' \
   "$root/README.md" > example.R
 grep -q rcens_study example.R
 
