@@ -26,8 +26,12 @@ rcens_analyse <- function(x, method, level = 0.95) {
   }
   law <- if (is_law(attr(x, "law"))) attr(x, "law")
   setting <- list(
-    subjects = plain_frame(x), law = law, held = list(xmin = least_time(observations)),
-    causes = observations$causes, recurrent = has_histories(x), truncated = length(observations$entry) > 0
+    subjects = plain_frame(x),
+    law = law,
+    held = list(xmin = least_time(observations)),
+    causes = observations$causes,
+    recurrent = has_histories(x),
+    truncated = length(observations$entry) > 0
   )
   bound <- bind_method(method, setting)
   if (is.null(law)) {

@@ -105,7 +105,9 @@ model_law <- function(x) {
 }
 
 with_fit_data <- function(code) {
-  tryCatch(code, error = function(e) abort("The data of `x` cannot be found: ", conditionMessage(e)))
+  tryCatch(code, error = function(e) {
+    abort("The data of `x` cannot be found: ", conditionMessage(e))
+  })
 }
 
 # The untransformed covariates of the rows that the model used.

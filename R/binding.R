@@ -42,8 +42,13 @@ check_has_columns <- function(subjects, columns, arg) {
   absent <- setdiff(columns, names(subjects))
   if (length(absent) > 0) {
     abort(
-      "`", arg, "` reads the column ", enumerate(absent), ", which the subjects lack. They have ",
-      if (length(subjects) > 0) enumerate(names(subjects)) else "none", ".",
+      "`",
+      arg,
+      "` reads the column ",
+      enumerate(absent),
+      ", which the subjects lack. They have ",
+      if (length(subjects) > 0) enumerate(names(subjects)) else "none",
+      ".",
       suggest(absent[1], names(subjects))
     )
   }
@@ -63,8 +68,16 @@ match_levels <- function(column, levels, name, arg) {
   }
   if (anyNA(places)) {
     abort(
-      "`", arg, "` knows the levels ", enumerate(levels, "\""), " of `", name, "`, but the subjects ",
-      "have \"", column[is.na(places)][1], "\"."
+      "`",
+      arg,
+      "` knows the levels ",
+      enumerate(levels, "\""),
+      " of `",
+      name,
+      "`, but the subjects ",
+      "have \"",
+      column[is.na(places)][1],
+      "\"."
     )
   }
   places

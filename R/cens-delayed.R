@@ -21,8 +21,8 @@ cens_delayed <- function(censoring, entry) {
   left <- isTRUE(censoring[["side"]] %in% c("left", "both"))
   if (left || censoring$type %in% c("trial", "dependent") || !is.null(censoring[["entry"]])) {
     abort(
-      "`censoring` must run on from entry. Left and dependent censoring do not, and `cens_trial()` and ",
-      "`cens_delayed()` have an entry of their own."
+      "`censoring` must run on from entry. Left and dependent censoring do not, and ",
+      "`cens_trial()` and `cens_delayed()` have an entry of their own."
     )
   }
   censoring$entry <- check_law(entry, "entry")

@@ -14,7 +14,8 @@
 #'   expected censored share. `share` alone solves `end`. With `end`, `share` solves the time scale
 #'   of `dropout`, and `events` cuts by `rule`.
 #' @param followup The longest time for which a subject is followed.
-#' @param rule With both `end` and `events`, `"first"` cuts at the earlier and `"last"` at the later.
+#' @param rule With both `end` and `events`, `"first"` cuts at the earlier and `"last"` at the
+#'   later.
 #' @return A [scheme][schemes].
 #' @examples
 #' lifetime <- law_exp(log(2) / 6)
@@ -22,7 +23,12 @@
 #' summary(rcens(300, lifetime, cens_trial(law_unif(0, 9), law_exp(0.0115), events = 150)))
 #' @export
 cens_trial <- function(
-  accrual, dropout = NULL, end = NULL, events = NULL, share = NULL, followup = Inf,
+  accrual,
+  dropout = NULL,
+  end = NULL,
+  events = NULL,
+  share = NULL,
+  followup = Inf,
   rule = c("first", "last")
 ) {
   check_law(accrual, "accrual")
@@ -46,8 +52,11 @@ cens_trial <- function(
     units = time_units(end = end, followup = followup)
   )
   followup <- check_time_limit(followup, "followup")
-  with_fields(scheme, c(
-    if (followup < Inf) list(followup = followup),
-    if (both) list(rule = rule)
-  ))
+  with_fields(
+    scheme,
+    c(
+      if (followup < Inf) list(followup = followup),
+      if (both) list(rule = rule)
+    )
+  )
 }

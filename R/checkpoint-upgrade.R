@@ -2,7 +2,14 @@
 
 old_header <- c("reps", "drawn", "share")
 old_totals <- c(
-  "count", "error", "error_spread", "square", "square_spread", "intervals", "covered", "variance"
+  "count",
+  "error",
+  "error_spread",
+  "square",
+  "square_spread",
+  "intervals",
+  "covered",
+  "variance"
 )
 
 # Returns `saved` as version 3 has it. Work that a corrected result has outdated is left out.
@@ -21,20 +28,28 @@ upgrade_checkpoint <- function(saved, current, plan, path) {
     if (plan$in_r && is.null(plan$given)) intersect(names(truth), old$terms) else names(truth)
   })
   truths <- lapply(seq_along(terms), function(law) current_truth(plan, law, terms[[law]], first))
-  opening <- upgrade_summary(old$opening, names(saved$design$truth[[1]]), names(state$truths[[1]][[1]]))
+  opening <- upgrade_summary(
+    old$opening,
+    names(saved$design$truth[[1]]),
+    names(state$truths[[1]][[1]])
+  )
   estimates <- function(summary, truth) unwrap(rs_study_measures(summary, unname(truth)))$mean
   before <- estimates(opening, saved$design$truth[[1]][names(state$truths[[1]][[1]])])
   now <- estimates(state$totals[[1]][[1]], state$truths[[1]][[1]])
   same <- isTRUE(all.equal(before[!is.na(before)], now[!is.na(before)], tolerance = 1e-6))
   if (!same) {
     refuse_checkpoint(
-      path, "belongs to another study: a saved replicate no longer gives the same result.", untouched
+      path,
+      "belongs to another study: a saved replicate no longer gives the same result.",
+      untouched
     )
   }
   judged_alike <- is_same(truths, unname(Map(`[`, saved$design$truth, terms)))
   if (!judged_alike || !identical(is.na(before), is.na(now)) || isTRUE(first[["own_intervals"]])) {
     inform(
-      "The work in \"", path, "\" was judged in a way that has been corrected (see `?migration`), ",
+      "The work in \"",
+      path,
+      "\" was judged in a way that has been corrected (see `?migration`), ",
       "so it is done again, with the same samples.",
       class = "rcens_resumed"
     )
@@ -47,7 +62,8 @@ upgrade_checkpoint <- function(saved, current, plan, path) {
 # The design as versions 1 and 2 recorded it. Their `truth` was the user's where any was given.
 old_design <- function(design, plan, truths) {
   fit <- plan$fits[[1]]
-  plain <- is.function(fit) || identical(fit[-(1:3)], method_ml()[-(1:3)]) && length(all.vars(fit$formula)) == 0
+  plain <- is.function(fit) ||
+    identical(fit[-(1:3)], method_ml()[-(1:3)]) && length(all.vars(fit$formula)) == 0
   design$fit <- if (length(plan$fits) > 1 || !plain) {
     "several"
   } else if (is.function(fit)) {
@@ -70,13 +86,20 @@ current_truth <- function(plan, law, terms, first) {
 # Measures that were not recorded are NA, and so are their totals at the end.
 upgrade_summary <- function(summary, terms, wanted) {
   header <- stats::setNames(summary[seq_along(old_header)], old_header)
-  old <- matrix(summary[-seq_along(old_header)], length(old_totals), dimnames = list(old_totals, NULL))
+  old <- matrix(
+    summary[-seq_along(old_header)],
+    length(old_totals),
+    dimnames = list(old_totals, NULL)
+  )
   old <- old[, match(wanted, terms), drop = FALSE]
   old[, !wanted %in% terms] <- 0
   unknown <- rep(NA, ncol(old))
   totals <- rbind(
-    old[1:7, , drop = FALSE], unknown, old[c("intervals", "variance", "count"), , drop = FALSE],
-    unknown, unknown
+    old[1:7, , drop = FALSE],
+    unknown,
+    old[c("intervals", "variance", "count"), , drop = FALSE],
+    unknown,
+    unknown
   )
   unname(c(header, NA, NA, max(0, old["count", ]), totals))
 }

@@ -2,7 +2,8 @@
 #'
 #' `anova()` tests each fit against the one before it, by the likelihood ratio. The fits must be of
 #' the same data, and of each pair one must contain the other, which is checked. Where the smaller
-#' model lies on a boundary of the larger, as no cure does in a cure model, the p-value is too large.
+#' model lies on a boundary of the larger, as no cure does in a cure model, the p-value is too
+#' large.
 #'
 #' `update()` fits again with some arguments changed.
 #'
@@ -44,12 +45,16 @@ check_nested <- function(small, large) {
     law <- bound_law_of(fit)
     replace(law, "kinds", length(fit$observations$lower))
   }
-  nested <- length(coef(small)) < length(coef(large)) && small$loglik < large$loglik + 1e-6 &&
+  nested <- length(coef(small)) < length(coef(large)) &&
+    small$loglik < large$loglik + 1e-6 &&
     !isFALSE(contains(bound(large), held_in(large), bound(small)))
   if (!nested) {
     abort(
-      "The fits in `...` are not nested: ", format(small$law), " is no special case of ",
-      format(large$law), ". Compare them by `AIC()`."
+      "The fits in `...` are not nested: ",
+      format(small$law),
+      " is no special case of ",
+      format(large$law),
+      ". Compare them by `AIC()`."
     )
   }
 }
@@ -57,7 +62,8 @@ check_nested <- function(small, large) {
 #' @rdname anova.rcens_fit
 #' @importFrom stats update
 #' @export
-update.rcens_fit <- function(object, formula., ...) { # nolint: object_name_linter.
+update.rcens_fit <- function(object, formula., ...) {
+  # nolint: object_name_linter.
   call <- check_fit(object)[["call"]]
   changes <- match.call(expand.dots = FALSE)$...
   if (!has_distinct_names(changes) || !all(names(changes) %in% names(formals(rcens_fit)))) {
@@ -68,7 +74,9 @@ update.rcens_fit <- function(object, formula., ...) { # nolint: object_name_lint
   }
   if (!missing(formula.)) {
     if (is.null(object[["formula"]])) {
-      abort("`object` was not fitted from a formula. Give `x = Surv(time, status) ~ ...` and `data`.")
+      abort(
+        "`object` was not fitted from a formula. Give `x = Surv(time, status) ~ ...` and `data`."
+      )
     }
     call$x <- as.call(as.list(stats::update(object$formula, check_formula(formula.))))
   }
@@ -86,7 +94,10 @@ update.rcens_fit <- function(object, formula., ...) { # nolint: object_name_lint
 call_for <- function(fit, same_law) {
   seen <- Filter(length, fit$observations[c("lower", "upper", "entry")])
   as.call(list(
-    quote(rcens_fit), x = plain_frame(c(seen, fit[["subjects"]]), length(seen$lower)), law = fit$law,
-    fixed = if (same_law) names(fit$fixed), weights = fit$observations[["weights"]]
+    quote(rcens_fit),
+    x = plain_frame(c(seen, fit[["subjects"]]), length(seen$lower)),
+    law = fit$law,
+    fixed = if (same_law) names(fit$fixed),
+    weights = fit$observations[["weights"]]
   ))
 }

@@ -2,10 +2,14 @@
 
 compiled_distributions <- c(
   outer(c("d", "p"), c("gamma", "chisq", "beta", "t", "f", "pois", "geom"), paste0),
-  outer(c("d", "p", "q"), c("exp", "weibull", "lnorm", "cauchy", "unif"), paste0), "dlogis", "qlogis"
+  outer(c("d", "p", "q"), c("exp", "weibull", "lnorm", "cauchy", "unif"), paste0),
+  "dlogis",
+  "qlogis"
 )
 
-literal_flag <- function(x) c("TRUE" = TRUE, "T" = TRUE, "FALSE" = FALSE, "F" = FALSE)[format_code(x)]
+literal_flag <- function(x) {
+  c("TRUE" = TRUE, "T" = TRUE, "FALSE" = FALSE, "F" = FALSE)[format_code(x)]
+}
 
 # The arguments in order, with a function that finishes the call; NULL if they cannot be matched.
 positional_form <- function(name, code) {

@@ -16,7 +16,11 @@ read_formula <- function(formula, kind, params) {
     return(list(definition = compiled, constants = constants))
   }
   inform(
-    "`", kind, "` calls ", enumerate(paste0(unique(foreign), "()")), ", which cannot be compiled. ",
+    "`",
+    kind,
+    "` calls ",
+    enumerate(paste0(unique(foreign), "()")),
+    ", which cannot be compiled. ",
     "The formula will run through R, which is slower.",
     class = "rcens_not_compiled"
   )
@@ -40,11 +44,24 @@ check_uses_variable <- function(code, kind, known) {
   variable <- if (kind == "quantile") "p" else "t"
   outside <- setdiff(free_names(code), known)
   may_be_constant <- kind %in% c("hazard", "density")
-  slips <- if (may_be_constant) intersect(outside, c("x", "X", "y", "z", "u", "q", "T", "time")) else outside
+  slips <- if (may_be_constant) {
+    intersect(outside, c("x", "X", "y", "z", "u", "q", "T", "time"))
+  } else {
+    outside
+  }
   if (length(slips) > 0 && !variable %in% outside) {
     abort(
-      "`", kind, "` must be a formula in `", variable, "`, but it has `", slips[1], "` and no `",
-      variable, "`. If `", slips[1], "` is a constant, give it in `params`."
+      "`",
+      kind,
+      "` must be a formula in `",
+      variable,
+      "`, but it has `",
+      slips[1],
+      "` and no `",
+      variable,
+      "`. If `",
+      slips[1],
+      "` is a constant, give it in `params`."
     )
   }
 }
@@ -91,7 +108,11 @@ capture_name <- function(name, scope, kind, as_number) {
   }
   if (is.null(value)) {
     abort(
-      "`", kind, "` uses `", name, "`, which is neither in `params` nor a number in the ",
+      "`",
+      kind,
+      "` uses `",
+      name,
+      "`, which is neither in `params` nor a number in the ",
       "formula's environment."
     )
   }
@@ -135,4 +156,3 @@ normalise_code <- function(code, scope, report) {
   }
   (parts$finish %||% identity)(call)
 }
-

@@ -51,7 +51,12 @@ own_coefficients <- function(law) {
 
 law_coefficients <- function(law) {
   inner <- lapply(inner_laws(law), law_coefficients)
-  suffixes <- switch(law$family, mixture = seq_along(inner), competing = , arms = paste0(":", names(inner)))
+  suffixes <- switch(
+    law$family,
+    mixture = seq_along(inner),
+    competing = ,
+    arms = paste0(":", names(inner))
+  )
   if (!is.null(suffixes)) {
     inner <- Map(function(x, end) `names<-`(x, sprintf("%s%s", names(x), end)), inner, suffixes)
   }

@@ -30,7 +30,13 @@ law_competing <- function(..., probs = NULL, model = c("cause_specific", "subdis
   causes <- Map(check_intact_law, causes, names(causes))
   check_one_cohort(causes)
   model <- check_choice(model, "model", c("cause_specific", "subdistribution"))
-  law <- new_law("competing", list(), components = causes, model = model, factors = rep(1, length(causes)))
+  law <- new_law(
+    "competing",
+    list(),
+    components = causes,
+    model = model,
+    factors = rep(1, length(causes))
+  )
   check_columns_free(law, "cause")
   if (is.null(probs)) law else with_probabilities(law, check_probs(probs, names(causes), model))
 }
@@ -70,7 +76,9 @@ check_probs <- function(probs, causes, model) {
 # Newton's method on the logs of the factors, for the log odds against the first cause.
 with_probabilities <- function(law, probs) {
   with_logs <- function(logs) replace(law, "factors", list(exp(c(0, logs))))
-  reached <- function(logs) vapply(seq_along(probs), incidence, 0, law = with_logs(logs), times = Inf)
+  reached <- function(logs) {
+    vapply(seq_along(probs), incidence, 0, law = with_logs(logs), times = Inf)
+  }
   miss <- function(found) (log(found / probs) - log(found[1] / probs[1]))[-1]
   logs <- numeric(length(probs) - 1)
   for (attempt in 1:40) {
@@ -78,14 +86,19 @@ with_probabilities <- function(law, probs) {
     if (!all(is.finite(miss(found))) || max(abs(miss(found))) < 1e-10) {
       break
     }
-    slopes <- apply(1e-4 * diag(length(logs)), 1, function(step) miss(reached(logs + step)) - miss(found))
+    slopes <- apply(1e-4 * diag(length(logs)), 1, function(step) {
+      miss(reached(logs + step)) - miss(found)
+    })
     step <- tryCatch(solve(slopes / 1e-4, -miss(found)), error = function(e) -miss(found))
     logs <- logs + step / max(1, abs(step) / 3)
   }
   if (!isTRUE(max(abs(found - probs)) < 1e-8)) {
     abort(
       "`probs` cannot be reached by multiplying hazards. The nearest found is ",
-      paste(signif(found, 4), collapse = ", "), ", which sums to ", signif(sum(found), 4), ".",
+      paste(signif(found, 4), collapse = ", "),
+      ", which sums to ",
+      signif(sum(found), 4),
+      ".",
       class = "rcens_unreachable"
     )
   }

@@ -3,7 +3,11 @@
 with_moving_ends <- function(law) {
   law <- with_inner_laws(law, lapply(inner_laws(law), with_moving_ends))
   fixed <- law$family != "custom" || !is.language(law$definition) || law$kind == "quantile"
-  if (fixed || !is.null(law[["discrete"]]) || !any(is_finite_end <- is.finite(law$support) & law$support != 0)) {
+  if (
+    fixed ||
+      !is.null(law[["discrete"]]) ||
+      !any(is_finite_end <- is.finite(law$support) & law$support != 0)
+  ) {
     return(law)
   }
   movers <- lapply(1:2, function(side) if (is_finite_end[side]) end_movers(law, side))
@@ -32,7 +36,9 @@ end_movers <- function(law, side) {
   end <- law$support[side]
   Filter(x = names(law$bounds), function(name) {
     value <- law$params[[name]]
-    moved <- lapply(value + c(-1e-3, 1e-3) * max(abs(value), 1e-3), function(x) stats::setNames(list(x), name))
+    moved <- lapply(value + c(-1e-3, 1e-3) * max(abs(value), 1e-3), function(x) {
+      stats::setNames(list(x), name)
+    })
     if (law$kind %in% c("density", "hazard")) {
       return(value == end && is_end_of_density(law, side, moved[[3 - side]]))
     }
@@ -47,10 +53,15 @@ is_end_of_density <- function(law, side, change) {
   inner <- replace(law$support, side, change[[1]])
   mass <- function(ends, change) {
     density <- function(x) definition_at(law, x, change)
-    tryCatch(stats::integrate(density, ends[1], ends[2], rel.tol = 1e-8)$value, error = function(e) NaN)
+    tryCatch(
+      stats::integrate(density, ends[1], ends[2], rel.tol = 1e-8)$value,
+      error = function(e) NaN
+    )
   }
   outside <- definition_at(law, mean(c(inner[side], law$support[side])), change)
-  !isTRUE(outside >= 0) || (law$kind == "density" && isTRUE(abs(mass(inner, change) / mass(law$support, list()) - 1) < 1e-6))
+  !isTRUE(outside >= 0) ||
+    (law$kind == "density" &&
+      isTRUE(abs(mass(inner, change) / mass(law$support, list()) - 1) < 1e-6))
 }
 
 extended_definition <- function(law, movers) {
@@ -65,8 +76,12 @@ extended_definition <- function(law, movers) {
   code <- with_clamped_bases(code, unlist(movers))
   top <- if (law$kind == "cumhaz") Inf else 1
   beyond <- definition_at(replace(law, "definition", list(code)), law$support * c(0.9, 1.1))
-  if (any(beyond < 0, na.rm = TRUE)) code <- call("pmax", code, 0)
-  if (any(beyond > top, na.rm = TRUE)) code <- call("pmin", code, 1)
+  if (any(beyond < 0, na.rm = TRUE)) {
+    code <- call("pmax", code, 0)
+  }
+  if (any(beyond > top, na.rm = TRUE)) {
+    code <- call("pmin", code, 1)
+  }
   code
 }
 

@@ -37,7 +37,11 @@ law_frailty <- function(law, variance, family = c("gamma", "lnorm"), cluster = N
     membership = membership
   )
   checked_law(
-    if (is.null(membership)) frail else with_source(frail, c("cluster", "membership"), cluster, data)
+    if (is.null(membership)) {
+      frail
+    } else {
+      with_source(frail, c("cluster", "membership"), cluster, data)
+    }
   )
 }
 

@@ -47,7 +47,11 @@ format.rcens_law <- function(x, ...) {
     custom = {
       code <- x[["formula"]] %||% x$definition
       code <- if (is.function(code)) "<function>" else paste("~", format_code(code))
-      format_call(name, c(paste(x$kind, "=", code), rows()), c(x$params, discrete = x[["discrete"]]))
+      format_call(
+        name,
+        c(paste(x$kind, "=", code), rows()),
+        c(x$params, discrete = x[["discrete"]])
+      )
     },
     format_call(name, arguments = x$params)
   )

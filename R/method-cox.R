@@ -8,7 +8,8 @@
 #'
 #' @param formula The covariates, such as `~ arm + age + strata(site)`. See [rcens_methods].
 #' @param ties Efron's or Breslow's rule for events at one time.
-#' @param cause With competing risks, the name of the cause. Without it an event of any cause counts,
+#' @param cause With competing risks, the name of the cause. Without it an event of any cause
+#'   counts,
 #'   and a message says so unless the formula has `Surv(time, status)` on its left.
 #' @param alternative The sign of the statistic that counts against the null hypothesis. Intervals
 #'   are always two-sided.
@@ -18,7 +19,9 @@
 #' rcens_analyse(d, method_cox(~arm))
 #' @export
 method_cox <- function(
-  formula, ties = c("efron", "breslow"), cause = NULL,
+  formula,
+  ties = c("efron", "breslow"),
+  cause = NULL,
   alternative = c("two.sided", "less", "greater")
 ) {
   ties <- check_choice(ties, "ties", c("efron", "breslow"))

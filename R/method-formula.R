@@ -41,7 +41,9 @@ formula_parts <- function(formula, setting, specials = character()) {
   }
   used <- rowSums(uses) > 0
   inside <- function(kind) do.call(c, lapply(variables[used & kinds == kind], special_arguments))
-  known <- if (length(inside("cluster")) == 1) setting$clusters[[format_code(inside("cluster")[[1]])]]
+  known <- if (length(inside("cluster")) == 1) {
+    setting$clusters[[format_code(inside("cluster")[[1]])]]
+  }
   list(
     covariates = if (!all(is_special)) stats::reformulate(labels[!is_special], env = scope),
     variables = values(variables[used & kinds == ""]),
@@ -73,7 +75,9 @@ variable_values <- function(code, setting, scope) {
   }
   if (isTRUE(setting$vary) && is.call(code) && reads_other_rows(code, values, subjects, scope)) {
     abort(
-      "`formula` has `", format_code(code), "`, which depends on the other rows, and those differ ",
+      "`formula` has `",
+      format_code(code),
+      "`, which depends on the other rows, and those differ ",
       "between samples. Make it a column of `data`."
     )
   }
@@ -126,7 +130,11 @@ label_codes <- function(variables) {
 bind_method <- function(method, setting) {
   bind <- switch(
     method$type,
-    ml = bind_ml, cox = bind_cox, logrank = bind_logrank, km = bind_km, rmst = bind_rmst,
+    ml = bind_ml,
+    cox = bind_cox,
+    logrank = bind_logrank,
+    km = bind_km,
+    rmst = bind_rmst,
     fine_gray = bind_fine_gray
   )
   cause <- if (!is.null(method[["cause"]])) list(cause = check_cause(method$cause, setting$causes))

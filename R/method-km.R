@@ -25,10 +25,16 @@ method_km <- function(formula = ~1, times, cause = NULL) {
   new_method("km", formula, "two.sided", times = times, cause = if_given(cause, check_cause_name))
 }
 
-time_labels <- function(times) vapply(times, format, "", digits = 12, scientific = FALSE, decimal.mark = ".")
+time_labels <- function(times) {
+  vapply(times, format, "", digits = 12, scientific = FALSE, decimal.mark = ".")
+}
 
 bind_km <- function(method, setting) {
-  bind_curves(method, setting, paste0(if (is.null(method[["cause"]])) "S(" else "F(", time_labels(method$times), ")"))
+  bind_curves(
+    method,
+    setting,
+    paste0(if (is.null(method[["cause"]])) "S(" else "F(", time_labels(method$times), ")")
+  )
 }
 
 # Each of `stems` is a summary of each group's curve.

@@ -17,10 +17,19 @@
 #' rcens_analyse(rcens(300, late, cens_type1(3)), method_logrank(~arm, gamma = 1))
 #' @export
 method_logrank <- function(
-  formula, rho = 0, gamma = 0, alternative = c("two.sided", "less", "greater")
+  formula,
+  rho = 0,
+  gamma = 0,
+  alternative = c("two.sided", "less", "greater")
 ) {
   power <- function(x, arg) check_number(x, arg, "a number from 0", function(x) x >= 0 & x < Inf)
-  new_method("logrank", formula, alternative, rho = power(rho, "rho"), gamma = power(gamma, "gamma"))
+  new_method(
+    "logrank",
+    formula,
+    alternative,
+    rho = power(rho, "rho"),
+    gamma = power(gamma, "gamma")
+  )
 }
 
 bind_logrank <- function(method, setting) {

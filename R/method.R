@@ -19,8 +19,8 @@
 #' @section Formulas:
 #' A formula is one-sided, such as `~ arm + age`, or has a `Surv()` on the left for data with other
 #' column names. In a study it may use the columns that subjects bring: those of the law's `data`,
-#' `arm`, and `cluster()` of the columns `cluster` and `id`. A term that depends on the other rows of a sample,
-#' such as `scale(age)`, is refused there unless every sample has the same rows.
+#' `arm`, and `cluster()` of the columns `cluster` and `id`. A term that depends on the other rows
+#' of a sample, such as `scale(age)`, is refused there unless every sample has the same rows.
 #'
 #' @section Failures:
 #' No events, an empty group, collinear columns, a monotone likelihood, or a time beyond the
@@ -59,7 +59,11 @@ method_constructor <- function(type) {
   if (is_string(type)) {
     switch(
       type,
-      ml = method_ml, cox = method_cox, logrank = method_logrank, km = method_km, rmst = method_rmst,
+      ml = method_ml,
+      cox = method_cox,
+      logrank = method_logrank,
+      km = method_km,
+      rmst = method_rmst,
       fine_gray = method_fine_gray
     )
   }

@@ -71,8 +71,12 @@ with_fixed <- function(law, fixed) {
   unknown <- setdiff(named, c(names(hints), names(held_params(law))))
   if (length(unknown) > 0) {
     abort(
-      "`fixed` names ", enumerate(unknown), ", but the parameters are ", enumerate(names(hints)),
-      ".", suggest(unknown[1], names(hints))
+      "`fixed` names ",
+      enumerate(unknown),
+      ", but the parameters are ",
+      enumerate(names(hints)),
+      ".",
+      suggest(unknown[1], names(hints))
     )
   }
   held <- names(hints) %in% named
@@ -120,5 +124,10 @@ take_subjects <- function(law, rows) {
 
 plain_frame <- function(x, n = nrow(x)) {
   columns <- as.list(x)[seq_along(x)]
-  structure(columns, names = as.character(names(columns)), class = "data.frame", row.names = .set_row_names(n))
+  structure(
+    columns,
+    names = as.character(names(columns)),
+    class = "data.frame",
+    row.names = .set_row_names(n)
+  )
 }

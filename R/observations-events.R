@@ -7,7 +7,8 @@ has_histories <- function(x) is.data.frame(x) && all(c("entry", "id", "episode")
 refuse_histories <- function(recurrent, who) {
   if (isTRUE(recurrent)) {
     abort(
-      who, " would take the rows of recurrent events for separate subjects. Use ",
+      who,
+      " would take the rows of recurrent events for separate subjects. Use ",
       "`method_cox(~ x + cluster(id))`, or say what is meant with a `Surv()` in a formula."
     )
   }
@@ -16,7 +17,9 @@ refuse_histories <- function(recurrent, who) {
 report_pooled_causes <- function(causes) {
   if (!is.null(causes)) {
     inform(
-      "No cause is named, so an event is any of ", enumerate(causes, last = "or"), ". To say so, ",
+      "No cause is named, so an event is any of ",
+      enumerate(causes, last = "or"),
+      ". To say so, ",
       "put `Surv(time, status)` on the left of the formula.",
       class = "rcens_any_cause"
     )
@@ -35,7 +38,11 @@ observations_for <- function(method, x) {
     columns <- unclass(response)
     codes <- columns[, "status"]
     entry <- if (ncol(columns) == 3) columns[, 1]
-    found <- check_observations(censored_times(columns[, ncol(columns) - 1], codes > 0, entry = entry))
+    found <- check_observations(censored_times(
+      columns[, ncol(columns) - 1],
+      codes > 0,
+      entry = entry
+    ))
     if (is.null(method[["cause"]])) {
       abort("The response has the causes ", enumerate(states), ", so the method needs a `cause`.")
     }

@@ -49,7 +49,10 @@ refuse_negative_times <- function(observations) {
   for (times in observations[c("lower", "upper", "entry")]) {
     if (length(times) > 0 && min(times) < 0 && any(negative <- times < 0 & times > -Inf)) {
       abort(
-        "`x` has the time ", describe(times[negative][1]), " in row ", which.max(negative),
+        "`x` has the time ",
+        describe(times[negative][1]),
+        " in row ",
+        which.max(negative),
         ", but no lifetime is negative. If it stands for a missing value, drop the row."
       )
     }
@@ -84,7 +87,14 @@ check_status <- function(status, n) {
       " If 2 is an event, give the formula `Surv(time, status) ~ 1`, which reads that coding."
     }
     row <- which.max(status != 0 & status != 1)
-    abort("`x` must have a status of 0 or 1, not ", describe(status[row]), " in row ", row, ".", hint)
+    abort(
+      "`x` must have a status of 0 or 1, not ",
+      describe(status[row]),
+      " in row ",
+      row,
+      ".",
+      hint
+    )
   }
   status
 }
@@ -102,7 +112,7 @@ censored_times <- function(time, status, right = TRUE, entry = NULL) {
 
 formula_response <- function(formula, data) {
   if (length(formula) != 3) {
-    refuse("x", "a formula such as `Surv(time, status) ~ 1`", formula)
+    abort("`x` must have a response on its left, as in `Surv(time, status) ~ 1`.")
   }
   if (!is.null(data) && !is.list(data)) {
     refuse("data", "a data frame", data)

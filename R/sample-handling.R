@@ -32,7 +32,10 @@ has_mixed_sides <- function(x) inherits(x, "rcens_mixed")
 # `result` is a plain data frame made from `source`. Only left censoring needs a mark.
 with_side_of <- function(result, source) {
   if (is.data.frame(result) && is_left_censored(source)) {
-    marks <- c(if (has_mixed_sides(source)) "rcens_mixed", if (!is_left_censored(result)) "rcens_left")
+    marks <- c(
+      if (has_mixed_sides(source)) "rcens_mixed",
+      if (!is_left_censored(result)) "rcens_left"
+    )
     class(result) <- union(marks, class(result))
   }
   result
@@ -76,7 +79,8 @@ after_assignment <- function(result, before) {
 
 #' @rdname sample_handling
 #' @export
-`$<-.rcens_sample` <- function(x, name, value) { # nolint: object_name_linter.
+`$<-.rcens_sample` <- function(x, name, value) {
+  # nolint: object_name_linter.
   after_assignment(NextMethod(), x)
 }
 
@@ -110,6 +114,7 @@ merge.rcens_sample <- function(x, y, ...) with_side_of(with_side_of(NextMethod()
 #' @rdname sample_handling
 #' @rawNamespace S3method(transform, rcens_left, transform.rcens_sample)
 #' @export
-transform.rcens_sample <- function(`_data`, ...) { # nolint: object_name_linter.
+transform.rcens_sample <- function(`_data`, ...) {
+  # nolint: object_name_linter.
   with_side_of(NextMethod(), `_data`)
 }

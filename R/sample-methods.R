@@ -35,7 +35,10 @@ print.rcens_sample <- function(x, n = 10, ...) {
   n <- check_number(n, "n", "a number of rows", function(x) x >= 0)
   if (is_whole_sample(x)) {
     status <- first_rows(x)$status
-    share <- paste(percent(mean(status == 0)), if (has_histories(x)) "with no event" else "censored")
+    share <- paste(
+      percent(mean(status == 0)),
+      if (has_histories(x)) "with no event" else "censored"
+    )
     cat(format_count(length(status)), " subjects, ", share, "\n", sep = "")
   }
   shown <- if (nrow(x) > 2 * n) floor(n) else nrow(x)
@@ -136,15 +139,22 @@ print.summary.rcens_sample <- function(x, ...) {
   }
   print_wrapped("Scheme: ", format(x$censoring))
   print_wrapped(
-    "Subjects: ", format_count(x$n), ", of whom ", format_count(x$events),
+    "Subjects: ",
+    format_count(x$n),
+    ", of whom ",
+    format_count(x$events),
     if (is.null(x$events_by_subject)) " have an exact event time" else " have an event"
   )
   for (name in intersect(c("causes", "events_by_subject"), names(Filter(length, x)))) {
     counts <- paste0(names(x[[name]]), ": ", format_count(x[[name]]), collapse = ", ")
-    print_wrapped(if (name == "causes") "Causes: " else "Subjects by their number of events: ", counts)
+    print_wrapped(
+      if (name == "causes") "Causes: " else "Subjects by their number of events: ",
+      counts
+    )
   }
   print_wrapped(
-    "Censored: ", percent(x$share),
+    "Censored: ",
+    percent(x$share),
     if (!is.na(x$target)) paste0(", against a target of ", percent(x$target))
   )
   if (!is.null(x$reasons)) {

@@ -2,15 +2,26 @@
 
 # The names that a sample may need, and that covariates therefore cannot have.
 sample_columns <- c(
-  "time", "status", "lower", "upper", "entry", "enrolled", "reason", "event_time", "censor_time",
-  "cured", "frailty"
+  "time",
+  "status",
+  "lower",
+  "upper",
+  "entry",
+  "enrolled",
+  "reason",
+  "event_time",
+  "censor_time",
+  "cured",
+  "frailty"
 )
 
 new_sample <- function(drawn, law, censoring, in_order = FALSE) {
   histories <- drawn[["histories"]]
   drawn <- drawn[["subjects"]] %||% drawn
   columns <- c(
-    observed_columns(drawn, law), subject_columns(drawn, law, in_order), latent_columns(drawn, law)
+    observed_columns(drawn, law),
+    subject_columns(drawn, law, in_order),
+    latent_columns(drawn, law)
   )
   if (!is.null(histories)) {
     columns <- history_columns(histories, columns, drawn, censoring)
@@ -55,7 +66,11 @@ observed_columns <- function(drawn, law) {
     list(lower = drawn$time, upper = drawn$upper, status = drawn$status)
   }
   if (!is.null(drawn[["cause"]])) {
-    columns$cause <- structure(drawn$cause + 1L, levels = c("censored", cause_names(law)), class = "factor")
+    columns$cause <- structure(
+      drawn$cause + 1L,
+      levels = c("censored", cause_names(law)),
+      class = "factor"
+    )
   }
   if (is.null(drawn$reason)) {
     columns$entry <- drawn$entry
@@ -86,8 +101,17 @@ subject_columns <- function(drawn, law, in_order) {
   if (!all(vapply(columns, NROW, 0) == length(drawn$status)) || anyNA(names(columns))) {
     abort("`law` is damaged: the columns of its `data` differ in length.")
   }
-  if (any(taken <- names(columns) %in% c(sample_columns, if (!is.null(arms)) "arm", if (!is.null(drawn[["cause"]])) "cause"))) {
-    abort("`law` has a covariate ", enumerate(names(columns)[taken]), ", which a sample needs for its own.")
+  if (
+    any(
+      taken <- names(columns) %in%
+        c(sample_columns, if (!is.null(arms)) "arm", if (!is.null(drawn[["cause"]])) "cause")
+    )
+  ) {
+    abort(
+      "`law` has a covariate ",
+      enumerate(names(columns)[taken]),
+      ", which a sample needs for its own."
+    )
   }
   if (!is.null(arms)) {
     columns$arm <- structure(arm, levels = arms, class = "factor")

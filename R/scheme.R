@@ -82,7 +82,9 @@ check_side_shares <- function(share, side) {
   share
 }
 
-check_time_limit <- function(x, arg) check_number(x, arg, "a positive time or Inf", function(x) x > 0)
+check_time_limit <- function(x, arg) {
+  check_number(x, arg, "a positive time or Inf", function(x) x > 0)
+}
 
 # The units of the named times that are `difftime`s, which must agree.
 time_units <- function(...) {
@@ -103,7 +105,9 @@ check_one_of <- function(...) {
   }
   if (length(given) > 1) {
     abort(
-      "Give only one of ", enumerate(given), ": each fixes the other. `rcens_share()` tells ",
+      "Give only one of ",
+      enumerate(given),
+      ": each fixes the other. `rcens_share()` tells ",
       "the share that a scheme gives."
     )
   }
@@ -138,7 +142,10 @@ print.rcens_scheme <- function(x, ...) {
   print_wrapped(format(x))
   if (!is.null(x[["lambda"]])) {
     print_wrapped(
-      "Calibrated to a share of ", format_value(x$share), ", within ", format(x$error, digits = 2),
+      "Calibrated to a share of ",
+      format_value(x$share),
+      ", within ",
+      format(x$error, digits = 2),
       "."
     )
   }

@@ -14,8 +14,11 @@ read_estimates <- function(fitted) {
   }
   terms <- as.character(given[["term"]])
   found <- list(
-    estimate = given[["estimate"]], std_error = given[["std.error"]], low = given[["conf.low"]],
-    high = given[["conf.high"]], p_value = given[["p.value"]]
+    estimate = given[["estimate"]],
+    std_error = given[["std.error"]],
+    low = given[["conf.low"]],
+    high = given[["conf.high"]],
+    p_value = given[["p.value"]]
   )
   check_estimates(found, terms, fitted)
   found$terms <- terms
@@ -24,7 +27,10 @@ read_estimates <- function(fitted) {
 
 check_estimates <- function(found, terms, fitted) {
   for (values in found) {
-    if (!is.null(values) && (!(is.numeric(values) || is.logical(values)) || length(values) != length(terms))) {
+    if (
+      !is.null(values) &&
+        (!(is.numeric(values) || is.logical(values)) || length(values) != length(terms))
+    ) {
       refuse_result(fitted)
     }
   }
@@ -42,7 +48,9 @@ check_estimates <- function(found, terms, fitted) {
 refuse_result <- function(fitted) {
   abort(
     "`fit` must return a model with named `coef()` and `vcov()`, or a data frame with ",
-    "`term`, `estimate` and `std.error`, not ", describe(fitted), "."
+    "`term`, `estimate` and `std.error`, not ",
+    describe(fitted),
+    "."
   )
 }
 
@@ -51,12 +59,20 @@ model_estimates <- function(model) {
     tests <- wald_tests(model)
     p_value <- if (is.null(tests)) NA * model$std_errors else tests[, "p.value"]
     estimate <- coef(model)
-    return(list(term = names(estimate), estimate = estimate, std.error = model$std_errors, p.value = p_value))
+    return(list(
+      term = names(estimate),
+      estimate = estimate,
+      std.error = model$std_errors,
+      p.value = p_value
+    ))
   }
   estimate <- if (isS4(model)) stats4::coef(model) else stats::coef(model)
   variance <- diag(as.matrix(if (isS4(model)) stats4::vcov(model) else stats::vcov(model)))
   if (inherits(model, "survreg") && length(variance) > length(estimate)) {
-    estimate <- c(estimate, stats::setNames(log(model$scale), names(variance)[-seq_along(estimate)]))
+    estimate <- c(
+      estimate,
+      stats::setNames(log(model$scale), names(variance)[-seq_along(estimate)])
+    )
   }
   named <- all(names(estimate) %in% names(variance)) && !anyDuplicated(names(variance))
   variance <- variance[if (named) names(estimate) else seq_along(estimate)]

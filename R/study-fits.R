@@ -12,7 +12,15 @@ study_fits <- function(fit) {
     abort("`fit` has two methods named `", labels[!unnamed][anyDuplicated(labels[!unnamed])], "`.")
   }
   methods <- lapply(fits, as_method)
-  label <- function(given, method) if (is_string(given)) given else if (is.list(method)) method$type else "function"
+  label <- function(given, method) {
+    if (is_string(given)) {
+      given
+    } else if (is.list(method)) {
+      method$type
+    } else {
+      "function"
+    }
+  }
   labels[unnamed] <- unlist(Map(label, fits, methods))[unnamed]
   stats::setNames(methods, make.unique(labels, sep = " #"))
 }
@@ -42,7 +50,10 @@ study_setting <- function(plan, i) {
     law = law,
     held = held_params(law),
     vary = !plan$cells$in_order[1] || trial || !is.null(arm_names(law)),
-    clusters = list(cluster = if (is.numeric(size) && !is_recurrent(law)) size, id = if (is_recurrent(law)) "id"),
+    clusters = list(
+      cluster = if (is.numeric(size) && !is_recurrent(law)) size,
+      id = if (is_recurrent(law)) "id"
+    ),
     causes = cause_names(law),
     recurrent = is_recurrent(law),
     truncated = any(vapply(plan$schemes[[i]], function(x) !is.null(x[["entry"]]), NA))
@@ -80,19 +91,31 @@ check_method_suits <- function(scheme, method, name, setting) {
   }
   if (!is.null(response) && method$type != "ml") {
     abort(
-      "`fit` has the method `", name, "`, which needs exact or right-censored times, and ",
+      "`fit` has the method `",
+      name,
+      "`, which needs exact or right-censored times, and ",
       "`censoring` gives others. Use `method_ml()`."
     )
   }
   if (is.null(response)) {
     entry <- if (!is.null(scheme[["entry"]]) || setting$recurrent) "entry, "
-    response <- paste0("Surv(", entry, "time, ", if (is.null(method[["cause"]])) "status)" else "cause)")
+    response <- paste0(
+      "Surv(",
+      entry,
+      "time, ",
+      if (is.null(method[["cause"]])) "status)" else "cause)"
+    )
   }
   given <- if (length(method$formula) == 3) sub("^survival::", "", format_code(method$formula[[2]]))
   if (!is.null(given) && given != response) {
     abort(
-      "`fit` has the method `", name, "`, whose response is `", given, "`, but these samples are `",
-      response, "`. Leave it out, or give a function to analyse them in another way."
+      "`fit` has the method `",
+      name,
+      "`, whose response is `",
+      given,
+      "`, but these samples are `",
+      response,
+      "`. Leave it out, or give a function to analyse them in another way."
     )
   }
 }
@@ -101,7 +124,14 @@ check_method_suits <- function(scheme, method, name, setting) {
 warn_of_merged_times <- function(plan) {
   for (law in which(any(plan$in_r) & vapply(plan$laws, has_covariates, NA))) {
     cell <- study_cell(plan, match(law, plan$cells$law))
-    sample <- unless_refused(draw_sample(cell$law, cell$censoring, cell$n, FALSE, c(cell$seed, 0), 1))
+    sample <- unless_refused(draw_sample(
+      cell$law,
+      cell$censoring,
+      cell$n,
+      FALSE,
+      c(cell$seed, 0),
+      1
+    ))
     if (!is.null(sample) && warn_of_tiny_times(sample)) {
       return()
     }

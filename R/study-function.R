@@ -18,14 +18,19 @@ fit_in_r <- function(plan, method, cell, replicates, deadline) {
   while (done < length(replicates) && (done == 0 || clock() < deadline)) {
     started <- clock()
     size <- min(size, length(replicates) - done)
-    batches[[length(batches) + 1]] <- runner$run(unwrap(rs_study_samples(cell, replicates[done + 1], size)))
+    batches[[length(batches) + 1]] <- runner$run(unwrap(rs_study_samples(
+      cell,
+      replicates[done + 1],
+      size
+    )))
     done <- done + size
     # Batches grow while they are short, so that the deadline is kept.
     size <- if (clock() - started < 0.01) min(most, 4 * size) else max(1, size %/% 2)
   }
   joined <- function(field) do.call(c, lapply(batches, `[[`, field))
   c(
-    stack_terms(joined("results"), cell$z), runner$notes(),
+    stack_terms(joined("results"), cell$z),
+    runner$notes(),
     list(first = replicates[1], undrawn = sum(joined("undrawn"))),
     list(replicates = matrix(joined("replicates"), length(undrawn_replicate)))
   )
@@ -40,7 +45,11 @@ function_runner <- function(plan, method, cell) {
   messages <- character()
   about <- NULL
   note <- function(kind, condition) {
-    messages[length(messages) + 1] <<- paste0(kind, ":", substr(conditionMessage(condition)[1], 1, 300))
+    messages[length(messages) + 1] <<- paste0(
+      kind,
+      ":",
+      substr(conditionMessage(condition)[1], 1, 300)
+    )
   }
   muffle <- function(w) {
     note("warning", w)
@@ -55,22 +64,29 @@ function_runner <- function(plan, method, cell) {
     j <- 0
     # Handlers are costly to set, so they are set again only after an error.
     while (j < length(drawn)) {
-      tryCatch(error = function(e) note("error", e), withCallingHandlers(warning = muffle, {
-        for (i in drawn[(j + 1):length(drawn)]) {
-          j <- j + 1
-          set_generator_state(states[, i])
-          fitted <- fit(samples[[i]])
-          results[[i]] <- found <- read_estimates(fitted)
-          if (is.null(about)) {
-            about <<- list(model = model_description(fitted), own_intervals = !is.null(found$low))
+      tryCatch(
+        error = function(e) note("error", e),
+        withCallingHandlers(warning = muffle, {
+          for (i in drawn[(j + 1):length(drawn)]) {
+            j <- j + 1
+            set_generator_state(states[, i])
+            fitted <- fit(samples[[i]])
+            results[[i]] <- found <- read_estimates(fitted)
+            if (is.null(about)) {
+              about <<- list(model = model_description(fitted), own_intervals = !is.null(found$low))
+            }
           }
-        }
-      }))
+        })
+      )
     }
     analysed <- lengths(results) > 0
     results[analysed] <- reported_terms(results[analysed], wanted, is.null(plan$given), about$model)
     batch$replicates[seq_along(results) * length(undrawn_replicate)] <- analysed
-    list(results = results, replicates = batch$replicates, undrawn = length(samples) - length(drawn))
+    list(
+      results = results,
+      replicates = batch$replicates,
+      undrawn = length(samples) - length(drawn)
+    )
   }
   list(run = run, notes = function() c(about, list(messages = messages)))
 }
@@ -98,12 +114,16 @@ wanted_terms <- function(plan, law) {
   plan$given$parameter %||% as.character(names(known))
 }
 
-# Each result with only the terms that the study reports. Results with the same terms are checked once.
+# Each result with only the terms that the study reports. Like results are checked once.
 reported_terms <- function(results, wanted, by_default, model) {
   own_terms <- lapply(results, `[[`, "terms")
   for (terms in unique(own_terms)) {
     if (anyDuplicated(terms)) {
-      abort("`fit` returns the term `", terms[anyDuplicated(terms)], "` twice. Give each its own name.")
+      abort(
+        "`fit` returns the term `",
+        terms[anyDuplicated(terms)],
+        "` twice. Give each its own name."
+      )
     }
     at <- which(terms %in% wanted)
     if (is.null(wanted) || length(at) == length(terms)) {
@@ -122,7 +142,11 @@ reported_terms <- function(results, wanted, by_default, model) {
 refuse_terms <- function(terms, parameters) {
   known <- if (length(parameters) > 0) paste("only for", enumerate(parameters)) else "for none"
   abort(
-    "`fit` estimates ", enumerate(terms), ", but `truth` is known ", known, ". Give `truth` under ",
+    "`fit` estimates ",
+    enumerate(terms),
+    ", but `truth` is known ",
+    known,
+    ". Give `truth` under ",
     "the names that `fit` uses, or give `fit` in a list to report all its terms."
   )
 }
@@ -150,8 +174,14 @@ stack_terms <- function(results, z) {
   terms <- check_term_count(unique(own_terms))
   values <- matrix(NA_real_, length(kept_columns), length(terms) * length(results))
   values[, match(own_terms, terms) + length(terms) * rep(seq_along(results) - 1, counts)] <- rbind(
-    estimate, std_error, column("low", estimate - z * usable), column("high", estimate + z * usable),
+    estimate,
+    std_error,
+    column("low", estimate - z * usable),
+    column("high", estimate + z * usable),
     column("p_value", 2 * stats::pnorm(-abs(estimate / usable)))
   )
-  list(terms = terms, values = array(values, c(length(kept_columns), length(terms), length(results))))
+  list(
+    terms = terms,
+    values = array(values, c(length(kept_columns), length(terms), length(results)))
+  )
 }

@@ -30,14 +30,26 @@ run_part <- function(plan, from, to, threads, deadline) {
   for (method in which(plan$in_r)) {
     whole <- length(plan$fits) > 1
     replicates <- first + seq_len(count) - 1
-    own <- preserving_generator(fit_in_r(plan, method, cell, replicates, if (whole) Inf else deadline))
+    own <- preserving_generator(fit_in_r(
+      plan,
+      method,
+      cell,
+      replicates,
+      if (whole) Inf else deadline
+    ))
     count <- ncol(own$replicates)
     results[[method]] <- own
   }
   blocks <- ceiling(count / size)
   if (!all(plan$in_r)) {
     threads <- if (any(vapply(cell$methods, function(x) calls_r(x[["law"]]), NA))) 1 else threads
-    found <- unwrap(rs_study_run(cell, c(first, count, size), plan$keep, threads, deadline - clock()))
+    found <- unwrap(rs_study_run(
+      cell,
+      c(first, count, size),
+      plan$keep,
+      threads,
+      deadline - clock()
+    ))
     results[!plan$in_r] <- found$methods
     blocks <- found$blocks
   }

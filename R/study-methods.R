@@ -27,7 +27,7 @@
 #' | `no_interval` | Those with an estimate but no interval, left out of coverage and width |
 #' | `method` | Its name in `fit` |
 #' | `mean` | The mean estimate |
-#' | `power`, `power_mcse` | The share with a p-value below `alpha`: with no effect, the type I error |
+#' | `power`, `power_mcse` | The share with a p-value below `alpha`, or the type I error |
 #' | `width` | The mean width of the intervals |
 #' | `events`, `duration` | The mean number of events, and the mean calendar time of a trial's cut |
 #'
@@ -80,8 +80,10 @@ is_run <- function(run) {
   }
   is_labelled <- function(x, used) is.list(x) && all(used %in% seq_along(names(x)))
   all(
-    !anyNA(c(run$reps, run$level, cells$n, cells$in_order)), is.logical(cells$in_order),
-    is_labelled(run$laws, cells$law), is_labelled(run$schemes, cells$law),
+    !anyNA(c(run$reps, run$level, cells$n, cells$in_order)),
+    is.logical(cells$in_order),
+    is_labelled(run$laws, cells$law),
+    is_labelled(run$schemes, cells$law),
     vapply(run$schemes, is_labelled, NA, cells$scheme)
   )
 }
@@ -120,7 +122,10 @@ with_all_columns <- function(study) {
     }
   }
   own <- study$results
-  if (!is.character(own$method) || !has_columns(own, c(numbers$results, "emp_se", "model_se", "share"))) {
+  if (
+    !is.character(own$method) ||
+      !has_columns(own, c(numbers$results, "emp_se", "model_se", "share"))
+  ) {
     abort("`x` is damaged: it is not a whole result of `rcens_study()`.")
   }
   study
@@ -147,7 +152,9 @@ glance.rcens_study <- function(x, ...) {
   # Joined studies can repeat a cell, which the repeat of a parameter shows.
   labels <- paste(table$law, table$censoring, table$n)
   cell <- paste(labels, stats::ave(table$n, labels, table$method, table$parameter, FUN = seq_along))
-  total <- function(column, by = paste(cell, table$method)) sum(as.double(tapply(table[[column]], by, max)))
+  total <- function(column, by = paste(cell, table$method)) {
+    sum(as.double(tapply(table[[column]], by, max)))
+  }
   data.frame(
     cells = length(unique(cell)),
     reps = total("reps", cell),

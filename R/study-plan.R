@@ -40,7 +40,9 @@ with_schemes <- function(plan, schemes, sizes) {
   if (any(rounded)) {
     plan$cell_schemes <- lapply(seq_along(rounded), function(i) {
       cell <- plan$cells[i, ]
-      if (rounded[i]) suppressMessages(calibrated(plan$laws[[cell$law]], schemes[[cell$scheme]], cell$n))
+      if (rounded[i]) {
+        suppressMessages(calibrated(plan$laws[[cell$law]], schemes[[cell$scheme]], cell$n))
+      }
     })
   }
   plan
@@ -51,7 +53,9 @@ check_kept_rows <- function(plan) {
   rows <- plan$reps * sum(terms[plan$cells$law])
   if (plan$keep && rows > .Machine$integer.max) {
     abort(
-      "`keep` would store ", format_count(rows), " rows, and a table holds at most 2^31 - 1. ",
+      "`keep` would store ",
+      format_count(rows),
+      " rows, and a table holds at most 2^31 - 1. ",
       "Lower `reps`, or leave `keep` out."
     )
   }

@@ -1,9 +1,18 @@
 # Plots of studies.
 
 measure_titles <- c(
-  bias = "Bias", mse = "MSE", coverage = "Coverage", power = "Power", mean = "Mean",
-  emp_se = "Empirical SE", model_se = "Model SE", width = "Width", share = "Censored share",
-  events = "Events", duration = "Duration", failed = "Failures"
+  bias = "Bias",
+  mse = "MSE",
+  coverage = "Coverage",
+  power = "Power",
+  mean = "Mean",
+  emp_se = "Empirical SE",
+  model_se = "Model SE",
+  width = "Width",
+  share = "Censored share",
+  events = "Events",
+  duration = "Duration",
+  failed = "Failures"
 )
 
 # With more parameters than this, each has no row of panels of its own.
@@ -60,17 +69,26 @@ measure_bands <- function(rows, measure, ideal) {
   margin <- pmin(replace(margin, is.na(margin), 0), 1e300)
   # A few wild estimates can make a mean that is noise and dwarfs the rest. It runs off the panel.
   distance <- abs(value - (ideal %||% 0))
-  wild <- distance + margin > 50 * stats::median(distance + margin, na.rm = TRUE) & margin > distance / 4
+  wild <- distance + margin > 50 * stats::median(distance + margin, na.rm = TRUE) &
+    margin > distance / 4
   ends <- c(ideal, c(value - margin, value + margin)[which(!c(wild, wild))])
   limits <- if (measure == "power") 0:1 else range(if (length(ends) > 0) ends else 0)
   clip <- function(y) pmin(pmax(y, limits[1] - 100 * diff(limits)), limits[2] + 100 * diff(limits))
-  list(value = clip(value), low = clip(value - margin), high = clip(value + margin), limits = limits)
+  list(
+    value = clip(value),
+    low = clip(value - margin),
+    high = clip(value + margin),
+    limits = limits
+  )
 }
 
 # One panel for each measure, with a line for each row of the table. Sizes share a line.
 plot_rows <- function(table, measures, ideals, ...) {
   table <- table[order(match(table$parameter, table$parameter)), ]
-  named <- c("method", if (anyDuplicated(unique(table[c("method", "parameter")])$method)) "parameter")
+  named <- c(
+    "method",
+    if (anyDuplicated(unique(table[c("method", "parameter")])$method)) "parameter"
+  )
   labels <- row_labels(table, c(named, "law", "censoring"))
   labels <- ifelse(nzchar(labels), labels, table$parameter)
   lines <- rev(unique(labels))
@@ -82,19 +100,41 @@ plot_rows <- function(table, measures, ideals, ...) {
   graphics::par(cex = 0.85, mar = c(2.5, 0.6, 2, 1.2))
   device <- graphics::par("din")
   widest <- max(graphics::strwidth(lines, "inches"))
-  size <- max(0.3, min(1, (device[2] / graphics::par("csi") - 5) / length(lines), 0.38 * device[1] / widest))
-  graphics::par(omi = c(0.3 * (nlevels(sizes) > 1), min(size * widest + 0.15, 0.45 * device[1]), 0, 0))
+  size <- max(
+    0.3,
+    min(1, (device[2] / graphics::par("csi") - 5) / length(lines), 0.38 * device[1] / widest)
+  )
+  graphics::par(
+    omi = c(0.3 * (nlevels(sizes) > 1), min(size * widest + 0.15, 0.45 * device[1]), 0, 0)
+  )
   colours <- series_colours(nlevels(series))[series]
   for (measure in measures) {
     band <- measure_bands(table, measure, ideals[[measure]])
-    panel <- list(xlim = band$limits, ylim = c(0.5, length(lines) + 0.5), main = measure_titles[[measure]])
+    panel <- list(
+      xlim = band$limits,
+      ylim = c(0.5, length(lines) + 0.5),
+      main = measure_titles[[measure]]
+    )
     open_panel(c(panel, xlab = "", ylab = "", yaxt = "n"), ...)
     graphics::abline(h = seq_along(lines), col = "grey92")
     graphics::abline(v = ideals[[measure]], col = "grey50", lty = 2)
     graphics::segments(band$low, y, band$high, y, col = colours, lwd = 2)
-    graphics::points(band$value, y, col = colours, pch = series_symbols(nlevels(series))[series], cex = 1.2)
+    graphics::points(
+      band$value,
+      y,
+      col = colours,
+      pch = series_symbols(nlevels(series))[series],
+      cex = 1.2
+    )
     if (measure == measures[1]) {
-      graphics::text(graphics::par("usr")[1], seq_along(lines), lines, pos = 2, cex = size, xpd = NA)
+      graphics::text(
+        graphics::par("usr")[1],
+        seq_along(lines),
+        lines,
+        pos = 2,
+        cex = size,
+        xpd = NA
+      )
     }
   }
   if (nlevels(sizes) > 1) {
@@ -111,7 +151,11 @@ plot_curves <- function(table, along, xlab, measures, ideals, ...) {
     series <- row_labels(table, c("method", "parameter", "law", "censoring"))
   }
   series <- factor(series, unique(series))
-  sets <- if (together) list(seq_len(nrow(table))) else split(seq_len(nrow(table)), factor(table$parameter, parameters))
+  sets <- if (together) {
+    list(seq_len(nrow(table)))
+  } else {
+    split(seq_len(nrow(table)), factor(table$parameter, parameters))
+  }
   old <- compact_panels(length(sets), length(measures))
   on.exit(graphics::par(old))
   widest <- max(graphics::strwidth(levels(series), "inches")) + 0.7
@@ -124,7 +168,14 @@ plot_curves <- function(table, along, xlab, measures, ideals, ...) {
     for (measure in measures) {
       title <- paste(c(measure_titles[[measure]], names(sets)[i]), collapse = " of ")
       band <- measure_bands(table[own, ], measure, ideals[[measure]])
-      draw_curves(band, along[own], series[own], list(main = title, xlab = xlab), ideals[[measure]], ...)
+      draw_curves(
+        band,
+        along[own],
+        series[own],
+        list(main = title, xlab = xlab),
+        ideals[[measure]],
+        ...
+      )
     }
   }
   if (nlevels(series) > 1) {
@@ -135,7 +186,10 @@ plot_curves <- function(table, along, xlab, measures, ideals, ...) {
 draw_curves <- function(band, along, series, labels, ideal, ...) {
   x <- as.double(along)
   axis <- if (is.factor(along)) "n" else "s"
-  open_panel(c(labels, list(xlim = range(x), ylim = band$limits, ylab = "", las = 1, xaxt = axis)), ...)
+  open_panel(
+    c(labels, list(xlim = range(x), ylim = band$limits, ylab = "", las = 1, xaxt = axis)),
+    ...
+  )
   if (is.factor(along)) {
     graphics::axis(1, seq_along(levels(along)), strtrim(levels(along), 20))
   }
@@ -145,19 +199,40 @@ draw_curves <- function(band, along, series, labels, ideal, ...) {
     own <- own[order(x[own])]
     colour <- series_colours(i)[i]
     shade <- grDevices::adjustcolor(colour, 0.2)
-    graphics::polygon(c(x[own], rev(x[own])), c(band$low[own], rev(band$high[own])), col = shade, border = NA)
+    graphics::polygon(
+      c(x[own], rev(x[own])),
+      c(band$low[own], rev(band$high[own])),
+      col = shade,
+      border = NA
+    )
     if (length(own) == 1) {
       graphics::segments(x[own], band$low[own], x[own], band$high[own], col = shade, lwd = 6)
     }
-    graphics::lines(x[own], band$value[own], type = "o", col = colour, pch = series_symbols(i)[i], lwd = 1.5, cex = 0.8)
+    graphics::lines(
+      x[own],
+      band$value[own],
+      type = "o",
+      col = colour,
+      pch = series_symbols(i)[i],
+      lwd = 1.5,
+      cex = 0.8
+    )
   }
 }
 
 draw_series_legend <- function(labels, columns) {
   graphics::legend(
-    graphics::grconvertX(0.5, "ndc"), graphics::grconvertY(0, "ndc"), labels,
-    col = series_colours(length(labels)), pch = series_symbols(length(labels)), lwd = 1.5,
-    xjust = 0.5, yjust = 0, xpd = NA, bty = "n", ncol = columns,
+    graphics::grconvertX(0.5, "ndc"),
+    graphics::grconvertY(0, "ndc"),
+    labels,
+    col = series_colours(length(labels)),
+    pch = series_symbols(length(labels)),
+    lwd = 1.5,
+    xjust = 0.5,
+    yjust = 0,
+    xpd = NA,
+    bty = "n",
+    ncol = columns,
     text.width = 1.25 * max(graphics::strwidth(labels))
   )
 }

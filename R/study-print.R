@@ -9,14 +9,23 @@ print.rcens_study <- function(x, ...) {
   counts <- glance.rcens_study(x)
   table <- with_all_columns(x)$results
   print_wrapped(
-    "A study of ", format_count(counts$reps), " replicates in ", counts$cells,
-    if (counts$cells == 1) " cell: " else " cells: ", format_count(counts$failed), " failed, and ",
-    format_count(counts$no_interval), " had no interval."
+    "A study of ",
+    format_count(counts$reps),
+    " replicates in ",
+    counts$cells,
+    if (counts$cells == 1) " cell: " else " cells: ",
+    format_count(counts$failed),
+    " failed, and ",
+    format_count(counts$no_interval),
+    " had no interval."
   )
   shown <- table[seq_len(if (nrow(table) > max_printed_rows) 8 else nrow(table)), ]
   lines <- table_lines(printed_columns(shown))
   for (i in seq_len(nrow(shown))) {
-    changed <- Filter(function(label) i == 1 || !identical(shown[[label]][i], shown[[label]][i - 1]), c("law", "censoring"))
+    changed <- Filter(
+      function(label) i == 1 || !identical(shown[[label]][i], shown[[label]][i - 1]),
+      c("law", "censoring")
+    )
     for (label in changed) {
       print_wrapped(label, ": ", shown[[label]][i])
     }
@@ -26,10 +35,17 @@ print.rcens_study <- function(x, ...) {
     cat("and", nrow(table) - nrow(shown), "more rows: see as.data.frame()\n")
   }
   if (counts$cells == 1 && is.finite(table$duration[1])) {
-    print_wrapped("On average ", signif(table$events[1], 4), " events, cut at ", signif(table$duration[1], 4), ".")
+    print_wrapped(
+      "On average ",
+      signif(table$events[1], 4),
+      " events, cut at ",
+      signif(table$duration[1], 4),
+      "."
+    )
   }
   print_wrapped(
-    "In brackets: Monte Carlo errors.", if (isTRUE(counts$failed > 0)) " For the failures, see $messages."
+    "In brackets: Monte Carlo errors.",
+    if (isTRUE(counts$failed > 0)) " For the failures, see $messages."
   )
   invisible(x)
 }
@@ -60,7 +76,10 @@ printed_columns <- function(table) {
     parameter = table$parameter,
     truth = plain_figure(table$truth),
     mean = if (all(is.na(table$bias))) mean,
-    bias = figure("bias"), mse = figure("mse"), coverage = figure("coverage"), power = figure("power"),
+    bias = figure("bias"),
+    mse = figure("mse"),
+    coverage = figure("coverage"),
+    power = figure("power"),
     failed = if (any(table$failed > 0, na.rm = TRUE)) format(table$failed)
   )
   columns <- Filter(function(text) any(nzchar(text)), columns)

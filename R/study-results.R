@@ -52,7 +52,11 @@ method_results <- function(plan, state, cell, method) {
   measures <- lapply(measures, `[`, match(names(truth), names(summed)))
   counts <- c("reps", "failed", "no_interval")
   measures[counts] <- lapply(measures[counts], as.integer)
-  measures <- append(measures, list(method = names(plan$fits)[method]), match("no_interval", names(measures)))
+  measures <- append(
+    measures,
+    list(method = names(plan$fits)[method]),
+    match("no_interval", names(measures))
+  )
   data.frame(cell_labels(plan, cell), parameter = names(truth), truth = unname(truth), measures)
 }
 
@@ -66,7 +70,10 @@ kept_estimates <- function(plan, state, pairs) {
     rep.int(values, times)
   }
   labels <- c(cell_labels(plan, pairs$cell), list(method = names(plan$fits)[pairs$method]))
-  blanks <- c(list(rep = 0L, parameter = "", truth = 0), sapply(kept_columns, function(x) 0, simplify = FALSE))
+  blanks <- c(
+    list(rep = 0L, parameter = "", truth = 0),
+    sapply(kept_columns, function(x) 0, simplify = FALSE)
+  )
   table <- c(lapply(labels, column, rows), lapply(blanks, column))
   done <- numeric(nrow(pairs))
   for (part in state$kept) {
@@ -88,8 +95,18 @@ kept_estimates <- function(plan, state, pairs) {
 }
 
 estimate_columns <- c(
-  "law", "censoring", "n", "rep", "parameter", "estimate", "std_error", "method", "truth",
-  "conf_low", "conf_high", "p_value"
+  "law",
+  "censoring",
+  "n",
+  "rep",
+  "parameter",
+  "estimate",
+  "std_error",
+  "method",
+  "truth",
+  "conf_low",
+  "conf_high",
+  "p_value"
 )
 
 # With a reason for each term that is missing from a replicate that did not fail as a whole.
@@ -103,7 +120,11 @@ all_messages <- function(messages, results, methods) {
   # Threads meet the reasons of compiled methods in any order.
   text <- ifelse(messages$raised, "", messages$message)
   messages <- messages[order(messages$method, text, method = "radix"), ]
-  data.frame(messages[c("kind", "message", "count")], method = methods[messages$method], row.names = NULL)
+  data.frame(
+    messages[c("kind", "message", "count")],
+    method = methods[messages$method],
+    row.names = NULL
+  )
 }
 
 report_messages <- function(messages) {
@@ -114,7 +135,10 @@ report_messages <- function(messages) {
   count <- function(kind) format_count(sum(messages$count[messages$kind == kind]))
   top <- utils::head(messages[order(-messages$count), ], 5)
   warn(
-    "`fit` gave ", count("error"), " errors, which count as failures, and ", count("warning"),
+    "`fit` gave ",
+    count("error"),
+    " errors, which count as failures, and ",
+    count("warning"),
     " warnings. The commonest:\n",
     paste0("* ", format_count(top$count), " x ", top$kind, ": ", top$message, collapse = "\n"),
     class = "rcens_fit_problems"

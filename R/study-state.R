@@ -18,7 +18,10 @@ new_state <- function(plan) {
 # `raised` is TRUE for the conditions of a user's function.
 no_messages <- function() {
   data.frame(
-    kind = character(), message = character(), count = numeric(), method = numeric(),
+    kind = character(),
+    message = character(),
+    count = numeric(),
+    method = numeric(),
     raised = logical()
   )
 }
@@ -75,14 +78,33 @@ merge_function <- function(state, result, cell, method, plan) {
   }
   values <- result$values[, match(names(truth), result$terms), , drop = FALSE]
   total <- state$totals[[cell]][[method]]
-  state$totals[[cell]][[method]] <- unwrap(rs_study_add(total, result$replicates, values, truth, plan$alpha))
+  state$totals[[cell]][[method]] <- unwrap(rs_study_add(
+    total,
+    result$replicates,
+    values,
+    truth,
+    plan$alpha
+  ))
   if (length(state$witnesses[[method]]$terms) == 0) {
     state$witnesses[[method]] <- witness_of(result, cell)
   }
   undrawn <- result$undrawn
-  messages <- count_messages(state$messages, "error", rs_too_few_events()[undrawn > 0], undrawn, method)
+  messages <- count_messages(
+    state$messages,
+    "error",
+    rs_too_few_events()[undrawn > 0],
+    undrawn,
+    method
+  )
   kinds <- sub(":.*", "", result$messages)
-  state$messages <- count_messages(messages, kinds, sub("^[a-z]*:", "", result$messages), 1, method, raised = TRUE)
+  state$messages <- count_messages(
+    messages,
+    kinds,
+    sub("^[a-z]*:", "", result$messages),
+    1,
+    method,
+    raised = TRUE
+  )
   part <- list(cell = cell, values = c(result$values), method = method, terms = result$terms)
   with_kept(state, plan, c(part, reps = ncol(result$replicates)))
 }
@@ -94,7 +116,9 @@ witness_of <- function(result, cell) {
   own <- colSums(!is.na(values)) > 0
   by_name <- order(result$terms[own], method = "radix")
   list(
-    cell = cell, replicate = result$first + at - 1, terms = result$terms[own][by_name],
+    cell = cell,
+    replicate = result$first + at - 1,
+    terms = result$terms[own][by_name],
     values = values[, own, drop = FALSE][, by_name]
   )
 }

@@ -1,6 +1,6 @@
 # The true values of a study: those that the user gives, over those that follow from the law.
 
-# A table of `parameter` and `truth`, with a `law` and a `method` that are NA where it holds for all.
+# A table of `parameter` and `truth`, with a `law` and a `method`, where NA means all.
 check_truth <- function(truth, laws, methods) {
   if (is.null(truth)) {
     return(NULL)
@@ -17,13 +17,19 @@ check_truth <- function(truth, laws, methods) {
   }
   label <- function(column, labels) {
     given <- as.character(truth[[column]] %||% rep(NA, nrow(truth)))
-    vapply(given, function(x) if (is.na(x)) x else check_choice(x, paste0("truth$", column), labels), "")
+    vapply(
+      given,
+      function(x) if (is.na(x)) x else check_choice(x, paste0("truth$", column), labels),
+      ""
+    )
   }
   values <- as.vector(truth[["truth"]])
   check_numbers(values[!is.na(values)], "truth$truth", empty = TRUE)
   table <- data.frame(
-    parameter = as.character(truth[["parameter"]]), truth = as.double(values),
-    law = unname(label("law", laws)), method = unname(label("method", methods))
+    parameter = as.character(truth[["parameter"]]),
+    truth = as.double(values),
+    law = unname(label("law", laws)),
+    method = unname(label("method", methods))
   )
   if (anyDuplicated(table[-2])) {
     abort("`truth` gives two values for `", table$parameter[anyDuplicated(table[-2])], "`.")
@@ -31,7 +37,9 @@ check_truth <- function(truth, laws, methods) {
   table
 }
 
-is_truth_table <- function(truth) is.data.frame(truth) && all(c("parameter", "truth") %in% names(truth))
+is_truth_table <- function(truth) {
+  is.data.frame(truth) && all(c("parameter", "truth") %in% names(truth))
+}
 
 # The rows of `table` that apply, the most specific first.
 truth_rows <- function(table, law, method) {
@@ -59,7 +67,10 @@ unused_truths <- function(plan, truths) {
 unused_truth_message <- function(unused, truths) {
   terms <- unique(unlist(lapply(truths, lapply, names)))
   paste0(
-    "`truth` names ", enumerate(unused), ", which `fit` does not estimate.", suggest(unused[1], terms)
+    "`truth` names ",
+    enumerate(unused),
+    ", which `fit` does not estimate.",
+    suggest(unused[1], terms)
   )
 }
 
@@ -87,7 +98,8 @@ function_truth <- function(terms, model, law, setting) {
   } else {
     # A model that cannot be read here, as one with `frailty()`, still shares the law's effects.
     regression <- layer_with(law, "design")
-    alike <- !setting$recurrent && identical(regression$model, switch(model$kind, cox = "ph", survreg = "aft", ""))
+    alike <- !setting$recurrent &&
+      identical(regression$model, switch(model$kind, cox = "ph", survreg = "aft", ""))
     unless_refused(described_truth(model, law, setting), if (alike) regression$params$coef)
   }
   stats::setNames(as.double(c(numeric(), values)[terms]), terms)

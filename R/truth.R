@@ -9,13 +9,16 @@ max_probed_subjects <- 60
 # Values of H that differ by less than this, on the log scale, are the same.
 same_cumhaz <- 1e-6
 
-# H, or another `curve` that Rust knows, for each subject of a bound law. `values` has a column for each.
+# H, or another `curve` that Rust knows, for each subject of a bound law. `values` has a column
+# for each.
 subject_cumhaz <- function(law, values, curve = "cumhaz", cause = 1) {
   array(unwrap(rs_subject_curve(law, values, curve, cause)), dim(values))
 }
 
 bound_columns <- function(law) {
-  fields <- lapply(layers_of(law), function(x) c(x[["columns"]], list(x[["design"]], x[["groups"]])))
+  fields <- lapply(layers_of(law), function(x) {
+    c(x[["columns"]], list(x[["design"]], x[["groups"]]))
+  })
   do.call(cbind, do.call(c, fields))
 }
 
@@ -104,7 +107,13 @@ exact_slopes <- function(x, y) {
 # function of time and stratum, plus a linear predictor.
 cox_truth <- function(method, law) {
   probe <- probe_law(law, cbind(method$design, method$strata$codes))
-  curve <- if (is.null(method[["cause"]])) "cumhaz" else if (method$type == "cox") "hazard" else "incidence"
+  curve <- if (is.null(method[["cause"]])) {
+    "cumhaz"
+  } else if (method$type == "cox") {
+    "hazard"
+  } else {
+    "incidence"
+  }
   shares <- seq(0, 1, length.out = if (curve == "incidence") 9 else 41)
   times <- stats::quantile(probe$times, shares, names = FALSE, type = 1)
   times <- matrix(times, length(times), length(probe$rows))
@@ -125,9 +134,15 @@ survreg_truth <- function(design, dist, law) {
   log_survival <- -c(probe$cumhaz)
   z <- switch(
     dist,
-    weibull = , exponential = , rayleigh = , extreme = log(-log_survival),
-    lognormal = , loggaussian = , gaussian = -stats::qnorm(log_survival, log.p = TRUE),
-    loglogistic = , logistic = -stats::qlogis(log_survival, log.p = TRUE),
+    weibull = ,
+    exponential = ,
+    rayleigh = ,
+    extreme = log(-log_survival),
+    lognormal = ,
+    loggaussian = ,
+    gaussian = -stats::qnorm(log_survival, log.p = TRUE),
+    loglogistic = ,
+    logistic = -stats::qlogis(log_survival, log.p = TRUE),
     NA
   )
   y <- if (dist %in% c("extreme", "gaussian", "logistic")) c(probe$times) else log(c(probe$times))
@@ -158,10 +173,13 @@ curve_truth <- function(method, law, kinds) {
   codes <- method$groups$codes %||% rep(1L, kinds)
   quantity <- if (method$type == "km") "survival" else "rmst"
   at <- method[["times"]] %||% method[["tau"]]
-  values <- do.call(rbind, lapply(seq_len(method$groups$count %||% 1), function(group) {
-    cause <- method[["cause"]] %||% 0
-    unless_refused(unwrap(rs_group_quantity(law, codes == group, quantity, at, cause)), NA * at)
-  }))
+  values <- do.call(
+    rbind,
+    lapply(seq_len(method$groups$count %||% 1), function(group) {
+      cause <- method[["cause"]] %||% 0
+      unless_refused(unwrap(rs_group_quantity(law, codes == group, quantity, at, cause)), NA * at)
+    })
+  )
   c(rbind(values, if (nrow(values) == 2) values[2, ] - values[1, ]))
 }
 
@@ -169,9 +187,14 @@ curve_truth <- function(method, law, kinds) {
 rate_law <- function(law) {
   inner <- law$law
   constant <- c("exp", "regression", "arms", "linked", "frailty")
-  is_poisson <- law$clock == "total" || all(vapply(layers_of(inner), function(x) {
-    x$family %in% constant && !identical(x[["model"]], "po")
-  }, NA))
+  is_poisson <- law$clock == "total" ||
+    all(vapply(
+      layers_of(inner),
+      function(x) {
+        x$family %in% constant && !identical(x[["model"]], "po")
+      },
+      NA
+    ))
   if (!is_poisson || is.null(layer_with(inner, "distribution"))) {
     return(if (is_poisson) inner)
   }

@@ -24,7 +24,10 @@ expect_like_optim <- function(fit, start, loglik) {
 # The value of `code`, then its first and second derivatives in t, a and b, at each t.
 differentiate_formula <- function(code, values) {
   law <- list(
-    kind = "hazard", params = values[c("a", "b")], support = c(0, Inf), knots = numeric(),
+    kind = "hazard",
+    params = values[c("a", "b")],
+    support = c(0, Inf),
+    knots = numeric(),
     bounds = list(a = c(0, Inf), b = c(0, Inf))
   )
   fields <- read_formula(eval(call("~", code)), "hazard", law$params)
@@ -37,7 +40,8 @@ expect_maximum <- function(fit, loglik, accuracy = 1e-8) {
   se <- fit$std_errors
   standard <- function(u) loglik(at + se * u)
   size <- 1e-4 * sqrt(accuracy / 1e-8)
-  slopes <- apply(size * diag(length(at)), 1, function(step) standard(step) - standard(-step)) / (2 * size)
+  slopes <- apply(size * diag(length(at)), 1, function(step) standard(step) - standard(-step)) /
+    (2 * size)
   expect_close(fit$loglik, loglik(at), accuracy)
   expect_close(slopes, 0, 1e-4, 1)
   information <- -optimHess(0 * at, standard, control = list(ndeps = rep(10 * size, length(at))))

@@ -1,6 +1,9 @@
 # One law of every kind, with its H(t | subject) written out, and one scheme of every kind.
 
-people <- withr::with_seed(1, data.frame(x = round(runif(40, 0, 2), 2), sex = gl(2, 1, 40, c("f", "m"))))
+people <- withr::with_seed(
+  1,
+  data.frame(x = round(runif(40, 0, 2), 2), sex = gl(2, 1, 40, c("f", "m")))
+)
 
 kind_of_law <- function(law, cumhaz) list(law = law, cumhaz = cumhaz)
 
@@ -22,14 +25,20 @@ covariate_kinds <- function(k = 1, rows = people) {
     linked = kind_of_law(
       law_linked(
         law_weibull(1, 1),
-        shape = ~ ifelse(sex == "f", 1, a), scale = ~ exp(g + b * x), data = rows,
+        shape = ~ ifelse(sex == "f", 1, a),
+        scale = ~ exp(g + b * x),
+        data = rows,
         params = list(a = 2, g = log(k), b = -0.4)
       ),
       function(t, d) (t / exp(-0.4 * d$x))^ifelse(d$sex == "f", 1, 2)
     ),
     linked_cure = kind_of_law(
-      law_linked(law_cure(law_exp(2 * k), 0.5), p = ~ plogis(-2 + g * x), data = rows,
-                 params = list(g = 0.5)),
+      law_linked(
+        law_cure(law_exp(2 * k), 0.5),
+        p = ~ plogis(-2 + g * x),
+        data = rows,
+        params = list(g = 0.5)
+      ),
       function(t, d) -log(plogis(-2 + 0.5 * d$x) + plogis(2 - 0.5 * d$x) * exp(-2 * t))
     ),
     changing_effect = kind_of_law(
@@ -53,9 +62,15 @@ covariate_kinds <- function(k = 1, rows = people) {
 
 plain_kinds <- function() {
   upper <- function(p, ...) function(t) p(t, ..., lower.tail = FALSE)
-  cutoff <- function(t) vapply(t, function(t) {
-    if (t == Inf) 0 else integrate(function(x) x^-1.5 * exp(-x), max(t, 0.2), Inf)$value
-  }, 0)
+  cutoff <- function(t) {
+    vapply(
+      t,
+      function(t) {
+        if (t == Inf) 0 else integrate(function(x) x^-1.5 * exp(-x), max(t, 0.2), Inf)$value
+      },
+      0
+    )
+  }
   steps <- survival::survfit(survival::Surv(c(0.5, 1), c(1, 0)) ~ 1)
   list(
     exp = plain_kind(law_exp(), upper(pexp)),
@@ -72,7 +87,8 @@ plain_kinds <- function() {
     unif = plain_kind(law_unif(0, 2), upper(punif, 0, 2)),
     cure = plain_kind(law_cure(law_exp(), 0.1), function(t) 0.1 + 0.9 * exp(-t)),
     competing = plain_kind(
-      law_competing(a = law_exp(0.5), b = law_weibull(2)), function(t) exp(-t / 2 - t^2)
+      law_competing(a = law_exp(0.5), b = law_weibull(2)),
+      function(t) exp(-t / 2 - t^2)
     ),
     subdistribution = plain_kind(
       law_competing(a = law_cure(law_exp(), 0.7), b = law_exp(2), model = "subdistribution"),
@@ -84,7 +100,9 @@ plain_kinds <- function() {
 
 kinds_of_scheme <- function(n) {
   list(
-    none = cens_none(), type1 = cens_type1(share = 0.4), type2 = cens_type2(share = 0.4),
+    none = cens_none(),
+    type1 = cens_type1(share = 0.4),
+    type2 = cens_type2(share = 0.4),
     left = cens_type1(share = 0.4, side = "left"),
     both_times = cens_type1(share = c(0.1, 0.3), side = "both"),
     both_counts = cens_type2(m = n * c(0.1, 0.3), side = "both"),
@@ -92,7 +110,8 @@ kinds_of_scheme <- function(n) {
     random_by_x = cens_random(law_regression(law_exp(), ~x, people, c(x = 1)), share = 0.4),
     random_by_arm = cens_random(law_arms(a = law_exp(), b = law_exp(3)), share = 0.4),
     dependent = cens_dependent(share = 0.4, tau = 0.5),
-    interval = cens_interval(0.3, 0.5, end = 4), hybrid = cens_hybrid(0.8, n / 2),
+    interval = cens_interval(0.3, 0.5, end = 4),
+    hybrid = cens_hybrid(0.8, n / 2),
     progressive = cens_progressive(share = 0.8),
     adaptive = cens_progressive(share = 0.8, deadline = 0.1),
     progressive_times = cens_progressive(share = 0.5, times = c(0.3, 0.6, 3)),
@@ -108,6 +127,10 @@ refusal_of <- function(law, scheme_name) {
   column <- switch(scheme_name, random_by_x = "x", random_by_arm = "arm")
   if (!all(column %in% names(subject_table(law)))) {
     "which the subjects lack"
+  } else if (
+    law$family == "competing" && scheme_name %in% c("left", "both_times", "both_counts", "interval")
+  ) {
+    "Competing risks need `censoring` on the right"
   } else if (scheme_name == "left" && plaw(Inf, law) < 1) {
     "Left censoring has no meaning when some subjects never fail"
   }

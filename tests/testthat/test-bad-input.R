@@ -1,6 +1,20 @@
 bad_values <- list(
-  NA, NA_real_, NaN, Inf, -Inf, NULL, -3, 0, "text", NA_character_, factor("a"), numeric(), list(),
-  seq(0.5, 500), list(1, "a"), sum
+  NA,
+  NA_real_,
+  NaN,
+  Inf,
+  -Inf,
+  NULL,
+  -3,
+  0,
+  "text",
+  NA_character_,
+  factor("a"),
+  numeric(),
+  list(),
+  seq(0.5, 500),
+  list(1, "a"),
+  sum
 )
 
 small_sample <- seeded(1, rcens(30, paper_law, cens_random(share = 0.3)))
@@ -8,41 +22,71 @@ small_study <- seeded(1, rcens_study(paper_law, cens_none(), 9, 3))
 rows <- data.frame(x = 1:4, site = c(1, 1, 2, 2))
 uniform <- list(min = 0, max = "lambda")
 random_call <- list(
-  rdistrX = rexp, pdistrC = punif, rdistrC = runif, param_X = list(rate = 1), param_C = uniform,
-  n = 5, n_mc = 50
+  rdistrX = rexp,
+  pdistrC = punif,
+  rdistrC = runif,
+  param_X = list(rate = 1),
+  param_C = uniform,
+  n = 5,
+  n_mc = 50
 )
 
 # A call of each export that works.
 working_calls <- list(
   as_law = list(x = survival::survfit(survival::Surv(1:3, c(1, 1, 0)) ~ 1)),
-  law_arms = list(a = paper_law), method_ml = list(law = "exp"), method_cox = list(formula = ~arm),
-  method_logrank = list(formula = ~arm), method_km = list(times = 0.1), method_rmst = list(tau = 0.1),
+  law_arms = list(a = paper_law),
+  method_ml = list(law = "exp"),
+  method_cox = list(formula = ~arm),
+  method_logrank = list(formula = ~arm),
+  method_km = list(times = 0.1),
+  method_rmst = list(tau = 0.1),
   rcens_analyse = list(x = small_sample, method = method_km(times = 0.1)),
-  law_competing = list(a = paper_law, b = law_exp()), law_recurrent = list(law = paper_law),
+  law_competing = list(a = paper_law, b = law_exp()),
+  law_recurrent = list(law = paper_law),
   cens_dependent = list(law = law_exp(), tau = 0.3),
   method_fine_gray = list(formula = ~arm, cause = "a"),
   law_linked = list(law = paper_law, rate = ~x, data = rows),
   cens_delayed = list(censoring = cens_none(), entry = law_unif()),
-  cens_hybrid = list(time = 1, events = 2), cens_interval = list(visits = 1), cens_none = list(),
-  cens_progressive = list(share = 0.4), cens_random = list(share = 0.4),
-  cens_trial = list(accrual = law_unif(), end = 2), cens_type1 = list(time = 1),
-  cens_type2 = list(m = 1), dlaw = list(x = 1, law = paper_law),
-  hlaw = list(x = 1, law = paper_law), plaw = list(q = 1, law = paper_law),
-  qlaw = list(p = 0.5, law = paper_law), rlaw = list(n = 2, law = paper_law),
-  law_cure = list(law = paper_law, p = 0.3), law_custom = list(cumhaz = ~t), law_exp = list(),
-  law_frailty = list(law = paper_law, variance = 1), law_gamma = list(shape = 2),
-  law_gengamma = list(Q = 1), law_gompertz = list(shape = 1), law_llogis = list(shape = 2),
-  law_lnorm = list(), law_mixture = list(paper_law, weights = 1), law_pareto = list(alpha = 2),
-  law_power_cutoff = list(alpha = 2, beta = 1), law_pwexp = list(rate = 1:2, breaks = 1),
+  cens_hybrid = list(time = 1, events = 2),
+  cens_interval = list(visits = 1),
+  cens_none = list(),
+  cens_progressive = list(share = 0.4),
+  cens_random = list(share = 0.4),
+  cens_trial = list(accrual = law_unif(), end = 2),
+  cens_type1 = list(time = 1),
+  cens_type2 = list(m = 1),
+  dlaw = list(x = 1, law = paper_law),
+  hlaw = list(x = 1, law = paper_law),
+  plaw = list(q = 1, law = paper_law),
+  qlaw = list(p = 0.5, law = paper_law),
+  rlaw = list(n = 2, law = paper_law),
+  law_cure = list(law = paper_law, p = 0.3),
+  law_custom = list(cumhaz = ~t),
+  law_exp = list(),
+  law_frailty = list(law = paper_law, variance = 1),
+  law_gamma = list(shape = 2),
+  law_gengamma = list(Q = 1),
+  law_gompertz = list(shape = 1),
+  law_llogis = list(shape = 2),
+  law_lnorm = list(),
+  law_mixture = list(paper_law, weights = 1),
+  law_pareto = list(alpha = 2),
+  law_power_cutoff = list(alpha = 2, beta = 1),
+  law_pwexp = list(rate = 1:2, breaks = 1),
   law_regression = list(law = paper_law, formula = ~x, data = rows, coef = c(x = 1)),
-  law_unif = list(), law_weibull = list(shape = 2), law_weibull_ph = list(shape = 2),
-  rcens = list(n = 5, law = paper_law), rcens_apply = list(time = 1:5, censoring = cens_none()),
+  law_unif = list(),
+  law_weibull = list(shape = 2),
+  law_weibull_ph = list(shape = 2),
+  rcens = list(n = 5, law = paper_law),
+  rcens_apply = list(time = 1:5, censoring = cens_none()),
   rcens_calibrate = list(law = paper_law, censoring = cens_type1(share = 0.3)),
   rcens_fit = list(x = small_sample, law = "weibull"),
   rcens_replicate = list(study = small_study, i = 1),
   rcens_share = list(law = paper_law, censoring = cens_type1(1)),
   rcens_study = list(law = paper_law, censoring = cens_none(), n = 9, reps = 2),
-  rcenscure = random_call, rcurefT3 = random_call, rcensT3 = random_call,
+  rcenscure = random_call,
+  rcurefT3 = random_call,
+  rcensT3 = random_call,
   rcensI = c(random_call[c("rdistrX", "rdistrC", "param_X", "n")], list(param_C = list())),
   rcensIfix = c(random_call[c("rdistrX", "param_X", "n")], interval_length = 1),
   rcensT1 = c(random_call[c("rdistrX", "param_X", "n")], qdistrX = qexp),
@@ -58,7 +102,11 @@ exercise <- function(x) {
   }
   if (is_method(x)) {
     capture.output(print(x))
-    x <- rcens_analyse(cbind(small_sample, arm = 0:1), x)
+    d <- cbind(small_sample, arm = 0:1)
+    if (!is.null(x$cause)) {
+      d$cause <- factor(d$status, 0:1, c("censored", "a"))
+    }
+    x <- rcens_analyse(d, x)
   }
   if (is_scheme(x)) {
     x <- rcens(4, paper_law, x)
@@ -128,8 +176,10 @@ expect_edits_handled <- function(x, use) {
 test_that("a law edited by hand works or is refused", {
   regression <- law_regression(law_exp(), ~x, rows, c(x = 1))
   laws <- list(
-    law_cure(law_pwexp(1:2, 1), 0.2), law_mixture(law_exp(), weights = 1),
-    law_frailty(regression, 1, cluster = "site"), law_frailty(law_exp(), 1, cluster = 2),
+    law_cure(law_pwexp(1:2, 1), 0.2),
+    law_mixture(law_exp(), weights = 1),
+    law_frailty(regression, 1, cluster = "site"),
+    law_frailty(law_exp(), 1, cluster = 2),
     law_custom(cumhaz = ~ a * pi * t, params = list(a = 1))
   )
   for (law in laws) {
@@ -154,10 +204,15 @@ test_that("an edit is honoured or refused, never ignored", {
 
 test_that("a scheme edited by hand works or is refused", {
   schemes <- list(
-    cens_type1(share = 0.3), cens_type2(1), cens_interval(1:2), cens_hybrid(1, 2),
-    rcens_calibrate(paper_law, cens_random(share = 0.3)), cens_progressive(c(1, 1)),
+    cens_type1(share = 0.3),
+    cens_type2(1),
+    cens_interval(1:2),
+    cens_hybrid(1, 2),
+    rcens_calibrate(paper_law, cens_random(share = 0.3)),
+    cens_progressive(c(1, 1)),
     cens_progressive(share = 0.5, times = c(0.1, 1)),
-    cens_trial(law_unif(), law_exp(), share = 0.6), cens_delayed(cens_none(), law_unif())
+    cens_trial(law_unif(), law_exp(), share = 0.6),
+    cens_delayed(cens_none(), law_unif())
   )
   for (scheme in schemes) {
     expect_edits_handled(scheme, exercise)
@@ -168,8 +223,11 @@ test_that("a scheme edited by hand works or is refused", {
 
 test_that("a method edited by hand works or is refused", {
   methods <- list(
-    method_ml("exp", estimands = list(m = ~ quantile(0.5))), method_cox(~arm), method_logrank(~arm),
-    method_km(times = 0.1), method_rmst(tau = 0.1)
+    method_ml("exp", estimands = list(m = ~ quantile(0.5))),
+    method_cox(~arm),
+    method_logrank(~arm),
+    method_km(times = 0.1),
+    method_rmst(tau = 0.1)
   )
   for (method in methods) {
     expect_edits_handled(method, exercise)

@@ -136,7 +136,9 @@ test_that("a changed value that the fit uses makes it another study, if it matte
 test_that("a change that no list of globals shows is caught by running a replicate again", {
   path <- withr::local_tempfile()
   settings <- new.env()
-  fit <- function(d) if (d$status[1] == 0) stop("none") else c(shape = mean(d$time, trim = settings$trim))
+  fit <- function(d) {
+    if (d$status[1] == 0) stop("none") else c(shape = mean(d$time, trim = settings$trim))
+  }
   settings$trim <- 0.1
   suppressWarnings(small_study(path, fit))
   settings$trim <- 0.2

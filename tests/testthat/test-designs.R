@@ -232,7 +232,7 @@ test_that("truncation tilts entry times, rows and frailties, however few survive
 test_that("truncation refuses what has no meaning", {
   entry <- law_unif(2, 3)
   expect_refusal(rcens(5, law_unif(), cens_delayed(cens_none(), entry)), "No subject outlives")
-  expect_refusal(cens_delayed(cens_type1(1, side = "left"), entry), "Left censoring")
+  expect_refusal(cens_delayed(cens_type1(1, side = "left"), entry), "must run on from entry")
   expect_refusal(
     rcens(4, law_frailty(law_exp(), 1, cluster = 2), cens_delayed(cens_none(), entry)),
     "cluster"

@@ -1,7 +1,8 @@
 two_causes <- function(...) law_competing(relapse = law_exp(0.2), death = law_exp(0.1), ...)
 
 trial_of_causes <- law_competing(
-  relapse = law_arms(a = law_exp(0.3), b = law_exp(0.15)), death = law_exp(0.1)
+  relapse = law_arms(a = law_exp(0.3), b = law_exp(0.15)),
+  death = law_exp(0.1)
 )
 copulas <- c("clayton", "frank", "gumbel", "normal")
 
@@ -168,7 +169,9 @@ test_that("what cannot be drawn or analysed is refused with the cause", {
 
 test_that("studies keep their digits on threads and from a checkpoint", {
   for (design in event_designs) {
-    run <- function(...) seeded(9, do.call(rcens_study, c(design, n = 80, reps = 60, keep = TRUE, list(...))))
+    run <- function(...) {
+      seeded(9, do.call(rcens_study, c(design, n = 80, reps = 60, keep = TRUE, list(...))))
+    }
     study <- with_threads(1, run())
     expect_identical(with_threads(3, run())$estimates, study$estimates)
     path <- withr::local_tempfile()

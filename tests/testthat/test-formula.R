@@ -9,16 +9,33 @@ random_expression <- function(depth) {
   positive <- bquote(1.5 + sin(.(x)))
   sample(
     list(
-      bquote(.(x) + .(y)), bquote(.(x) - .(y)), bquote(.(x) * .(y)), bquote(.(y) / .(positive)),
-      bquote(-.(x)), bquote(.(positive)^atan(.(y))), bquote(.(bounded)^3),
-      bquote((t / a)^.(bounded)), bquote(exp(.(bounded))), bquote(expm1(.(bounded))),
-      bquote(1 - exp(-t * .(positive))), bquote(log(.(positive))),
-      bquote(log(a * t^b * exp(.(bounded)))), bquote(log1p(.(positive))),
-      bquote(log(1 - pnorm(.(bounded)))), bquote(log((-t) * (-.(positive)))),
-      bquote(sqrt(.(positive))), bquote(cos(.(x))), bquote(tan(.(bounded) / 2)),
-      bquote(sinh(.(bounded))), bquote(tanh(.(x))), bquote(cosh(.(bounded))),
-      bquote(gamma(.(positive))), bquote(lgamma(.(positive))), bquote(pnorm(.(x))),
-      bquote(dnorm(.(bounded))), bquote(.(x) * pi)
+      bquote(.(x) + .(y)),
+      bquote(.(x) - .(y)),
+      bquote(.(x) * .(y)),
+      bquote(.(y) / .(positive)),
+      bquote(-.(x)),
+      bquote(.(positive)^atan(.(y))),
+      bquote(.(bounded)^3),
+      bquote((t / a)^.(bounded)),
+      bquote(exp(.(bounded))),
+      bquote(expm1(.(bounded))),
+      bquote(1 - exp(-t * .(positive))),
+      bquote(log(.(positive))),
+      bquote(log(a * t^b * exp(.(bounded)))),
+      bquote(log1p(.(positive))),
+      bquote(log(1 - pnorm(.(bounded)))),
+      bquote(log((-t) * (-.(positive)))),
+      bquote(sqrt(.(positive))),
+      bquote(cos(.(x))),
+      bquote(tan(.(bounded) / 2)),
+      bquote(sinh(.(bounded))),
+      bquote(tanh(.(x))),
+      bquote(cosh(.(bounded))),
+      bquote(gamma(.(positive))),
+      bquote(lgamma(.(positive))),
+      bquote(pnorm(.(x))),
+      bquote(dnorm(.(bounded))),
+      bquote(.(x) * pi)
     ),
     1
   )[[1]]
@@ -31,8 +48,16 @@ test_that("values and derivatives of random expressions agree with eval() and D(
     code <- random_expression(sample(4, 1))
     by <- function(...) Reduce(D, c(...), code)
     wanted <- list(
-      code, by("t"), by("a"), by("b"), by("t", "t"), by("t", "a"), by("a", "a"), by("t", "b"),
-      by("a", "b"), by("b", "b")
+      code,
+      by("t"),
+      by("a"),
+      by("b"),
+      by("t", "t"),
+      by("t", "a"),
+      by("a", "a"),
+      by("t", "b"),
+      by("a", "b"),
+      by("b", "b")
     )
     wanted <- unlist(lapply(wanted, function(x) rep_len(eval(x, values), 3)))
     found <- differentiate_formula(code, values)
@@ -43,66 +68,152 @@ test_that("values and derivatives of random expressions agree with eval() and D(
 test_that("functions that D() lacks agree with eval() and with differences", {
   values <- list(t = c(0.2, 0.9, 1.7), a = 1.3, b = 0.6)
   codes <- expression(
-    abs(b - t), ifelse(t < 1, a * t, t^b), pmin(t, a, 2 * b), pmax(t * a, b), plogis(a * t - b),
-    qnorm(b * t / 2), qnorm(t / 2, a, b, lower.tail = FALSE), dnorm(t, sd = b, mean = a),
-    stats::pnorm(t, a, b, lower.tail = FALSE, log.p = TRUE), log(t, base = a), (b - t)^2,
-    (t >= b & t != 1) * a + (t <= 0.2 | !(t > 1)) * t, lgamma(-t * b), dnorm(t, log = TRUE)
+    abs(b - t),
+    ifelse(t < 1, a * t, t^b),
+    pmin(t, a, 2 * b),
+    pmax(t * a, b),
+    plogis(a * t - b),
+    qnorm(b * t / 2),
+    qnorm(t / 2, a, b, lower.tail = FALSE),
+    dnorm(t, sd = b, mean = a),
+    stats::pnorm(t, a, b, lower.tail = FALSE, log.p = TRUE),
+    log(t, base = a),
+    (b - t)^2,
+    (t >= b & t != 1) * a + (t <= 0.2 | !(t > 1)) * t,
+    lgamma(-t * b),
+    dnorm(t, log = TRUE)
   )
   for (code in codes) {
     at <- function(step) eval(code, replace(values, "b", values$b + step))
     found <- differentiate_formula(code, values)
     expect_close(found[1:3], at(0), 1e-13, 1, deparse1(code))
     expect_close(
-      found[10:12], (at(1e-6) - at(-1e-6)) / 2e-6, 1e-6, 1 + abs(found[10:12]), deparse1(code)
+      found[10:12],
+      (at(1e-6) - at(-1e-6)) / 2e-6,
+      1e-6,
+      1 + abs(found[10:12]),
+      deparse1(code)
     )
   }
 })
 
 # Calls of the functions that D() lacks: `x` is any number, `u` a probability, `r` and `s` positive.
 further_calls <- expression(
-  pgamma(r, s), pgamma(r, s, scale = u, lower.tail = FALSE), pgamma(30 * r, s, log.p = TRUE, lower = FALSE),
-  dgamma(r, rate = u, shape = s), pchisq(r, s), dchisq(r, s, log = TRUE), pbeta(u, r, s),
-  pbeta(u, 9 * r, s, lower.tail = FALSE, log.p = TRUE), dbeta(u, r, s), pt(x, r), dt(x, df = s),
-  pt(r, s, lower.tail = FALSE), pf(r, s, 3), df(r, 4, s), pexp(r), dexp(r, s), qexp(u, r, FALSE),
-  pweibull(r, s, u), dweibull(r, scale = s, shape = u), qweibull(u, s), plnorm(r, x, s, FALSE),
-  dlnorm(r, sdlog = s), qlnorm(u, x, u), plogis(x, r, s), dlogis(x, u, s), qlogis(u, x, r),
-  pcauchy(x, u, s), dcauchy(x, scale = s), qcauchy(u, x), punif(u, -r, 1 + s), dunif(u, -r, 1 + s),
-  qunif(u, -r, s), ppois(3, r), dpois(2, s), pgeom(2.5, u), dgeom(3, u), beta(r, s), lbeta(b = r, a = u),
-  log2(r), log10(s), asin(u), acos(u), asinh(x), atanh(u), digamma(r), factorial(r), lfactorial(s),
-  qnorm(u, x, s), r * floor(t + 0.05), s * ceiling(t + 0.05), r * trunc(-t - 0.05), s * sign(t - 1),
-  r * ((t + 0.05) %% 0.4), s * ((t + 0.05) %/% 0.4)
+  pgamma(r, s),
+  pgamma(r, s, scale = u, lower.tail = FALSE),
+  pgamma(30 * r, s, log.p = TRUE, lower = FALSE),
+  dgamma(r, rate = u, shape = s),
+  pchisq(r, s),
+  dchisq(r, s, log = TRUE),
+  pbeta(u, r, s),
+  pbeta(u, 9 * r, s, lower.tail = FALSE, log.p = TRUE),
+  dbeta(u, r, s),
+  pt(x, r),
+  dt(x, df = s),
+  pt(r, s, lower.tail = FALSE),
+  pf(r, s, 3),
+  df(r, 4, s),
+  pexp(r),
+  dexp(r, s),
+  qexp(u, r, FALSE),
+  pweibull(r, s, u),
+  dweibull(r, scale = s, shape = u),
+  qweibull(u, s),
+  plnorm(r, x, s, FALSE),
+  dlnorm(r, sdlog = s),
+  qlnorm(u, x, u),
+  plogis(x, r, s),
+  dlogis(x, u, s),
+  qlogis(u, x, r),
+  pcauchy(x, u, s),
+  dcauchy(x, scale = s),
+  qcauchy(u, x),
+  punif(u, -r, 1 + s),
+  dunif(u, -r, 1 + s),
+  qunif(u, -r, s),
+  ppois(3, r),
+  dpois(2, s),
+  pgeom(2.5, u),
+  dgeom(3, u),
+  beta(r, s),
+  lbeta(b = r, a = u),
+  log2(r),
+  log10(s),
+  asin(u),
+  acos(u),
+  asinh(x),
+  atanh(u),
+  digamma(r),
+  factorial(r),
+  lfactorial(s),
+  qnorm(u, x, s),
+  r * floor(t + 0.05),
+  s * ceiling(t + 0.05),
+  r * trunc(-t - 0.05),
+  s * sign(t - 1),
+  r * ((t + 0.05) %% 0.4),
+  s * ((t + 0.05) %/% 0.4)
 )
 
 test_that("random formulas of every compiled function agree with R, and with differences", {
   withr::local_seed(6)
   values <- list(t = c(0.2, 0.9, 1.7), a = 1.3, b = 0.6)
   for (call in rep(further_calls, 4)) {
-    part <- function(wrap) do.call(substitute, list(wrap, list(x = random_expression(sample(0:1, 1)))))
+    part <- function(wrap) {
+      do.call(substitute, list(wrap, list(x = random_expression(sample(0:1, 1)))))
+    }
     wraps <- expression(x = atan(x), u = 0.5 + 0.4 * sin(x), r = 1.5 + sin(x), s = 2 + cos(x))
     code <- do.call(substitute, list(call, lapply(wraps, part)))
     found <- matrix(differentiate_formula(code, values), 3)
-    expect_close(found[, 1], rep_len(eval(code, values), 3), 1e-11, 1 + abs(found[, 1]), deparse1(code))
+    expect_close(
+      found[, 1],
+      rep_len(eval(code, values), 3),
+      1e-11,
+      1 + abs(found[, 1]),
+      deparse1(code)
+    )
     for (i in 1:3) {
       at <- function(step) replace(values, i, list(values[[i]] + step))
       slope <- (eval(code, at(1e-5)) - eval(code, at(-1e-5))) / 2e-5
       expect_close(found[, 1 + i], rep_len(slope, 3), 1e-6, 1 + abs(slope), deparse1(code))
-      slopes <- matrix(differentiate_formula(code, at(1e-5)) - differentiate_formula(code, at(-1e-5)), 3) / 2e-5
+      slopes <- matrix(
+        differentiate_formula(code, at(1e-5)) - differentiate_formula(code, at(-1e-5)),
+        3
+      ) /
+        2e-5
       wanted <- slopes[, 1 + seq_len(i)]
-      expect_close(found[, 4 + choose(i, 2) + seq_len(i)], wanted, 1e-5, 1 + abs(wanted), deparse1(code))
+      expect_close(
+        found[, 4 + choose(i, 2) + seq_len(i)],
+        wanted,
+        1e-5,
+        1 + abs(wanted),
+        deparse1(code)
+      )
     }
   }
 })
 
 test_that("gamma, beta and normal tails keep their digits", {
   t <- c(1e-200, 1e-9, 0.3, 0.999, 4, 45, 900)
-  calls <- expression(pgamma(t, a, lower.tail = lower, log.p = TRUE), pt(t, a, lower.tail = lower, log.p = TRUE), pf(t, a, b, lower.tail = lower, log.p = TRUE), plnorm(t, b, a, lower, TRUE))
+  calls <- expression(
+    pgamma(t, a, lower.tail = lower, log.p = TRUE),
+    pt(t, a, lower.tail = lower, log.p = TRUE),
+    pf(t, a, b, lower.tail = lower, log.p = TRUE),
+    plnorm(t, b, a, lower, TRUE)
+  )
   for (a in c(0.02, 1, 7.5, 800)) {
     for (lower in c(TRUE, FALSE)) {
       for (call in calls) {
         code <- do.call(substitute, list(call, list(lower = lower)))
         values <- list(t = t, a = a, b = 3)
         wanted <- eval(code, values)
-        expect_close(differentiate_formula(code, values)[1:7], wanted, 1e-9, abs(wanted) + 1e-300, deparse1(code))
+        expect_close(
+          differentiate_formula(code, values)[1:7],
+          wanted,
+          1e-9,
+          abs(wanted) + 1e-300,
+          deparse1(code)
+        )
       }
     }
   }
@@ -115,7 +226,11 @@ test_that("a formula in another variable is refused, whatever the workspace hold
   expect_refusal(law_custom(quantile = ~ qexp(t)), "`p`")
   expect_close(plaw(1, law_custom(hazard = ~a, params = list(a = 2))), pexp(2), 1e-9)
   expect_close(plaw(1, law_custom(cumhaz = ~ x * t)), pexp(2), 1e-9)
-  expect_close(plaw(1, law_custom(hazard = ~ a * x, params = list(a = 1), data = data.frame(x = 2))), pexp(2), 1e-9)
+  expect_close(
+    plaw(1, law_custom(hazard = ~ a * x, params = list(a = 1), data = data.frame(x = 2))),
+    pexp(2),
+    1e-9
+  )
 })
 
 test_that("logs are simplified, so far tails keep their digits", {
@@ -142,7 +257,9 @@ test_that("names are captured when the law is made, and an unknown one is an err
 })
 
 test_that("any other function runs through R, with one message that names it", {
-  messages <- capture_messages(law <- law_custom(cdf = ~ identity(pgamma(t, k)), params = list(k = 2)))
+  messages <- capture_messages(
+    law <- law_custom(cdf = ~ identity(pgamma(t, k)), params = list(k = 2))
+  )
   expect_length(messages, 1)
   expect_match(messages, "identity.*slower")
   d <- seeded(1, rcens(200, law, cens_random(share = 0.3)))
@@ -174,7 +291,9 @@ test_that("Weibull as any kind of formula gives the built-in fit", {
     law_custom(density = ~ t^(shape - 1) * exp(-rate * t^shape), params = params)
   )
   schemes <- list(
-    cens_random(share = 0.4), cens_type1(share = 0.3, side = "left"), cens_interval(0.2, 0.7),
+    cens_random(share = 0.4),
+    cens_type1(share = 0.3, side = "left"),
+    cens_interval(0.2, 0.7),
     cens_delayed(cens_random(share = 0.3), law_unif(0, 0.5))
   )
   for (scheme in schemes) {

@@ -6,10 +6,14 @@ test_that("left censoring survives ordinary handling, however often", {
   expect_close(wanted, 0:1, 0.1, 1)
   factor <- 2
   steps <- list(
-    function(d) cbind(d, site = 1), function(d) cbind(centre = 1, d),
-    function(d) transform(d, z = factor * time), function(d) merge(d, data.frame(country = "a")),
-    function(d) rbind(d[1:9, ], d[-(1:9), ]), function(d) within(d, w <- 3),
-    function(d) d[rev(seq_len(nrow(d))), c("status", "time")], function(d) subset(d, time > 0)
+    function(d) cbind(d, site = 1),
+    function(d) cbind(centre = 1, d),
+    function(d) transform(d, z = factor * time),
+    function(d) merge(d, data.frame(country = "a")),
+    function(d) rbind(d[1:9, ], d[-(1:9), ]),
+    function(d) within(d, w <- 3),
+    function(d) d[rev(seq_len(nrow(d))), c("status", "time")],
+    function(d) subset(d, time > 0)
   )
   for (first in steps) {
     for (second in steps) {
@@ -68,7 +72,9 @@ test_that("columns are read in their units, or refused with the cause", {
 })
 
 test_that("tibbles, data tables and labelled columns are read as plain ones", {
-  for (package in c("tibble", "data.table", "haven")) skip_if_not_installed(package)
+  for (package in c("tibble", "data.table", "haven")) {
+    skip_if_not_installed(package)
+  }
   wanted <- coef(rcens_fit(left, "lnorm"))
   expect_identical(coef(rcens_fit(tibble::as_tibble(left), "lnorm")), wanted)
   expect_identical(coef(rcens_fit(data.table::as.data.table(left), "lnorm")), wanted)
@@ -95,7 +101,10 @@ test_that("messages and labels say what is meant", {
   expect_identical(colnames(confint(rcens_fit(1:9, "exp"), level = 0.999)), c("0.05 %", "99.95 %"))
   skip_if_not_installed("survival")
   lung <- survival::lung
-  expect_equal(coef(rcens_fit(Surv(time, status) ~ 1L, "exp", lung)), c(rate = 165 / sum(lung$time)))
+  expect_equal(
+    coef(rcens_fit(Surv(time, status) ~ 1L, "exp", lung)),
+    c(rate = 165 / sum(lung$time))
+  )
 })
 
 test_that("times that coxph() would merge get one warning, if covariates made them", {

@@ -12,14 +12,25 @@ test_that("Cox's model equals coxph() on survival's data", {
   for (ties in c("efron", "breslow")) {
     expect_like_coxph(Surv(time, status) ~ age * sex + factor(ph.ecog > 0), lung, ties)
     expect_like_coxph(Surv(time, status) ~ age + strata(sex) + cluster(inst), lung, ties)
-    expect_like_coxph(Surv(time, status) ~ celltype + log(karno) + strata(trt), survival::veteran, ties)
-    expect_like_coxph(Surv(start, stop, event) ~ age + transplant + cluster(id), survival::heart, ties)
+    expect_like_coxph(
+      Surv(time, status) ~ celltype + log(karno) + strata(trt),
+      survival::veteran,
+      ties
+    )
+    expect_like_coxph(
+      Surv(start, stop, event) ~ age + transplant + cluster(id),
+      survival::heart,
+      ties
+    )
   }
 })
 
 test_that("Cox's model equals coxph() on random data, with and without ties", {
   sides <- c(
-    ~ x + year, ~ g * x, ~ x + year + strata(site, g), ~ g + cluster(id),
+    ~ x + year,
+    ~ g * x,
+    ~ x + year + strata(site, g),
+    ~ g + cluster(id),
     ~ poly(x, 2) + strata(site) + cluster(id)
   )
   for (seed in 1:3) {
@@ -35,9 +46,12 @@ test_that("Cox's model equals coxph() on random data, with and without ties", {
 test_that("the log-rank test equals survdiff()", {
   d <- transform(random_cohort(4), b = g == "b")
   cases <- list(
-    list(Surv(time, status) ~ sex, lung), list(Surv(time, status) ~ sex + strata(inst), lung),
-    list(Surv(time, status) ~ celltype, survival::veteran), list(Surv(time, status) ~ b, d),
-    list(Surv(time, status) ~ g + strata(site), d), list(Surv(time, status) ~ b + site, d)
+    list(Surv(time, status) ~ sex, lung),
+    list(Surv(time, status) ~ sex + strata(inst), lung),
+    list(Surv(time, status) ~ celltype, survival::veteran),
+    list(Surv(time, status) ~ b, d),
+    list(Surv(time, status) ~ g + strata(site), d),
+    list(Surv(time, status) ~ b + site, d)
   )
   for (case in cases) {
     for (rho in c(0, 1, 0.5)) {
@@ -74,8 +88,10 @@ test_that("weights and delayed entry follow the definition of the test", {
 test_that("Kaplan-Meier and restricted means equal survfit()", {
   d <- random_cohort(6)
   cases <- list(
-    list(Surv(time, status) ~ sex, lung, c(180, 365)), list(Surv(time, status) ~ 1, lung, 310),
-    list(Surv(time, status) ~ g, d, c(1, 2.5)), list(Surv(entry, time, status) ~ g, d, c(1, 2.5))
+    list(Surv(time, status) ~ sex, lung, c(180, 365)),
+    list(Surv(time, status) ~ 1, lung, 310),
+    list(Surv(time, status) ~ g, d, c(1, 2.5)),
+    list(Surv(entry, time, status) ~ g, d, c(1, 2.5))
   )
   for (case in cases) {
     curves <- survival::survfit(case[[1]], case[[2]])
@@ -101,10 +117,16 @@ test_that("estimands and their three intervals match closed forms", {
   x <- seeded(7, rcens(30, law_exp(2), cens_type2(share = 0.2)))
   rate <- 24 / sum(x$time)
   estimands <- list(
-    median = ~ quantile(0.5), mean = ~ 1 / rate, s = ~ survival(0.3), h = ~ hazard(2), area = ~ rmst(1)
+    median = ~ quantile(0.5),
+    mean = ~ 1 / rate,
+    s = ~ survival(0.3),
+    h = ~ hazard(2),
+    area = ~ rmst(1)
   )
   values <- function(r) c(r, log(2) / r, 1 / r, exp(-0.3 * r), r, -expm1(-r) / r)
-  analyse <- function(interval) rcens_analyse(x, method_ml("exp", estimands = estimands, interval = interval))
+  analyse <- function(interval) {
+    rcens_analyse(x, method_ml("exp", estimands = estimands, interval = interval))
+  }
   se <- abs(values(rate * (1 + 1e-5)) - values(rate * (1 - 1e-5))) / 2e-5 / sqrt(24)
   expect_same_terms(analyse("wald"), values(rate), se, c("rate", names(estimands)))
   z <- qnorm(0.975)
@@ -122,14 +144,22 @@ test_that("the profile of a median is that of the model written in its median", 
   own <- law_custom(cumhaz = ~ log(2) * (t / m)^k, params = list(m = 2, k = 1))
   method <- method_ml("weibull", estimands = list(m = ~ quantile(0.5)), interval = "profile")
   limits <- unlist(rcens_analyse(d, method)[3, 4:5])
-  falls <- vapply(limits, function(m) rcens_fit(d, own)$loglik - rcens_fit(d, own, fixed = c(m = m))$loglik, 0)
+  falls <- vapply(
+    limits,
+    function(m) rcens_fit(d, own)$loglik - rcens_fit(d, own, fixed = c(m = m))$loglik,
+    0
+  )
   expect_close(falls, qchisq(0.95, 1) / 2, 1e-6)
 })
 
 test_that("data that admit no estimate are refused with the reason", {
   d <- transform(random_cohort(9, 60), twice = 2 * x, one = 1)
-  fails <- function(data, method, reason) expect_refusal(rcens_analyse(data, method), reason, "rcens_no_estimate")
-  for (make in list(method_cox, function(formula) method_ml("weibull", formula), function(formula) method_ml("lnorm", formula))) {
+  fails <- function(data, method, reason) {
+    expect_refusal(rcens_analyse(data, method), reason, "rcens_no_estimate")
+  }
+  for (make in list(method_cox, function(formula) method_ml("weibull", formula), function(formula) {
+    method_ml("lnorm", formula)
+  })) {
     fails(d, make(~ x + twice), "collinear")
     fails(d, make(~ x + one), "collinear")
     fails(d[d$g != "c", ], make(~g), "empty")
@@ -168,5 +198,9 @@ test_that("nothing in a formula or a method is dropped in silence", {
 })
 
 test_that("a method prints as one line", {
-  expect_output(print(method_logrank(~arm, gamma = 1)), "Method: logrank(~arm, gamma = 1)", fixed = TRUE)
+  expect_output(
+    print(method_logrank(~arm, gamma = 1)),
+    "Method: logrank(~arm, gamma = 1)",
+    fixed = TRUE
+  )
 })

@@ -2,8 +2,12 @@ two_arms <- law_arms(control = law_exp(1), new = law_exp(0.6))
 short_trial <- cens_trial(law_unif(0, 1), law_exp(0.05), events = 40)
 resampling <- function(d) c(rate = 1 / mean(sample(d$time, 10)))
 mixed_fits <- list(
-  cox = method_cox(~arm), noisy = resampling, logrank = method_logrank(~arm), own = method_ml(),
-  km = method_km(~arm, 0.5), rmst = method_rmst(~arm, 1.2),
+  cox = method_cox(~arm),
+  noisy = resampling,
+  logrank = method_logrank(~arm),
+  own = method_ml(),
+  km = method_km(~arm, 0.5),
+  rmst = method_rmst(~arm, 1.2),
   coxph = function(d) survival::coxph(survival::Surv(time, status) ~ arm, d)
 )
 mixed_study <- function(fit = mixed_fits, ..., reps = 150) {
@@ -21,7 +25,12 @@ test_that("adding a method changes no other's numbers, and neither do threads", 
     }
   }
   rows <- split(whole$results, whole$results$method)
-  expect_equal(rows$coxph[names(rows$cox) != "method"], rows$cox[names(rows$cox) != "method"], tolerance = 1e-6, ignore_attr = TRUE)
+  expect_equal(
+    rows$coxph[names(rows$cox) != "method"],
+    rows$cox[names(rows$cox) != "method"],
+    tolerance = 1e-6,
+    ignore_attr = TRUE
+  )
 })
 
 test_that("a replicate analysed alone gives the study's numbers, or its reason", {
@@ -29,11 +38,19 @@ test_that("a replicate analysed alone gives the study's numbers, or its reason",
   kept <- study$estimates[study$estimates$n == 61, ]
   for (rows in split(kept, kept[c("rep", "method")])) {
     d <- rcens_replicate(study, rows$rep[1], n = 61)
-    found <- tryCatch(rcens_analyse(d, mixed_fits[[rows$method[1]]]), rcens_no_estimate = conditionMessage)
+    found <- tryCatch(
+      rcens_analyse(d, mixed_fits[[rows$method[1]]]),
+      rcens_no_estimate = conditionMessage
+    )
     if (is.character(found)) {
       expect_true(all(is.na(rows$estimate)) && found %in% study$messages$message)
     } else {
-      expect_equal(found[-6], rows[c("parameter", kept_columns)], tolerance = 1e-9, ignore_attr = TRUE)
+      expect_equal(
+        found[-6],
+        rows[c("parameter", kept_columns)],
+        tolerance = 1e-9,
+        ignore_attr = TRUE
+      )
     }
   }
 })
@@ -44,11 +61,17 @@ test_that("the new measures are those of the kept estimates and samples", {
   for (i in seq_len(nrow(table))) {
     kept <- merge(study$estimates, table[i, c("n", "method", "parameter")])
     power <- mean(kept$p_value < 0.1, na.rm = TRUE)
-    wanted <- with(kept, c(
-      mean(estimate, na.rm = TRUE), power, sqrt(power * (1 - power) / sum(!is.na(p_value))),
-      mean(conf_high - conf_low, na.rm = TRUE), mean(conf_low <= truth & truth <= conf_high, na.rm = TRUE),
-      sum(is.na(estimate) & is.na(p_value))
-    ))
+    wanted <- with(
+      kept,
+      c(
+        mean(estimate, na.rm = TRUE),
+        power,
+        sqrt(power * (1 - power) / sum(!is.na(p_value))),
+        mean(conf_high - conf_low, na.rm = TRUE),
+        mean(conf_low <= truth & truth <= conf_high, na.rm = TRUE),
+        sum(is.na(estimate) & is.na(p_value))
+      )
+    )
     found <- table[i, c("mean", "power", "power_mcse", "width", "coverage", "failed")]
     expect_equal(unlist(found), wanted, ignore_attr = TRUE)
   }
@@ -66,7 +89,10 @@ test_that("a study of several methods is the same on workers, from a checkpoint,
   plan <- plan_study(two_arms, short_trial, c(61, 80), 150, mixed_fits, NULL, 0.95, TRUE)
   plan$seed <- wanted$runs[[1]]$seed
   store <- open_checkpoint(path, plan)
-  store$save(preserving_generator(add_job(store$state, run_job(plan, 1, 57, 1), plan)), force = TRUE)
+  store$save(
+    preserving_generator(add_job(store$state, run_job(plan, 1, 57, 1), plan)),
+    force = TRUE
+  )
   expect_identical(mixed_study(checkpoint = path), wanted)
   changed <- replace(mixed_fits, "logrank", list(method_logrank(~arm, rho = 1)))
   expect_refusal(mixed_study(changed, checkpoint = path), "`fit`", "rcens_checkpoint")
@@ -85,7 +111,11 @@ test_that("power agrees with published figures", {
   logrank <- function(gamma) method_logrank(~arm, gamma = gamma, alternative = "less")
   trial <- cens_trial(law_unif(0, 12), law_exp(0.001), events = 280)
   found <- seeded(2, table_of(arms, trial, 400, 3e4, lapply(0:1, logrank), alpha = 0.025))
-  expect_within_error(found$power, c(0.6920, 0.8567), sqrt(found$power_mcse^2 + c(0.0015, 0.0011)^2))
+  expect_within_error(
+    found$power,
+    c(0.6920, 0.8567),
+    sqrt(found$power_mcse^2 + c(0.0015, 0.0011)^2)
+  )
 })
 
 truth_of <- function(law, fit, ...) {
@@ -100,9 +130,15 @@ test_that("a model that contains the law has true values in its own parameters",
   expect_equal(truth_of(law_exp(2), "gompertz"), c(shape = 0, rate = 2))
   expect_equal(truth_of(law_gamma(4, 2), "gengamma"), c(mu = log(2), sigma = 0.5, Q = 0.5))
   expect_equal(truth_of(law_exp(2), law_cure(law_exp(), 0.5)), c(rate = 2, p = 0))
-  expect_equal(truth_of(aft, method_ml("weibull_ph", ~ x + sex)), c(shape = 2, rate = 1 / 9, x = -1, sexm = 0))
+  expect_equal(
+    truth_of(aft, method_ml("weibull_ph", ~ x + sex)),
+    c(shape = 2, rate = 1 / 9, x = -1, sexm = 0)
+  )
   expect_identical(truth_of(aft, method_cox(~ x + sex)), c(x = -1, sexm = 0))
-  expect_equal(truth_of(two_arms, method_ml("weibull", ~arm)), c(shape = 1, scale = 1, armnew = -log(0.6)))
+  expect_equal(
+    truth_of(two_arms, method_ml("weibull", ~arm)),
+    c(shape = 1, scale = 1, armnew = -log(0.6))
+  )
   expect_equal(truth_of(two_arms, method_cox(~arm)), c(armnew = log(0.6)))
   expect_identical(truth_of(covariate_kinds()$linked$law, method_cox(~x))[[1]], NA_real_)
   shapes <- law_regression(law_arms(a = law_exp(), b = law_lnorm()), ~x, people, c(x = 0.3))
@@ -114,8 +150,11 @@ test_that("a model that contains the law has true values in its own parameters",
 test_that("a shared name gives no true value", {
   ph <- law_regression(paper_law, ~ x + sex, people, c(x = 1, sexm = 0.5))
   cases <- list(
-    list(paper_law, "gompertz"), list(paper_law, "exp"), list(ph, method_cox(~x)),
-    list(law_frailty(ph, 1), method_cox(~ x + sex)), list(ph, method_ml("lnorm", ~ x + sex)),
+    list(paper_law, "gompertz"),
+    list(paper_law, "exp"),
+    list(ph, method_cox(~x)),
+    list(law_frailty(ph, 1), method_cox(~ x + sex)),
+    list(ph, method_ml("lnorm", ~ x + sex)),
     list(law_arms(a = law_exp(), b = law_pwexp(c(1, 0.6), 2)), method_cox(~arm)),
     list(paper_law, method_ml("weibull_ph", fixed = c(shape = 1))),
     list(ph, function(d) survival::coxph(Surv(time, status) ~ x, d)),
@@ -143,27 +182,57 @@ test_that("coxph() and survreg() in a function have the true values of their mod
   survreg <- function(dist) function(d) survival::survreg(Surv(time, status) ~ x, d, dist = dist)
   ph <- law_regression(law_weibull_ph(2, 1 / 9), ~x, people, c(x = -1))
   expect_identical(truth_of(ph, survreg("weibull")), c(x = 0.5))
-  expect_equal(truth_of(ph, list(survreg("weibull"))), c(`(Intercept)` = log(3), x = 0.5, `Log(scale)` = -log(2)))
+  expect_equal(
+    truth_of(ph, list(survreg("weibull"))),
+    c(`(Intercept)` = log(3), x = 0.5, `Log(scale)` = -log(2))
+  )
   expect_identical(truth_of(ph, survreg("exponential")), c(x = NA_real_))
   expect_identical(truth_of(ph, survreg("lognormal")), c(x = NA_real_))
 })
 
 test_that("truth may be given for one law or one method", {
   laws <- list(a = law_lnorm(), b = law_llogis(2))
-  truth <- data.frame(parameter = "rate", truth = 1:3, law = c(NA, "b", "b"), method = c(NA, NA, "gamma"))
+  truth <- data.frame(
+    parameter = "rate",
+    truth = 1:3,
+    law = c(NA, "b", "b"),
+    method = c(NA, NA, "gamma")
+  )
   expect_identical(unname(truth_of(laws, list("exp", "gamma"), truth)), c(1, NA, 1, 2, NA, 3))
-  expect_refusal(truth_of(laws, "exp", data.frame(parameter = "rate", truth = 1, law = "c")), "truth\\$law")
+  expect_refusal(
+    truth_of(laws, "exp", data.frame(parameter = "rate", truth = 1, law = "c")),
+    "truth\\$law"
+  )
   expect_refusal(truth_of(laws, "exp", c(shape = 1)), "does not estimate")
 })
 
 test_that("a function is taken at its word", {
   run <- function(fit, ...) seeded(3, rcens_study(law_exp(), cens_none(), 20, 50, fit, ...))
-  own <- function(d) data.frame(term = "rate", estimate = 1, std.error = 9, conf.low = 5, conf.high = 7, p.value = 0.01)
-  expect_equal(unlist(run(own)$results[c("coverage", "width", "power", "model_se")]), c(0, 2, 1, 9), ignore_attr = TRUE)
+  own <- function(d) {
+    data.frame(
+      term = "rate",
+      estimate = 1,
+      std.error = 9,
+      conf.low = 5,
+      conf.high = 7,
+      p.value = 0.01
+    )
+  }
+  expect_equal(
+    unlist(run(own)$results[c("coverage", "width", "power", "model_se")]),
+    c(0, 2, 1, 9),
+    ignore_attr = TRUE
+  )
   test <- run(function(d) data.frame(term = "t", p.value = 0.2))$results
-  expect_identical(test[c("parameter", "power", "failed")], data.frame(parameter = "t", power = 0, failed = 0L))
+  expect_identical(
+    test[c("parameter", "power", "failed")],
+    data.frame(parameter = "t", power = 0, failed = 0L)
+  )
   expect_refusal(run(function(d) data.frame(term = "rate", estimate = 1:2)), "`rate` twice")
-  scale <- run(function(d) survival::survreg(Surv(time, status) ~ 1, d), truth = c(`Log(scale)` = 0))
+  scale <- run(
+    function(d) survival::survreg(Surv(time, status) ~ 1, d),
+    truth = c(`Log(scale)` = 0)
+  )
   expect_identical(scale$results$failed, 0L)
   gaps <- run(function(d) c(rate = if (d$time[1] > 1) NA else 1))
   expect_identical(gaps$messages$count, as.double(gaps$results$failed))
@@ -190,15 +259,24 @@ test_that("every method runs with every law and scheme, as it does on the sample
   for (kind in covariate_kinds()) {
     group <- if (is.null(arm_names(kind$law))) ~sex else ~arm
     methods <- list(
-      ml = method_ml("weibull", group), cox = method_cox(group), logrank = method_logrank(group),
-      km = method_km(group, 0.3), rmst = method_rmst(group, 0.3)
+      ml = method_ml("weibull", group),
+      cox = method_cox(group),
+      logrank = method_logrank(group),
+      km = method_km(group, 0.3),
+      rmst = method_rmst(group, 0.3)
     )
     for (label in Filter(function(label) is.null(refusal_of(kind$law, label)), names(schemes))) {
-      fit <- if (label %in% c("left", "both_times", "both_counts", "interval")) methods[1] else methods
+      fit <- if (label %in% c("left", "both_times", "both_counts", "interval")) {
+        methods[1]
+      } else {
+        methods
+      }
       study <- seeded(4, rcens_study(kind$law, schemes[[label]], 100, 1, fit, keep = TRUE))
       d <- rcens_replicate(study, 1)
       alone <- function(name) {
-        tryCatch(rcens_analyse(d, fit[[name]])$p.value, rcens_no_estimate = function(e) rep(NA, sum(study$results$method == name)))
+        tryCatch(rcens_analyse(d, fit[[name]])$p.value, rcens_no_estimate = function(e) {
+          rep(NA, sum(study$results$method == name))
+        })
       }
       expect_equal(study$estimates$p_value, unlist(lapply(names(fit), alone)), label = label)
     }
@@ -207,22 +285,35 @@ test_that("every method runs with every law and scheme, as it does on the sample
 
 test_that("robust errors in a study use the clusters of a shared frailty", {
   law <- law_frailty(two_arms, 1, cluster = 4)
-  study <- seeded(5, rcens_study(law, cens_none(), 80, 1, method_cox(~ arm + cluster(cluster)), keep = TRUE))
+  study <- seeded(
+    5,
+    rcens_study(law, cens_none(), 80, 1, method_cox(~ arm + cluster(cluster)), keep = TRUE)
+  )
   peer <- survival::coxph(Surv(time, status) ~ arm, rcens_replicate(study, 1), cluster = cluster)
   expect_close(study$estimates$std_error, sqrt(c(vcov(peer))), 1e-6)
 })
 
 test_that("a study prints within 80 columns, with errors, and draws any measure", {
   withr::local_pdf(NULL)
-  study <- mixed_study(stats::setNames(mixed_fits[c(1, 3, 6)], c("cox", strrep("long name ", 4), "rmst")))
+  study <- mixed_study(stats::setNames(
+    mixed_fits[c(1, 3, 6)],
+    c("cox", strrep("long name ", 4), "rmst")
+  ))
   text <- capture.output(print(study))
   expect_lte(max(nchar(text)), 80)
-  expect_match(text, with(study$results[1, ], sprintf("%.2f \\(%.2f\\)", power, power_mcse)), all = FALSE)
+  expect_match(
+    text,
+    with(study$results[1, ], sprintf("%.2f \\(%.2f\\)", power, power_mcse)),
+    all = FALSE
+  )
   for (measure in c(list(NULL), names(measure_titles))) {
     expect_silent(plot(study, measure = measure))
   }
   expect_refusal(plot(study, measure = "powr"), "Did you mean")
-  expect_identical(glance.rcens_study(study)[c("cells", "reps", "methods")], data.frame(cells = 2L, reps = 300, methods = 3L))
+  expect_identical(
+    glance.rcens_study(study)[c("cells", "reps", "methods")],
+    data.frame(cells = 2L, reps = 300, methods = 3L)
+  )
 })
 
 test_that("tiny times warn once in a study with a function, and not with compiled methods", {

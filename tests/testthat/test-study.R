@@ -5,7 +5,10 @@ expect_reference_cells <- function(rows, law, reps) {
   for (measure in c("bias", "mse", "coverage")) {
     error <- paste0(measure, "_mcse")
     expect_within_error(
-      found[[measure]], rows[[measure]], sqrt(found[[error]]^2 + rows[[error]]^2), measure
+      found[[measure]],
+      rows[[measure]],
+      sqrt(found[[error]]^2 + rows[[error]]^2),
+      measure
     )
   }
 }
@@ -29,14 +32,48 @@ test_that("the measures are those of the kept estimates, failures and boundaries
   expect_named(
     table,
     c(
-      "law", "censoring", "n", "parameter", "truth", "bias", "bias_mcse", "mse", "mse_mcse",
-      "coverage", "coverage_mcse", "emp_se", "model_se", "share", "reps", "failed", "no_interval",
-      "method", "mean", "power", "power_mcse", "width", "events", "duration"
+      "law",
+      "censoring",
+      "n",
+      "parameter",
+      "truth",
+      "bias",
+      "bias_mcse",
+      "mse",
+      "mse_mcse",
+      "coverage",
+      "coverage_mcse",
+      "emp_se",
+      "model_se",
+      "share",
+      "reps",
+      "failed",
+      "no_interval",
+      "method",
+      "mean",
+      "power",
+      "power_mcse",
+      "width",
+      "events",
+      "duration"
     )
   )
   expect_named(
     study$estimates,
-    c("law", "censoring", "n", "rep", "parameter", "estimate", "std_error", "method", "truth", "conf_low", "conf_high", "p_value")
+    c(
+      "law",
+      "censoring",
+      "n",
+      "rep",
+      "parameter",
+      "estimate",
+      "std_error",
+      "method",
+      "truth",
+      "conf_low",
+      "conf_high",
+      "p_value"
+    )
   )
   expect_true(any(table$failed > 0) && any(table$no_interval > 0))
   for (i in seq_len(nrow(table))) {
@@ -45,10 +82,16 @@ test_that("the measures are those of the kept estimates, failures and boundaries
     e <- usable$estimate - table$truth[i]
     covered <- na.omit(abs(e) <= qnorm(0.95) * usable$std_error)
     wanted <- c(
-      bias = mean(e), bias_mcse = sd(e) / sqrt(length(e)), mse = mean(e^2),
-      mse_mcse = sd(e^2) / sqrt(length(e)), coverage = mean(covered),
-      coverage_mcse = sqrt(mean(covered) * (1 - mean(covered)) / length(covered)), emp_se = sd(e),
-      model_se = sqrt(mean(usable$std_error^2, na.rm = TRUE)), reps = 700, failed = 700 - length(e),
+      bias = mean(e),
+      bias_mcse = sd(e) / sqrt(length(e)),
+      mse = mean(e^2),
+      mse_mcse = sd(e^2) / sqrt(length(e)),
+      coverage = mean(covered),
+      coverage_mcse = sqrt(mean(covered) * (1 - mean(covered)) / length(covered)),
+      emp_se = sd(e),
+      model_se = sqrt(mean(usable$std_error^2, na.rm = TRUE)),
+      reps = 700,
+      failed = 700 - length(e),
       no_interval = length(e) - length(covered)
     )
     expect_close(unlist(table[i, names(wanted)]), wanted, 1e-9)
@@ -58,7 +101,8 @@ test_that("the measures are those of the kept estimates, failures and boundaries
 
 test_that("a replicate can be drawn again, and its schemes share their lifetimes", {
   schemes <- list(
-    fixed = cens_type1(share = 0.3), visits = cens_interval(0.2),
+    fixed = cens_type1(share = 0.3),
+    visits = cens_interval(0.2),
     late = cens_delayed(cens_none(), law_unif())
   )
   laws <- list(weibull = paper_law, gamma = law_gamma(2, 3))
