@@ -39,15 +39,21 @@ with_fields <- function(scheme, fields) {
 
 #' @rdname schemes
 #' @export
-`[[<-.rcens_scheme` <- function(x, i, value) {
-  scheme <- unclass(x)
-  # A new share undoes the calibration that met the old one.
-  if (identical(i, "share") && !is.null(value) && !is.null(scheme[["lambda"]])) {
-    solved <- c("time", "chance", if (identical(scheme[["end"]], scheme[["lambda"]])) "end")
-    scheme[intersect(c(solved, "lambda", "error", "in_order"), names(scheme))] <- list(NULL)
+`[[<-.rcens_scheme` <- function(x, i, value) edited_scheme(x, `[[<-`(unclass(x), i, value = value))
+
+#' @rdname schemes
+#' @export
+`[<-.rcens_scheme` <- function(x, i, value) edited_scheme(x, `[<-`(unclass(x), i, value = value))
+
+# A new share undoes the calibration that met the old one.
+edited_scheme <- function(old, new) {
+  is_recalibrated <- !identical(new[["lambda"]], old[["lambda"]])
+  has_new_share <- !is.null(new[["share"]]) && !identical(new[["share"]], old[["share"]])
+  if (has_new_share && !is.null(new[["lambda"]]) && !is_recalibrated) {
+    solved <- c("time", "chance", if (identical(new[["end"]], new[["lambda"]])) "end")
+    new[intersect(c(solved, "lambda", "error", "in_order"), names(new))] <- list(NULL)
   }
-  scheme[[i]] <- value
-  `class<-`(scheme, class(x))
+  `class<-`(new, class(old))
 }
 
 #' @rdname schemes

@@ -3,12 +3,15 @@
 \name{schemes}
 \alias{schemes}
 \alias{[[<-.rcens_scheme}
+\alias{[<-.rcens_scheme}
 \alias{$<-.rcens_scheme}
 \alias{format.rcens_scheme}
 \alias{print.rcens_scheme}
 \title{Schemes: what is observed}
 \usage{
 \method{[[}{rcens_scheme}(x, i) <- value
+
+\method{[}{rcens_scheme}(x, i) <- value
 
 \method{$}{rcens_scheme}(x, name) <- value
 

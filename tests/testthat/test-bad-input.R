@@ -173,6 +173,30 @@ expect_edits_handled <- function(x, use) {
   expect_identical(unique(vapply(unclean, conditionMessage, "")), character(), label = format(x)[1])
 }
 
+# An accepted edit must do what the object then says. `claims` gives that as plain numbers, and
+# `does` gives what it does. Where the first has changed, so must the second.
+expect_edits_honoured <- function(x, claims, does) {
+  before <- list(claims(x), does(x))
+  outcomes <- lapply(edits_of(x), function(edited) outcome_of(list(claims(edited), does(edited))))
+  accepted <- Filter(function(found) !inherits(found, "error"), outcomes)
+  changed <- function(part) {
+    !vapply(accepted, function(found) identical(found[[part]], before[[part]]), NA)
+  }
+  expect_lt(length(accepted), length(outcomes))
+  expect_identical(accepted[changed(1) & !changed(2)], list(), label = format(x)[1])
+}
+
+law_numbers <- function(law) {
+  inner <- Filter(is_law, c(list(law[["law"]]), law[["components"]]))
+  as.double(unlist(c(law$params, lapply(inner, law_numbers))))
+}
+
+# The share of a calibrated scheme is only a record of how its parameter was found.
+scheme_numbers <- function(scheme, is_calibrated) {
+  own <- unclass(scheme)[c(if (!is_calibrated) "share", "time", "m", "events", "visits", "removals")]
+  as.double(c(unlist(own), if (is_law(scheme[["law"]])) law_numbers(scheme[["law"]])))
+}
+
 test_that("a law edited by hand works or is refused", {
   regression <- law_regression(law_exp(), ~x, rows, c(x = 1))
   laws <- list(
@@ -184,6 +208,7 @@ test_that("a law edited by hand works or is refused", {
   )
   for (law in laws) {
     expect_edits_handled(law, exercise)
+    expect_edits_honoured(law, law_numbers, function(x) seeded(1, rlaw(200, x)))
     expect_edits_handled(law, function(x) capture.output(print(x)))
     expect_edits_handled(law, function(x) rcens_fit(small_sample, x))
     expect_edits_handled(law, function(x) rcens_calibrate(paper_law, cens_random(x, share = 0.3)))
@@ -207,7 +232,8 @@ test_that("a scheme edited by hand works or is refused", {
     cens_type1(share = 0.3),
     cens_type2(1),
     cens_interval(1:2),
-    cens_hybrid(1, 2),
+    # Near the median lifetime, so that the time and the count each end some samples.
+    cens_hybrid(0.4, 2),
     rcens_calibrate(paper_law, cens_random(share = 0.3)),
     cens_progressive(c(1, 1)),
     cens_progressive(share = 0.5, times = c(0.1, 1)),
@@ -216,8 +242,22 @@ test_that("a scheme edited by hand works or is refused", {
   )
   for (scheme in schemes) {
     expect_edits_handled(scheme, exercise)
+    claims <- function(x) scheme_numbers(x, is_calibrated = !is.null(scheme$lambda))
+    expect_edits_honoured(scheme, claims, function(x) {
+      lapply(1:5, function(seed) c(seeded(seed, rcens(4, paper_law, x))))
+    })
     expect_edits_handled(scheme, function(x) capture.output(print(x)))
     expect_edits_handled(scheme, function(x) rcens_share(paper_law, x, 4))
+  }
+})
+
+test_that("a new share undoes a calibration, however it is assigned", {
+  by_dollar <- by_name <- by_list <- rcens_calibrate(paper_law, cens_random(share = 0.3))
+  by_dollar$share <- 0.6
+  by_name[["share"]] <- 0.6
+  by_list["share"] <- list(0.6)
+  for (scheme in list(by_dollar, by_name, by_list)) {
+    expect_close(rcens_share(paper_law, scheme), 0.6, 1e-9)
   }
 })
 
