@@ -90,3 +90,17 @@ test_that("what people really pass is accepted", {
     expect_identical(rcens_fit(x, name)$law$family, spellings[[name]])
   }
 })
+
+test_that("a lazy vector too large to expand is an R error, and R lives on", {
+  expect_error(plaw(1:4e15, law_exp()), "allocate|memory|too large")
+  expect_identical(plaw(1:3, law_exp()), plaw(c(1, 2, 3), law_exp()))
+})
+
+test_that("runaway requests are refused at their limits", {
+  nest <- function(depth) Reduce(function(law, i) law_cure(law, 0.01), seq_len(depth), law_exp())
+  expect_close(plaw(Inf, nest(40)), 0.99^40, 1e-10)
+  expect_refusal(nest(60), "50")
+  rows <- data.frame(site = factor(1:20000))
+  expect_refusal(law_regression(law_exp(), ~site, rows, c(site2 = 1)), "columns")
+  expect_refusal(rcens_study(law_exp(), cens_none(), 5:7, 1e9, keep = TRUE), "rows")
+})
