@@ -53,9 +53,10 @@ check: dist
 	$(SETUP) remotes qpdf checkbashisms $(SUGGESTS)
 	sh tools/check-install.sh
 
-# Runs the check and all tests on the newest R and the oldest Rust, both from conda-forge.
+# Runs the check and the tests on the newest R and the oldest Rust, both from conda-forge. It lacks
+# future.batchtools, so the one test that needs that is skipped.
 check-newest: dist
-	sh tools/check-newest.sh $(SUGGESTS)
+	sh tools/check-newest.sh $(filter-out future.batchtools,$(SUGGESTS))
 
 clean:
 	rm -rf build src/*.o src/*.a src/*.so src/rust/target

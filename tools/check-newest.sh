@@ -21,7 +21,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 # Without UserNM this R finds no nm, and so checks no symbols.
-UserNM=$(ls "$prefix"/bin/*-nm | head -n 1) NOT_CRAN=true \
+UserNM=$(ls "$prefix"/bin/*-nm | head -n 1) NOT_CRAN=true _R_CHECK_FORCE_SUGGESTS_=false \
   _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
   within R CMD check --as-cran --no-manual "$root"/build/rcens_*.tar.gz ||
   { tail -n 80 rcens.Rcheck/tests/*.fail; exit 1; }
