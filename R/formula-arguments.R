@@ -88,3 +88,22 @@ flagged_form <- function(name, code) {
     list(arguments = arguments)
   }
 }
+
+# Undoes `flagged_form()` for display. It recurses from a loop, as `free_names()` does.
+as_typed <- function(code) {
+  if (!is.call(code)) {
+    return(code)
+  }
+  parts <- as.list(code)
+  for (i in seq_along(parts)[-1]) {
+    if (is.call(parts[[i]])) parts[[i]] <- as_typed(parts[[i]])
+  }
+  if (format_code(code[[1]]) %in% compiled_distributions && !is.null(names(parts))) {
+    defaults <- c(lower.tail = 1, log.p = 0, log = 0)
+    for (flag in intersect(names(defaults), names(Filter(is.numeric, parts)))) {
+      parts[[flag]] <- if (parts[[flag]] != defaults[[flag]]) parts[[flag]] == 1
+    }
+    names(parts)[2] <- sub("^[xqp]$", "", names(parts)[2])
+  }
+  as.call(parts)
+}

@@ -46,7 +46,7 @@ format.rcens_law <- function(x, ...) {
     scaled = paste(format_value(x$params$factor), "*", format(x$law)),
     custom = {
       code <- x[["formula"]] %||% x$definition
-      code <- if (is.function(code)) "<function>" else paste("~", format_code(code))
+      code <- if (is.function(code)) "<function>" else paste("~", format_code(as_typed(code)))
       format_call(
         name,
         c(paste(x$kind, "=", code), rows()),

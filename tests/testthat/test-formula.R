@@ -353,3 +353,11 @@ test_that("a formula works inside a mixture", {
   d <- seeded(8, rcens(500, mix(exponential), cens_random(share = 0.2)))
   expect_same_fit(rcens_fit(d, mix(exponential)), rcens_fit(d, mix(law_exp)), 1e-6)
 })
+
+test_that("a distribution function prints without the flags that were not typed", {
+  law <- law_custom(survival = ~ pgamma(t^2, a, lower.tail = FALSE), params = list(a = 2))
+  expect_identical(
+    format(law),
+    "law_custom(survival = ~ pgamma(t^2, shape = a, rate = 1, lower.tail = FALSE), a = 2)"
+  )
+})
