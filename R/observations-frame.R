@@ -29,7 +29,10 @@ frame_observations <- function(x) {
   } else {
     abort(
       "`x` must have columns `time` and `status`, or `lower` and `upper`. It has ",
-      if (length(x) > 0) enumerate(names(x)) else "none", "."
+      if (length(x) > 0) enumerate(names(x)) else "none", ".",
+      if (length(x) == 1 && grepl("time.+status|status.+time|lower.+upper", names(x))) {
+        " Its file may have another separator: try `read.csv2()` or `read.delim()`."
+      }
     )
   }
 }

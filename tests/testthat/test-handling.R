@@ -97,6 +97,7 @@ test_that("rcens_apply() takes only lifetimes, and keeps their places", {
 })
 
 test_that("messages and labels say what is meant", {
+  expect_refusal(rcens_fit(read.csv(text = "time;status\n2;1"), "exp"), "another separator")
   expect_refusal(rcens(10, "Weibull"), "law_weibull()")
   expect_identical(colnames(confint(rcens_fit(1:9, "exp"), level = 0.999)), c("0.05 %", "99.95 %"))
   skip_if_not_installed("survival")
