@@ -133,7 +133,8 @@ design_results <- function(design) design_study(design)$estimates[c("estimate", 
 
 stored_regression_fit <- function() {
   d <- seeded(1, rcens(100, stored_designs()$arms[[1]], cens_type1(2)))
-  rcens_fit(stats::as.formula("survival::Surv(time, status) ~ arm", globalenv()), "weibull", data = d)
+  formula <- stats::as.formula("survival::Surv(time, status) ~ arm", globalenv())
+  rcens_fit(formula, "weibull", data = d)
 }
 
 # Later releases may add columns, at the end.

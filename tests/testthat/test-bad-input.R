@@ -193,7 +193,8 @@ law_numbers <- function(law) {
 
 # The share of a calibrated scheme is only a record of how its parameter was found.
 scheme_numbers <- function(scheme, is_calibrated) {
-  own <- unclass(scheme)[c(if (!is_calibrated) "share", "time", "m", "events", "visits", "removals")]
+  fields <- c(if (!is_calibrated) "share", "time", "m", "events", "visits", "removals")
+  own <- unclass(scheme)[fields]
   as.double(c(unlist(own), if (is_law(scheme[["law"]])) law_numbers(scheme[["law"]])))
 }
 
