@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the package as users do, outside the checkout, and runs the README's example on each
-# installation. Then runs R CMD check on the tarball.
+# installation. Also runs R CMD check on the tarball.
 set -eu
 
 root=$(pwd)
@@ -41,12 +41,13 @@ from_git() {
   run_example from-git
 }
 
-logged from_tarball &
-first=$!
-logged from_git || { wait $first; exit 1; }
-wait $first
+# The two installations take about as long as the check, so they run beside it.
+{ logged from_tarball && logged from_git; } &
+installations=$!
 
 # The remote checks need the network, and the PDF manual needs TeX.
 _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
-  R CMD check --as-cran --no-manual "$tarball" || { tail -n 60 rcens.Rcheck/tests/*.fail; exit 1; }
+  R CMD check --as-cran --no-manual "$tarball" ||
+  { wait $installations || true; tail -n 60 rcens.Rcheck/tests/*.fail; exit 1; }
+wait $installations
 ! grep -q '^Status:.*\(WARNING\|ERROR\)' rcens.Rcheck/00check.log
