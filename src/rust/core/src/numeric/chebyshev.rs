@@ -4,7 +4,7 @@
 
 use super::lanes::{Lanes, sum};
 use super::vector::dispatch;
-use crate::numeric::compat::Adjacent;
+use crate::numeric::compat::{Adjacent, select_unpredictable};
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
@@ -77,37 +77,21 @@ impl Panel {
     pub fn through(from: f64, to: f64, values: &[f64]) -> Self {
         // Working from the first value makes a constant exact.
         let base = values[0];
-        let mut coefficients = [0.0; POINTS];
-        for (row, value) in TRANSFORM.iter().zip(values) {
-            for (coefficient, weight) in coefficients.iter_mut().zip(row) {
-                *coefficient += weight * (value - base);
-            }
-        }
+        let mut coefficients = combine(&TRANSFORM, values, move |value| value - base);
         coefficients[0] += base;
         Self { from, to, coefficients }
     }
 
     /// The integral from `from` of the panel through `values`.
     pub fn integral_through(from: f64, to: f64, values: &[f64; POINTS]) -> Self {
-        let rows = &*ANTIDERIVATIVE;
-        let coefficients = dispatch(
-            #[inline(always)]
-            move || {
-                let mut coefficients = [0.0; POINTS];
-                for (row, value) in rows.iter().zip(values) {
-                    let value = value * (to - from);
-                    (0..POINTS).for_each(|k| coefficients[k] += row[k] * value);
-                }
-                coefficients
-            },
-        );
+        let coefficients = combine(&ANTIDERIVATIVE, values, move |value| value * (to - from));
         Self { from, to, coefficients }
     }
 
     pub fn at_each<const N: usize>(&self, xs: [f64; N]) -> [f64; N] {
         dispatch(
             #[inline(always)]
-            move || Self::each_at([self; N], xs),
+            move || clenshaw(|_| self, xs),
         )
     }
 
@@ -135,15 +119,7 @@ impl Panel {
                 for chunk in xs.chunks_mut(TILE) {
                     let mut tile = [self.from; TILE];
                     tile[..chunk.len()].copy_from_slice(chunk);
-                    let (mut s, mut b1, mut b2) = ([0.0; TILE], [0.0; TILE], [0.0; TILE]);
-                    (0..TILE).for_each(|i| s[i] = self.scaled(tile[i]));
-                    for &coefficient in self.coefficients[1..].iter().rev() {
-                        for i in 0..TILE {
-                            (b1[i], b2[i]) = (2.0 * s[i] * b1[i] + (coefficient - b2[i]), b1[i]);
-                        }
-                    }
-                    (0..TILE).for_each(|i| tile[i] = s[i] * b1[i] + (self.coefficients[0] - b2[i]));
-                    chunk.copy_from_slice(&tile[..chunk.len()]);
+                    chunk.copy_from_slice(&clenshaw(|_| self, tile)[..chunk.len()]);
                 }
             },
         );
@@ -170,20 +146,14 @@ impl Panel {
         Self::each_at([self], [x])[0]
     }
 
-    /// Each panel at its own point, by Clenshaw's recurrence. Several at once hide its latency.
+    /// Each panel at its own point.
     #[inline(always)]
     pub fn each_at<const N: usize>(panels: [&Self; N], xs: [f64; N]) -> [f64; N] {
-        let s: [f64; N] = std::array::from_fn(|i| panels[i].scaled(xs[i]));
-        let (mut b1, mut b2) = ([0.0; N], [0.0; N]);
-        for k in (1..POINTS).rev() {
-            let next = |i: usize| 2.0 * s[i] * b1[i] + (panels[i].coefficients[k] - b2[i]);
-            (b1, b2) = (std::array::from_fn(next), b1);
-        }
-        std::array::from_fn(|i| s[i] * b1[i] + (panels[i].coefficients[0] - b2[i]))
+        clenshaw(|i| panels[i], xs)
     }
 
     /// x on the scale that runs from −1 to 1 over the panel.
-    #[inline]
+    #[inline(always)]
     fn scaled(&self, x: f64) -> f64 {
         (2.0 * ((x - self.from) / self.width()) - 1.0).clamp(-1.0, 1.0)
     }
@@ -254,6 +224,46 @@ impl Panel {
     }
 }
 
+/// The sum of `rows`, each times the `weight` of its value.
+#[inline(always)]
+fn combine(
+    rows: &[[f64; POINTS]; POINTS],
+    values: &[f64],
+    weight: impl Fn(f64) -> f64,
+) -> [f64; POINTS] {
+    dispatch(
+        #[inline(always)]
+        move || {
+            let mut totals = [0.0; POINTS];
+            for (row, &value) in rows.iter().zip(values) {
+                let weight = weight(value);
+                for k in 0..POINTS {
+                    totals[k] += row[k] * weight;
+                }
+            }
+            totals
+        },
+    )
+}
+
+/// Clenshaw's recurrence for `panel(i)` at `xs[i]`. Several points at once hide its latency.
+#[inline(always)]
+fn clenshaw<'a, const N: usize>(panel: impl Fn(usize) -> &'a Panel, mut xs: [f64; N]) -> [f64; N] {
+    let (mut s, mut b1, mut b2) = ([0.0; N], [0.0; N], [0.0; N]);
+    for i in 0..N {
+        s[i] = panel(i).scaled(xs[i]);
+    }
+    for k in (1..POINTS).rev() {
+        for i in 0..N {
+            (b1[i], b2[i]) = (2.0 * s[i] * b1[i] + (panel(i).coefficients[k] - b2[i]), b1[i]);
+        }
+    }
+    for i in 0..N {
+        xs[i] = s[i] * b1[i] + (panel(i).coefficients[0] - b2[i]);
+    }
+    xs
+}
+
 /// The panel that holds x, among panels in order. Outside them all, the nearest.
 #[inline]
 pub fn locate(panels: &[Panel], x: f64) -> usize {
@@ -267,7 +277,7 @@ pub fn locate_each<const N: usize>(panels: &[Panel], xs: [f64; N]) -> [usize; N]
     while len > 1 {
         let half = len / 2;
         for (place, x) in places.iter_mut().zip(xs) {
-            *place += half * usize::from(panels[*place + half].from <= x);
+            *place = select_unpredictable(panels[*place + half].from <= x, *place + half, *place);
         }
         len -= half;
     }

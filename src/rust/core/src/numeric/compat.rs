@@ -21,6 +21,20 @@ impl Adjacent for f64 {
     }
 }
 
+/// A choice that the compiler should make without a branch. Older ones take no such hint.
+#[rustversion::since(1.88)]
+#[allow(clippy::incompatible_msrv)]
+#[inline(always)]
+pub fn select_unpredictable<T>(condition: bool, yes: T, no: T) -> T {
+    std::hint::select_unpredictable(condition, yes, no)
+}
+
+#[rustversion::before(1.88)]
+#[inline(always)]
+pub fn select_unpredictable<T>(condition: bool, yes: T, no: T) -> T {
+    if condition { yes } else { no }
+}
+
 /// The whole groups of `N` values, and the rest.
 #[inline(always)]
 pub fn groups<const N: usize>(values: &[f64]) -> (&[[f64; N]], &[f64]) {

@@ -8,7 +8,7 @@ use super::{Kind, PowerLaw};
 use crate::error::Short;
 use crate::numeric::BatchFn;
 use crate::numeric::chebyshev::{Panel, points};
-use crate::numeric::vector::{exp, ln, ln1p};
+use crate::numeric::vector::{exp, ln, ln1p, vector_map};
 use crate::{Error, Result, ensure};
 use std::cell::Cell;
 
@@ -99,8 +99,9 @@ fn check_rising(kind: Kind, before: Option<&Panel>, panels: &[Panel]) -> Result<
     let mut survival = before.map_or(1.0, |panel| exp(-panel.last()));
     for panel in panels {
         let times = points(panel.from, panel.to);
-        for (t, h) in times.into_iter().zip(panel.at_each(times)) {
-            let next = exp(-h);
+        let mut survivals = panel.at_each(times);
+        vector_map!(&mut survivals, |h| exp(-h));
+        for (t, next) in times.into_iter().zip(survivals) {
             let verb = if kind == Kind::Survival { "rise" } else { "fall" };
             ensure!(
                 next <= survival + 10.0 * U_ERROR,

@@ -26,7 +26,8 @@ fn join(left: &Panel, right: &Panel, noise: Noise) -> Option<Panel> {
         return None;
     }
     let times = points(left.from, right.to);
-    let values = Panel::each_at(times.map(|t| if t < left.to { left } else { right }), times);
+    let (mut values, middle) = (left.at_each(times), times.partition_point(|&t| t < left.to));
+    values[middle..].copy_from_slice(&right.at_each(times)[middle..]);
     let joined = Panel::through(left.from, right.to, &values);
     let follows = |part: &Panel| {
         let times = points(part.from, part.to);

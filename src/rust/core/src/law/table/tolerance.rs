@@ -40,7 +40,8 @@ impl Noise {
 
     /// The error in H that is always acceptable at H = h.
     pub(super) fn tolerance(self, h: f64) -> f64 {
-        self.relative * h + self.in_failed + self.in_surviving * expm1(h.min(LAST_DIGIT))
+        let odds = if self.in_surviving > 0.0 { expm1(h.min(LAST_DIGIT)) } else { 0.0 };
+        self.relative * h + self.in_failed + self.in_surviving * odds
     }
 }
 
