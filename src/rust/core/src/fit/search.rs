@@ -168,9 +168,10 @@ impl<'a> Search<'a> {
     pub fn climb_on_boundary(&mut self) -> Result<()> {
         let last = self.point.len() - 1;
         (self.point[last], self.freedom[last]) = (VANISHED, Freedom::Held);
-        if self.maximise()? == Outcome::Maximum
-            && self.newton.at.value > self.best.log_likelihood + TIE
-        {
+        self.newton.to_beat = self.best.log_likelihood;
+        let outcome = self.maximise();
+        self.newton.to_beat = f64::NEG_INFINITY;
+        if outcome? == Outcome::Maximum && self.latest() > self.best.log_likelihood + TIE {
             // It is a maximum only if the likelihood falls as the parameter leaves 0.
             self.point[last] = -18.0;
             self.value()?;

@@ -59,6 +59,8 @@ pub struct Newton {
     trial_point: Vec<f64>,
     /// The Cholesky factor of the damped negative Hessian.
     pub factor: Cholesky,
+    /// A climb fails as soon as it is near a maximum that is clearly below this.
+    pub to_beat: f64,
     evaluations: usize,
 }
 
@@ -68,6 +70,7 @@ const MAX_LOG_STEP: f64 = 3.0;
 /// The Newton decrement is the squared distance to the maximum, in standard errors.
 const CONVERGED: f64 = 1e-13;
 const LEVELLED: f64 = 1e-10;
+const CLEARLY_LOWER: f64 = 0.25;
 
 impl Newton {
     pub fn new(dimension: usize) -> Self {
@@ -77,6 +80,7 @@ impl Newton {
             trial: Expansion::zero(dimension),
             trial_point: vec![0.0; dimension],
             factor: Cholesky::new(dimension),
+            to_beat: f64::NEG_INFINITY,
             evaluations: 0,
         }
     }
@@ -106,6 +110,11 @@ impl Newton {
             if damping == 0.0 && decrement < CONVERGED && collapsed && longest < 1e-3 {
                 point.iter_mut().zip(&self.step).for_each(|(x, step)| *x += step);
                 return Ok(Outcome::Maximum);
+            }
+            // A quadratic would gain half the decrement.
+            let reach = self.at.value + 2.0 * decrement + CLEARLY_LOWER;
+            if damping == 0.0 && decrement < 1.0 && reach < self.to_beat {
+                return Ok(Outcome::Failed);
             }
             slow_steps = if decrement < LEVELLED { slow_steps + 1 } else { 0 };
             if slow_steps > 3 {
