@@ -128,12 +128,15 @@ unknown_field <- function(scheme) {
 
 # `law` may also be a vector of lifetimes. `n` is NULL for rows in order, and NA for a large sample.
 calibrated <- function(law, scheme, n) {
+  if (is.null(.subset2(scheme, "share")) || !is.null(.subset2(scheme, "lambda"))) {
+    in_order <- is.null(n) && !is.null(.subset2(scheme, "in_order")) && has_covariates(law)
+    return(if (in_order) for_rows_in_order(scheme) else scheme)
+  }
   field <- unknown_field(scheme)
   check_not_overdetermined(unclass(scheme))
   if (is.null(field)) {
     check_counted_share(law, scheme)
-    in_order <- is.null(n) && !is.null(.subset2(scheme, "in_order")) && has_covariates(law)
-    return(if (in_order) for_rows_in_order(scheme) else scheme)
+    return(scheme)
   }
   found <- if (identical(.subset2(scheme, "side"), "both")) {
     solve_both_limits(law, scheme, n)
@@ -152,9 +155,6 @@ calibrated <- function(law, scheme, n) {
 
 # Only an edit gives a scheme both a share and the parameter that the share stands in for.
 check_not_overdetermined <- function(scheme) {
-  if (is.null(scheme[["share"]]) || !is.null(scheme[["lambda"]])) {
-    return()
-  }
   given <- switch(
     scheme[["type"]],
     type1 = "time", type2 = "m", trial = "events", progressive = c("removals", "chance")
@@ -178,8 +178,7 @@ solve_both_limits <- function(law, scheme, n) {
 
 # A share fixed by a count needs no solving, but can still lie below the cured share.
 check_counted_share <- function(law, scheme) {
-  counted <- .subset2(scheme, "type") %in% c("type2", "progressive") &&
-    !is.null(scheme[["share"]]) && is.null(scheme[["times"]])
+  counted <- .subset2(scheme, "type") %in% c("type2", "progressive") && is.null(scheme[["times"]])
   if (counted && is_law(law) && isTRUE(unwrap(rs_law_can_cure(law))) && has_distribution(law)) {
     unwrap(rs_share(law, scheme, NA_real_, NULL, 0))
   }

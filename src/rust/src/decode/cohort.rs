@@ -27,19 +27,20 @@ pub struct Survey {
     layers: usize,
 }
 
-/// False for anything but a law.
-pub fn is_discrete(law: &Robj) -> Result<bool> {
-    Ok(law.inherits("rcens_law") && Survey::of(&Object::new(law, "law")?)?.discrete == Some(true))
-}
-
-pub fn events(law: &Robj) -> Result<Events> {
-    if !law.inherits("rcens_law") {
-        return Ok(Events::One);
-    }
-    Ok(Survey::of(&Object::new(law, "law")?)?.events())
-}
-
 impl Survey {
+    /// Anything but a law has the default: one continuous event.
+    pub fn of_lifetime(law: &Robj) -> Result<Self> {
+        if law.inherits("rcens_law") {
+            Self::of(&Object::new(law, "law")?)
+        } else {
+            Ok(Self::default())
+        }
+    }
+
+    pub fn is_discrete(&self) -> bool {
+        self.discrete == Some(true)
+    }
+
     pub fn of(law: &Object) -> Result<Self> {
         let mut survey = Self::default();
         survey.visit(law, Reach { depth: 0, shared: true, place: Place::Open })?;

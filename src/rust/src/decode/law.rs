@@ -46,20 +46,24 @@ impl Laws {
     /// The law over the subjects of a sample of this size.
     pub fn sampled(&self, law: &Robj, argument: &str, size: Size) -> Result<Population> {
         let law = Object::new(law, argument)?;
-        let survey = Survey::of(&law)?;
+        self.surveyed(&law, Survey::of(&law)?, size)
+    }
+
+    fn surveyed(&self, law: &Object, survey: Survey, size: Size) -> Result<Population> {
         let (cohort, data) = (survey.cohort(size)?, survey.data);
-        Reader { laws: self, cohort, data, links: Dealer::default() }.read(&law)
+        Reader { laws: self, cohort, data, links: Dealer::default() }.read(law)
     }
 
     /// A law that reads the columns of the subjects of `lifetime`, which is NULL if there are none.
     pub fn for_subjects(&self, law: &Robj, lifetime: &Robj, argument: &str) -> Result<SubjectLaw> {
-        let survey = Survey::of(&Object::new(law, argument)?)?;
+        let object = Object::new(law, argument)?;
+        let survey = Survey::of(&object)?;
         ensure!(
             matches!(survey.events(), Events::One),
             "A law inside `{argument}` gives one time, so it cannot have causes or recurrent events."
         );
         if !survey.reads_subjects {
-            return self.population(law, argument)?.into_subject_law();
+            return self.surveyed(&object, survey, Size::Unknown)?.into_subject_law();
         }
         let bound = host::call_named("bind_to_law", &[law, lifetime, &Robj::from(argument)])?;
         self.bound(&bound, argument)?.into_subject_law()

@@ -11,7 +11,7 @@ mod object;
 mod observations;
 mod scheme;
 
-pub use cohort::{events, is_discrete};
+pub use cohort::Survey;
 pub use custom::custom_definition;
 pub use form::form;
 pub use formula::check_size as check_formula_size;

@@ -1,6 +1,6 @@
 //! Reads a censoring scheme, with its parameter or with a trial value in its place.
 
-use super::{Laws, Object, count, events, is_count, is_discrete};
+use super::{Laws, Object, Survey, count, is_count};
 use crate::host;
 use extendr_api::prelude::*;
 use rcens_core::calibrate::Problem;
@@ -39,6 +39,7 @@ pub struct Schemes<'a> {
     /// Whether shares will be computed, which needs each law's distribution function.
     for_shares: bool,
     discrete: bool,
+    pub events: Events,
     /// Laws already read, since calibration builds the scheme many times.
     known: RefCell<HashMap<&'static str, SubjectLaw>>,
 }
@@ -74,11 +75,20 @@ impl<'a> Schemes<'a> {
         };
         scheme.check_fields(&fields(&|name| own.contains(&name)), &fields(&|_| true))?;
         let lifetime = if lifetime.is_list() { lifetime.clone() } else { Robj::from(()) };
-        let discrete = is_discrete(&lifetime)?;
+        let survey = Survey::of_lifetime(&lifetime)?;
+        let (discrete, events) = (survey.is_discrete(), survey.events());
         if discrete {
             check_suits_discrete(&scheme)?;
         }
-        Ok(Self { scheme, laws, lifetime, discrete, for_shares: false, known: RefCell::default() })
+        Ok(Self {
+            scheme,
+            laws,
+            lifetime,
+            discrete,
+            events,
+            for_shares: false,
+            known: RefCell::default(),
+        })
     }
 
     pub fn for_shares(scheme: &Robj, laws: &'a Laws, lifetime: &Robj) -> Result<Self> {
@@ -206,7 +216,7 @@ impl<'a> Schemes<'a> {
             "`cens_dependent()` needs the law of the lifetimes, so it cannot censor given ones."
         );
         ensure!(
-            !matches!(events(&self.lifetime)?, Events::Recurrent(_)),
+            !matches!(self.events, Events::Recurrent(_)),
             "`cens_dependent()` ties censoring to one lifetime, and recurrent events have many."
         );
         if !self.known.borrow().contains_key("lifetime") {

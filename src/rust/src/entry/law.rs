@@ -51,8 +51,10 @@ fn rs_law_can_cure(law: Robj) -> Robj {
 fn rs_law_evaluate(law: Robj, role: &str, x: Robj, lower_tail: bool, log: bool) -> Robj {
     run(|| {
         let function = match role {
-            "density" if decode::is_discrete(&law)? => Function::Mass,
-            "hazard" if decode::is_discrete(&law)? => Function::DiscreteHazard,
+            "density" if decode::Survey::of_lifetime(&law)?.is_discrete() => Function::Mass,
+            "hazard" if decode::Survey::of_lifetime(&law)?.is_discrete() => {
+                Function::DiscreteHazard
+            }
             "density" => Function::Density,
             "hazard" => Function::Hazard,
             "probability" => Function::Probability { lower_tail },

@@ -22,27 +22,28 @@ pub fn with_columns(
     let mut reals = allocate(wanted.reals(), || host::doubles(n))?;
     let mut integers = allocate(wanted.integers(), || host::integers(n))?;
     let mut sample = Columns::new(
-        reals.each_mut().map(|column| doubles_of(&mut column.1)),
-        integers.each_mut().map(|column| integers_of(&mut column.1)),
+        reals.each_mut().map(|column| column.1.as_mut().map_or(&mut [][..], doubles_of)),
+        integers.each_mut().map(|column| column.1.as_mut().map_or(&mut [][..], integers_of)),
     );
-    let cut = [("cut", fill(&mut sample)?.map_or_else(|| Robj::from(()), Robj::from))];
+    let cut = [("cut", fill(&mut sample)?.map(Robj::from))];
     if wanted.upper {
         // `Surv()` reads a missing end of an interval as open.
         let missing = f64::na();
         let ends = sample.time.iter_mut().chain(sample.upper);
         ends.for_each(|end| *end = if end.is_infinite() { missing } else { *end });
     }
-    let present = reals.into_iter().chain(integers).chain(cut).filter(|column| !column.1.is_null());
+    let present =
+        reals.into_iter().chain(integers).chain(cut).filter_map(|(name, x)| Some((name, x?)));
     Ok(List::from_pairs(present.collect::<Vec<_>>()).into())
 }
 
 fn allocate<const N: usize>(
     columns: [(&'static str, bool); N],
     vector: impl Fn() -> Result<Robj>,
-) -> Result<[(&'static str, Robj); N]> {
-    let mut allocated = columns.map(|(name, _)| (name, Robj::from(())));
+) -> Result<[(&'static str, Option<Robj>); N]> {
+    let mut allocated = columns.map(|(name, _)| (name, None));
     for (slot, _) in allocated.iter_mut().zip(columns).filter(|(_, column)| column.1) {
-        slot.1 = vector()?;
+        slot.1 = Some(vector()?);
     }
     Ok(allocated)
 }
@@ -50,7 +51,7 @@ fn allocate<const N: usize>(
 pub fn design(laws: &Laws, law: &Robj, censoring: &Robj, n: &Robj) -> Result<Design> {
     let population = laws.sampled(law, "law", decode::size(n)?)?;
     let schemes = Schemes::for_sampling(censoring, laws, law)?;
-    Design::new(population, schemes.build()?, schemes.entry()?)?.with_events(decode::events(law)?)
+    Design::new(population, schemes.build()?, schemes.entry()?)?.with_events(schemes.events)
 }
 
 /// Adds the `histories` of a recurrent design to its subjects' columns.

@@ -73,7 +73,7 @@ fn rs_share(law: Robj, censoring: Robj, n: Robj, by: Robj, levels: f64) -> Robj 
     run(|| {
         with_observed((&law, &censoring, &n), |schemes, observed, slack| {
             let (scheme, n) = (schemes.build()?, observed.population().cohort().n());
-            decode::events(&law)?.check(scheme.as_ref(), schemes.entry()?.is_some())?;
+            schemes.events.check(scheme.as_ref(), schemes.entry()?.is_some())?;
             if count(levels) == 0 || by.len() == 0 {
                 let share = expected_share(scheme.as_ref(), observed, None, n, slack)?;
                 return Ok(Found { values: vec![share], error: 0.0, share });
