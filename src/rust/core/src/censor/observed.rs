@@ -235,7 +235,9 @@ impl<'a> Observed<'a> {
         let mut all: Vec<&dyn Conditional> = vec![self.population];
         all.extend(self.entry.iter().chain(laws).map(|law| law as &dyn Conditional));
         let own = self.population.width() + self.entry.as_ref().map_or(0, Conditional::width);
-        self.profiles(&all)?.sum(&mut |traits| {
+        let is_plain = self.weights.is_none() && all[1..].iter().all(|law| law.width() == 0);
+        let joint = if is_plain { None } else { Some(self.profiles(&all)?) };
+        joint.as_deref().map_or_else(|| self.population.profiles(), Ok)?.sum(&mut |traits| {
             let (own, mut rest) = traits.split_at(own);
             let mut given = Vec::with_capacity(N);
             for law in laws {

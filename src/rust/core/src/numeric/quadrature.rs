@@ -2,6 +2,7 @@
 
 use super::BatchFn;
 use super::chebyshev::{self, POINTS, Panel};
+use super::lanes;
 use crate::{Error, Result, interrupt};
 
 /// The relative accuracy that integrals aim for.
@@ -96,8 +97,13 @@ pub fn weighted_sum(
     let panel = Panel::through(from, to, &values);
     if panel.error() <= noise + TOLERANCE * panel.coefficients[0].abs() {
         let error = panel.error() + noise;
-        for (&point, &weight) in points.iter().zip(weights) {
-            sum = sum.plus(weight, Estimate { value: panel.at(point), error });
+        const TILE: usize = 256;
+        for (points, weights) in points.chunks(TILE).zip(weights.chunks(TILE)) {
+            let values = &mut [0.0; TILE][..points.len()];
+            values.copy_from_slice(points);
+            panel.at_all(values);
+            let (value, error) = (lanes::dot(weights, values), error * lanes::sum(weights));
+            sum = sum.plus(1.0, Estimate { value, error });
         }
         return Ok(sum);
     }

@@ -107,23 +107,27 @@ impl Envelope {
         Ok(())
     }
 
-    /// The kind, its law and the entry time of a subject who is `recorded` so far.
+    /// The entry time of a subject who is `recorded` so far. `last` ends as its kind and its law.
     pub(super) fn draw(
         &self,
         population: &Population,
         entry: &SubjectLaw,
         stream: &mut Stream,
         recorded: i32,
-    ) -> Result<(usize, Subject, f64)> {
+        last: &mut (usize, Subject),
+    ) -> Result<f64> {
         for _ in 0..MAX_TRIES {
             let (stratum, kind) = self.choose(population.cohort(), stream, recorded);
             let step = stratum.steps[random::weighted_index(stream, &stratum.cumulative)];
             let mut time = [step.from - ln1p(random::uniform(stream) * expm1(step.from - step.to))];
             entry.inverse_cumhaz(&[kind as i32 + 1], &mut time)?;
-            let ([time], subject) = (time, population.subject_of(kind)?);
-            let shortfall = subject.cumhaz_at(time) - step.least;
+            if kind != last.0 {
+                *last = (kind, population.subject_of(kind)?);
+            }
+            let [time] = time;
+            let shortfall = last.1.cumhaz_at(time) - step.least;
             if time < f64::INFINITY && random::exponential(stream) >= shortfall {
-                return Ok((kind, subject, time));
+                return Ok(time);
             }
         }
         Err(nobody_enters())

@@ -65,15 +65,16 @@ impl Truncation {
         residuals: &mut [f64],
     ) -> Result<()> {
         let step = usize::from(population.cohort().has_rows());
+        let mut last = (0, population.subject_of(0)?);
         for (i, (entry, residual)) in entries.iter_mut().zip(residuals).enumerate() {
             let in_order = 1 + (step * (subjects.first + i)) as i32;
             let recorded = subjects.kinds.get(i).copied().unwrap_or(in_order);
             let entrant = match &self.envelope {
                 Some(envelope) => {
-                    let (kind, subject, entry) =
-                        envelope.draw(population, &self.entry, stream, recorded)?;
-                    let (lifetime, frailty) = subject.draw_beyond(stream, entry);
-                    Entrant { kind: kind as i32 + 1, entry, lifetime, frailty }
+                    let entry =
+                        envelope.draw(population, &self.entry, stream, recorded, &mut last)?;
+                    let (lifetime, frailty) = last.1.draw_beyond(stream, entry);
+                    Entrant { kind: last.0 as i32 + 1, entry, lifetime, frailty }
                 }
                 None => self.by_rejection(population, stream, recorded)?,
             };

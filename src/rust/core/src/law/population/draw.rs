@@ -94,8 +94,7 @@ impl Population {
         times: &mut [f64],
         causes: &mut [i32],
     ) -> Option<Result<()>> {
-        let is_bare = self.regression.is_none() && self.frailty.is_none() && self.cure.is_none();
-        self.causes.as_ref().filter(|_| is_bare).map(|own| {
+        self.causes.as_ref().filter(|_| self.is_bare()).map(|own| {
             self.cohort.draw_rows(stream, kinds);
             own.draw(stream, kinds, times, causes)
         })

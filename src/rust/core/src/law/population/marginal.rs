@@ -32,13 +32,14 @@ impl Population {
     fn evaluate(
         &self,
         times: &mut [f64],
-        one: fn(&Subject, &mut [f64]),
+        one: impl Fn(&dyn Law, &mut [f64]),
         many: impl FnOnce(&Self, &mut [f64]),
     ) {
-        if self.varies() {
-            return many(self, times);
+        match self.baseline.same() {
+            Some(law) if self.is_bare() => one(law.as_ref(), times),
+            _ if self.varies() => many(self, times),
+            _ => self.subject_of(0).iter().for_each(|subject| one(subject, times)),
         }
-        self.subject_of(0).iter().for_each(|subject| one(subject, times));
     }
 
     /// Empty if the work was stopped.
@@ -71,23 +72,31 @@ impl Population {
 
 impl Law for Population {
     fn cumhaz(&self, times: &mut [f64]) {
-        self.evaluate(times, Subject::cumhaz, |all, times| {
-            mixed_cumhaz(all.subjects(), Subject::cumhaz, times);
-        });
+        self.evaluate(
+            times,
+            |one, times| one.cumhaz(times),
+            |all, times| {
+                mixed_cumhaz(all.subjects(), Subject::cumhaz, times);
+            },
+        );
     }
 
     fn log_density(&self, times: &mut [f64]) {
-        self.evaluate(times, Subject::log_density, |all, times| {
-            mixed_log_density(all.subjects(), Subject::log_density, times);
-        });
+        self.evaluate(
+            times,
+            |one, times| one.log_density(times),
+            |all, times| {
+                mixed_log_density(all.subjects(), Subject::log_density, times);
+            },
+        );
     }
 
     fn log_hazard(&self, times: &mut [f64]) {
-        self.evaluate(times, Subject::log_hazard, law::log_hazard_from_density);
+        self.evaluate(times, |one, times| one.log_hazard(times), law::log_hazard_from_density);
     }
 
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
-        self.evaluate(cumhazes, Subject::inverse_cumhaz, law::invert_cumhaz);
+        self.evaluate(cumhazes, |one, cumhazes| one.inverse_cumhaz(cumhazes), law::invert_cumhaz);
     }
 
     fn has_closed_inverse(&self) -> bool {

@@ -130,7 +130,7 @@ impl Population {
              share it. Apply `law_frailty()` last."
         );
         Ok(match self {
-            Self { regression: None, frailty: None, cure: None, baseline, .. } => baseline,
+            _ if self.is_bare() => self.baseline,
             _ if self.varies() => SubjectLaw::own(self),
             _ => SubjectLaw::Same(Arc::new(self)),
         })
@@ -171,6 +171,11 @@ impl Population {
 
     pub fn varies_beyond_regression(&self) -> bool {
         self.baseline.varies() || self.variances.is_some() || self.cured.is_some()
+    }
+
+    /// Whether nothing acts on the baseline.
+    fn is_bare(&self) -> bool {
+        self.regression.is_none() && self.frailty.is_none() && self.cure.is_none()
     }
 
     pub fn has_frailty(&self) -> bool {
