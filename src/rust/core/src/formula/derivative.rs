@@ -144,6 +144,7 @@ fn binary_slope<'g>(
     match op {
         Add => da + db,
         Sub => da - db,
+        Mul | Chain if a.id == b.id => 2.0 * da.chain(a),
         Mul | Chain => da.chain(b) + a.chain(db),
         Div => (da - y.chain(db)).chain(b.unary(Unary::Recip)),
         Pow => da.chain(b.chain(a.binary(Pow, b - 1.0))) + db.chain(y.chain(a.ln())),
