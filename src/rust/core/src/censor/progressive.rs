@@ -11,6 +11,10 @@ use crate::{Error, Result, ensure, interrupt};
 use rand::RngExt;
 use std::collections::BTreeMap;
 
+/// A pool of up to this many withdrawals stays in the cache.
+const CACHED: usize = 1 << 16;
+const LOOK_AHEAD: usize = 128;
+
 /// Walks through the subjects in the order of their lifetimes.
 ///
 /// A withdrawal picks no subject at once. It waits in a pool, and each subject met later is one
@@ -64,6 +68,19 @@ impl<'a> Walk<'a> {
         self.withdrawals.extend(std::iter::repeat_n(time, count.min(self.at_risk())));
     }
 
+    /// Reads the places that will be picked next, so that their misses of the cache overlap.
+    #[cold]
+    fn fetch_picks(&self, mut ahead: Stream) {
+        let (left, last) = (self.subjects.len() - self.passed, self.withdrawals.len() - 1);
+        let mut picks = [0; LOOK_AHEAD];
+        for (pick, left) in picks.iter_mut().zip((1..=left).rev()) {
+            *pick = random::index(&mut ahead, left).min(last);
+        }
+        std::hint::black_box(
+            picks.iter().fold(0, |all, &pick| all | self.withdrawals[pick].to_bits()),
+        );
+    }
+
     /// Settles subjects up to the next event before `limit`, and returns its time.
     fn next_event(&mut self, stream: &mut Stream, limit: f64) -> Result<Option<f64>> {
         while let Some(&(time, row)) = self.subjects.get(self.passed) {
@@ -71,6 +88,9 @@ impl<'a> Walk<'a> {
                 break;
             }
             interrupt::check_at(self.passed)?;
+            if self.passed % LOOK_AHEAD == 0 && self.withdrawals.len() > CACHED {
+                self.fetch_picks(stream.clone());
+            }
             let pick = random::index(stream, self.subjects.len() - self.passed);
             self.passed += 1;
             if pick >= self.withdrawals.len() {
