@@ -75,7 +75,7 @@ printed_columns <- function(table) {
     method = if (length(unique(table$method)) > 1) table$method,
     parameter = table$parameter,
     truth = plain_figure(table$truth),
-    mean = if (all(is.na(table$bias))) mean,
+    mean = if (any(is.na(table$bias) & !is.na(table$mean))) mean,
     bias = figure("bias"),
     mse = figure("mse"),
     coverage = figure("coverage"),
@@ -85,7 +85,8 @@ printed_columns <- function(table) {
   columns <- Filter(function(text) any(nzchar(text)), columns)
   width <- function(name) max(nchar(c(name, columns[[name]]), "width"), na.rm = TRUE)
   excess <- function() sum(vapply(names(columns), width, 0) + 1) - 1 - print_width
-  for (name in c("mse", "truth", "failed")) {
+  # The mean beside the truth tells the bias.
+  for (name in c("mse", if (!is.null(columns$mean)) "bias", "truth", "failed")) {
     if (excess() > 0) columns[[name]] <- NULL
   }
   for (name in intersect(c("method", "parameter"), names(columns))) {
@@ -94,7 +95,7 @@ printed_columns <- function(table) {
     ends <- substring(columns[[name]][long], nchar(columns[[name]][long]) - room %/% 2 + 2)
     columns[[name]][long] <- paste0(strtrim(columns[[name]][long], room - room %/% 2), "~", ends)
   }
-  for (name in c("coverage", "bias")) {
+  for (name in c("coverage", "bias", "mean")) {
     if (excess() > 0) columns[[name]] <- NULL
   }
   columns

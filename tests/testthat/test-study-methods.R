@@ -316,6 +316,15 @@ test_that("a study prints within 80 columns, with errors, and draws any measure"
   )
 })
 
+test_that("an estimate with no true value is printed beside those that have one", {
+  crossing <- law_arms(a = law_exp(), b = law_weibull(2))
+  fits <- list(cox = method_cox(~arm), km = method_km(times = 1))
+  study <- seeded(1, rcens_study(crossing, cens_none(), 100, 50, fits))
+  expect_identical(is.na(study$results$truth), c(TRUE, FALSE))
+  line <- grep("cox +armb", capture.output(print(study)), value = TRUE)
+  expect_match(line, sprintf("%.2f (", study$results$mean[1]), fixed = TRUE)
+})
+
 test_that("tiny times warn once in a study with a function, and not with compiled methods", {
   law <- law_regression(law_weibull(1.2), ~age, data.frame(age = 40:80), c(age = 0.5))
   run <- function(fit) rcens_study(law, cens_none(), c(50, 60), 3, fit)
