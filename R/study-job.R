@@ -23,20 +23,13 @@ run_part <- function(plan, from, to, threads, deadline) {
   count <- min((to - from + 1) * size, plan$reps - first)
   cell <- study_cell(plan, i)
   results <- vector("list", length(plan$fits))
-  # Functions are slow, and all fits must end together, so a part of several fits is kept short.
+  # Functions are slow, and all fits must end together, so such a part is short and never cut.
   if (any(plan$in_r) && length(plan$fits) > 1) {
     count <- min(count, if (size > 1) size else 16)
+    deadline <- Inf
   }
   for (method in which(plan$in_r)) {
-    whole <- length(plan$fits) > 1
-    replicates <- first + seq_len(count) - 1
-    own <- preserving_generator(fit_in_r(
-      plan,
-      method,
-      cell,
-      replicates,
-      if (whole) Inf else deadline
-    ))
+    own <- preserving_generator(fit_in_r(plan, method, cell, first + seq_len(count) - 1, deadline))
     count <- ncol(own$replicates)
     results[[method]] <- own
   }

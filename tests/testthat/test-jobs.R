@@ -55,3 +55,19 @@ test_that("jobs grow when they are costly to start, but not for a worker's first
   lapply(rep(1, 4), meter$add)
   expect_equal(meter$worthwhile_seconds(), 25)
 })
+
+test_that("all fits of a job end at the same replicate, however short its time", {
+  fits <- list(native = method_km(times = 0.5), own = function(d) c(mean = mean(d$time)))
+  for (reps in c(30, 300)) {
+    plan <- plan_study(law_exp(), cens_none(), 20, reps, fits, NULL, 0.95, TRUE)
+    plan$seed <- 1:4 + 0
+    state <- new_state(plan)
+    while (state$merged < block_count(plan)) {
+      job <- run_job(plan, state$merged + 1, block_count(plan), threads = 1, limit = 0)
+      state <- add_job(state, job, plan)
+    }
+    whole <- add_job(new_state(plan), run_job(plan, 1, block_count(plan), threads = 1), plan)
+    expect_identical(state$totals, whole$totals)
+    expect_identical(new_study(plan, state)$results$reps, as.integer(c(reps, reps)))
+  }
+})
