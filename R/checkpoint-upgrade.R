@@ -15,10 +15,17 @@ old_totals <- c(
 # Returns `saved` as version 3 has it. Work that a corrected result has outdated is left out.
 upgrade_checkpoint <- function(saved, current, plan, path) {
   old <- saved$state
-  check_same_design(saved$design, old_design(current$design, plan, saved$design$truth), path)
+  design <- old_design(current$design, plan, saved$design$truth)
+  recorded <- saved$design[names(design)]
+  resampled <- has_corrected_samples(plan)
+  corrected <- restated(recorded, design, resampled)
+  check_same_design(corrected, design, path)
   fresh <- c(list(seed = saved$seed), current[c("design", "surroundings", "state")])
   if (old$merged == 0) {
     return(fresh)
+  }
+  if (resampled || !is_same(corrected, recorded) || has_outdated_fits(old, plan)) {
+    return(done_again(fresh, path))
   }
   job <- run_job(plan, 1, 1, thread_option())
   first <- job$parts[[1]]$results[[1]]
@@ -46,17 +53,28 @@ upgrade_checkpoint <- function(saved, current, plan, path) {
   }
   judged_alike <- is_same(truths, unname(Map(`[`, saved$design$truth, terms)))
   if (!judged_alike || !identical(is.na(before), is.na(now)) || isTRUE(first[["own_intervals"]])) {
-    inform(
-      "The work in \"",
-      path,
-      "\" was judged in a way that has been corrected (see `?migration`), ",
-      "so it is done again, with the same samples.",
-      class = "rcens_resumed"
-    )
-    return(fresh)
+    return(done_again(fresh, path))
   }
   state$truths <- lapply(truths, function(truth) stats::setNames(list(truth), names(plan$fits)))
   replace(fresh, "state", list(with_old_work(state, old, plan, saved$design$truth)))
+}
+
+done_again <- function(fresh, path) {
+  inform(
+    "The work in \"", path, "\" has results that have since been corrected (see `?migration`), ",
+    "so it is done again, with the same seed.",
+    class = "rcens_resumed"
+  )
+  fresh
+}
+
+has_outdated_fits <- function(old, plan) {
+  if (!has_corrected_search(plan)) {
+    return(FALSE)
+  }
+  has_failures <- function(total) total[length(old_header) + 1] < total[1]
+  moved <- lapply(plan$laws, model_with_fixed_ends, fit = plan$fits[[1]])
+  any(lengths(moved) > 0) || any(vapply(Filter(length, old$totals), has_failures, NA))
 }
 
 # The design as versions 1 and 2 recorded it. Their `truth` was the user's where any was given.
@@ -69,7 +87,8 @@ old_design <- function(design, plan, truths) {
   } else if (is.function(fit)) {
     plain_data(fit)
   } else {
-    plain_data(stats::setNames(lapply(plan$methods, function(own) own[[1]]$law), names(plan$laws)))
+    model <- function(law, own) model_with_fixed_ends(fit, law) %||% own[[1]]$law
+    plain_data(Map(model, plan$laws, plan$methods))
   }
   design$truth <- Map(with_given_truth, truths, list(plan), seq_along(truths), 1)
   design[names(design) != "alpha"]

@@ -43,6 +43,13 @@
 #' | An interval from your own `fit` | Replaced by Wald's | Used |
 #' | A law or scheme edited by hand | Misread | Honoured or refused |
 #' | A custom law's estimate at or below 0 | Ruled out unasked | Allowed, within `bounds` |
+#' | A custom law's maximum at a kink, an edge or a moving end | Missed | Found |
+#' | A custom law with several maxima | The nearest | The highest, in [rcens_fit()] |
+#' | A custom law with atoms, without `discrete` | Fitted as continuous | Refused in a fit |
+#' | A formula in `x` instead of `t` | Read `x` from the workspace | Refused |
+#' | A power law whose best `beta` is 0 | Failed | Estimated at 0 |
+#' | A factor as `entry`, mixed units, a time of -99 | Misread | Converted or refused |
+#' | A term that your `fit` returns twice | Passed | Refused |
 #'
 #' @section The new interface:
 #' It is faster, meets the share exactly instead of by simulation, and returns data frames.

@@ -46,6 +46,13 @@ of these outdates.\tabular{lll}{
    An interval from your own \code{fit} \tab Replaced by Wald's \tab Used \cr
    A law or scheme edited by hand \tab Misread \tab Honoured or refused \cr
    A custom law's estimate at or below 0 \tab Ruled out unasked \tab Allowed, within \code{bounds} \cr
+   A custom law's maximum at a kink, an edge or a moving end \tab Missed \tab Found \cr
+   A custom law with several maxima \tab The nearest \tab The highest, in \code{\link[=rcens_fit]{rcens_fit()}} \cr
+   A custom law with atoms, without \code{discrete} \tab Fitted as continuous \tab Refused in a fit \cr
+   A formula in \code{x} instead of \code{t} \tab Read \code{x} from the workspace \tab Refused \cr
+   A power law whose best \code{beta} is 0 \tab Failed \tab Estimated at 0 \cr
+   A factor as \code{entry}, mixed units, a time of -99 \tab Misread \tab Converted or refused \cr
+   A term that your \code{fit} returns twice \tab Passed \tab Refused \cr
 }
 }
 

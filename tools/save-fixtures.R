@@ -4,7 +4,10 @@
 library(testthat)
 
 helpers <- new.env(parent = asNamespace("rcens"))
-invisible(source_test_helpers("tests/testthat", helpers))
+# Only these two, which earlier releases can read too.
+for (file in c("helper.R", "helper-fixtures.R")) {
+  sys.source(file.path("tests/testthat", file), helpers)
+}
 
 evalq(envir = helpers, {
   folder <- file.path("tests/testthat/fixtures", utils::packageVersion("rcens"))
@@ -41,13 +44,17 @@ evalq(envir = helpers, {
     laws = stored_regressions(), numbers = seeded_regression_numbers(stored_regressions()),
     sample = seeded(1, rcens(law = stored_regressions()$ph, censoring = cens_type1(share = 0.3)))
   ))
-  save_objects("designs.rds", list(
-    designs = stored_designs(), results = lapply(stored_designs(), design_results),
-    study = design_study(stored_designs()$arms), fit = stored_regression_fit()
-  ))
+  if (utils::packageVersion("rcens") >= "1.1.0") {
+    save_objects("designs.rds", list(
+      designs = stored_designs(), results = lapply(stored_designs(), design_results),
+      study = design_study(stored_designs()$arms), fit = stored_regression_fit()
+    ))
+  }
   save_unfinished("checkpoint.rds", stored_study)
   save_unfinished("function-checkpoint.rds", stored_function_study)
   save_unfinished("respelt-checkpoint.rds", stored_respelt_study)
+  corrected <- stored_corrected_studies()
+  Map(save_unfinished, paste0(names(corrected), "-checkpoint.rds"), corrected)
   # A study large enough to need a shelf would be too large to ship.
   utils::assignInNamespace("shelving_bytes", 0, "rcens")
   save_unfinished("shelved.rds", stored_study)

@@ -62,6 +62,25 @@ stored_respelt_study <- function(checkpoint = NULL) {
   rcens_study(law_weibull(2, 3), cens_none(), 30, 100, "weibull_ph", checkpoint = checkpoint)
 }
 
+# Studies whose results were corrected after 1.0.0. `k` makes each another study.
+stored_corrected_studies <- function(k = 1) {
+  rows <- data.frame(x = 1:40 / 10)
+  on_x <- function(b) law_regression(law_exp(), ~x, rows, c(x = b))
+  custom <- function(cdf, ...) suppressMessages(law_custom(cdf = eval(cdf, globalenv()), ...))
+  study <- function(law, scheme = cens_random(share = 0.4), ...) {
+    function(checkpoint = NULL) rcens_study(law, scheme, reps = 100, ..., checkpoint = checkpoint)
+  }
+  mean_time <- eval(quote(function(d) c(x = mean(d$time))), globalenv())
+  list(
+    location = study(custom(bquote(~ pnorm(log(t) - .(k) * m)), params = list(m = 0.1)), n = 30),
+    compiled = study(custom(bquote(~ pgamma(.(k) * t, a)), params = list(a = 2)), n = 30),
+    end = study(custom(quote(~ (t / s)^a), params = list(a = 2 * k, s = 1), support = 0:1), n = 30),
+    boundary = study(law_power_cutoff(1.5, 0.1 * k), n = 30),
+    censoring = study(on_x(0.6), list(cens_none(), cens_random(on_x(k))), fit = mean_time),
+    in_order = study(on_x(0.6), cens_delayed(cens_random(share = 0.3), law_exp(k)), fit = mean_time)
+  )
+}
+
 stored_regressions <- function() {
   rows <- data.frame(arm = gl(2, 1, 40, labels = c("a", "b")), x = sin(1:40))
   regression <- function(...) law_regression(paper_law, ~ arm + x, rows, c(armb = 1, x = -0.5), ...)

@@ -31,6 +31,19 @@ for (folder in list.dirs(test_path("fixtures"), recursive = FALSE)) {
     expect_equal(resumed, seeded(1, stored_respelt_study()))
   })
 
+  test_that(paste("checkpoints of", version, "resume after a correction, but as no other study"), {
+    for (name in names(stored_corrected_studies())) {
+      file <- paste0(name, "-checkpoint.rds")
+      study <- stored_corrected_studies()[[name]]
+      expect_equal(resumed_from(folder, file, study), seeded(1, study()), label = name)
+      expect_error(
+        resumed_from(folder, file, stored_corrected_studies(2)[[name]]),
+        "another study",
+        class = "rcens_checkpoint"
+      )
+    }
+  })
+
   test_that(paste("regression laws give the seeded samples of", version), {
     saved <- readRDS(file.path(folder, "regressions.rds"))
     expect_equal(seeded_regression_numbers(saved$laws), saved$numbers, tolerance = 1e-10)
