@@ -163,9 +163,9 @@ pub struct Pilot {
 }
 
 impl Pilot {
-    /// The mean of ln T if its law is symmetric: a Weibull fitted to a lognormal lies ½ / shape higher.
+    /// The mean of ln T: the Gumbel mean involves Euler's constant.
     pub fn log_mean(self) -> f64 {
-        self.log_scale - 0.5 / self.shape
+        self.log_scale - 0.5772 / self.shape
     }
 
     /// The standard deviation of ln T: π/√6 over the shape.

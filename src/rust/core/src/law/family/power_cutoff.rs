@@ -251,8 +251,7 @@ impl Parametric for PowerCutoff {
     }
 
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
-        // Not at α = 1, where the tail has to be integrated.
-        values.copy_from_slice(&[1.2, pilot.shape.min(20.0) * 0.4 * exp(-pilot.log_scale)]);
+        values.copy_from_slice(&[1.0, pilot.shape.min(20.0) * 0.5 * exp(-pilot.log_scale)]);
         true
     }
 }
