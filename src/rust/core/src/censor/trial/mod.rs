@@ -71,11 +71,14 @@ impl Trial {
         let rows = sample.time.iter().zip(&*sample.entry).zip(&*sample.status);
         // A sum with infinity spares a branch on the status.
         let dates = rows.map(|((time, entry), &status)| {
-            entry + time + [f64::INFINITY, 0.0][status as usize & 1]
+            let censored = (status as u64 & 1).wrapping_sub(1);
+            entry + time + f64::from_bits(f64::INFINITY.to_bits() & censored)
         });
         match EventCut::find(dates, stop.events, scratch) {
             Ok(cut) if stop.rule.pick(cut.limit, stop.time) == cut.limit => {
-                Ok((cut.limit, Some(cut.ties)))
+                let later = &scratch.values[stop.events..];
+                let has_more = later.iter().fold(false, |any, &date| any | (date == cut.limit));
+                Ok((cut.limit, has_more.then_some(cut.ties)))
             }
             Err(Error::TooFewEvents { .. }) if stop.rule == Rule::First => Ok((stop.time, None)),
             found => found.map(|_| (stop.time, None)),
