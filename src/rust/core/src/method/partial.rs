@@ -2,10 +2,11 @@
 
 use super::risk::RiskSets;
 use super::sorted::Rows;
-use crate::error::{append, reserve, resize};
+use crate::error::resize;
 use crate::numeric::cholesky::{COLLINEAR, packed};
 use crate::numeric::lanes::{Lanes, WIDTH, dot, outer_sums, sum};
 use crate::numeric::newton::{Expansion, Objective};
+use crate::numeric::take_front;
 use crate::numeric::vector::{exp, ln, vector_map, vector_zip};
 use crate::{Result, interrupt};
 
@@ -66,13 +67,18 @@ impl Partial {
             .try_for_each(|own| resize(own, events.len()))?;
         self.blocks[0].iter_mut().for_each(|row| row.0[0] = 1.0);
         for (j, (column, values)) in self.columns.iter_mut().zip(covariates).enumerate() {
-            reserve(column, n)?;
+            resize(column, n)?;
+            interrupt::check_between(n)?;
+            let mut rest = &mut column[..];
             for Rows { exits, .. } in strata.clone().filter(|rows| !rows.exits.is_empty()) {
                 // Measured from one of its values, a constant column is exactly 0.
-                let (start, origin) = (column.len(), values[exits[0].kind as usize]);
-                append(column, exits.iter().map(|row| values[row.kind as usize] - origin))?;
-                let mean = sum(&column[start..]) / exits.len() as f64;
-                vector_map!(&mut column[start..], |x| x - mean);
+                let (own, origin) =
+                    (take_front(&mut rest, exits.len()), values[exits[0].kind as usize]);
+                own.iter_mut()
+                    .zip(exits)
+                    .for_each(|(x, row)| *x = values[row.kind as usize] - origin);
+                let mean = sum(own) / exits.len() as f64;
+                vector_map!(own, |x| x - mean);
             }
             self.scratch.iter_mut().zip(events).for_each(|(x, &row)| *x = column[row as usize]);
             self.event_sums[j] = sum(&self.scratch);

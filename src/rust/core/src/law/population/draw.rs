@@ -227,7 +227,7 @@ impl Population {
         effect: Effect,
         kinds: Kinds,
         values: &mut [f64],
-        apply: impl Fn(f64, f64) -> f64,
+        apply: impl Fn(f64, f64) -> f64 + Copy,
     ) {
         let Some(regression) = self.regression.as_ref().filter(|own| own.effect == effect) else {
             return;
@@ -238,10 +238,7 @@ impl Population {
                 *eta = of_kind(&regression.predictors, kinds.of(start + i));
             }
             vector_map!(factors, |eta| exp(eta));
-            chunk
-                .iter_mut()
-                .zip(factors)
-                .for_each(|(value, factor)| *value = apply(*value, *factor));
+            vector_zip!(chunk, |value, factor in factors| apply(value, factor));
         }
     }
 }
