@@ -1,7 +1,8 @@
 # Seeds and threads.
 
 # Four 32-bit words. More numbers after them name a descendant of the seed.
-draw_seed <- function() floor(stats::runif(4) * 2^32)
+#' @importFrom stats runif
+draw_seed <- function() floor(runif(4) * 2^32)
 
 # Evaluates `code`, and leaves R's generator as it was, its kind included.
 preserving_generator <- function(code) {
@@ -37,8 +38,13 @@ defaults <- new.env(parent = emptyenv())
 # 0 stands for every core.
 thread_option <- function() {
   threads <- getOption("rcens.threads")
-  if (!is.null(threads)) {
-    return(min(check_count(threads, "options(rcens.threads)", least = 1), 1024))
+  if (is.null(threads)) {
+    return(defaults$threads)
   }
-  defaults$threads
+  # Loops of small samples ask thousands of times a second.
+  if (!identical(threads, defaults$last_option)) {
+    defaults$last_threads <- min(check_count(threads, "options(rcens.threads)", least = 1), 1024)
+    defaults$last_option <- threads
+  }
+  defaults$last_threads
 }

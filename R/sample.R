@@ -17,11 +17,13 @@ sample_columns <- c(
 
 new_sample <- function(drawn, law, censoring, in_order = FALSE) {
   histories <- drawn[["histories"]]
-  drawn <- drawn[["subjects"]] %||% drawn
+  if (!is.null(histories)) {
+    drawn <- drawn$subjects
+  }
   columns <- c(
     observed_columns(drawn, law),
     subject_columns(drawn, law, in_order),
-    latent_columns(drawn, law)
+    if (!is.null(drawn[["event_time"]])) latent_columns(drawn, law)
   )
   if (!is.null(histories)) {
     columns <- history_columns(histories, columns, drawn, censoring)
@@ -124,9 +126,6 @@ subject_columns <- function(drawn, law, in_order) {
 }
 
 latent_columns <- function(drawn, law) {
-  if (is.null(drawn$event_time)) {
-    return(NULL)
-  }
   columns <- drawn[c("event_time", "censor_time")]
   endless <- drawn$event_time == Inf
   # Under a law without cure, an infinite lifetime is one too long for a double.
