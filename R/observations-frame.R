@@ -27,14 +27,18 @@ frame_observations <- function(x) {
   } else if (has("lower", "upper")) {
     interval_observations(x)
   } else {
-    abort(
-      "`x` must have columns `time` and `status`, or `lower` and `upper`. It has ",
-      if (length(x) > 0) enumerate(names(x)) else "none", ".",
-      if (length(x) == 1 && grepl("time.+status|status.+time|lower.+upper", names(x))) {
-        " Its file may have another separator: try `read.csv2()` or `read.delim()`."
-      }
-    )
+    refuse_columns(names(x))
   }
+}
+
+refuse_columns <- function(names) {
+  abort(
+    "`x` must have columns `time` and `status`, or `lower` and `upper`. It has ",
+    if (length(names) > 0) enumerate(names) else "none", ".",
+    if (length(names) == 1 && grepl("time.+status|status.+time|lower.+upper", names)) {
+      " Its file may have another separator: try `read.csv2()` or `read.delim()`."
+    }
+  )
 }
 
 has_intervals <- function(scheme) {
