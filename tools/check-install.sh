@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the package as users do, outside the checkout, and runs the README's example on each
-# installation. Also runs R CMD check on the tarball.
+# installation. Also runs R CMD check on the tarball, with any CHECK_FLAGS.
 set -eu
 
 root=$(pwd)
@@ -47,7 +47,7 @@ installations=$!
 
 # The remote checks need the network, and the PDF manual needs TeX.
 _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
-  R CMD check --as-cran --no-manual "$tarball" ||
+  R CMD check --as-cran --no-manual ${CHECK_FLAGS:-} "$tarball" ||
   { wait $installations || true; tail -n 60 rcens.Rcheck/tests/*.fail; exit 1; }
 wait $installations
 ! grep -q '^Status:.*\(WARNING\|ERROR\)' rcens.Rcheck/00check.log
