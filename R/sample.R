@@ -88,12 +88,12 @@ observed_columns <- function(drawn, law) {
 }
 
 subject_columns <- function(drawn, law, in_order) {
-  if (is.null(.subset2(law, "law")) && is.null(drawn[["row"]])) {
+  if (is.null(.subset2(law, "law")) && is.null(drawn[["kind"]])) {
     return(NULL)
   }
   data <- law_data(law)
   arms <- arm_names(law)
-  rows <- drawn$row
+  rows <- drawn$kind
   if (!is.null(arms)) {
     count <- nrow(data) %||% 1L
     arm <- if (count == 1) rows else (rows - 1L) %/% count + 1L

@@ -34,7 +34,7 @@ pub struct Histories {
     pub status: Vec<i32>,
     /// The subject's place in the sample, from 1, and its kind as a sample records it.
     pub id: Vec<i32>,
-    pub row: Vec<i32>,
+    pub kind: Vec<i32>,
     pub episode: Vec<i32>,
     block: Block,
 }
@@ -56,7 +56,7 @@ struct Block {
 }
 
 impl Recurrence {
-    /// `subjects` has a `censor_time`, and a `row` if the law has rows.
+    /// `subjects` has a `censor_time`, and a `kind` if the law has rows.
     pub fn draw(
         self,
         law: &Population,
@@ -107,7 +107,7 @@ impl Recurrence {
             );
             kinds.clear();
             frailties.clear();
-            kinds.extend(places.iter().filter_map(|&place| subjects.row.get(first + place)));
+            kinds.extend(places.iter().filter_map(|&place| subjects.kind.get(first + place)));
             frailties
                 .extend(places.iter().filter_map(|&place| subjects.frailty.get(first + place)));
             next.resize(places.len(), 0.0);
@@ -147,12 +147,12 @@ impl Recurrence {
             |(place, &count): (usize, &usize)| count + usize::from(is_followed(place, count));
         let start = out.time.len();
         out.resize(start + out.block.counts.iter().enumerate().map(rows_of).sum::<usize>())?;
-        let Histories { entry, time, status, id, row, episode, block } = out;
+        let Histories { entry, time, status, id, kind, episode, block } = out;
         let mut end = start;
         for (place, count) in block.counts.iter_mut().enumerate() {
             let rows = end..end + rows_of((place, count));
             id[rows.clone()].fill((first + place + 1) as i32);
-            row[rows.clone()].fill(subjects.row.get(first + place).copied().unwrap_or(1));
+            kind[rows.clone()].fill(subjects.kind.get(first + place).copied().unwrap_or(1));
             episode[rows.clone()].iter_mut().zip(1..).for_each(|(slot, number)| *slot = number);
             if is_followed(place, *count) {
                 time[rows.end - 1] = subjects.censor_time[first + place];
@@ -175,7 +175,7 @@ impl Histories {
     /// New rows are 0.
     fn resize(&mut self, len: usize) -> Result<()> {
         [&mut self.entry, &mut self.time].into_iter().try_for_each(|column| resize(column, len))?;
-        [&mut self.status, &mut self.id, &mut self.row, &mut self.episode]
+        [&mut self.status, &mut self.id, &mut self.kind, &mut self.episode]
             .into_iter()
             .try_for_each(|column| resize(column, len))
     }

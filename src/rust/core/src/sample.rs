@@ -1,9 +1,9 @@
 //! Draws censored samples, block by block, into columns that the caller owns.
 
-use crate::censor::{Columns, Layout, Scheme, Scratch, Side, Truncation, Wanted};
-use crate::law::cohort::index_of;
+use crate::censor::{Columns, Response, Scheme, Scratch, Side, Truncation, Wanted};
+use crate::law::cohort::{awaiting_row, index_of};
 use crate::law::conditional::SubjectLaw;
-use crate::law::{Law, Population, Subjects};
+use crate::law::{Law, Population, Recruits};
 use crate::random::{Seed, Stream};
 use crate::recurrent::{Histories, Recurrence};
 use crate::{Result, ensure, interrupt, parallel};
@@ -95,12 +95,12 @@ impl Design {
         self.n
     }
 
-    pub fn layout(&self) -> Layout {
-        self.scheme.layout()
+    pub fn response(&self) -> Response {
+        self.scheme.response()
     }
 
     pub fn columns(&self) -> Wanted {
-        let (own, cohort) = (Wanted::by(self.layout()), self.population.cohort());
+        let (own, cohort) = (Wanted::by(self.response()), self.population.cohort());
         let is_recurrent = matches!(self.events, Events::Recurrent(_));
         let read = self.population.varies_beyond_regression()
             || (!matches!(self.events, Events::One) && cohort.has_rows())
@@ -111,7 +111,7 @@ impl Design {
             frailty: self.population.has_frailty(),
             cause: matches!(self.events, Events::Competing(_)),
             censor_time: is_recurrent,
-            row: read || cohort.has_arms() || (cohort.has_rows() && !cohort.is_in_order()),
+            kind: read || cohort.has_arms() || (cohort.has_rows() && !cohort.is_in_order()),
             ..own
         }
     }
@@ -127,10 +127,10 @@ impl Design {
         let Workspace { scratch, shared_frailties, places_left, histories } = memory;
         let cohort = self.population.cohort();
         let enrolled = cohort.has_arms() || cohort.is_in_order();
-        if enrolled && !sample.row.is_empty() {
+        if enrolled && !sample.kind.is_empty() {
             cohort.enrol(
                 &mut seed.child(Branch::Arms as usize).stream(),
-                sample.row,
+                sample.kind,
                 places_left,
             )?;
         }
@@ -142,17 +142,17 @@ impl Design {
         let draw_block = |index: usize, block: &mut Columns| {
             let stream = &mut lifetimes.child(index).stream();
             if !enrolled {
-                block.row.fill(0);
+                block.kind.fill(awaiting_row(0));
             }
             let with_causes = self.truncation.is_none() && !block.cause.is_empty();
             let mut together =
-                || self.population.draw_with_causes(stream, block.row, block.time, block.cause);
+                || self.population.draw_with_causes(stream, block.kind, block.time, block.cause);
             if let Some(drawn) = with_causes.then(&mut together).flatten() {
                 return drawn;
             }
-            let subjects = &mut Subjects {
+            let subjects = &mut Recruits {
                 first: index * BLOCK,
-                kinds: block.row,
+                kinds: block.kind,
                 frailties: block.frailty,
                 shared,
             };
@@ -203,7 +203,7 @@ impl Design {
         let Events::Competing(count) = self.events else { return Ok(()) };
         for (i, cause) in block.cause.iter_mut().enumerate() {
             let entry = self.truncation.as_ref().map_or(0.0, |_| block.entry[i]);
-            let kind = block.row.get(i).map_or(0, |&recorded| index_of(recorded));
+            let kind = block.kind.get(i).map_or(0, |&recorded| index_of(recorded));
             *cause = self.population.draw_cause(stream, count, kind, entry + block.time[i])?;
         }
         Ok(())
@@ -216,7 +216,7 @@ impl Events {
             Self::One => {}
             Self::Competing(_) => {
                 ensure!(
-                    matches!(scheme.layout(), Layout::Times(Side::Right) | Layout::Trial),
+                    matches!(scheme.response(), Response::Times(Side::Right) | Response::Trial),
                     "Competing risks need `censoring` on the right: an event that is not seen exactly \
                      has a status of 0, and so no cause."
                 );

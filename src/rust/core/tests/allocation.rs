@@ -73,7 +73,7 @@ fn methods() -> Vec<Box<dyn Method>> {
     };
     let arms = || Labels { of_kind: vec![0, 1], count: 2 };
     let (one, inference) = (|| Labels { of_kind: Vec::new(), count: 1 }, INFERENCE);
-    let summaries = vec![method::Summary::Survival(0.2), method::Summary::RestrictedMean(0.3)];
+    let readings = vec![method::Reading::Survival(0.2), method::Reading::RestrictedMean(0.3)];
     let clusters = Some(Clustering::OfSize(3));
     let forms = [
         plain("weibull_ph"),
@@ -101,7 +101,7 @@ fn methods() -> Vec<Box<dyn Method>> {
             inference,
         }),
         Box::new(LogRank { groups: arms(), strata: one(), rho: 0.5, gamma: 1.0, inference }),
-        Box::new(KaplanMeier { groups: arms(), summaries, cause: None, inference }),
+        Box::new(KaplanMeier { groups: arms(), readings, cause: None, inference }),
     ];
     forms.into_iter().map(|form| ml(form, Interval::Wald, &[])).chain(others).collect()
 }

@@ -5,7 +5,7 @@ use extendr_api::prelude::*;
 use rcens_core::fit::{Estimand, Quantity};
 use rcens_core::method::{
     Alternative, Clustering, Cox, Inference, Interval, KaplanMeier, Labels, LogRank,
-    MaximumLikelihood, Method, Summary, Ties,
+    MaximumLikelihood, Method, Reading, Ties,
 };
 use rcens_core::{Result, ensure};
 
@@ -23,13 +23,13 @@ pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
     let labels = |field: &str| labels(&method, field, kinds);
     let power =
         |field: &str| method.number_where(field, "0 or more", |x| x >= 0.0 && x.is_finite());
-    let summaries = |field: &str, summary: fn(f64) -> Summary| -> Result<Box<dyn Method>> {
-        let summaries = method
+    let readings = |field: &str, reading: fn(f64) -> Reading| -> Result<Box<dyn Method>> {
+        let readings = method
             .numbers_where(field, "finite", f64::is_finite)?
             .into_iter()
-            .map(summary)
+            .map(reading)
             .collect();
-        Ok(Box::new(KaplanMeier { groups: labels("groups")?, summaries, cause, inference }))
+        Ok(Box::new(KaplanMeier { groups: labels("groups")?, readings, cause, inference }))
     };
     Ok(match method.text("type")? {
         "ml" => Box::new(maximum_likelihood(&method, kinds, inference)?),
@@ -49,8 +49,8 @@ pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
             gamma: power("gamma")?,
             inference,
         }),
-        "km" => summaries("times", Summary::Survival)?,
-        "rmst" => summaries("tau", Summary::RestrictedMean)?,
+        "km" => readings("times", Reading::Survival)?,
+        "rmst" => readings("tau", Reading::RestrictedMean)?,
         _ => return Err(method.damaged("type", "that of a method")),
     })
 }

@@ -1,7 +1,7 @@
 //! Reads a data set that R has checked.
 
 use super::Object;
-use rcens_core::censor::{Layout, Side};
+use rcens_core::censor::{Response, Side};
 use rcens_core::error::collect;
 use rcens_core::fit::Records;
 use rcens_core::{Result, ensure};
@@ -14,7 +14,7 @@ pub struct Observations<'a> {
     entry: Cow<'a, [f64]>,
     status: Vec<i32>,
     cause: Vec<i32>,
-    layout: Layout,
+    response: Response,
 }
 
 impl<'a> Observations<'a> {
@@ -27,15 +27,24 @@ impl<'a> Observations<'a> {
         ensure!(lower.len() <= i32::MAX as usize, "`x` has more than 2^31 - 1 rows.");
         let status = collect(upper.iter().map(|upper| i32::from(upper.is_finite())))?;
         let right = ends().all(|(a, b)| a == b || *b == f64::INFINITY);
-        let layout = if right { Layout::Times(Side::Right) } else { Layout::Intervals };
+        let response = if right { Response::Times(Side::Right) } else { Response::Intervals };
         let cause = collect(x.optional_numbers("cause")?.iter().map(|&own| own as i32))?;
         let agrees = cause.iter().map(|&own| own.min(1)).eq(status.iter().copied());
         ensure!(cause.is_empty() || agrees, "`x` has a `cause` that disagrees with its `status`.");
-        Ok(Self { lower, upper, entry, status, cause, layout })
+        Ok(Self { lower, upper, entry, status, cause, response })
     }
 
     pub fn records(&self) -> Records<'_> {
-        let Self { lower, upper, entry, status, cause, layout } = self;
-        Records { layout: *layout, time: lower, upper, entry, status, row: &[], cause, id: &[] }
+        let Self { lower, upper, entry, status, cause, response } = self;
+        Records {
+            response: *response,
+            time: lower,
+            upper,
+            entry,
+            status,
+            kind: &[],
+            cause,
+            id: &[],
+        }
     }
 }

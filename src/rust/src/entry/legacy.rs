@@ -6,7 +6,7 @@ use crate::outcome::run;
 use crate::vectors::{doubles_of, numbers, to_r};
 use crate::{callback, host};
 use extendr_api::prelude::*;
-use rcens_core::censor::{Layout, Wanted, observe, regular_visits_around};
+use rcens_core::censor::{Response, Wanted, observe, regular_visits_around};
 use rcens_core::legacy::{Lifetimes, RandomVisits, intervals, solve_lambda};
 use rcens_core::numeric::order;
 use rcens_core::{Result, ensure, invalid};
@@ -47,7 +47,7 @@ fn rs_observe(lifetimes: Robj, limits: Robj, right: bool) -> Robj {
     run(|| {
         let (lifetimes, limits) = (numbers(&lifetimes, "A sample")?, numbers(&limits, "A sample")?);
         ensure!(lifetimes.len() == limits.len(), "Each lifetime needs one censoring time.");
-        with_columns(lifetimes.len(), Wanted::by(Layout::Times(side_of(right))), |sample| {
+        with_columns(lifetimes.len(), Wanted::by(Response::Times(side_of(right))), |sample| {
             sample.time.copy_from_slice(&lifetimes);
             observe(side_of(right), sample.time, sample.status, &limits);
             Ok(None)
@@ -61,7 +61,7 @@ fn visit(
     around: &mut dyn FnMut(f64) -> Result<(f64, f64)>,
 ) -> Result<Robj> {
     let lifetimes = numbers(lifetimes, "A sample")?;
-    with_columns(lifetimes.len(), Wanted::by(Layout::Intervals), |sample| {
+    with_columns(lifetimes.len(), Wanted::by(Response::Intervals), |sample| {
         intervals(&lifetimes, share, around, sample).map(|()| None)
     })
 }

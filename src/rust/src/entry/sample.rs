@@ -100,7 +100,7 @@ fn rs_apply(time: Robj, censoring: Robj, latent: bool, seed: &[f64], threads: f6
     run(|| {
         let (laws, lifetimes) = (Laws::default(), numbers(&time, "`time`")?);
         let scheme = Schemes::for_sampling(&censoring, &laws, &time)?.build()?;
-        with_columns(lifetimes.len(), Wanted::by(scheme.layout()).with_latent(latent), |sample| {
+        with_columns(lifetimes.len(), Wanted::by(scheme.response()).with_latent(latent), |sample| {
             sample::apply(
                 scheme.as_ref(),
                 &lifetimes,

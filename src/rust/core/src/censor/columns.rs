@@ -10,7 +10,7 @@ pub const LEFT_OUT: i32 = -1;
 
 /// What the columns of a censored sample mean.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Layout {
+pub enum Response {
     Times(Side),
     /// The event lies in (`time`, `upper`]. An open end is infinite.
     Intervals,
@@ -90,16 +90,16 @@ columns! {
         /// 1 for an event, 2 for dropout, 3 for the end of a trial.
         reason,
         /// The subject's kind, as [`crate::law::cohort`] describes.
-        row,
+        kind,
         /// The cause of an event, from 1, and 0 if censored.
         cause,
     }
 }
 
 impl Wanted {
-    /// The columns that a scheme with this layout writes.
-    pub fn by(layout: Layout) -> Self {
-        let (trial, upper) = (layout == Layout::Trial, layout == Layout::Intervals);
+    /// The columns that a scheme with this response writes.
+    pub fn by(response: Response) -> Self {
+        let (trial, upper) = (response == Response::Trial, response == Response::Intervals);
         Self { time: true, status: true, upper, entry: trial, reason: trial, ..Self::default() }
     }
 

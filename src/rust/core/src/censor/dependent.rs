@@ -31,7 +31,7 @@ impl Scheme for Dependent {
             match self.lifetime.same() {
                 Some(law) => law.cumhaz(cumhazes),
                 None => {
-                    for (h, &kind) in cumhazes.iter_mut().zip(&*piece.row) {
+                    for (h, &kind) in cumhazes.iter_mut().zip(&*piece.kind) {
                         *h = self.lifetime.of(index_of(kind))?.cumhaz_at(*h);
                     }
                 }
@@ -45,7 +45,7 @@ impl Scheme for Dependent {
             vector_map!(cumhazes, |h| h.clamp(LEAST_CUMHAZ, 700.0));
             random::fill_exponential(stream, limits);
             self.copula.draw(cumhazes, limits);
-            self.law.inverse_cumhaz(piece.row, limits)?;
+            self.law.inverse_cumhaz(piece.kind, limits)?;
             vector_map!(limits, |limit| limit.min(end));
             observe(Side::Right, piece.time, piece.status, limits);
             piece.censor_time.iter_mut().zip(limits).for_each(|(kept, limit)| *kept = *limit);

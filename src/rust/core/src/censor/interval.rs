@@ -1,6 +1,6 @@
 //! Interval censoring: subjects seen only at visits. An event at a visit is seen at that visit.
 
-use super::{Columns, Layout, Observed, Scheme};
+use super::{Columns, Observed, Response, Scheme};
 use crate::error::Short;
 use crate::law::conditional::{BATCH, Conditional, SubjectLaw};
 use crate::numeric::quadrature::Estimate;
@@ -84,7 +84,7 @@ impl GapSupply {
 impl Scheme for Interval {
     fn censor_each(&self, stream: &mut Stream, block: &mut Columns) -> Result<()> {
         let mut supply = GapSupply { gaps: [0.0; BATCH], used: BATCH };
-        let mut kinds = block.row.iter().copied();
+        let mut kinds = block.kind.iter().copied();
         for ((time, upper), status) in
             (block.time.iter_mut()).zip(block.upper.iter_mut()).zip(block.status.iter_mut())
         {
@@ -127,7 +127,7 @@ impl Scheme for Interval {
         )
     }
 
-    fn layout(&self) -> Layout {
-        Layout::Intervals
+    fn response(&self) -> Response {
+        Response::Intervals
     }
 }

@@ -15,7 +15,7 @@ mod two_sided;
 mod type1;
 mod type2;
 
-pub use columns::{Buffers, Columns, LEFT_OUT, Layout, Wanted};
+pub use columns::{Buffers, Columns, LEFT_OUT, Response, Wanted};
 pub use copula::Copula;
 pub use delayed::Truncation;
 pub use dependent::Dependent;
@@ -66,7 +66,7 @@ pub trait Scheme: Send + Sync {
         self.share(&observed.within(chosen)?, n)
     }
 
-    /// Whether a law of the scheme depends on the subject, so that a sample needs its `row`.
+    /// Whether a law of the scheme depends on the subject, so that a sample needs its `kind`.
     fn reads_subjects(&self) -> bool {
         false
     }
@@ -78,12 +78,12 @@ pub trait Scheme: Send + Sync {
 
     /// Whether it can act on the time from a delayed entry.
     fn runs_from_entry(&self) -> bool {
-        matches!(self.layout(), Layout::Times(Side::Right) | Layout::Intervals)
+        matches!(self.response(), Response::Times(Side::Right) | Response::Intervals)
     }
 
     /// Whether its share counts the subjects who never fail.
     fn censors_the_cured(&self) -> bool {
-        self.layout() != Layout::Times(Side::Left)
+        self.response() != Response::Times(Side::Left)
     }
 
     /// Fails if the scheme cannot censor a sample of `n`.
@@ -93,7 +93,7 @@ pub trait Scheme: Send + Sync {
 
     /// Why the scheme has no meaning for subjects who never fail, if it has none.
     fn objection_to_cure(&self) -> Option<&'static str> {
-        (self.layout() == Layout::Times(Side::Left)).then_some(
+        (self.response() == Response::Times(Side::Left)).then_some(
             "Left censoring has no meaning when some subjects never fail, or outlive the largest \
              double: they would count as events at infinity. Censor on the right `side`.",
         )
@@ -107,8 +107,8 @@ pub trait Scheme: Send + Sync {
         }
     }
 
-    fn layout(&self) -> Layout {
-        Layout::Times(Side::Right)
+    fn response(&self) -> Response {
+        Response::Times(Side::Right)
     }
 }
 

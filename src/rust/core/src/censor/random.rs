@@ -1,6 +1,6 @@
 //! Random censoring: an independent censoring time for each subject. A tie is an event.
 
-use super::{Columns, Layout, NEGLIGIBLE_SHARE, Observed, Scheme, Side};
+use super::{Columns, NEGLIGIBLE_SHARE, Observed, Response, Scheme, Side};
 use crate::Result;
 use crate::law::Law;
 use crate::law::conditional::{Conditional, SubjectLaw};
@@ -49,7 +49,7 @@ impl Random {
         while !rest.time.is_empty() {
             let piece = rest.take(PIECE);
             let limits = &mut buffer[..piece.time.len()];
-            law.sample(stream, piece.row, limits)?;
+            law.sample(stream, piece.kind, limits)?;
             if end < f64::INFINITY {
                 vector_map!(limits, |limit| limit.min(end));
             }
@@ -123,7 +123,7 @@ impl Scheme for Random {
         self.law.varies()
     }
 
-    fn layout(&self) -> Layout {
-        Layout::Times(self.side)
+    fn response(&self) -> Response {
+        Response::Times(self.side)
     }
 }

@@ -1,7 +1,7 @@
 //! Censoring on both sides, as with two limits of detection. Samples hold intervals.
 
 use super::random::just_before;
-use super::{Columns, Count, EventCut, Layout, Observed, Scheme, Scratch, no_share_by_group};
+use super::{Columns, Count, EventCut, Observed, Response, Scheme, Scratch, no_share_by_group};
 use crate::numeric::quadrature::Estimate;
 use crate::random::Stream;
 use crate::{Result, ensure};
@@ -56,8 +56,8 @@ impl Scheme for TwoLimits {
         false
     }
 
-    fn layout(&self) -> Layout {
-        Layout::Intervals
+    fn response(&self) -> Response {
+        Response::Intervals
     }
 }
 
@@ -109,7 +109,7 @@ impl Scheme for TwoCounts {
         false
     }
 
-    fn layout(&self) -> Layout {
-        Layout::Intervals
+    fn response(&self) -> Response {
+        Response::Intervals
     }
 }

@@ -3,7 +3,7 @@
 //! Discrete lifetimes differ: a subject censored on the right at c has T > c.
 
 use super::random::just_before;
-use super::{Columns, Layout, Observed, Scheme, Side};
+use super::{Columns, Observed, Response, Scheme, Side};
 use crate::Result;
 use crate::numeric::compat::Adjacent;
 use crate::numeric::quadrature::Estimate;
@@ -47,7 +47,7 @@ impl Scheme for TypeI {
         self.side == Side::Right
     }
 
-    fn layout(&self) -> Layout {
-        Layout::Times(self.side)
+    fn response(&self) -> Response {
+        Response::Times(self.side)
     }
 }

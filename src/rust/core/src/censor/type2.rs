@@ -2,7 +2,7 @@
 
 use super::hybrid::failed_before;
 use super::{
-    Columns, Count, EventCut, Layout, Observed, Scheme, Scratch, Side, Stop, no_share_by_group,
+    Columns, Count, EventCut, Observed, Response, Scheme, Scratch, Side, Stop, no_share_by_group,
     required,
 };
 use crate::numeric::quadrature::Estimate;
@@ -76,7 +76,7 @@ impl Scheme for TypeII {
         check_leaves_event(self.censored, n)
     }
 
-    fn layout(&self) -> Layout {
-        Layout::Times(self.side)
+    fn response(&self) -> Response {
+        Response::Times(self.side)
     }
 }

@@ -1,6 +1,6 @@
 //! Observations, sorted by what each says about the lifetime.
 
-use crate::censor::{Columns, LEFT_OUT, Layout, Side};
+use crate::censor::{Columns, LEFT_OUT, Response, Side};
 use crate::error::{Short, append, reserve};
 use crate::law::cohort::index_of;
 use crate::recurrent::Histories;
@@ -9,7 +9,7 @@ use crate::{Result, ensure, interrupt};
 /// What an observer has of a sample.
 #[derive(Debug, Clone, Copy)]
 pub struct Records<'a> {
-    pub layout: Layout,
+    pub response: Response,
     pub time: &'a [f64],
     pub upper: &'a [f64],
     /// Empty unless the sample is truncated.
@@ -17,49 +17,49 @@ pub struct Records<'a> {
     /// May be empty for intervals.
     pub status: &'a [i32],
     /// Kinds as a sample records them. Empty if each row is a kind of its own.
-    pub row: &'a [i32],
+    pub kind: &'a [i32],
     /// Each event's cause from 1, and each row's subject from 1. Empty where there are none.
     pub cause: &'a [i32],
     pub id: &'a [i32],
 }
 
 impl<'a> Records<'a> {
-    pub fn of(sample: &'a Columns, layout: Layout) -> Self {
-        let Columns { time, upper, status, row, cause, .. } = sample;
-        let entry = if layout == Layout::Trial { &[] } else { &*sample.entry };
-        Self { layout, time, upper, entry, status, row, cause, id: &[] }
+    pub fn of(sample: &'a Columns, response: Response) -> Self {
+        let Columns { time, upper, status, kind, cause, .. } = sample;
+        let entry = if response == Response::Trial { &[] } else { &*sample.entry };
+        Self { response, time, upper, entry, status, kind, cause, id: &[] }
     }
 
-    pub fn of_histories(Histories { entry, time, status, id, row, .. }: &'a Histories) -> Self {
+    pub fn of_histories(Histories { entry, time, status, id, kind, .. }: &'a Histories) -> Self {
         Self {
-            layout: Layout::Times(Side::Right),
+            response: Response::Times(Side::Right),
             time,
             upper: &[],
             entry,
             status,
-            row,
+            kind,
             cause: &[],
             id,
         }
     }
 
     pub fn is_right_censored(&self) -> bool {
-        matches!(self.layout, Layout::Times(Side::Right) | Layout::Trial)
+        matches!(self.response, Response::Times(Side::Right) | Response::Trial)
     }
 
     #[inline(always)]
     pub fn kind(&self, i: usize) -> u32 {
-        self.row.get(i).map_or(i, |&recorded| index_of(recorded)) as u32
+        self.kind.get(i).map_or(i, |&recorded| index_of(recorded)) as u32
     }
 
     /// The event lies in (lower, upper], or at that time where the two are equal.
     #[inline(always)]
     fn interval(&self, i: usize) -> (f64, f64) {
         let time = self.time[i];
-        match self.layout {
-            Layout::Intervals => (time, self.upper[i]),
+        match self.response {
+            Response::Intervals => (time, self.upper[i]),
             _ if self.status[i] == 1 => (time, time),
-            Layout::Times(Side::Left) => (f64::NEG_INFINITY, time),
+            Response::Times(Side::Left) => (f64::NEG_INFINITY, time),
             _ => (time, f64::INFINITY),
         }
     }

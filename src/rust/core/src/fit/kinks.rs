@@ -79,27 +79,27 @@ pub struct Kinks {
 impl Kinks {
     pub fn of(layout: &Layout, held: &[bool]) -> Self {
         let mut switches = Vec::new();
-        for (first, member) in
-            layout.shape.placed_members(0).into_iter().filter(|own| !own.1.stretched)
+        for (first, leaf) in
+            layout.shape.placed_leaves(0).into_iter().filter(|own| !own.1.stretched)
         {
-            let (graph, parameters) = (Graph::default(), member.family.parameters());
-            let t = graph.variable(member.family.domain().0 >= 0.0);
+            let (graph, parameters) = (Graph::default(), leaf.family.parameters());
+            let t = graph.variable(leaf.family.domain().0 >= 0.0);
             let inputs: Vec<Expr> =
                 (0..parameters.len()).map(|i| graph.parameter(i, false)).collect();
             let values = parameters.iter().zip(&inputs).map(|(own, &x)| own.link.term(x));
             let values: Vec<Expr> =
-                values.chain(member.covariates.iter().map(|_| graph.constant(f64::NAN))).collect();
+                values.chain(leaf.covariates.iter().map(|_| graph.constant(f64::NAN))).collect();
             let hint: Vec<f64> =
                 parameters.iter().map(|own| coordinate(own.link, own.value)).collect();
             for term in
-                member.family.switches(t, &values).into_iter().filter(|term| term.depends_on(t))
+                leaf.family.switches(t, &values).into_iter().filter(|term| term.depends_on(t))
             {
                 for slot in (0..inputs.len()).filter(|&slot| term.depends_on(inputs[slot])) {
                     let Source::Shared(parameter) = layout.slots[first + slot] else { continue };
                     let (program, registers) = (Program::compile(&[term]), Registers::default());
                     let mut switch =
                         Switch { parameter, program, registers, hint: hint.clone(), slot };
-                    let typical = |&h: &f64| switch.is_own(member.family.inverse_cumhaz_at(h));
+                    let typical = |&h: &f64| switch.is_own(leaf.family.inverse_cumhaz_at(h));
                     if !held[parameter] && [0.7, 0.2, 2.0, 0.01].iter().any(typical) {
                         switches.push(switch);
                     }

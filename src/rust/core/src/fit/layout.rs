@@ -15,17 +15,17 @@ const MAX_PARAMETERS: usize = 1000;
 
 /// One subject's model. Slots are listed inner model first, then the wrapper's own.
 pub enum Shape<'a> {
-    Family(Member<'a>),
+    Family(Leaf<'a>),
     Cure(Box<Self>, Cure),
     GammaFrailty(Box<Self>),
-    /// Proportional hazards or odds. An effect on time belongs to each [`Member`].
+    /// Proportional hazards or odds. An effect on time belongs to each [`Leaf`].
     Effect(Box<Self>, Effect),
     Mixture(Vec<Self>, &'a [f64]),
     Arms(Vec<Self>, &'a [usize]),
 }
 
 #[derive(Clone, Copy)]
-pub struct Member<'a> {
+pub struct Leaf<'a> {
     pub family: &'a dyn Parametric,
     pub covariates: &'a [Vec<f64>],
     /// Whether it has a last slot η, and its times are e^η as long.
@@ -68,21 +68,21 @@ impl Shape<'_> {
     }
 
     /// Each family with its first slot, when ours is `first`.
-    pub fn placed_members(&self, first: usize) -> Vec<(usize, Member<'_>)> {
+    pub fn placed_leaves(&self, first: usize) -> Vec<(usize, Leaf<'_>)> {
         match self {
-            Self::Family(member) => vec![(first, *member)],
+            Self::Family(leaf) => vec![(first, *leaf)],
             Self::Cure(inner, _) | Self::GammaFrailty(inner) | Self::Effect(inner, _) => {
-                inner.placed_members(first)
+                inner.placed_leaves(first)
             }
             Self::Mixture(parts, _) | Self::Arms(parts, _) => {
                 let placed = parts.iter().zip(Self::spans(parts));
-                placed.flat_map(|(part, slots)| part.placed_members(first + slots.start)).collect()
+                placed.flat_map(|(part, slots)| part.placed_leaves(first + slots.start)).collect()
             }
         }
     }
 
-    pub fn members(&self) -> Vec<Member<'_>> {
-        self.placed_members(0).into_iter().map(|placed| placed.1).collect()
+    pub fn leaves(&self) -> Vec<Leaf<'_>> {
+        self.placed_leaves(0).into_iter().map(|placed| placed.1).collect()
     }
 }
 
@@ -123,7 +123,7 @@ impl<'a> Layout<'a> {
     }
 
     pub fn is_discrete(&self) -> bool {
-        self.shape.members().iter().any(|member| member.family.is_discrete())
+        self.shape.leaves().iter().any(|leaf| leaf.family.is_discrete())
     }
 
     pub fn varying(&self) -> Vec<bool> {
@@ -202,7 +202,7 @@ impl<'a> Builder<'a> {
             self.stretched.push(self.slots.len());
             self.slots.push(Source::Linear(Vec::new()));
         }
-        Ok(Shape::Family(Member { family, covariates, stretched: self.stretches > 0 }))
+        Ok(Shape::Family(Leaf { family, covariates, stretched: self.stretches > 0 }))
     }
 
     fn add_regression(&mut self, inner: &'a Form, own: &'a Covariates) -> Result<Shape<'a>> {

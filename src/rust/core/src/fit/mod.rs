@@ -198,7 +198,7 @@ impl<'a> Fitter<'a> {
             }
             if self.on_ridge.is_empty() && !multimodal {
                 let is_cheap =
-                    self.layout.shape.members().iter().all(|own| own.family.is_compiled());
+                    self.layout.shape.leaves().iter().all(|own| own.family.is_compiled());
                 self.search
                     .explore(is_cheap && self.search.objectives.logs.all().len() <= 20_000)?;
             }

@@ -79,10 +79,10 @@ impl<'a> Predictor<'a> {
         let layout = Layout::new(form)?;
         let mut axis = Axis { lower: f64::MAX, upper: f64::MIN, centre: 0.0, unit: 1.0 };
         let mut corners = Vec::new();
-        for member in layout.shape.members() {
-            let (lower, upper) = member.family.domain();
+        for leaf in layout.shape.leaves() {
+            let (lower, upper) = leaf.family.domain();
             (axis.lower, axis.upper) = (axis.lower.min(lower), axis.upper.max(upper));
-            corners.extend(member.family.kinks().into_iter().chain([lower, upper]));
+            corners.extend(leaf.family.kinks().into_iter().chain([lower, upper]));
         }
         sort_distinct(&mut corners);
         Ok(Self {

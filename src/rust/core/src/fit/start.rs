@@ -1,6 +1,6 @@
 //! Starting values, taken from the data so that no time unit is favoured.
 
-use super::layout::{Member, Shape};
+use super::layout::{Leaf, Shape};
 use super::logs::LogTimes;
 use crate::law::form::{Parametric, Pilot};
 use std::ops::Range;
@@ -59,7 +59,7 @@ impl<'a> Starter<'a> {
     pub fn new(shape: &Shape<'a>) -> Self {
         let wrapped = |inner: &Shape<'a>| Box::new(Self::new(inner));
         match shape {
-            Shape::Family(Member { family, stretched, .. }) => {
+            Shape::Family(Leaf { family, stretched, .. }) => {
                 let own =
                     if probe(*family).is_some() { Self::Family(*family) } else { Self::Hinted };
                 if *stretched { Self::Effect(Box::new(own)) } else { own }
@@ -74,7 +74,7 @@ impl<'a> Starter<'a> {
                 let mut components: Vec<_> = (Shape::spans(parts).enumerate())
                     .map(|(place, slots)| (Self::new(&parts[place]), place, slots))
                     .collect();
-                let median = |place: usize| parts[place].members()[0].family.typical_time();
+                let median = |place: usize| parts[place].leaves()[0].family.typical_time();
                 components.sort_by(|a, b| median(a.1).total_cmp(&median(b.1)));
                 let mixed_kinds = components.windows(2).any(|pair| !pair[0].0.is_like(&pair[1].0));
                 Self::Mixture(Mixture { components, hinted_weights: weights, mixed_kinds })

@@ -1,7 +1,8 @@
 //! Who is sampled: the rows of a population, and the arms to which they are allocated.
 //!
 //! A *kind* of subject is a row in an arm, numbered arm · rows + row. A sample records each
-//! subject's kind from 1; until its row is drawn, it records minus the arm.
+//! subject's kind from 1. Rows are drawn only when a law first reads them, so while a sample is
+//! being drawn, a subject may be [`awaiting_row`].
 
 use crate::random::{self, Stream};
 use crate::{Result, ensure, interrupt};
@@ -152,29 +153,29 @@ impl Cohort {
                         arm += usize::from(passed <= place);
                         *count -= usize::from((before <= place) & (place < passed));
                     }
-                    *kind = -(arm as i32);
+                    *kind = awaiting_row(arm);
                 }
                 *stream = local;
             }
             None => self.allocate_each(stream, kinds),
         }
         if self.is_in_order() || !self.has_rows() {
-            let (rows, step) = (self.rows() as i32, i32::from(self.has_rows()));
-            kinds.iter_mut().zip(0..).for_each(|(kind, i)| *kind = 1 - *kind * rows + step * i);
+            let rows = (0..).map(|i| i * usize::from(self.has_rows()));
+            kinds.iter_mut().zip(rows).for_each(|(kind, row)| *kind = self.with_row(*kind, row));
         }
         Ok(())
     }
 
     /// Allocates each subject alone, and leaves its row undrawn.
     pub fn allocate_each(&self, stream: &mut Stream, kinds: &mut [i32]) {
-        let Some(Arms { shares, .. }) = &self.arms else { return kinds.fill(0) };
+        let Some(Arms { shares, .. }) = &self.arms else { return kinds.fill(awaiting_row(0)) };
         kinds.fill_with(|| {
             let mut rest = random::uniform(stream);
             let passed = shares[..shares.len() - 1].iter().map(|share| {
                 rest -= share;
-                i32::from(rest >= 0.0)
+                usize::from(rest >= 0.0)
             });
-            -passed.sum::<i32>()
+            awaiting_row(passed.sum())
         });
     }
 
@@ -182,9 +183,20 @@ impl Cohort {
     pub fn draw_rows(&self, stream: &mut Stream, kinds: &mut [i32]) {
         for kind in kinds.iter_mut().filter(|kind| **kind <= 0) {
             let row = self.rows.map_or(0, |rows| random::index(stream, rows));
-            *kind = 1 - *kind * self.rows() as i32 + row as i32;
+            *kind = self.with_row(*kind, row);
         }
     }
+
+    /// The kind, as recorded, of a subject who was awaiting this row.
+    #[inline(always)]
+    fn with_row(&self, awaiting: i32, row: usize) -> i32 {
+        1 - awaiting * self.rows() as i32 + row as i32
+    }
+}
+
+/// What is recorded of a subject in this arm until its row is drawn. No kind has such a number.
+pub fn awaiting_row(arm: usize) -> i32 {
+    -(arm as i32)
 }
 
 /// The value for a kind, from a column with one for each row, or for each kind.

@@ -29,7 +29,7 @@ pub use empirical::Empirical;
 pub use frailty::{Clusters, Frailty, FrailtyFamily};
 pub use generated::Generated;
 pub use mixture::Mixture;
-pub use population::{Population, Subject, Subjects};
+pub use population::{Layered, Population, Recruits};
 pub use regression::{Effect, Regression};
 pub use scaled::Scaled;
 

@@ -50,7 +50,7 @@ impl Method for Cox {
 
     fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {
         let p = self.columns.len();
-        Ok(Box::new(Regression {
+        Ok(Box::new(Estimator {
             model: self,
             regrouped: Regrouped::default(),
             likelihood: Partial::new(p),
@@ -66,7 +66,7 @@ impl Method for Cox {
     }
 }
 
-struct Regression<'a> {
+struct Estimator<'a> {
     model: &'a Cox,
     regrouped: Regrouped,
     likelihood: Partial,
@@ -110,7 +110,7 @@ fn diagnose(likelihood: &mut Partial, newton: &mut Newton, point: &mut [f64]) ->
     Ok(Error::NoEstimate(if collinear { COLLINEAR_COLUMNS } else { MONOTONE }))
 }
 
-impl Analyst for Regression<'_> {
+impl Analyst for Estimator<'_> {
     fn analyse(
         &mut self,
         records: &Records,

@@ -16,15 +16,15 @@ const TAU_TOO_LATE: &str =
     "`tau` lies beyond the follow-up of a group, where its curve is unknown.";
 
 #[derive(Debug, Clone, Copy)]
-pub enum Summary {
+pub enum Reading {
     Survival(f64),
     RestrictedMean(f64),
 }
 
-/// Its terms are each summary of each group, and of two groups the second less the first.
+/// Its terms are each reading of each group, and of two groups the second less the first.
 pub struct KaplanMeier {
     pub groups: Labels,
-    pub summaries: Vec<Summary>,
+    pub readings: Vec<Reading>,
     /// With a cause, from 1, each survival is its cumulative incidence instead.
     pub cause: Option<u32>,
     pub inference: Inference,
@@ -38,7 +38,7 @@ impl KaplanMeier {
 
 impl Method for KaplanMeier {
     fn terms(&self) -> usize {
-        self.summaries.len() * self.terms_of_each()
+        self.readings.len() * self.terms_of_each()
     }
 
     fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {
@@ -86,15 +86,15 @@ impl Curve {
     }
 
     /// Beyond the end of follow-up, only a curve that has reached 0 is known.
-    fn summarise(&mut self, summary: Summary, exits: &[Row], inference: Inference) -> Result<Term> {
-        let (Summary::Survival(at) | Summary::RestrictedMean(at)) = summary;
+    fn summarise(&mut self, reading: Reading, exits: &[Row], inference: Inference) -> Result<Term> {
+        let (Reading::Survival(at) | Reading::RestrictedMean(at)) = reading;
         let last = exits.last().ok_or(Error::NoEstimate(EMPTY_GROUP))?.time;
         let passed = self.times.until(exits, at);
         let survival = self.survival[passed];
         let known = |reason| {
             if at <= last || survival == 0.0 { Ok(()) } else { Err(Error::NoEstimate(reason)) }
         };
-        if let Summary::Survival(_) = summary {
+        if let Reading::Survival(_) = reading {
             known(TIME_TOO_LATE)?;
             let std_error = if survival > 0.0 {
                 survival * sum(&self.variances[..passed]).sqrt()
@@ -124,14 +124,14 @@ impl Analyst for Estimator<'_> {
         sorted: &mut Sorted,
         terms: &mut [Term],
     ) -> Result<()> {
-        let KaplanMeier { groups, summaries, cause, inference } = self.method;
+        let KaplanMeier { groups, readings, cause, inference } = self.method;
         let width = self.method.terms_of_each();
         for (group, rows) in self.regrouped.split(sorted.rows(records)?, groups)?.enumerate() {
             self.curve.read(rows)?;
             cause.map_or(Ok(()), |cause| self.incidence.read(rows, cause, records.time.len()))?;
-            for (own, &summary) in terms.chunks_mut(width).zip(summaries) {
-                own[group] = self.curve.summarise(summary, rows.exits, *inference)?;
-                if let (Some(cause), Summary::Survival(at)) = (*cause, summary) {
+            for (own, &reading) in terms.chunks_mut(width).zip(readings) {
+                own[group] = self.curve.summarise(reading, rows.exits, *inference)?;
+                if let (Some(cause), Reading::Survival(at)) = (*cause, reading) {
                     let (estimate, std_error) = self.incidence.at(rows, cause, at);
                     own[group] = probability(estimate, std_error, *inference);
                 }

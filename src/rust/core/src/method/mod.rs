@@ -13,7 +13,7 @@ mod tally;
 mod term;
 
 pub use cox::{Clustering, Cox, Ties};
-pub use kaplan_meier::{KaplanMeier, Summary};
+pub use kaplan_meier::{KaplanMeier, Reading};
 pub use logrank::LogRank;
 pub use ml::{Interval, MaximumLikelihood};
 pub use sorted::{Labels, Sorted};

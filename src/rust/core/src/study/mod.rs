@@ -181,7 +181,7 @@ impl<'a> Worker<'a> {
             };
         let records = match cell.design.events() {
             Events::Recurrent(_) => Records::of_histories(&self.workspace.histories),
-            _ => Records::of(&sample, cell.design.layout()),
+            _ => Records::of(&sample, cell.design.response()),
         };
         self.sorted.forget();
         for (place, (analyst, terms, summary)) in self.analysts.iter_mut().enumerate() {

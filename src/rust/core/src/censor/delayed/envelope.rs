@@ -7,7 +7,7 @@ use super::{MAX_TRIES, nobody_enters};
 use crate::error::{Short, collect, filled};
 use crate::law::cohort::{Cohort, index_of};
 use crate::law::conditional::{Conditional, SubjectLaw, TraitTable};
-use crate::law::{LAST_CUMHAZ, Law, Population, Subject};
+use crate::law::{LAST_CUMHAZ, Law, Layered, Population};
 use crate::numeric::compat::Adjacent;
 use crate::numeric::vector::{exp, expm1, ln, ln_1m_exp, ln_add_exp, ln1p};
 use crate::numeric::{order, root, running_sums};
@@ -114,7 +114,7 @@ impl Envelope {
         entry: &SubjectLaw,
         stream: &mut Stream,
         recorded: i32,
-        last: &mut (usize, Subject),
+        last: &mut (usize, Layered),
     ) -> Result<f64> {
         for _ in 0..MAX_TRIES {
             let (stratum, kind) = self.choose(population.cohort(), stream, recorded);
@@ -170,7 +170,7 @@ impl Arm {
 
 impl Stratum {
     /// Also returns a lower bound on the chance that a proposal is accepted.
-    fn new(subjects: &[Subject; 2], entry: &dyn Law, places: Range<usize>) -> (Self, f64) {
+    fn new(subjects: &[Layered; 2], entry: &dyn Law, places: Range<usize>) -> (Self, f64) {
         // Survival is monotone in η and in time, so the corners bound it.
         let at = |h: f64| {
             let time = entry.inverse_cumhaz_at(h);

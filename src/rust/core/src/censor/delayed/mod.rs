@@ -10,7 +10,7 @@ pub(super) use residual::Residual;
 use super::Columns;
 use crate::error::filled;
 use crate::law::conditional::{Conditional, SubjectLaw};
-use crate::law::{Empirical, Law, Population, Subjects};
+use crate::law::{Empirical, Law, Population, Recruits};
 use crate::numeric::compat::Adjacent;
 use crate::numeric::vector::vector_zip;
 use crate::random::Stream;
@@ -60,7 +60,7 @@ impl Truncation {
         &self,
         population: &Population,
         stream: &mut Stream,
-        subjects: &mut Subjects,
+        subjects: &mut Recruits,
         entries: &mut [f64],
         residuals: &mut [f64],
     ) -> Result<()> {
@@ -101,7 +101,7 @@ impl Truncation {
             let (mut kind, mut entry, mut lifetime, mut frailty) =
                 ([recorded], [0.0], [0.0], [1.0]);
             let mut subject =
-                Subjects { first: 0, kinds: &mut kind, frailties: &mut frailty, shared: &[] };
+                Recruits { first: 0, kinds: &mut kind, frailties: &mut frailty, shared: &[] };
             population.draw(stream, &mut subject, &mut lifetime)?;
             population.cohort().draw_rows(stream, &mut kind);
             self.entry.sample(stream, &mut kind, &mut entry)?;

@@ -3,7 +3,7 @@
 mod share;
 
 use super::{
-    Columns, EventCut, LEFT_OUT, Layout, Observed, Random, Rule, Scheme, Scratch, Side, Stop,
+    Columns, EventCut, LEFT_OUT, Observed, Random, Response, Rule, Scheme, Scratch, Side, Stop,
     required,
 };
 use crate::law::conditional::{Conditional, SubjectLaw};
@@ -88,7 +88,7 @@ impl Trial {
 
 impl Scheme for Trial {
     fn censor_each(&self, stream: &mut Stream, block: &mut Columns) -> Result<()> {
-        self.accrual.sample(stream, block.row, block.entry)?;
+        self.accrual.sample(stream, block.kind, block.entry)?;
         match &self.dropout {
             Some(law) => Random::censor(law, Side::Right, self.followup, stream, block)?,
             None => {
@@ -161,7 +161,7 @@ impl Scheme for Trial {
         self.dropout.iter().chain([&self.accrual]).any(SubjectLaw::varies)
     }
 
-    fn layout(&self) -> Layout {
-        Layout::Trial
+    fn response(&self) -> Response {
+        Response::Trial
     }
 }

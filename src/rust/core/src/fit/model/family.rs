@@ -9,23 +9,23 @@ use super::summed::{Steps, Summed};
 use super::transformed::effect_terms;
 use super::{At, Curve, LogCurves, Model, Point};
 use crate::Result;
-use crate::fit::layout::{Member, Shape};
+use crate::fit::layout::{Leaf, Shape};
 use crate::formula::{Expr, Graph, Unary};
 use crate::law::Effect;
 use crate::law::form::{Curves, Link, Logs, Parametric};
 use crate::law::table::Kind;
 
-fn links_of(member: Member) -> Vec<Link> {
-    member.family.parameters().iter().map(|parameter| parameter.link).collect()
+fn links_of(leaf: Leaf) -> Vec<Link> {
+    leaf.family.parameters().iter().map(|parameter| parameter.link).collect()
 }
 
 /// The inputs of the family's formulas.
 fn values_of<'g>(
-    member: Member,
+    leaf: Leaf,
     slots: &[Expr<'g>],
     covariates: impl Iterator<Item = Expr<'g>>,
 ) -> Vec<Expr<'g>> {
-    links_of(member)
+    links_of(leaf)
         .iter()
         .zip(slots)
         .map(|(link, &slot)| link.term(slot))
@@ -34,23 +34,23 @@ fn values_of<'g>(
 }
 
 fn curves<'a, 'g>(
-    member: Member<'a>,
+    leaf: Leaf<'a>,
     graph: &'g Graph,
     slots: &[Expr<'g>],
     covariates: impl Iterator<Item = Expr<'g>>,
 ) -> Result<Curves<'a, 'g>> {
-    let values = values_of(member, slots, covariates);
-    let t = graph.variable(member.family.domain().0 >= 0.0);
-    if !member.stretched {
-        return member.family.curves(t, &values);
+    let values = values_of(leaf, slots, covariates);
+    let t = graph.variable(leaf.family.domain().0 >= 0.0);
+    if !leaf.stretched {
+        return leaf.family.curves(t, &values);
     }
-    let eta = slots[links_of(member).len()];
+    let eta = slots[links_of(leaf).len()];
     let stretch = |term: Expr<'g>| term.substitute(t, t * (-eta).exp());
     let stretch_all = |logs: Logs<'g>| {
         let logs = logs.map(stretch);
         Logs { density: logs.density - eta, hazard: logs.hazard - eta, ..logs }
     };
-    Ok(match member.family.curves(t, &values)? {
+    Ok(match leaf.family.curves(t, &values)? {
         Curves::Closed(logs) => Curves::Closed(stretch_all(logs)),
         Curves::Guarded(logs, kernel) => Curves::Guarded(stretch_all(logs), stretch(kernel)),
         Curves::LogHazard(term) => Curves::LogHazard(stretch(term) - eta),
@@ -61,17 +61,17 @@ fn curves<'a, 'g>(
 
 /// The model of a family with closed curves, perhaps under an effect in one more slot.
 fn closed<'a>(
-    member: Member<'a>,
+    leaf: Leaf<'a>,
     effect: Option<Effect>,
     varying: &[bool],
 ) -> Result<Option<Box<dyn Model + 'a>>> {
-    if member.family.is_discrete() {
+    if leaf.family.is_discrete() {
         return Ok(None);
     }
     let graph = Graph::default();
     let slots = slot_terms(&graph, varying);
-    let covariates = (0..member.covariates.len()).map(|i| graph.column(slots.len() + i));
-    let Curves::Closed(logs) = curves(member, &graph, &slots, covariates)? else { return Ok(None) };
+    let covariates = (0..leaf.covariates.len()).map(|i| graph.column(slots.len() + i));
+    let Curves::Closed(logs) = curves(leaf, &graph, &slots, covariates)? else { return Ok(None) };
     let (density, survival) = match effect {
         None => (logs.density, logs.survival),
         Some(effect) => {
@@ -79,8 +79,8 @@ fn closed<'a>(
             (logs.hazard + log_ratio + survival, survival)
         }
     };
-    let compiled = |term| Box::new(Compiled::new(term, &slots, member.covariates));
-    let domain = member.family.domain();
+    let compiled = |term| Box::new(Compiled::new(term, &slots, leaf.covariates));
+    let domain = leaf.family.domain();
     Ok(Some(Box::new(Closed { density: compiled(density), survival: compiled(survival), domain })))
 }
 
@@ -91,55 +91,55 @@ pub fn with_effect<'a>(
     effect: Effect,
     varying: &[bool],
 ) -> Result<Option<Box<dyn Model + 'a>>> {
-    let Shape::Family(member) = inner else { return Ok(None) };
-    closed(*member, Some(effect), varying)
+    let Shape::Family(leaf) = inner else { return Ok(None) };
+    closed(*leaf, Some(effect), varying)
 }
 
-pub fn build<'a>(member: Member<'a>, varying: &[bool]) -> Result<Box<dyn Model + 'a>> {
-    if let Some(model) = closed(member, None, varying)? {
+pub fn build<'a>(leaf: Leaf<'a>, varying: &[bool]) -> Result<Box<dyn Model + 'a>> {
+    if let Some(model) = closed(leaf, None, varying)? {
         return Ok(model);
     }
-    let mut model = for_one_subject(member, varying.len())?;
-    let own = &varying[..varying.len() - usize::from(member.stretched)];
-    if own.contains(&true) || !member.covariates.is_empty() {
-        model = Box::new(Individually::new(model, member.covariates));
+    let mut model = for_one_subject(leaf, varying.len())?;
+    let own = &varying[..varying.len() - usize::from(leaf.stretched)];
+    if own.contains(&true) || !leaf.covariates.is_empty() {
+        model = Box::new(Individually::new(model, leaf.covariates));
     }
-    Ok(if member.stretched { Box::new(Stretched::new(model)) } else { model })
+    Ok(if leaf.stretched { Box::new(Stretched::new(model)) } else { model })
 }
 
-fn from_quantile<'a>(member: Member<'a>, width: usize) -> Result<Option<Box<dyn Model + 'a>>> {
+fn from_quantile<'a>(leaf: Leaf<'a>, width: usize) -> Result<Option<Box<dyn Model + 'a>>> {
     let graph = Graph::default();
     let (slots, y) = (slot_terms(&graph, &vec![false; width]), graph.variable(false));
-    let covariates = (0..member.covariates.len()).map(|i| graph.parameter(width + i, false));
-    let values = values_of(member, &slots, covariates);
-    let Some(quantile) = member.family.quantile_term(y.unary(Unary::Logistic), &values)? else {
+    let covariates = (0..leaf.covariates.len()).map(|i| graph.parameter(width + i, false));
+    let values = values_of(leaf, &slots, covariates);
+    let Some(quantile) = leaf.family.quantile_term(y.unary(Unary::Logistic), &values)? else {
         return Ok(None);
     };
-    let quantile = if member.stretched { quantile * slots[width - 1].exp() } else { quantile };
+    let quantile = if leaf.stretched { quantile * slots[width - 1].exp() } else { quantile };
     let [density, survival] = Inverted::both(quantile, [y, graph.column(0)], &slots).map(Box::new);
-    Ok(Some(Box::new(Closed { density, survival, domain: member.family.domain() })))
+    Ok(Some(Box::new(Closed { density, survival, domain: leaf.family.domain() })))
 }
 
 /// A model whose slots are shared, and are followed by the subject's covariates.
-fn for_one_subject<'a>(member: Member<'a>, width: usize) -> Result<Box<dyn Model + 'a>> {
-    if let Some(model) = from_quantile(member, width)? {
+fn for_one_subject<'a>(leaf: Leaf<'a>, width: usize) -> Result<Box<dyn Model + 'a>> {
+    if let Some(model) = from_quantile(leaf, width)? {
         return Ok(model);
     }
-    let (graph, domain) = (Graph::default(), member.family.domain());
+    let (graph, domain) = (Graph::default(), leaf.family.domain());
     let slots = slot_terms(&graph, &vec![false; width]);
-    let covariates = (0..member.covariates.len()).map(|i| graph.parameter(width + i, false));
+    let covariates = (0..leaf.covariates.len()).map(|i| graph.parameter(width + i, false));
     let compiled = |term| -> Box<dyn Curve> { Box::new(Compiled::new(term, &slots, &[])) };
     let closed = |density, survival| -> Box<dyn Model + 'a> {
         Box::new(Closed { density, survival, domain })
     };
     let integrated = |integrand, curve| -> Box<dyn Model + 'a> {
-        Box::new(Integrated::new(integrand, curve, width, domain, member.family.landmarks()))
+        Box::new(Integrated::new(integrand, curve, width, domain, leaf.family.landmarks()))
     };
     let differenced = |kind, function, quantity, domain| -> Box<dyn Curve + 'a> {
-        Box::new(Differenced { function, kind, quantity, links: links_of(member), width, domain })
+        Box::new(Differenced { function, kind, quantity, links: links_of(leaf), width, domain })
     };
-    let curves = curves(member, &graph, &slots, covariates)?;
-    if member.family.is_discrete() {
+    let curves = curves(leaf, &graph, &slots, covariates)?;
+    if leaf.family.is_discrete() {
         let around = (domain.0 - 0.5, domain.1 + 0.5);
         let (steps, curve) = match curves {
             Curves::Closed(logs) | Curves::Guarded(logs, _) => {
@@ -164,8 +164,8 @@ fn for_one_subject<'a>(member: Member<'a>, width: usize) -> Result<Box<dyn Model
         Curves::Guarded(logs, kernel) => Box::new(Guarded {
             closed: closed(compiled(logs.density), compiled(logs.survival)),
             integrated: integrated(Integrand::Density, compiled(kernel)),
-            family: member.family,
-            links: links_of(member),
+            family: leaf.family,
+            links: links_of(leaf),
             values: Vec::new(),
         }),
         Curves::LogHazard(term) => integrated(Integrand::Hazard, compiled(term)),

@@ -76,7 +76,7 @@ pub fn build<'a>(shape: &Shape<'a>, varying: &[bool]) -> Result<Box<dyn Model + 
     let last = varying.len().saturating_sub(1);
     let wrapped = |inner: &Shape<'a>| build(inner, &varying[..last]);
     Ok(match shape {
-        Shape::Family(member) => family::build(*member, varying)?,
+        Shape::Family(leaf) => family::build(*leaf, varying)?,
         Shape::Cure(inner, cure) => {
             Box::new(Transformed::cure(wrapped(inner)?, cure.kappa, varying[last]))
         }

@@ -1,7 +1,7 @@
 //! A custom law whose formula reads columns.
 
 use super::discrete::DiscreteWithColumns;
-use super::member::{Compiled, Member};
+use super::formula_law::{Compiled, FormulaLaw};
 use super::{Conditional, Remembered, SubjectLaw, extreme_kinds, in_row};
 use crate::error::Short;
 use crate::formula::{Input, Syntax};
@@ -104,7 +104,7 @@ impl FormulaWithColumns {
         if let Some(definition) = &self.discrete {
             return DiscreteWithColumns::new(definition, Vec::new())?.given(traits).map(drop);
         }
-        let member = Member::new(self.compiled.clone(), traits.to_vec());
+        let member = FormulaLaw::new(self.compiled.clone(), traits.to_vec());
         let table = member.definition().tabulate()?;
         let failing = table.cdf_at(f64::INFINITY);
         for share in [0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99] {
@@ -136,12 +136,12 @@ impl Conditional for FormulaWithColumns {
     }
 
     fn given(&self, traits: &[f64]) -> Result<SharedLaw> {
-        Ok(Arc::new(Member::new(self.compiled.clone(), traits.to_vec())))
+        Ok(Arc::new(FormulaLaw::new(self.compiled.clone(), traits.to_vec())))
     }
 
     /// Each subject is integrated only as far as its own event.
     fn inverse_cumhaz(&self, kinds: &[i32], cumhazes: &mut [f64]) -> Result<()> {
-        let mut member = Member::new(self.compiled.clone(), vec![0.0; self.width()]);
+        let mut member = FormulaLaw::new(self.compiled.clone(), vec![0.0; self.width()]);
         for (h, &kind) in cumhazes.iter_mut().zip(kinds) {
             member.change(|traits| self.write_traits(index_of(kind), traits));
             *h = member.invert_once(*h);

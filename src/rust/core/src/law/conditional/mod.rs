@@ -6,9 +6,9 @@
 mod discrete;
 mod family;
 mod formula;
+mod formula_law;
 mod grouped;
 mod march;
-mod member;
 mod mixed;
 mod remembered;
 mod traits;

@@ -1,7 +1,7 @@
 //! Drawing subjects: their rows, frailties and lifetimes.
 
 use super::Population;
-use super::subject::divide_cumhaz;
+use super::layered::divide_cumhaz;
 use crate::error::reserve;
 use crate::law::cohort::{index_of, of_kind};
 use crate::law::conditional::{BATCH, Conditional};
@@ -13,7 +13,7 @@ use crate::random::{self, Stream};
 use crate::{Result, interrupt};
 
 /// Consecutive subjects of a sample, and room for what is drawn of them.
-pub struct Subjects<'a> {
+pub struct Recruits<'a> {
     /// The place of the first in the sample.
     pub first: usize,
     /// As a sample records them. Empty to take the rows of a plain regression in order.
@@ -63,7 +63,7 @@ impl Population {
     pub fn draw(
         &self,
         stream: &mut Stream,
-        subjects: &mut Subjects,
+        subjects: &mut Recruits,
         times: &mut [f64],
     ) -> Result<()> {
         let by_inversion = self.frailty.is_some()
@@ -141,7 +141,7 @@ impl Population {
         times: &mut [f64],
     ) -> Result<()> {
         let frailties = &mut [0.0; BATCH][..times.len()];
-        self.draw(stream, &mut Subjects { first: 0, kinds, frailties, shared: &[] }, times)
+        self.draw(stream, &mut Recruits { first: 0, kinds, frailties, shared: &[] }, times)
     }
 
     /// Each subject's inverse of H, with the frailty integrated out.
@@ -160,7 +160,7 @@ impl Population {
     fn draw_by_inversion(
         &self,
         stream: &mut Stream,
-        subjects: &mut Subjects,
+        subjects: &mut Recruits,
         times: &mut [f64],
     ) -> Result<()> {
         let kinds = Kinds { first: subjects.first, recorded: subjects.kinds };

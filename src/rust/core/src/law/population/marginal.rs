@@ -1,6 +1,6 @@
 //! The law of one subject taken at random from a population.
 
-use super::{Population, Subject};
+use super::{Layered, Population};
 use crate::Result;
 use crate::law::conditional::{self, TraitTable, extreme_kinds};
 use crate::law::mixture::{mixed_cumhaz, mixed_log_density};
@@ -23,7 +23,7 @@ impl Population {
     /// Whether the model lets a subject never fail. Unknown for a law that can only be sampled.
     /// Regressions and frailties change how many do, but not whether any do.
     pub fn can_cure(&self) -> Option<bool> {
-        let defective = |subject: &Subject| subject.baseline.cumhaz_at(f64::INFINITY).is_finite();
+        let defective = |subject: &Layered| subject.baseline.cumhaz_at(f64::INFINITY).is_finite();
         let found = || self.extremes().iter().any(defective);
         if self.cure.is_some() { Some(true) } else { self.has_hazard().then(found) }
     }
@@ -43,7 +43,7 @@ impl Population {
     }
 
     /// Empty if the work was stopped.
-    fn subjects(&self) -> impl Iterator<Item = (f64, Subject)> + Clone {
+    fn subjects(&self) -> impl Iterator<Item = (f64, Layered)> + Clone {
         self.profiles().ok().into_iter().flat_map(move |profiles| {
             (profiles.weights.iter().enumerate()).filter_map(|(i, &weight)| {
                 Some((weight, self.subject_with(profiles.point(i)).ok()?))
@@ -52,7 +52,7 @@ impl Population {
     }
 
     /// The subjects with the least and the greatest traits.
-    fn extremes(&self) -> Vec<Subject> {
+    fn extremes(&self) -> Vec<Layered> {
         let kinds = match &self.regression {
             _ if self.varies_beyond_regression() => extreme_kinds(self, self.cohort.kinds()),
             Some(regression) => {
@@ -76,7 +76,7 @@ impl Law for Population {
             times,
             |one, times| one.cumhaz(times),
             |all, times| {
-                mixed_cumhaz(all.subjects(), Subject::cumhaz, times);
+                mixed_cumhaz(all.subjects(), Layered::cumhaz, times);
             },
         );
     }
@@ -86,7 +86,7 @@ impl Law for Population {
             times,
             |one, times| one.log_density(times),
             |all, times| {
-                mixed_log_density(all.subjects(), Subject::log_density, times);
+                mixed_log_density(all.subjects(), Layered::log_density, times);
             },
         );
     }
@@ -114,16 +114,16 @@ impl Law for Population {
     }
 
     fn support(&self) -> (f64, f64) {
-        (self.extremes().iter().map(Subject::support))
+        (self.extremes().iter().map(Layered::support))
             .fold((f64::INFINITY, f64::NEG_INFINITY), |a, b| (a.0.min(b.0), a.1.max(b.1)))
     }
 
     fn kinks(&self) -> Vec<f64> {
-        self.extremes().iter().flat_map(Subject::kinks).collect()
+        self.extremes().iter().flat_map(Layered::kinks).collect()
     }
 
     fn atoms(&self) -> Option<Vec<f64>> {
-        law::merged_atoms(self.extremes().iter().map(Subject::atoms))
+        law::merged_atoms(self.extremes().iter().map(Layered::atoms))
     }
 
     /// Only for a law that is the same for all. Others are asked subject by subject.
@@ -132,7 +132,7 @@ impl Law for Population {
     }
 
     fn reach(&self) -> f64 {
-        self.extremes().iter().map(Subject::reach).fold(f64::NEG_INFINITY, f64::max)
+        self.extremes().iter().map(Layered::reach).fold(f64::NEG_INFINITY, f64::max)
     }
 
     fn has_hazard(&self) -> bool {
@@ -148,7 +148,7 @@ impl Law for Population {
                 middle.map_or(f64::NAN, |subject| subject.typical_time())
             }
             _ => {
-                let mut times: Vec<f64> = extremes.iter().map(Subject::typical_time).collect();
+                let mut times: Vec<f64> = extremes.iter().map(Layered::typical_time).collect();
                 times.sort_by(f64::total_cmp);
                 times.get(times.len() / 2).copied().unwrap_or(f64::NAN)
             }

@@ -1,11 +1,11 @@
 //! A baseline law with what acts on each subject: covariates, then a frailty, then cure.
 
 mod draw;
+mod layered;
 mod marginal;
-mod subject;
 
-pub use draw::Subjects;
-pub use subject::Subject;
+pub use draw::Recruits;
+pub use layered::Layered;
 
 use super::cohort::{Cohort, of_kind};
 use super::conditional::{Conditional, SubjectLaw, in_row};
@@ -214,11 +214,11 @@ impl Population {
         self.regression.as_ref().map(|regression| (regression.effect, eta))
     }
 
-    pub fn subject_with(&self, traits: &[f64]) -> Result<Subject> {
+    pub fn subject_with(&self, traits: &[f64]) -> Result<Layered> {
         let mut rest = traits.iter();
         let [eta, variance, p] =
             self.own_traits().map(|own| own.and_then(|_| rest.next().copied()));
-        Ok(Subject::new(
+        Ok(Layered::new(
             self.baseline.given(rest.as_slice())?,
             self.effect(eta.unwrap_or(0.0)),
             variance.map_or(Ok(self.frailty), |variance| self.frailty_with(variance))?,
@@ -226,10 +226,10 @@ impl Population {
         ))
     }
 
-    pub fn subject_of(&self, kind: usize) -> Result<Subject> {
+    pub fn subject_of(&self, kind: usize) -> Result<Layered> {
         let eta = self.regression.as_ref().map_or(0.0, |rows| of_kind(&rows.predictors, kind));
         let baseline = self.baseline.of(kind)?;
-        Ok(Subject::new(baseline, self.effect(eta), self.frailty_of(kind)?, self.cure_of(kind)?))
+        Ok(Layered::new(baseline, self.effect(eta), self.frailty_of(kind)?, self.cure_of(kind)?))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::numeric::vector::{exp, ln, vector_map};
 use crate::random::{self, Stream};
 
 /// H(t) = cure(frailty(effect(H₀(t / time factor)))), where the effect is on the hazard or the odds.
-pub struct Subject {
+pub struct Layered {
     pub(super) baseline: SharedLaw,
     pub(super) eta: f64,
     hazard_factor: f64,
@@ -19,7 +19,7 @@ pub struct Subject {
     cure: Option<Cure>,
 }
 
-impl Subject {
+impl Layered {
     pub(super) fn new(
         baseline: SharedLaw,
         effect: Option<(Effect, f64)>,
@@ -112,7 +112,7 @@ fn scale_odds(cumhazes: &mut [f64], factor: f64) {
     }
 }
 
-impl Law for Subject {
+impl Law for Layered {
     fn cumhaz(&self, times: &mut [f64]) {
         self.inner_cumhaz(times);
         if let Some(frailty) = &self.frailty {

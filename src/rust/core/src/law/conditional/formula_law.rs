@@ -64,7 +64,7 @@ struct Integral {
     end: End,
 }
 
-pub struct Member {
+pub struct FormulaLaw {
     compiled: Arc<Compiled>,
     traits: Vec<f64>,
     /// Ascending times, and their positions.
@@ -73,7 +73,7 @@ pub struct Member {
     integral: OnceLock<Option<Integral>>,
 }
 
-impl Member {
+impl FormulaLaw {
     pub fn new(compiled: Arc<Compiled>, traits: Vec<f64>) -> Self {
         let (knots, positions) = Default::default();
         let mut member = Self { compiled, traits, knots, positions, integral: OnceLock::new() };
@@ -264,7 +264,7 @@ impl Integral {
     }
 }
 
-impl Law for Member {
+impl Law for FormulaLaw {
     fn cumhaz(&self, times: &mut [f64]) {
         each(times, |t| match self.compiled.kind {
             Kind::Quantile => self.quantile_cumhaz(t),
