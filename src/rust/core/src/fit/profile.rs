@@ -62,7 +62,7 @@ impl Fitter<'_> {
             point.copy_from_slice(last_good);
             let outcome = search.objectives.with(|likelihood| {
                 let tethered = &mut Tethered { likelihood, target, gradient, anchor, rho };
-                search.newton.maximise(tethered, point, &best.freedom)
+                search.newton.maximise(tethered, point, &best.freedom, None)
             })?;
             let value = target(point, gradient)?;
             if outcome == Outcome::Failed || !value.is_finite() {

@@ -101,9 +101,13 @@ impl<'a> Search<'a> {
     }
 
     pub fn maximise(&mut self) -> Result<Outcome> {
-        let outcome = self
-            .objectives
-            .with(|objective| self.newton.maximise(objective, &mut self.point, &self.freedom))?;
+        self.maximise_beyond(None)
+    }
+
+    fn maximise_beyond(&mut self, to_beat: Option<f64>) -> Result<Outcome> {
+        let outcome = self.objectives.with(|objective| {
+            self.newton.maximise(objective, &mut self.point, &self.freedom, to_beat)
+        })?;
         if self.newton.at.value.is_finite() {
             self.highest = self.highest.max(self.newton.at.value);
         }
@@ -168,10 +172,8 @@ impl<'a> Search<'a> {
     pub fn climb_on_boundary(&mut self) -> Result<()> {
         let last = self.point.len() - 1;
         (self.point[last], self.freedom[last]) = (VANISHED, Freedom::Held);
-        self.newton.to_beat = self.best.log_likelihood;
-        let outcome = self.maximise();
-        self.newton.to_beat = f64::NEG_INFINITY;
-        if outcome? == Outcome::Maximum && self.latest() > self.best.log_likelihood + TIE {
+        let outcome = self.maximise_beyond(Some(self.best.log_likelihood))?;
+        if outcome == Outcome::Maximum && self.latest() > self.best.log_likelihood + TIE {
             // It is a maximum only if the likelihood falls as the parameter leaves 0.
             self.point[last] = -18.0;
             self.value()?;

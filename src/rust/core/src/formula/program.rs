@@ -32,8 +32,7 @@ pub struct Program {
     /// ones are free of the parameters, so a search over those computes them only once.
     fixed_steps: Vec<(Node, usize)>,
     steps: Vec<(Node, usize)>,
-    /// Each with its sign, which is applied as it is copied out.
-    outputs: Vec<(Place, f64)>,
+    outputs: Vec<Place>,
     registers: usize,
     /// Whether any tail is differentiated in a shape.
     has_shape_slopes: bool,
@@ -62,11 +61,7 @@ impl Program {
             has_shape_slopes: false,
         };
         let Some(graph) = outputs.first().map(|output| output.graph) else { return program };
-        let (outputs, signs): (Vec<Expr>, Vec<f64>) = outputs
-            .iter()
-            .map(|&output| output.negated().map_or((output, 1.0), |x| (x, -1.0)))
-            .unzip();
-        let order = graph.ancestors(&outputs);
+        let order = graph.ancestors(outputs);
         let node = |id: Id| graph.expr(id).node();
         program.has_shape_slopes = order
             .iter()
@@ -122,7 +117,7 @@ impl Program {
                 }
             }
         }
-        program.outputs = outputs.iter().map(|output| places[&output.id]).zip(signs).collect();
+        program.outputs = outputs.iter().map(|output| places[&output.id]).collect();
         program
     }
 
@@ -194,11 +189,11 @@ impl Program {
                 }
                 vectors[target] = register;
             }
-            for (&(place, sign), row) in self.outputs.iter().zip(out.chunks_mut(xs.len())) {
+            for (&place, row) in self.outputs.iter().zip(out.chunks_mut(xs.len())) {
                 let row = &mut row[start..start + chunk.len()];
                 match place {
-                    Place::Scalar(slot) => row.fill(sign * scalars[slot]),
-                    Place::Register(at) => vector_zip!(row, |_, x in vectors[at]| sign * x),
+                    Place::Scalar(slot) => row.fill(scalars[slot]),
+                    Place::Register(at) => row.copy_from_slice(&vectors[at][..chunk.len()]),
                 }
             }
         }

@@ -28,7 +28,7 @@ impl<'g> Expr<'g> {
     }
 
     /// x, if this term is −x.
-    pub(super) fn negated(self) -> Option<Self> {
+    fn negated(self) -> Option<Self> {
         match self.shape() {
             Shape::Unary(Unary::Neg, x) => Some(x),
             Shape::Constant(c) if c < 0.0 => Some(self.constant(-c)),
@@ -134,23 +134,7 @@ impl<'g> Expr<'g> {
             (Pow, ..) => a.power(b),
             _ => None,
         };
-        let rewritten = rewritten.or_else(|| a.signs_outwards(op, b));
-        rewritten.or_else(|| a.undoubled(op, b)).unwrap_or_else(|| a.plain_binary(op, b))
-    }
-
-    /// x from ½ · (2 x), which the derivative of half a square leaves.
-    fn undoubled(self, op: Binary, other: Self) -> Option<Self> {
-        let is_halving =
-            matches!(op, Binary::Mul | Binary::Chain) && self.as_constant() == Some(0.5);
-        match other.shape() {
-            Shape::Binary(Binary::Mul, a, b) if is_halving && a.as_constant() == Some(2.0) => {
-                Some(b)
-            }
-            Shape::Binary(Binary::Mul, a, b) if is_halving && b.as_constant() == Some(2.0) => {
-                Some(a)
-            }
-            _ => None,
-        }
+        rewritten.or_else(|| a.signs_outwards(op, b)).unwrap_or_else(|| a.plain_binary(op, b))
     }
 
     /// 1 − self, where a form without cancellation exists.

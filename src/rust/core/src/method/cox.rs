@@ -132,7 +132,7 @@ impl Analyst for Estimator<'_> {
         }
         likelihood.read(&model.columns, strata.clone())?;
         coefficients.fill(0.0);
-        let outcome = newton.maximise(likelihood, coefficients, &self.freedom)?;
+        let outcome = newton.maximise(likelihood, coefficients, &self.freedom, None)?;
         if outcome != Outcome::Maximum
             || newton.factor.least_pivot < COLLINEAR
             || likelihood.has_lost_column(&newton.at)

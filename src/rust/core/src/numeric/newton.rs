@@ -59,8 +59,6 @@ pub struct Newton {
     trial_point: Vec<f64>,
     /// The Cholesky factor of the damped negative Hessian.
     pub factor: Cholesky,
-    /// A climb fails as soon as it is near a maximum that is clearly below this.
-    pub to_beat: f64,
     evaluations: usize,
 }
 
@@ -80,17 +78,18 @@ impl Newton {
             trial: Expansion::zero(dimension),
             trial_point: vec![0.0; dimension],
             factor: Cholesky::new(dimension),
-            to_beat: f64::NEG_INFINITY,
             evaluations: 0,
         }
     }
 
-    /// Moves `point` uphill until it stops.
+    /// Moves `point` uphill until it stops. It fails once it is near a maximum that is clearly
+    /// below `to_beat`.
     pub fn maximise(
         &mut self,
         objective: &mut dyn Objective,
         point: &mut [f64],
         freedom: &[Freedom],
+        to_beat: Option<f64>,
     ) -> Result<Outcome> {
         objective.expand(point, &mut self.at)?;
         let mut previous = f64::INFINITY;
@@ -113,7 +112,7 @@ impl Newton {
             }
             // A quadratic would gain half the decrement.
             let reach = self.at.value + 2.0 * decrement + CLEARLY_LOWER;
-            if damping == 0.0 && decrement < 1.0 && reach < self.to_beat {
+            if damping == 0.0 && decrement < 1.0 && to_beat.is_some_and(|best| reach < best) {
                 return Ok(Outcome::Failed);
             }
             slow_steps = if decrement < LEVELLED { slow_steps + 1 } else { 0 };

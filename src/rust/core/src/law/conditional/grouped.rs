@@ -4,7 +4,6 @@ use super::{BATCH, Conditional, SubjectLaw, by_part, spans};
 use crate::Result;
 use crate::law::SharedLaw;
 use crate::law::cohort::{index_of, of_kind};
-use crate::numeric::compat::select_unpredictable;
 use crate::random::Stream;
 
 /// Its traits are the group, then those of every law: 0 for all but the group's own.
@@ -21,26 +20,6 @@ impl Grouped {
             *group = of_kind(&self.groups, index_of(kind));
         }
         groups
-    }
-
-    /// Two plain arms, as most trials have: each is drawn in a run, and the runs are dealt out.
-    fn sample_two(
-        &self,
-        laws: [&SharedLaw; 2],
-        stream: &mut Stream,
-        kinds: &[i32],
-        out: &mut [f64],
-    ) -> Result<()> {
-        let (groups, mut drawn) = (&self.groups_of(kinds)[..kinds.len()], [0.0; BATCH]);
-        let (mut first, mut second) = (0, groups.len() - groups.iter().sum::<usize>());
-        let runs = drawn[..groups.len()].split_at_mut(second);
-        laws[0].sample(stream, runs.0)?;
-        laws[1].sample(stream, runs.1)?;
-        for (time, &group) in out.iter_mut().zip(groups) {
-            *time = drawn[select_unpredictable(group == 0, first, second) % BATCH];
-            (first, second) = (first + 1 - group, second + group);
-        }
-        Ok(())
     }
 }
 
@@ -80,10 +59,8 @@ impl Conditional for Grouped {
     }
 
     fn sample(&self, stream: &mut Stream, kinds: &mut [i32], out: &mut [f64]) -> Result<()> {
-        if let [SubjectLaw::Same(first), SubjectLaw::Same(second)] = &self.laws[..] {
-            return self.sample_two([first, second], stream, kinds, out);
-        }
         let groups = &self.groups_of(kinds)[..kinds.len()];
+        let kinds = if self.laws.iter().any(SubjectLaw::varies) { kinds } else { &mut [] };
         by_part(self.laws.len(), groups, (kinds, out), |group, kinds, out| {
             self.laws[group].sample(stream, kinds, out)
         })

@@ -234,6 +234,7 @@ impl Conditional for Stretched {
 }
 
 /// Runs `work` once for each part, on the subjects of a batch that `parts` assigns to it.
+/// `kinds` may be empty, if no part reads them.
 fn by_part(
     count: usize,
     parts: &[usize],
@@ -247,13 +248,13 @@ fn by_part(
             places[len % BATCH] = place;
             len += usize::from(assigned == part);
         }
-        for (i, &place) in places[..len].iter().enumerate() {
-            (own_kinds[i], own[i]) = (kinds[usize::from(place)], values[usize::from(place)]);
-        }
-        work(part, &mut own_kinds[..len], &mut own[..len])?;
-        for (i, &place) in places[..len].iter().enumerate() {
-            (kinds[usize::from(place)], values[usize::from(place)]) = (own_kinds[i], own[i]);
-        }
+        let (places, own) = (places[..len].iter().map(|&at| usize::from(at)), &mut own[..len]);
+        let own_kinds = &mut own_kinds[..len.min(kinds.len())];
+        own.iter_mut().zip(places.clone()).for_each(|(own, at)| *own = values[at]);
+        own_kinds.iter_mut().zip(places.clone()).for_each(|(own, at)| *own = kinds[at]);
+        work(part, own_kinds, own)?;
+        own.iter().zip(places.clone()).for_each(|(own, at)| values[at] = *own);
+        own_kinds.iter().zip(places).for_each(|(own, at)| kinds[at] = *own);
     }
     Ok(())
 }
