@@ -74,10 +74,9 @@ observed_columns <- function(drawn, law) {
       class = "factor"
     )
   }
-  if (is.null(drawn$reason)) {
-    columns$entry <- drawn$entry
-  } else {
-    columns$enrolled <- drawn$entry
+  columns$entry <- drawn[["entry"]]
+  if (!is.null(drawn$reason)) {
+    columns$enrolled <- drawn$enrolled
     columns$reason <- structure(
       drawn$reason,
       levels = c("event", "dropout", "end"),

@@ -42,6 +42,8 @@ pub struct Histories {
 /// The subjects of a block advance together, an event at a time.
 #[derive(Debug, Default)]
 struct Block {
+    /// Each subject's end of follow-up, unless it enters too late.
+    ends: Vec<Option<f64>>,
     /// Of those still at risk: their places in the block, and what their next event depends on.
     places: Vec<usize>,
     kinds: Vec<i32>,
@@ -56,22 +58,25 @@ struct Block {
 }
 
 impl Recurrence {
-    /// `subjects` has a `censor_time`, and a `kind` if the law has rows.
+    /// `subjects` has a `censor_time`, and a `kind` if the law has rows. A history may have no end,
+    /// so in a trial it is followed only to the `horizon`, the last date of an analysis.
     pub fn draw(
         self,
         law: &Population,
         seed: Seed,
-        subjects: &Columns,
+        (subjects, horizon): (&Columns, Option<f64>),
         out: &mut Histories,
     ) -> Result<()> {
-        ensure!(
-            self.max_events.is_some() || !subjects.censor_time.contains(&f64::INFINITY),
-            "`censoring` gives some subjects no end of follow-up, so `law_recurrent()` needs `max_events`."
-        );
+        let end_of =
+            |i: usize| match horizon.map_or(f64::INFINITY, |end| end - subjects.enrolled[i]) {
+                open @ 0.0.. => Some(subjects.censor_time[i].min(open)),
+                _ => None,
+            };
         out.resize(0)?;
         for (index, first) in (0..subjects.time.len()).step_by(BLOCK).enumerate() {
-            let len = BLOCK.min(subjects.time.len() - first);
-            self.draw_events(law, &mut seed.child(index).stream(), (subjects, first, len), out)?;
+            out.block.ends.clear();
+            out.block.ends.extend((first..subjects.time.len()).take(BLOCK).map(end_of));
+            self.draw_events(law, &mut seed.child(index).stream(), (subjects, first), out)?;
             self.write_rows((subjects, first), out)?;
         }
         Ok(())
@@ -81,18 +86,22 @@ impl Recurrence {
         self,
         law: &Population,
         stream: &mut Stream,
-        (subjects, first, len): (&Columns, usize, usize),
+        (subjects, first): (&Columns, usize),
         out: &mut Histories,
     ) -> Result<()> {
-        let Block { places, kinds, frailties, reached, next, events, counts } = &mut out.block;
-        let ends = &subjects.censor_time[first..first + len];
+        let Block { ends, places, kinds, frailties, reached, next, events, counts } =
+            &mut out.block;
+        ensure!(
+            self.max_events.is_some() || !ends.contains(&Some(f64::INFINITY)),
+            "`censoring` gives some subjects no end of follow-up, so `law_recurrent()` needs `max_events`."
+        );
         places.clear();
-        places.extend((0..len).filter(|&place| subjects.status[first + place] >= 0));
+        places.extend((0..ends.len()).filter(|&place| ends[place].is_some()));
         reached.clear();
         events.clear();
         counts.clear();
-        reached.resize(len, 0.0);
-        counts.resize(len, 0);
+        reached.resize(ends.len(), 0.0);
+        counts.resize(ends.len(), 0);
         for episode in 0..self.max_events.unwrap_or(usize::MAX) {
             if places.is_empty() {
                 break;
@@ -126,7 +135,7 @@ impl Recurrence {
                     places[i],
                     if self.clock == Clock::Gap { reached[i] + next[i] } else { next[i] },
                 );
-                let is_seen = usize::from((time <= ends[place]) & (time < f64::INFINITY));
+                let is_seen = usize::from((Some(time) <= ends[place]) & (time < f64::INFINITY));
                 events[start + kept] = (place, time);
                 (places[kept], reached[kept]) =
                     (place, if self.clock == Clock::Gap { time } else { reached[i] });
@@ -140,22 +149,21 @@ impl Recurrence {
     }
 
     fn write_rows(self, (subjects, first): (&Columns, usize), out: &mut Histories) -> Result<()> {
-        let is_followed = |place: usize, count: usize| {
-            subjects.status[first + place] >= 0 && Some(count) != self.max_events
-        };
-        let rows_of =
-            |(place, &count): (usize, &usize)| count + usize::from(is_followed(place, count));
-        let start = out.time.len();
-        out.resize(start + out.block.counts.iter().enumerate().map(rows_of).sum::<usize>())?;
+        // The end of a last row with no event, if the subject has one.
+        let last_row =
+            |end: Option<f64>, count: usize| end.filter(|_| Some(count) != self.max_events);
+        let rows_of = |end, count: usize| count + usize::from(last_row(end, count).is_some());
+        let (start, each) = (out.time.len(), out.block.ends.iter().zip(&out.block.counts));
+        out.resize(start + each.map(|(&end, &count)| rows_of(end, count)).sum::<usize>())?;
         let Histories { entry, time, status, id, kind, episode, block } = out;
         let mut end = start;
         for (place, count) in block.counts.iter_mut().enumerate() {
-            let rows = end..end + rows_of((place, count));
+            let rows = end..end + rows_of(block.ends[place], *count);
             id[rows.clone()].fill((first + place + 1) as i32);
             kind[rows.clone()].fill(subjects.kind.get(first + place).copied().unwrap_or(1));
             episode[rows.clone()].iter_mut().zip(1..).for_each(|(slot, number)| *slot = number);
-            if is_followed(place, *count) {
-                time[rows.end - 1] = subjects.censor_time[first + place];
+            if let Some(last) = last_row(block.ends[place], *count) {
+                time[rows.end - 1] = last;
             }
             (*count, end) = (rows.start, rows.end);
         }

@@ -1,6 +1,6 @@
 //! Draws censored samples, block by block, into columns that the caller owns.
 
-use crate::censor::{Columns, Response, Scheme, Scratch, Side, Truncation, Wanted};
+use crate::censor::{Columns, CutOff, Response, Scheme, Scratch, Side, Truncation, Wanted};
 use crate::law::cohort::{awaiting_row, index_of};
 use crate::law::conditional::SubjectLaw;
 use crate::law::{Law, Population, Recruits};
@@ -107,7 +107,7 @@ impl Design {
             || self.scheme.reads_subjects()
             || self.truncation.as_ref().is_some_and(Truncation::reads_subjects);
         Wanted {
-            entry: own.entry || self.truncation.is_some(),
+            entry: self.truncation.is_some(),
             frailty: self.population.has_frailty(),
             cause: matches!(self.events, Events::Competing(_)),
             censor_time: is_recurrent,
@@ -116,14 +116,15 @@ impl Design {
         }
     }
 
-    /// Fills `sample`, which has [`Self::size`] rows and [`Self::columns`]. Returns a trial's cut.
+    /// Fills `sample`, which has [`Self::size`] rows and [`Self::columns`], with what would happen
+    /// to its subjects. A trial is not yet cut: [`observe`] takes the cut-off that is returned.
     pub fn draw(
         &self,
         seed: Seed,
         sample: &mut Columns,
         threads: usize,
         memory: &mut Workspace,
-    ) -> Result<Option<f64>> {
+    ) -> Result<Option<CutOff>> {
         let Workspace { scratch, shared_frailties, places_left, histories } = memory;
         let cohort = self.population.cohort();
         let enrolled = cohort.has_arms() || cohort.is_in_order();
@@ -167,35 +168,24 @@ impl Design {
             }
             self.draw_causes(stream, block)
         };
-        censor(self.scheme.as_ref(), seed, sample, threads, scratch, draw_block)?;
+        let cut_off = censor(self.scheme.as_ref(), seed, sample, threads, scratch, draw_block)?;
         if self.truncation.is_some() {
             Truncation::restore(sample);
             if self.is_discrete {
                 // Entry plus the time from entry can miss a whole number by a rounding error.
-                let events = sample.time.iter_mut().zip(&*sample.status).filter(|row| *row.1 == 1);
-                events.map(|row| row.0).chain(&mut *sample.event_time).for_each(|t| *t = t.round());
-                sample
-                    .upper
-                    .iter_mut()
-                    .zip(&*sample.status)
-                    .filter(|row| *row.1 == 1)
-                    .for_each(|row| *row.0 = row.0.round());
+                for column in [&mut *sample.time, sample.upper] {
+                    let events = column.iter_mut().zip(&*sample.status).filter(|row| *row.1 == 1);
+                    events.for_each(|(t, _)| *t = t.round());
+                }
+                sample.event_time.iter_mut().for_each(|t| *t = t.round());
             }
         }
-        sample
-            .cause
-            .iter_mut()
-            .zip(&*sample.status)
-            .for_each(|(cause, &status)| *cause *= status.max(0));
+        sample.cause.iter_mut().zip(&*sample.status).for_each(|(cause, status)| *cause *= status);
         if let Events::Recurrent(recurrence) = self.events {
-            recurrence.draw(
-                &self.population,
-                seed.child(Branch::Histories as usize),
-                sample,
-                histories,
-            )?;
+            let (seed, horizon) = (seed.child(Branch::Histories as usize), cut_off.map(|x| x.date));
+            recurrence.draw(&self.population, seed, (sample, horizon), histories)?;
         }
-        Ok(scratch.cut)
+        Ok(cut_off)
     }
 
     /// Each cause given the time of its event.
@@ -233,23 +223,32 @@ impl Events {
     }
 }
 
-/// Censors `lifetimes` into `sample`. Returns a trial's cut.
+/// Leaves in `sample` what is known at the cut-off, if it has one, and returns that date.
+pub fn observe(cut_off: Option<CutOff>, sample: &mut Columns) -> Result<Option<f64>> {
+    const STRETCH: usize = 1 << 16;
+    let (Some(mut cut_off), mut rest) = (cut_off, sample.reborrow()) else { return Ok(None) };
+    while !rest.time.is_empty() {
+        interrupt::check_between(rest.time.len())?;
+        cut_off.observe(&mut rest.take(STRETCH));
+    }
+    Ok(Some(cut_off.date))
+}
+
+/// As [`Design::draw`], for given `lifetimes`.
 pub fn apply(
     scheme: &dyn Scheme,
     lifetimes: &[f64],
     seed: Seed,
     sample: &mut Columns,
     threads: usize,
-) -> Result<Option<f64>> {
+) -> Result<Option<CutOff>> {
     if !lifetimes.is_empty() {
         scheme.check_size(lifetimes.len())?;
     }
-    let scratch = &mut Scratch::default();
-    censor(scheme, seed, sample, threads, scratch, |index, block| {
+    censor(scheme, seed, sample, threads, &mut Scratch::default(), |index, block| {
         block.time.copy_from_slice(&lifetimes[index * BLOCK..][..block.time.len()]);
         Ok(())
-    })?;
-    Ok(scratch.cut)
+    })
 }
 
 /// Fills `out` with lifetimes: those that [`Design::draw`] censors, for a plain law.
@@ -272,9 +271,9 @@ fn censor(
     threads: usize,
     scratch: &mut Scratch,
     fill_lifetimes: impl Fn(usize, &mut Columns) -> Result<()> + Sync,
-) -> Result<()> {
+) -> Result<Option<CutOff>> {
     if sample.time.is_empty() {
-        return Ok(());
+        return Ok(None);
     }
     let censoring = seed.child(Branch::Censoring as usize);
     for_each_block(sample.reborrow(), threads, |index, block| {
@@ -283,7 +282,12 @@ fn censor(
         block.event_time.iter_mut().zip(&*block.time).for_each(|(kept, time)| *kept = *time);
         scheme.censor_each(&mut censoring.child(index).stream(), block)
     })?;
-    scheme.censor_together(&mut seed.child(Branch::WholeSample as usize).stream(), sample, scratch)
+    scheme.censor_together(
+        &mut seed.child(Branch::WholeSample as usize).stream(),
+        sample,
+        scratch,
+    )?;
+    scheme.cut_off(sample, scratch)
 }
 
 fn for_each_block(

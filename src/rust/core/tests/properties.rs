@@ -3,7 +3,9 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rcens_core::calibrate::{Problem, calibrate};
-use rcens_core::censor::{Columns, Observed, Random, Scheme, Side, TypeI};
+use rcens_core::censor::{
+    Buffers, Columns, Cut, CutOff, Observed, Random, Scheme, Side, Trial, TypeI,
+};
 use rcens_core::law::cohort::{Cohort, Size};
 use rcens_core::law::conditional::SubjectLaw;
 use rcens_core::law::family::{self, Values};
@@ -126,6 +128,25 @@ proptest! {
         let p = u * law.cdf_at(f64::INFINITY);
         let time = law.inverse_cumhaz_at(-(-p).ln_1p());
         prop_assert!((law.cdf_at(time) - p).abs() < 1e-11);
+    }
+
+    #[test]
+    fn an_earlier_cut_of_a_trial_is_that_of_its_history(
+        recipes in [recipes(), recipes(), recipes()],
+        [early, gap] in [0.0..3.0, 0.0..3.0f64],
+    ) {
+        let [lifetime, accrual, dropout] = recipes.map(|own| SubjectLaw::Same(own.baseline(1.0)));
+        let trial = Trial { accrual, dropout: Some(dropout), followup: 2.0, cut: Cut::At(9.0) };
+        let population = Population::within(Cohort::new(None, None, Size::Drawn(50)).unwrap(), lifetime);
+        let design = Design::new(population, Box::new(trial), None).unwrap();
+        let cut_at = |dates: &[f64]| {
+            let mut buffers = Buffers::new(design.columns(), 50).unwrap();
+            let (mut sample, memory) = (buffers.columns(), &mut Workspace::default());
+            let last = design.draw(Seed::new([1, 2, 3, 4]), &mut sample, 1, memory).unwrap().unwrap();
+            dates.iter().for_each(|&date| CutOff { date, ..last }.observe(&mut sample));
+            (sample.time.to_vec(), sample.status.to_vec(), sample.reason.to_vec())
+        };
+        prop_assert_eq!(cut_at(&[early + gap, early]), cut_at(&[early]));
     }
 
     #[test]

@@ -9,7 +9,7 @@ use rcens_core::Result;
 use rcens_core::censor::{Columns, Wanted};
 use rcens_core::error::check_room;
 use rcens_core::recurrent::Histories;
-use rcens_core::sample::{self, Design, Events, Workspace};
+use rcens_core::sample::{Design, Events, Workspace, apply, observe};
 
 /// Allocates a sample's columns in R, has `fill` write them, and returns them. A trial also
 /// has its `cut`.
@@ -89,7 +89,10 @@ fn rs_sample(
         let design = design(&laws, &law, &censoring, &n)?;
         let (wanted, mut memory) = (design.columns().with_latent(latent), Workspace::default());
         let subjects = with_columns(design.size(), wanted, |sample| {
-            design.draw(decode::seed(seed), sample, laws.threads(threads), &mut memory)
+            observe(
+                design.draw(decode::seed(seed), sample, laws.threads(threads), &mut memory)?,
+                sample,
+            )
         })?;
         with_histories(subjects, &design, &memory)
     })
@@ -101,13 +104,8 @@ fn rs_apply(time: Robj, censoring: Robj, latent: bool, seed: &[f64], threads: f6
         let (laws, lifetimes) = (Laws::default(), numbers(&time, "`time`")?);
         let scheme = Schemes::for_sampling(&censoring, &laws, &time)?.build()?;
         with_columns(lifetimes.len(), Wanted::by(scheme.response()).with_latent(latent), |sample| {
-            sample::apply(
-                scheme.as_ref(),
-                &lifetimes,
-                decode::seed(seed),
-                sample,
-                laws.threads(threads),
-            )
+            let (seed, threads) = (decode::seed(seed), laws.threads(threads));
+            observe(apply(scheme.as_ref(), &lifetimes, seed, sample, threads)?, sample)
         })
     })
 }

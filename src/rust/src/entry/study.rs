@@ -7,7 +7,7 @@ use crate::outcome::run;
 use crate::vectors::{doubles_of, nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::method::Method;
-use rcens_core::sample::{Design, Workspace};
+use rcens_core::sample::{Design, Workspace, observe};
 use rcens_core::study::{
     Batch, Cell, Criteria, Kept, Measures, Output, Replicates, Summary, TOO_FEW_EVENTS,
 };
@@ -180,7 +180,7 @@ fn rs_study_samples(cell: Robj, first: f64, count: f64) -> Robj {
         {
             let mut replicate = Replicates::UNDRAWN;
             let drawn = with_columns(design.size(), design.columns(), |sample| {
-                let cut = design.draw(seed, sample, 1, &mut workspace)?;
+                let cut = observe(design.draw(seed, sample, 1, &mut workspace)?, sample)?;
                 replicate = Replicates::of(sample, cut, &design, &workspace);
                 Ok(cut)
             });

@@ -14,7 +14,7 @@ pub enum Response {
     Times(Side),
     /// The event lies in (`time`, `upper`]. An open end is infinite.
     Intervals,
-    /// Right-censored times from `entry`, with a `reason`.
+    /// Right-censored times from `enrolled`, with a `reason`.
     Trial,
 }
 
@@ -79,7 +79,9 @@ columns! {
     reals {
         time,
         upper,
+        /// The age from which a subject is at risk, and the calendar time of its entry to a trial.
         entry,
+        enrolled,
         event_time,
         censor_time,
         frailty,
@@ -100,7 +102,7 @@ impl Wanted {
     /// The columns that a scheme with this response writes.
     pub fn by(response: Response) -> Self {
         let (trial, upper) = (response == Response::Trial, response == Response::Intervals);
-        Self { time: true, status: true, upper, entry: trial, reason: trial, ..Self::default() }
+        Self { time: true, status: true, upper, enrolled: trial, reason: trial, ..Self::default() }
     }
 
     /// With what an observer would not see, if `latent`.

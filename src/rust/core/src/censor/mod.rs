@@ -2,6 +2,7 @@
 
 mod columns;
 mod copula;
+mod cut_off;
 mod delayed;
 mod dependent;
 mod hybrid;
@@ -17,6 +18,7 @@ mod type2;
 
 pub use columns::{Buffers, Columns, LEFT_OUT, Response, Wanted};
 pub use copula::Copula;
+pub use cut_off::CutOff;
 pub use delayed::Truncation;
 pub use dependent::Dependent;
 pub use hybrid::Hybrid;
@@ -51,6 +53,11 @@ pub trait Scheme: Send + Sync {
     /// The part that needs the whole sample. It runs after [`Self::censor_each`].
     fn censor_together(&self, _: &mut Stream, _: &mut Columns, _: &mut Scratch) -> Result<()> {
         Ok(())
+    }
+
+    /// When a trial is analysed, given what would happen if it never were.
+    fn cut_off(&self, _history: &Columns, _: &mut Scratch) -> Result<Option<CutOff>> {
+        Ok(None)
     }
 
     /// The expected censored share in a sample of `n`.
@@ -174,8 +181,6 @@ pub struct Scratch {
     /// Times with their rows.
     order: Vec<(f64, u32)>,
     places: Vec<usize>,
-    /// The calendar time at which the last trial was cut.
-    pub cut: Option<f64>,
 }
 
 /// No censoring. Only subjects who never fail have status 0.

@@ -25,8 +25,7 @@ pub struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub fn of(sample: &'a Columns, response: Response) -> Self {
-        let Columns { time, upper, status, kind, cause, .. } = sample;
-        let entry = if response == Response::Trial { &[] } else { &*sample.entry };
+        let Columns { time, upper, entry, status, kind, cause, .. } = sample;
         Self { response, time, upper, entry, status, kind, cause, id: &[] }
     }
 

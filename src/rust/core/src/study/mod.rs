@@ -10,7 +10,7 @@ use crate::fit::Records;
 use crate::method::{Analyst, Method, Sorted, Term};
 use crate::numeric::take_front;
 use crate::random::Seed;
-use crate::sample::{Design, Events, Workspace};
+use crate::sample::{Design, Events, Workspace, observe};
 use crate::{Error, Result, parallel};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -177,7 +177,10 @@ impl<'a> Worker<'a> {
         let drawn =
             match cell.design.draw(cell.seed.child(index), &mut sample, 1, &mut self.workspace) {
                 Err(Error::TooFewEvents { .. }) => None,
-                cut => Some(Replicates::of(&sample, cut?, cell.design, &self.workspace)),
+                cut_off => {
+                    let date = observe(cut_off?, &mut sample)?;
+                    Some(Replicates::of(&sample, date, cell.design, &self.workspace))
+                }
             };
         let records = match cell.design.events() {
             Events::Recurrent(_) => Records::of_histories(&self.workspace.histories),

@@ -3,18 +3,13 @@
 mod share;
 
 use super::{
-    Columns, EventCut, LEFT_OUT, Observed, Random, Response, Rule, Scheme, Scratch, Side, Stop,
+    Columns, CutOff, EventCut, Observed, Random, Response, Rule, Scheme, Scratch, Side, Stop,
     required,
 };
 use crate::law::conditional::{Conditional, SubjectLaw};
 use crate::numeric::quadrature::Estimate;
-use crate::numeric::vector::dispatch;
 use crate::random::Stream;
-use crate::{Error, Result, ensure, interrupt};
-
-const EVENT: i32 = 1;
-const DROPOUT: i32 = 2;
-const END: i32 = 3;
+use crate::{Error, Result, ensure};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Cut {
@@ -31,44 +26,13 @@ pub struct Trial {
 }
 
 impl Trial {
-    /// Ends follow-up at calendar time `end`. An event on that date is seen.
-    fn close(&self, sample: &mut Columns, end: f64) -> Result<()> {
-        const STRETCH: usize = 1 << 16;
-        let (mut rest, followup) = (sample.reborrow(), self.followup);
-        while !rest.time.is_empty() {
-            interrupt::check_between(rest.time.len())?;
-            let Columns { time, entry, status, reason, censor_time, .. } = rest.take(STRETCH);
-            let rows = time.iter_mut().zip(&*entry).zip(status.iter_mut().zip(reason));
-            // Who is cut is a coin toss, so this has no branches.
-            dispatch(
-                #[inline(always)]
-                move || {
-                    for ((time, &entry), (status, reason)) in rows {
-                        let (date, open) = (entry + *time, end - entry);
-                        let seen = (*status == 1) & (date <= end) & (entry < f64::INFINITY);
-                        let late = (open < 0.0) | (entry == f64::INFINITY);
-                        let left = (*status == 0) & (date < end) & (*time < followup);
-                        let censored = if left & !late { DROPOUT } else { END };
-                        *reason = if seen { EVENT } else { censored };
-                        *status = if seen { 1 } else { LEFT_OUT * i32::from(late) };
-                        *time = if *reason == END { open.min(followup) } else { *time };
-                    }
-                },
-            );
-            for ((limit, time), entry) in censor_time.iter_mut().zip(&*time).zip(&*entry) {
-                *limit = limit.min(end - entry).max(*time);
-            }
-        }
-        Ok(())
-    }
-
     /// The date of the cut, and how many events on it count if not all do.
     fn find_cut(
         stop: Stop,
         sample: &Columns,
         scratch: &mut Scratch,
     ) -> Result<(f64, Option<usize>)> {
-        let rows = sample.time.iter().zip(&*sample.entry).zip(&*sample.status);
+        let rows = sample.time.iter().zip(&*sample.enrolled).zip(&*sample.status);
         // A sum with infinity spares a branch on the status.
         let dates = rows.map(|((time, entry), &status)| {
             let censored = (status as u64 & 1).wrapping_sub(1);
@@ -88,7 +52,7 @@ impl Trial {
 
 impl Scheme for Trial {
     fn censor_each(&self, stream: &mut Stream, block: &mut Columns) -> Result<()> {
-        self.accrual.sample(stream, block.kind, block.entry)?;
+        self.accrual.sample(stream, block.kind, block.enrolled)?;
         match &self.dropout {
             Some(law) => Random::censor(law, Side::Right, self.followup, stream, block)?,
             None => {
@@ -99,27 +63,15 @@ impl Scheme for Trial {
                 block.censor_time.fill(self.followup);
             }
         }
-        if let Cut::At(end) = self.cut { self.close(block, end) } else { Ok(()) }
+        Ok(())
     }
 
-    fn censor_together(
-        &self,
-        _: &mut Stream,
-        sample: &mut Columns,
-        scratch: &mut Scratch,
-    ) -> Result<()> {
-        let (end, ties) = match self.cut {
+    fn cut_off(&self, history: &Columns, scratch: &mut Scratch) -> Result<Option<CutOff>> {
+        let (date, ties) = match self.cut {
             Cut::At(end) => (end, None),
-            Cut::Counting(stop) => Self::find_cut(stop, sample, scratch)?,
+            Cut::Counting(stop) => Self::find_cut(stop, history, scratch)?,
         };
-        scratch.cut = Some(end);
-        if let Some(ties) = ties {
-            let rows = sample.time.iter().zip(&*sample.entry).zip(sample.status.iter_mut());
-            let tied =
-                rows.filter(|((time, entry), status)| *entry + *time == end && **status == 1);
-            tied.skip(ties).for_each(|(_, status)| *status = 0);
-        }
-        if matches!(self.cut, Cut::Counting(_)) { self.close(sample, end) } else { Ok(()) }
+        Ok(Some(CutOff { date, ties, followup: self.followup }))
     }
 
     /// The share among those enrolled. It is NaN if nobody is.
