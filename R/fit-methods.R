@@ -66,7 +66,7 @@ counted_rows <- function(fit, most = Inf) {
 profile_limits <- function(fit, level) {
   method <- list(
     type = "ml", law = bound_law_of(fit), held = as.double(held_in(fit)), estimands = list(),
-    weights = fit$observations[["weights"]], interval = "profile", alternative = "two.sided"
+    interval = "profile", alternative = "two.sided"
   )
   found <- unwrap(rs_analyse(fit$observations, method, wald_z(level)))
   matrix(c(found$conf.low, found$conf.high), ncol = 2, dimnames = list(names(coef(fit)), NULL))

@@ -1,7 +1,7 @@
 //! The numerical core of rcens. It knows nothing of R.
 //!
-//! Imports run one way: `numeric` ← `formula` ← `law` ← `censor` ← `calibrate`, `sample`,
-//! `fit` ← `method` ← `study`.
+//! Imports run one way: `numeric` ← `formula` ← `law` ← `censor` ← `calibrate`, `sample` ←
+//! `records` ← `fit` ← `method` ← `study`.
 
 #![forbid(unsafe_code)]
 
@@ -19,6 +19,7 @@ pub mod nonparametric;
 pub mod numeric;
 pub mod parallel;
 pub mod random;
+pub mod records;
 pub mod recurrent;
 pub mod sample;
 pub mod study;

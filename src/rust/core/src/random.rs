@@ -8,7 +8,7 @@ pub type Stream = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// A node in a tree of seeds. Each unit of work descends to its own node, so results do not
 /// depend on which thread or process does the work.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Seed([u64; 2]);
 
 impl Seed {

@@ -16,14 +16,16 @@ const TASK: usize = 32;
 /// The branches of a sample's seed. Lifetimes have their own, so that every scheme sees the
 /// same ones.
 #[derive(Clone, Copy)]
-enum Branch {
+pub enum Branch {
     Lifetimes,
     Censoring,
     Clusters,
     WholeSample,
-    /// Branch 4 belongs to the host.
-    Arms = 5,
+    /// For a function of the user's.
+    Host,
+    Arms,
     Histories,
+    Methods,
 }
 
 /// Memory that is reused from one sample to the next.

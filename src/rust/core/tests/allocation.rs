@@ -1,7 +1,7 @@
 //! A replicate of a study allocates nothing.
 
 use rcens_core::censor::{Count, Random, Scheme, Side, TypeII};
-use rcens_core::fit::{self, Estimand, Quantity};
+use rcens_core::fit::{Estimand, Layout, Quantity};
 use rcens_core::formula::Syntax;
 use rcens_core::law::cohort::{Allocation, Arms, Cohort, Size};
 use rcens_core::law::conditional::SubjectLaw;
@@ -49,18 +49,11 @@ fn allocations(method: &dyn Method, scheme: Box<dyn Scheme>, reps: usize) -> u64
 }
 
 fn ml(form: Form, interval: Interval, quantities: &[Quantity]) -> Box<dyn Method> {
-    let k = fit::parameters(&form).unwrap().len();
+    let k = Layout::new(&form).unwrap().parameters.len();
     let estimand =
         |&own: &Quantity| Estimand { syntax: Syntax::Parameter(k), quantities: vec![own] };
     let (held, estimands) = (vec![false; k], quantities.iter().map(estimand).collect());
-    Box::new(MaximumLikelihood {
-        form,
-        held,
-        weights: Vec::new(),
-        estimands,
-        interval,
-        inference: INFERENCE,
-    })
+    Box::new(MaximumLikelihood { form, held, estimands, interval, inference: INFERENCE })
 }
 
 fn methods() -> Vec<Box<dyn Method>> {

@@ -88,7 +88,6 @@ fn maximum_likelihood(
     Ok(MaximumLikelihood {
         form: form(method.get("law")?, "law", kinds)?,
         held: method.numbers("held")?.iter().map(|&held| held != 0.0).collect(),
-        weights: method.optional_numbers("weights")?.into_owned(),
         estimands: estimands(method)?,
         interval: method.choice("interval", &intervals)?,
         inference,

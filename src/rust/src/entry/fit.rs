@@ -5,7 +5,7 @@ use crate::outcome::run;
 use crate::vectors::{nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::error::reserve;
-use rcens_core::fit::{self, Fit, Fitter, Predictor, Quantity};
+use rcens_core::fit::{Fit, Fitter, Layout, Likelihood, Predictor, Quantity};
 use rcens_core::method::{self, Alternative, Inference, Term};
 use rcens_core::{Result, interrupt};
 
@@ -18,12 +18,10 @@ fn rs_fit(observations: Robj, law: Robj, held: Logicals, search: &str) -> Robj {
         let records = observations.records();
         let form = decode::form(&law, "law", records.time.len())?;
         let held: Vec<bool> = held.iter().map(|held| held.is_true()).collect();
-        let fitter = Fitter::new(&form, &held, x.optional_numbers("weights")?.into_owned())?;
-        let mut fitter = match search {
-            "thorough" => fitter.thorough(),
-            "general" => fitter.without_kernels(),
-            _ => fitter,
-        };
+        let layout = Layout::new(&form)?;
+        let likelihood = if search == "general" { Likelihood::general } else { Likelihood::new };
+        let fitter = Fitter::new(likelihood(&layout)?, layout, &held)?;
+        let mut fitter = if search == "thorough" { fitter.thorough() } else { fitter };
         let mut fit = fitter.fit(&records)?.clone();
         let mut covariance = fit.covariance(fitter.parameters());
         nan_to_na(&mut covariance);
@@ -74,7 +72,7 @@ fn rs_predict(fit: Robj, kinds: f64, quantity: &str, at: Robj, z: f64) -> Robj {
     run(|| {
         let (stored, kinds) = (Object::new(&fit, "object")?, count(kinds));
         let form = decode::form(stored.get("law")?, "object", kinds)?;
-        let parameters = fit::parameters(&form)?;
+        let parameters = Layout::new(&form)?.parameters;
         let fit =
             Fit::stored(&parameters, &stored.numbers("std_errors")?, &stored.numbers("vcov")?)?;
         let (mut predictor, mut gradient) = (Predictor::new(&form)?, vec![0.0; parameters.len()]);

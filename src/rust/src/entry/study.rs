@@ -7,7 +7,7 @@ use crate::outcome::run;
 use crate::vectors::{doubles_of, nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::method::Method;
-use rcens_core::sample::{Design, Workspace, observe};
+use rcens_core::sample::{Branch, Design, Workspace, observe};
 use rcens_core::study::{
     Batch, Cell, Criteria, Kept, Measures, Output, Replicates, Summary, TOO_FEW_EVENTS,
 };
@@ -168,8 +168,6 @@ fn rs_too_few_events() -> &'static str {
 // of R's L'Ecuyer generator that belong to them and their `replicates` as in a summary's header.
 #[extendr]
 fn rs_study_samples(cell: Robj, first: f64, count: f64) -> Robj {
-    /// The branch of a replicate's seed that belongs to the user's function.
-    const USER_BRANCH: usize = 4;
     run(|| {
         let (fields, laws) = (Object::new(&cell, "study")?, Laws::default());
         let design = read_design(&fields, &laws)?;
@@ -189,7 +187,7 @@ fn rs_study_samples(cell: Robj, first: f64, count: f64) -> Robj {
             } else {
                 with_histories(drawn?, &design, &workspace)?
             });
-            states.extend(random::host_state(&mut seed.child(USER_BRANCH).stream()));
+            states.extend(random::host_state(&mut seed.child(Branch::Host as usize).stream()));
             replicates.extend(replicate.numbers());
         }
         Ok(list!(samples = List::from_values(samples), states = states, replicates = replicates)

@@ -18,6 +18,12 @@ pub enum Response {
     Trial,
 }
 
+impl Default for Response {
+    fn default() -> Self {
+        Self::Times(Side::Right)
+    }
+}
+
 /// Defines [`Columns`], [`Wanted`] and [`Buffers`] from the one list of columns below.
 macro_rules! columns {
     (

@@ -115,7 +115,7 @@ impl Kinks {
 
     /// Records a maximum at a kink, if it is above any smooth one.
     pub fn search(&mut self, search: &mut Search) -> Result<()> {
-        let data = &search.objectives.data;
+        let data = &search.goal.sample.data;
         self.times.clear();
         let lists = [&data.exact, &data.right, &data.lower, &data.upper, &data.entry];
         self.times.extend(lists.into_iter().flatten().filter(|t| t.is_finite()));

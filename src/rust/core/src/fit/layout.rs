@@ -101,6 +101,7 @@ pub enum Source<'a> {
 }
 
 pub struct Layout<'a> {
+    pub form: &'a Form,
     pub shape: Shape<'a>,
     pub slots: Vec<Source<'a>>,
     pub parameters: Vec<Parameter>,
@@ -119,7 +120,7 @@ impl<'a> Layout<'a> {
             "`law` has {width} parameters, and at most {MAX_SLOTS} can be fitted."
         );
         ensure!(k <= MAX_PARAMETERS, "The model has {k} coefficients, and 1,000 can be fitted.");
-        Ok(Self { shape, slots, parameters, reads_subjects })
+        Ok(Self { form, shape, slots, parameters, reads_subjects })
     }
 
     pub fn is_discrete(&self) -> bool {

@@ -27,7 +27,7 @@ impl LogTimes {
         let usable = |t: &f64| (*t >= f64::MIN_POSITIVE) & (*t < f64::INFINITY);
         let all_usable = |times: &[f64]| times.iter().fold(true, |all, t| all & usable(t));
         self.faithful = data.is_right_censored()
-            && data.weights.is_empty()
+            && data.weights.iter().all(Vec::is_empty)
             && all_usable(&data.exact)
             && all_usable(&data.right);
         reserve(&mut self.values, data.events() + data.right.len())?;

@@ -1,5 +1,6 @@
-//! Maximum likelihood for any law that has a [`crate::law::form::Form`].
+//! Fits a model by the maximum of a [`Criterion`], such as its [`Likelihood`].
 
+mod criterion;
 mod data;
 mod estimand;
 mod estimate;
@@ -10,7 +11,6 @@ mod layout;
 mod likelihood;
 mod logs;
 mod model;
-mod objective;
 mod predict;
 mod profile;
 mod search;
@@ -19,38 +19,34 @@ mod start;
 mod weibull;
 mod weibull_regression;
 
-pub use data::Records;
+pub use criterion::Criterion;
 pub use estimand::{Estimand, Evaluator};
 pub use estimate::Fit;
+pub use layout::Layout;
+pub use likelihood::Likelihood;
 pub use predict::{Predictor, Quantity};
 pub use profile::Target;
 
-use crate::law::form::{Form, Parameter};
+use crate::law::form::Parameter;
 use crate::numeric::cholesky::{COLLINEAR, Cholesky};
+use crate::records::{COLLINEAR_COLUMNS, NO_EVENTS, Records};
 use crate::{Error, Result, ensure};
+use criterion::{Goal, Observations};
 use explore::NEARLY_SINGULAR;
 use kinks::Kinks;
-use layout::{Layout, Source};
-use objective::Objectives;
+use layout::Source;
 use search::Search;
 use start::{Evidence, Starter};
 
-pub const COLLINEAR_COLUMNS: &str = "The covariates are collinear, or one of them does not vary, \
-    as when a group is empty. Their effects cannot be told apart.";
 const EMPTY_ARM: &str = "An arm has no subject, so its law cannot be estimated.";
 const MONOTONE: &str = "The likelihood is monotone: it keeps rising as a parameter heads for a \
     limit, so it has no maximum. A group may have no events, or the data may be too few.";
-pub const NO_EVENTS: &str = "The data hold no events, so there is nothing to estimate from.";
 const ALL_EQUAL: &str = "All times are equal, so the likelihood has no maximum.";
 const IMPOSSIBLE: &str = "The data have no finite likelihood under this law. Some times may lie \
     outside its support, as an event at time 0 often does.";
 const NO_MAXIMUM: &str = "The likelihood has no maximum: it keeps rising as a parameter heads for \
     a limit. The data may be too few, a simpler law may describe them, or the \
     estimates may lie beyond the range of doubles in this time unit.";
-
-pub fn parameters(form: &Form) -> Result<Vec<Parameter>> {
-    Layout::new(form).map(|layout| layout.parameters)
-}
 
 /// Fits one model to one data set after another, reusing its memory.
 pub struct Fitter<'a> {
@@ -70,14 +66,19 @@ pub struct Fitter<'a> {
 }
 
 impl<'a> Fitter<'a> {
-    /// The values of `form` are a hint, except that those marked in `held` stay as they are.
-    /// `weights` has one for each kind, or none.
-    pub fn new(form: &'a Form, held: &[bool], weights: Vec<f64>) -> Result<Self> {
-        let layout = Layout::new(form)?;
+    /// The values of `layout` are a hint, except that those marked in `held` stay as they are.
+    pub fn new(criterion: impl Criterion + 'a, layout: Layout<'a>, held: &[bool]) -> Result<Self> {
+        let mut sample = Observations::default();
+        sample.data.reads_subjects = layout.reads_subjects;
+        sample.data.discrete = layout.is_discrete();
         let k = layout.parameters.len();
         ensure!(held.len() == k, "`law` has {k} parameters, not {}.", held.len());
         Ok(Self {
-            search: Search::new(Objectives::new(form, &layout, weights)?, &layout.parameters, held),
+            search: Search::new(
+                Goal { sample, criterion: Box::new(criterion) },
+                &layout.parameters,
+                held,
+            ),
             starter: Starter::new(&layout.shape),
             kinks: Kinks::of(&layout, held),
             is_thorough: false,
@@ -88,13 +89,6 @@ impl<'a> Fitter<'a> {
             gram: Cholesky::new(if layout.reads_subjects { k } else { 0 }),
             layout,
         })
-    }
-
-    /// Turns off the tuned Weibull likelihoods, to compare them with the general one.
-    #[must_use]
-    pub fn without_kernels(mut self) -> Self {
-        self.search.objectives.drop_kernels();
-        self
     }
 
     /// Searches a law with no rule for its starting values widely, which costs a hundred fits.
@@ -117,7 +111,7 @@ impl<'a> Fitter<'a> {
     }
 
     pub fn fit(&mut self, records: &Records) -> Result<&Fit> {
-        let data = &mut self.search.objectives.data;
+        let data = &mut self.search.goal.sample.data;
         data.read(records)?;
         if data.events() == 0 {
             return Err(Error::NoEstimate(NO_EVENTS));
@@ -125,12 +119,12 @@ impl<'a> Fitter<'a> {
         if self.search.held.iter().filter(|held| !**held).count() > 1 && data.all_times_equal() {
             return Err(Error::NoEstimate(ALL_EQUAL));
         }
-        self.search.begin()?;
+        self.search.begin(records)?;
         let found = self.find_maximum()?;
         if (!found || self.best().least_pivot < COLLINEAR) && self.has_collinear_columns() {
             return Err(Error::NoEstimate(COLLINEAR_COLUMNS));
         }
-        let data = &self.search.objectives.data;
+        let data = &self.search.goal.sample.data;
         match found {
             true => Ok(self.best()),
             _ if self.layout.shape.has_empty_arm(&data.all_kinds()) => {
@@ -145,7 +139,7 @@ impl<'a> Fitter<'a> {
     fn find_maximum(&mut self) -> Result<bool> {
         let multimodal = self.starter.is_multimodal();
         if multimodal {
-            self.search.objectives.logs.sort_events()?;
+            self.search.goal.sample.logs.sort_events()?;
         }
         // A mixture's likelihood is unbounded at spikes, so its best local maximum is the estimate.
         let settled = |search: &Search| {
@@ -200,7 +194,7 @@ impl<'a> Fitter<'a> {
                 let is_cheap =
                     self.layout.shape.leaves().iter().all(|own| own.family.is_compiled());
                 self.search
-                    .explore(is_cheap && self.search.objectives.logs.all().len() <= 20_000)?;
+                    .explore(is_cheap && self.search.goal.sample.logs.all().len() <= 20_000)?;
             }
         }
         Ok(settled(&self.search))
@@ -214,7 +208,7 @@ impl<'a> Fitter<'a> {
         for (slot, source) in slots.iter_mut().zip(&layout.slots) {
             *slot = if let Source::Shared(place) = source { values[*place] } else { 0.0 };
         }
-        let mut informed = start(starter, Evidence::all(&search.objectives.logs), slots);
+        let mut informed = start(starter, Evidence::all(&search.goal.sample.logs), slots);
         for (slot, source) in slots.iter().zip(&layout.slots) {
             match source {
                 Source::Shared(place) => values[*place] = *slot,
@@ -227,7 +221,7 @@ impl<'a> Fitter<'a> {
     }
 
     fn has_collinear_columns(&mut self) -> bool {
-        let (kinds, held) = (self.search.objectives.data.all_kinds(), &self.search.held);
+        let (kinds, held) = (self.search.goal.sample.data.all_kinds(), &self.search.held);
         self.layout.slots.iter().any(|slot| {
             let Source::Linear(terms) = slot else { return false };
             let means = &mut self.scratch[0];

@@ -60,10 +60,9 @@ impl Fitter<'_> {
         for _ in 0..MAX_STEPS {
             let anchor = centre + side * distance * se;
             point.copy_from_slice(last_good);
-            let outcome = search.objectives.with(|likelihood| {
-                let tethered = &mut Tethered { likelihood, target, gradient, anchor, rho };
-                search.newton.maximise(tethered, point, &best.freedom, None)
-            })?;
+            let tethered =
+                &mut Tethered { likelihood: &mut search.goal, target, gradient, anchor, rho };
+            let outcome = search.newton.maximise(tethered, point, &best.freedom, None)?;
             let value = target(point, gradient)?;
             if outcome == Outcome::Failed || !value.is_finite() {
                 distance = distance.midpoint(reached);

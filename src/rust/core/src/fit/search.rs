@@ -1,14 +1,15 @@
 //! Runs the optimiser from one start after another, and keeps the best maximum.
 
 use super::Fit;
-use super::objective::Objectives;
+use super::criterion::Goal;
 use crate::Result;
 use crate::law::form::{Link, Parameter};
-use crate::numeric::newton::{Expansion, Freedom, Newton, Outcome};
+use crate::numeric::newton::{Expansion, Freedom, Newton, Objective, Outcome};
+use crate::records::Records;
 
 /// The coordinate at which a parameter that may vanish counts as 0.
 const VANISHED: f64 = -690.0;
-/// Log-likelihoods closer than this are the same maximum.
+/// Values closer than this are the same maximum.
 pub const TIE: f64 = 1e-6;
 
 /// The coordinate of `value`, which is finite even on a bound.
@@ -17,7 +18,7 @@ pub fn coordinate(link: Link, value: f64) -> f64 {
 }
 
 pub struct Search<'a> {
-    pub objectives: Objectives<'a>,
+    pub goal: Goal<'a>,
     pub held: Vec<bool>,
     pub best: Fit,
     /// The highest value met on any climb, whether or not it ended at a maximum.
@@ -32,10 +33,10 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(objectives: Objectives<'a>, parameters: &[Parameter], held: &[bool]) -> Self {
+    pub fn new(goal: Goal<'a>, parameters: &[Parameter], held: &[bool]) -> Self {
         let k = held.len();
         Self {
-            objectives,
+            goal,
             held: held.to_vec(),
             best: Fit::empty(k),
             highest: f64::NEG_INFINITY,
@@ -48,9 +49,11 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub fn begin(&mut self) -> Result<()> {
+    pub fn begin(&mut self, records: &Records) -> Result<()> {
         (self.best.log_likelihood, self.highest) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
-        self.objectives.prepare()
+        let Goal { sample, criterion } = &mut self.goal;
+        sample.logs.read(&sample.data)?;
+        criterion.read(records, sample)
     }
 
     /// Whether a maximum was found that no other climb has passed.
@@ -105,18 +108,17 @@ impl<'a> Search<'a> {
     }
 
     fn maximise_beyond(&mut self, to_beat: Option<f64>) -> Result<Outcome> {
-        let outcome = self.objectives.with(|objective| {
-            self.newton.maximise(objective, &mut self.point, &self.freedom, to_beat)
-        })?;
+        let outcome =
+            self.newton.maximise(&mut self.goal, &mut self.point, &self.freedom, to_beat)?;
         if self.newton.at.value.is_finite() {
             self.highest = self.highest.max(self.newton.at.value);
         }
         Ok(outcome)
     }
 
-    /// The log-likelihood at the current point, with its derivatives left in `probe`.
+    /// The criterion at the current point, with its derivatives left in `probe`.
     pub fn value(&mut self) -> Result<f64> {
-        self.objectives.with(|objective| objective.expand(&self.point, &mut self.probe))?;
+        self.goal.expand(&self.point, &mut self.probe)?;
         Ok(if self.probe.value.is_finite() { self.probe.value } else { f64::NEG_INFINITY })
     }
 

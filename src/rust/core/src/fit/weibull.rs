@@ -2,12 +2,14 @@
 //!
 //! They work in ln H = a y + b, with y the centred log time, and need one or two `exp` a subject.
 
+use super::criterion::{Criterion, Observations};
 use super::layout::Shape;
 use super::logs::{LogTimes, Moments, TILE};
 use crate::law::form::WeibullSecond;
 use crate::numeric::lanes::{Lanes, sums};
-use crate::numeric::newton::{Expansion, Objective};
+use crate::numeric::newton::Expansion;
 use crate::numeric::vector::{exp, ln, ln_normal, logistic, vector_zip};
+use crate::records::Records;
 use crate::{Result, interrupt};
 
 /// Below this logit the cured share is 0 to every digit that matters.
@@ -17,29 +19,22 @@ const NO_CURE: f64 = -600.0;
 pub struct Kernel {
     second: WeibullSecond,
     cure: bool,
+    /// From the last pass, with the number of subjects that it summed.
+    moments: Option<(Moments, usize)>,
 }
 
 impl Kernel {
     pub fn of(shape: &Shape) -> Option<Self> {
         match shape {
-            Shape::Family(own) => Some(Self { second: own.family.as_weibull()?, cure: false }),
+            Shape::Family(own) => {
+                Some(Self { second: own.family.as_weibull()?, cure: false, moments: None })
+            }
             Shape::Cure(inner, cure) if cure.is_mixture() => Self::of(inner)
                 .filter(|inner| !inner.cure)
                 .map(|inner| Self { cure: true, ..inner }),
             _ => None,
         }
     }
-
-    pub fn on(self, logs: &LogTimes) -> impl Objective + '_ {
-        OnData { kernel: self, logs, moments: None }
-    }
-}
-
-struct OnData<'a> {
-    kernel: Kernel,
-    logs: &'a LogTimes,
-    /// From the last pass, with the number of subjects that it summed.
-    moments: Option<(Moments, usize)>,
 }
 
 /// Derivatives in a, b and the logit p of the cured share.
@@ -57,10 +52,10 @@ struct Terms {
     pp: f64,
 }
 
-impl OnData<'_> {
+impl Kernel {
     /// Σ ln h over the events, less Σ H over `exposed`. The events' y sum to 0.
-    fn weibull(&mut self, exposed: &[f64], a: f64, b: f64) -> Terms {
-        let events = self.logs.events().len() as f64;
+    fn weibull(&mut self, logs: &LogTimes, exposed: &[f64], a: f64, b: f64) -> Terms {
+        let events = logs.events().len() as f64;
         // The last steps of a search are so short that they need no pass over the data.
         let reusable =
             self.moments.filter(|(moments, len)| *len == exposed.len() && moments.reaches(a));
@@ -70,7 +65,7 @@ impl OnData<'_> {
         let level = exp(b);
         let [h, hy, hyy] = moments.at(a).map(|moment| level * moment);
         Terms {
-            value: events * (ln(a) + b - self.logs.centre) - h,
+            value: events * (ln(a) + b - logs.centre) - h,
             a: events / a - hy,
             b: events - h,
             aa: -events / (a * a) - hyy,
@@ -80,16 +75,16 @@ impl OnData<'_> {
         }
     }
 
-    fn cure(&mut self, a: f64, b: f64, logit: f64) -> Terms {
+    fn cure(&mut self, logs: &LogTimes, a: f64, b: f64, logit: f64) -> Terms {
         let (p, q) = (logistic(logit), logistic(-logit));
         let mut totals = [0.0; 10];
-        for logs in self.logs.censored().chunks(TILE) {
+        for logs in logs.censored().chunks(TILE) {
             let own = censored_sums(logs, a, b, p, q);
             totals = std::array::from_fn(|i| totals[i] + own[i]);
         }
         let [log_s, u, uy, v, vy, vyy, w, spread, m, my] = totals;
-        let own = self.weibull(self.logs.events(), a, b);
-        let (n, censored) = (self.logs.all().len() as f64, self.logs.censored().len() as f64);
+        let own = self.weibull(logs, logs.events(), a, b);
+        let (n, censored) = (logs.all().len() as f64, logs.censored().len() as f64);
         Terms {
             value: own.value + (n - censored) * ln(q) + log_s,
             a: own.a - uy,
@@ -138,15 +133,21 @@ pub fn level(second: WeibullSecond, a: f64, x: f64, centre: f64) -> (f64, f64, f
     }
 }
 
-impl Objective for OnData<'_> {
-    fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()> {
-        interrupt::check_between(self.logs.all().len())?;
+impl Criterion for Kernel {
+    fn read(&mut self, _: &Records, _: &Observations) -> Result<()> {
+        self.moments = None;
+        Ok(())
+    }
+
+    fn expand(&mut self, sample: &Observations, point: &[f64], out: &mut Expansion) -> Result<()> {
+        let logs = &sample.logs;
+        interrupt::check_between(logs.all().len())?;
         let a = point[0];
-        let (b, b_a, b_x, b_ax) = level(self.kernel.second, a, point[1], self.logs.centre);
-        let d = if self.kernel.cure && point[2] > NO_CURE {
-            self.cure(a, b, point[2])
+        let (b, b_a, b_x, b_ax) = level(self.second, a, point[1], logs.centre);
+        let d = if self.cure && point[2] > NO_CURE {
+            self.cure(logs, a, b, point[2])
         } else {
-            self.weibull(self.logs.all(), a, b)
+            self.weibull(logs, logs.all(), a, b)
         };
         let gradient = [d.a + d.b * b_a, d.b * b_x, d.p];
         let hessian = [

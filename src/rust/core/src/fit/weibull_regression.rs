@@ -2,16 +2,16 @@
 //!
 //! It works in ln H = a y + b + γ·x, with y the centred log time, and needs one `exp` a subject.
 
-use super::data::Data;
+use super::criterion::{Criterion, Observations};
 use super::jets::pairs;
-use super::logs::LogTimes;
 use super::weibull::level;
 use crate::error::{append, reserve};
 use crate::law::Effect;
 use crate::law::form::{Covariates, Form, WeibullSecond};
 use crate::numeric::lanes::{add_products, sum};
-use crate::numeric::newton::{Expansion, Objective, packed};
+use crate::numeric::newton::{Expansion, packed};
 use crate::numeric::vector::{exp, ln, vector_map, vector_zip};
+use crate::records::Records;
 use crate::{Result, interrupt};
 
 const TILE: usize = 512;
@@ -19,7 +19,7 @@ const TILE: usize = 512;
 pub struct WeibullRegression<'a> {
     second: WeibullSecond,
     covariates: &'a Covariates,
-    /// What a, b and each γ multiply, in the order of [`LogTimes`], and their sums over the events.
+    /// What a, b and each γ multiply, events first, and their sums over the events.
     columns: Vec<Vec<f64>>,
     event_sums: Vec<f64>,
     centre: f64,
@@ -46,21 +46,6 @@ impl<'a> WeibullRegression<'a> {
             own: Expansion::zero(k),
             cumhaz: vec![0.0; TILE],
         })
-    }
-
-    pub fn read(&mut self, data: &Data, logs: &LogTimes) -> Result<()> {
-        let n = logs.all().len();
-        self.columns.iter_mut().try_for_each(|column| reserve(column, n))?;
-        self.columns[0].extend_from_slice(logs.all());
-        self.columns[1].resize(n, 1.0);
-        for (column, values) in self.columns[2..].iter_mut().zip(&self.covariates.columns) {
-            append(column, data.all_kinds().map(|kind| values[kind]))?;
-        }
-        for (total, column) in self.event_sums.iter_mut().zip(&self.columns) {
-            *total = sum(&column[..logs.events().len()]);
-        }
-        self.centre = logs.centre;
-        Ok(())
     }
 
     /// Σ ln h over the events, less Σ H.
@@ -91,8 +76,23 @@ impl<'a> WeibullRegression<'a> {
     }
 }
 
-impl Objective for WeibullRegression<'_> {
-    fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()> {
+impl Criterion for WeibullRegression<'_> {
+    fn read(&mut self, _: &Records, Observations { data, logs }: &Observations) -> Result<()> {
+        let n = logs.all().len();
+        self.columns.iter_mut().try_for_each(|column| reserve(column, n))?;
+        self.columns[0].extend_from_slice(logs.all());
+        self.columns[1].resize(n, 1.0);
+        for (column, values) in self.columns[2..].iter_mut().zip(&self.covariates.columns) {
+            append(column, data.all_kinds().map(|kind| values[kind]))?;
+        }
+        for (total, column) in self.event_sums.iter_mut().zip(&self.columns) {
+            *total = sum(&column[..logs.events().len()]);
+        }
+        self.centre = logs.centre;
+        Ok(())
+    }
+
+    fn expand(&mut self, _: &Observations, point: &[f64], out: &mut Expansion) -> Result<()> {
         let (a, k, second, centre) = (point[0], point.len(), self.second, self.centre);
         let on_time = self.covariates.effect == Effect::Time;
         // Each of a, b and γ, and its derivatives in a, in its own coordinate, and in both.

@@ -4,11 +4,11 @@ use super::partial::Partial;
 use super::sorted::{Labels, Regrouped, Row, Sorted};
 use super::{Analyst, Inference, Method, Term, fine_gray};
 use crate::error::resize;
-use crate::fit::{COLLINEAR_COLUMNS, Records};
 use crate::numeric::cholesky::{COLLINEAR, packed};
 use crate::numeric::lanes::dot;
 use crate::numeric::newton::{Freedom, Newton, Objective, Outcome};
 use crate::numeric::vector::vector_zip;
+use crate::records::{COLLINEAR_COLUMNS, Records};
 use crate::{Error, Result, ensure};
 
 const MONOTONE: &str = "The partial likelihood is monotone, so a coefficient is infinite. A group \

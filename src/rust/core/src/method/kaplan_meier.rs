@@ -4,10 +4,10 @@ use super::incidence::Incidence;
 use super::sorted::{Labels, Regrouped, Row, Rows, Sorted};
 use super::tally::{EventTimes, Tally};
 use super::{Analyst, EMPTY_GROUP, Inference, Method, Term};
-use crate::fit::Records;
 use crate::law::form::Link;
 use crate::numeric::lanes::{dot, sum};
 use crate::numeric::vector::vector_zip;
+use crate::records::Records;
 use crate::{Error, Result};
 
 const TIME_TOO_LATE: &str = "One of `times` lies beyond the follow-up of a group, where its curve \

@@ -4,11 +4,11 @@ use super::sorted::{Labels, Regrouped, Row, Rows, Sorted};
 use super::tally::{EventTimes, Tally};
 use super::{Analyst, EMPTY_GROUP, Inference, Method, Term};
 use crate::error::resize;
-use crate::fit::Records;
 use crate::numeric::cholesky::{COLLINEAR, Cholesky, packed};
 use crate::numeric::gamma::StandardGamma;
 use crate::numeric::lanes::{add_products, dot};
 use crate::numeric::vector::{exp, ln, strong_product, vector_zip};
+use crate::records::Records;
 use crate::{Error, Result, interrupt};
 
 const NO_VARIANCE: &str = "The groups are never at risk together at an event that has weight, so \

@@ -1,8 +1,9 @@
 //! Maximum likelihood as a method: a model's parameters, and estimands derived from them.
 
 use super::{Analyst, Inference, Method, Sorted, Term};
-use crate::fit::{Estimand, Evaluator, Fitter, Predictor, Records, Target};
+use crate::fit::{Estimand, Evaluator, Fitter, Layout, Likelihood, Predictor, Target};
 use crate::law::form::{Form, Link};
+use crate::records::Records;
 use crate::{Result, ensure};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -17,8 +18,6 @@ pub enum Interval {
 pub struct MaximumLikelihood {
     pub form: Form,
     pub held: Vec<bool>,
-    /// One for each kind, or none.
-    pub weights: Vec<f64>,
     pub estimands: Vec<Estimand>,
     pub interval: Interval,
     pub inference: Inference,
@@ -30,7 +29,8 @@ impl Method for MaximumLikelihood {
     }
 
     fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {
-        let fitter = Fitter::new(&self.form, &self.held, self.weights.clone())?;
+        let layout = Layout::new(&self.form)?;
+        let fitter = Fitter::new(Likelihood::new(&layout)?, layout, &self.held)?;
         ensure!(
             !fitter.reads_subjects() || self.estimands.iter().all(|x| x.quantities.is_empty()),
             "With covariates each subject has a curve of its own, so `estimands` can use only the \

@@ -20,7 +20,7 @@ pub use sorted::{Labels, Sorted};
 pub use term::{Alternative, Inference, Term};
 
 use crate::Result;
-use crate::fit::Records;
+use crate::records::Records;
 
 const EMPTY_GROUP: &str = "A group has no subject, so it cannot be compared.";
 

@@ -1,8 +1,8 @@
 //! A sample in order of time: sorted once for all methods, and regrouped for those with strata.
 
 use crate::error::{append, reserve, resize};
-use crate::fit::{NO_EVENTS, Records};
 use crate::numeric::order::Radix;
+use crate::records::{NO_EVENTS, Records};
 use crate::{Error, Result, ensure};
 
 #[derive(Debug, Clone, Copy, Default)]

@@ -6,11 +6,11 @@ pub use summary::{Criteria, Kept, Measures, Replicates, Summary};
 
 use crate::censor::{Buffers, Columns};
 use crate::error::check_room;
-use crate::fit::Records;
 use crate::method::{Analyst, Method, Sorted, Term};
 use crate::numeric::take_front;
 use crate::random::Seed;
-use crate::sample::{Design, Events, Workspace, observe};
+use crate::records::Records;
+use crate::sample::{Branch, Design, Events, Workspace, observe};
 use crate::{Error, Result, parallel};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -173,19 +173,19 @@ impl<'a> Worker<'a> {
     }
 
     fn replicate(&mut self, cell: &Cell, index: usize) -> Result<()> {
-        let mut sample = self.buffers.columns();
-        let drawn =
-            match cell.design.draw(cell.seed.child(index), &mut sample, 1, &mut self.workspace) {
-                Err(Error::TooFewEvents { .. }) => None,
-                cut_off => {
-                    let date = observe(cut_off?, &mut sample)?;
-                    Some(Replicates::of(&sample, date, cell.design, &self.workspace))
-                }
-            };
+        let (mut sample, seed) = (self.buffers.columns(), cell.seed.child(index));
+        let drawn = match cell.design.draw(seed, &mut sample, 1, &mut self.workspace) {
+            Err(Error::TooFewEvents { .. }) => None,
+            cut_off => {
+                let date = observe(cut_off?, &mut sample)?;
+                Some(Replicates::of(&sample, date, cell.design, &self.workspace))
+            }
+        };
         let records = match cell.design.events() {
             Events::Recurrent(_) => Records::of_histories(&self.workspace.histories),
             _ => Records::of(&sample, cell.design.response()),
         };
+        let records = Records { seed: seed.child(Branch::Methods as usize), ..records };
         self.sorted.forget();
         for (place, (analyst, terms, summary)) in self.analysts.iter_mut().enumerate() {
             let outcome = match drawn {

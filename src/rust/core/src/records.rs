@@ -1,0 +1,76 @@
+//! What an observer has of a sample. It is all that a fit or a method sees.
+
+use crate::censor::{Columns, Response, Side};
+use crate::law::cohort::index_of;
+use crate::random::Seed;
+use crate::recurrent::Histories;
+
+pub const NO_EVENTS: &str = "The data hold no events, so there is nothing to estimate from.";
+pub const COLLINEAR_COLUMNS: &str = "The covariates are collinear, or one of them does not vary, \
+    as when a group is empty. Their effects cannot be told apart.";
+
+/// The columns are those of [`Columns`] and [`Histories`]. One that the sample lacks is empty.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Records<'a> {
+    pub response: Response,
+    pub time: &'a [f64],
+    pub upper: &'a [f64],
+    pub entry: &'a [f64],
+    pub enrolled: &'a [f64],
+    pub status: &'a [i32],
+    pub reason: &'a [i32],
+    /// Without it, each row is a kind of its own.
+    pub kind: &'a [i32],
+    pub cause: &'a [i32],
+    pub id: &'a [i32],
+    pub episode: &'a [i32],
+    /// How many subjects each row stands for.
+    pub weight: &'a [f64],
+    /// For a method that draws random numbers.
+    pub seed: Seed,
+}
+
+impl<'a> Records<'a> {
+    pub fn of(sample: &'a Columns, response: Response) -> Self {
+        let Columns { time, upper, entry, enrolled, status, reason, kind, cause, .. } = sample;
+        Self {
+            response,
+            time,
+            upper,
+            entry,
+            enrolled,
+            status,
+            reason,
+            kind,
+            cause,
+            ..Self::default()
+        }
+    }
+
+    pub fn of_histories(
+        Histories { entry, time, status, id, kind, episode, .. }: &'a Histories,
+    ) -> Self {
+        Self { time, entry, status, kind, id, episode, ..Self::default() }
+    }
+
+    pub fn is_right_censored(&self) -> bool {
+        matches!(self.response, Response::Times(Side::Right) | Response::Trial)
+    }
+
+    #[inline(always)]
+    pub fn kind(&self, i: usize) -> u32 {
+        self.kind.get(i).map_or(i, |&recorded| index_of(recorded)) as u32
+    }
+
+    /// The event lies in (lower, upper], or at that time where the two are equal.
+    #[inline(always)]
+    pub fn interval(&self, i: usize) -> (f64, f64) {
+        let time = self.time[i];
+        match self.response {
+            Response::Intervals => (time, self.upper[i]),
+            _ if self.status[i] == 1 => (time, time),
+            Response::Times(Side::Left) => (f64::NEG_INFINITY, time),
+            _ => (time, f64::INFINITY),
+        }
+    }
+}
