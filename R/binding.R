@@ -1,9 +1,26 @@
 # Gives a law that is part of a scheme, or is a model, the columns of the subjects whom it meets.
 
-# `lifetime` is a law, or NULL for subjects with no columns.
-bind_to_law <- function(law, lifetime, arg) {
-  check_intact_law(law, arg)
-  bind_law(law, if (is.null(lifetime)) data.frame(row.names = 1L) else subject_table(lifetime), arg)
+# The scheme as Rust reads it. `lifetime` is a law, or lifetimes, which have no columns.
+bound_scheme <- function(scheme, lifetime) {
+  scheme <- unclass(scheme)
+  for (field in c("law", "entry", "accrual", "dropout", "visits")) {
+    # A plain family has only its name and its parameters.
+    if (is.function(own <- scheme[[field]]) || (is.list(own) && length(own) > 2)) {
+      scheme[[field]] <- bound_part(own, lifetime)
+    }
+  }
+  scheme
+}
+
+bound_part <- function(part, lifetime) {
+  if (is.function(part)) {
+    return(function(x) if_given(law_or_null(part, x), bound_part, lifetime))
+  }
+  if (!reads_subjects(check_intact_law(part, "censoring"))) {
+    return(part)
+  }
+  subjects <- subject_table(if (is.list(lifetime)) check_intact_law(lifetime))
+  bind_law(part, subjects, "censoring")
 }
 
 bind_law <- function(law, subjects, arg) {

@@ -77,12 +77,12 @@ rcens_share <- function(law, censoring, n = NULL, by = NULL) {
   n <- if_given(n, check_count, "n", least = 1)
   if (identical(by, "cause") && !is.null(causes <- cause_names(check_intact_law(law)))) {
     scheme <- calibrated(law, check_scheme(censoring), n)
-    seen <- unwrap(rs_cause_shares(law, scheme, n, length(causes)))$value
+    seen <- unwrap(rs_cause_shares(law, bound_scheme(scheme, law), n, length(causes)))$value
     return(stats::setNames(c(rcens_share(law, scheme, n), seen), c("censored", causes)))
   }
   groups <- if (!is.null(by)) share_groups(check_intact_law(law), by)
   scheme <- calibrated(law, check_scheme(censoring), n)
-  found <- unwrap(rs_share(law, scheme, n, as.double(groups), nlevels(groups)))
+  found <- unwrap(rs_share(law, bound_scheme(scheme, law), n, as.double(groups), nlevels(groups)))
   if (found$standard_error > 0) {
     report_simulation(found$standard_error)
   }
@@ -141,7 +141,7 @@ calibrated <- function(law, scheme, n) {
   found <- if (identical(.subset2(scheme, "side"), "both")) {
     solve_both_limits(law, scheme, n)
   } else {
-    unwrap(rs_calibrate(law, scheme, n))
+    unwrap(rs_calibrate(law, bound_scheme(scheme, law), n))
   }
   if (found$standard_error > 0) {
     report_simulation(found$standard_error)
@@ -170,7 +170,8 @@ solve_both_limits <- function(law, scheme, n) {
     if (share == 0) {
       return(list(value = none, error = 0, standard_error = 0))
     }
-    unwrap(rs_calibrate(law, with_fields(scheme, list(share = share, side = side)), n))
+    one_side <- with_fields(scheme, list(share = share, side = side))
+    unwrap(rs_calibrate(law, bound_scheme(one_side, law), n))
   }
   found <- Map(c, solve(shares[1], "both", -Inf)[1:3], solve(shares[2], "right", Inf)[1:3])
   list(value = found$value, error = sum(found$error), standard_error = sum(found$standard_error))
@@ -180,7 +181,7 @@ solve_both_limits <- function(law, scheme, n) {
 check_counted_share <- function(law, scheme) {
   counted <- .subset2(scheme, "type") %in% c("type2", "progressive") && is.null(scheme[["times"]])
   if (counted && is_law(law) && isTRUE(unwrap(rs_law_can_cure(law))) && has_distribution(law)) {
-    unwrap(rs_share(law, scheme, NA_real_, NULL, 0))
+    unwrap(rs_share(law, bound_scheme(scheme, law), NA_real_, NULL, 0))
   }
 }
 

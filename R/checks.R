@@ -112,48 +112,5 @@ check_increasing_times <- function(x, arg) {
   x
 }
 
-is_law <- function(x) inherits(x, "rcens_law") && is.list(x)
-
-is_scheme <- function(x) inherits(x, "rcens_scheme") && is.list(x)
-
-check_law <- function(x, arg = "law") {
-  if (missing(x)) {
-    refuse_missing(arg)
-  }
-  if (!is_law(x)) {
-    family <- if (is_string(x)) family_named(x) else NA
-    hint <- if (is.na(family)) "" else paste0(" Call `law_", family, "()` with its parameters.")
-    refuse(arg, "a law such as `law_weibull(2, 10)`", x, hint)
-  }
-  x
-}
-
-check_scheme <- function(x, arg = "censoring") {
-  if (missing(x)) {
-    refuse_missing(arg)
-  }
-  if (!is_scheme(x)) {
-    refuse(arg, "a scheme such as `cens_random(share = 0.4)`", x)
-  }
-  if (!is_string(.subset2(x, "type"))) {
-    abort("`", arg, "` is damaged: it has no `type`.")
-  }
-  x
-}
-
-# For code in R that is about to read a law's fields.
-check_intact_law <- function(x, arg = "law") {
-  unwrap(rs_law_check(check_law(x, arg), arg))
-  x
-}
-
-# Rust asks about a field that it does not know. Anything unlike a known name is the user's note.
-check_stray_field <- function(name, known, arg) {
-  distances <- utils::adist(strtrim(name, 60), known, ignore.case = TRUE)
-  if (isTRUE(min(distances) <= (nchar(name) > 2))) {
-    abort(
-      "`", arg, "` has a field `", name, "`, which would be ignored. Make it again with its ",
-      "constructor, and give `", known[which.min(distances)], "` there if it takes one."
-    )
-  }
-}
+# Applies `check` unless `x` is NULL.
+if_given <- function(x, check, ...) if (!is.null(x)) check(x, ...)

@@ -91,7 +91,6 @@ coded_design <- function(coding, data, arg) {
   design[, columns, drop = FALSE]
 }
 
-# For a stored regression law that has no record of its source.
 check_design <- function(law) {
   # A formula that read local variables can no longer be evaluated, and is taken on trust.
   again <- tryCatch(design_matrix(law$formula, law$data), error = function(e) law$design)

@@ -37,17 +37,3 @@ law_named <- function(name, arg, held = list()) {
   }
   new_law(family, params)
 }
-
-# The law that a name or a law stands for. `held` goes to `law_named()`.
-as_model <- function(law, arg, held = list()) {
-  if (missing(law)) {
-    refuse_missing(arg)
-  }
-  if (is_string(law)) {
-    return(law_named(law, arg, held))
-  }
-  if (!is_law(law)) {
-    refuse(arg, "a family name such as \"weibull\", or a law", law)
-  }
-  check_intact_law(law, arg)
-}

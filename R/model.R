@@ -47,8 +47,6 @@ default_effect <- function(law, named) {
   family_of(law)$model
 }
 
-reads_subjects <- function(law) any(vapply(layers_of(law), has_subjects, NA))
-
 # A fit, and a true value, take each subject alone.
 without_clusters <- function(law) {
   law[c("cluster", "membership")] <- NULL
@@ -130,4 +128,18 @@ plain_frame <- function(x, n = nrow(x)) {
     class = "data.frame",
     row.names = .set_row_names(n)
   )
+}
+
+# The law that a name or a law stands for. `held` goes to `law_named()`.
+as_model <- function(law, arg, held = list()) {
+  if (missing(law)) {
+    refuse_missing(arg)
+  }
+  if (is_string(law)) {
+    return(law_named(law, arg, held))
+  }
+  if (!is_law(law)) {
+    refuse(arg, "a family name such as \"weibull\", or a law", law)
+  }
+  check_intact_law(law, arg)
 }

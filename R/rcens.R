@@ -34,7 +34,7 @@ rcens <- function(n, law, censoring = cens_none(), latent = FALSE) {
 }
 
 draw_sample <- function(law, censoring, n, latent, seed, threads) {
-  drawn <- unwrap(rs_sample(law, censoring, n, latent, seed, threads))
+  drawn <- unwrap(rs_sample(law, bound_scheme(censoring, law), n, latent, seed, threads))
   new_sample(drawn, law, censoring, in_order = is.null(n))
 }
 
@@ -68,6 +68,7 @@ rcens_apply <- function(time, censoring, latent = FALSE) {
   latent <- check_flag(latent, "latent")
   # An empty sample has no share to meet.
   scheme <- calibrated(if (length(lifetimes) > 0) lifetimes else law_exp(), censoring, NA_real_)
-  columns <- unwrap(rs_apply(lifetimes, scheme, latent, draw_seed(), thread_option()))
+  bound <- bound_scheme(scheme, lifetimes)
+  columns <- unwrap(rs_apply(lifetimes, bound, latent, draw_seed(), thread_option()))
   new_sample(columns, NULL, scheme)
 }

@@ -119,9 +119,6 @@ check_one_of <- function(...) {
   }
 }
 
-# Applies `check` unless `x` is NULL.
-if_given <- function(x, check, ...) if (!is.null(x)) check(x, ...)
-
 #' @rdname schemes
 #' @export
 format.rcens_scheme <- function(x, ...) {

@@ -114,9 +114,11 @@ study_cells <- function(laws, scheme_count, sizes, reps, fitted_in_r) {
 study_cell <- function(plan, i) {
   law <- plan$cells$law[i]
   n <- plan$cells$n[i]
+  censoring <- plan[["cell_schemes"]][[i]] %||% plan$schemes[[law]][[plan$cells$scheme[i]]]
   list(
     law = plan$laws[[law]],
-    censoring = plan[["cell_schemes"]][[i]] %||% plan$schemes[[law]][[plan$cells$scheme[i]]],
+    censoring = censoring,
+    scheme = bound_scheme(check_scheme(censoring), plan$laws[[law]]),
     n = if (!plan$cells$in_order[i]) n,
     methods = plan[["methods"]][[law]],
     truths = plan[["truths"]][[law]][names(plan[["methods"]][[law]])],

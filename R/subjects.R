@@ -77,3 +77,5 @@ with_source <- function(law, derived, columns, data = law[["data"]]) {
   law$built_from <- c(unclass(law)[derived], list(data = .subset(data, columns)))
   law
 }
+
+reads_subjects <- function(law) any(vapply(layers_of(law), has_subjects, NA))

@@ -7,11 +7,13 @@ use crate::host;
 use crate::vectors::{numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::{Error, Result, ensure};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 thread_local! {
     /// Custom laws, each replaced by its callback on first use.
     static SLOTS: RefCell<Vec<Robj>> = const { RefCell::new(Vec::new()) };
+    /// The R function that makes a custom law's callback. It outlives R, so it is never dropped.
+    pub static ADAPTER: Cell<Option<&'static Robj>> = const { Cell::new(None) };
 }
 
 /// Frees the handles made during one entry point. A callback may open a scope of its own.
@@ -46,7 +48,7 @@ impl Handle {
         if slot.is_function() {
             return Ok(slot);
         }
-        let function = host::call_named("custom_callback", &[&slot])?;
+        let function = host::call(ADAPTER.get().ok_or(Error::Aborted)?, &[&slot])?;
         SLOTS.with_borrow_mut(|slots| slots[self.0] = function.clone());
         Ok(function)
     }
@@ -57,7 +59,7 @@ impl Handle {
     }
 }
 
-impl rcens_core::law::form::Function for Handle {
+impl rcens_core::law::table::Function for Handle {
     fn evaluate(&self, parameters: &[f64], xs: &mut [f64]) -> Result<()> {
         let function = self.function()?;
         fill(&function, &[&to_r(xs)?, &to_r(parameters)?], xs)

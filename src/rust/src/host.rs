@@ -53,11 +53,6 @@ pub fn call(function: &Robj, arguments: &[&Robj]) -> Result<Robj> {
     guarded(|jumped| unsafe { rcens_eval(call.get(), jumped) })
 }
 
-/// Calls a function of the package's namespace.
-pub fn call_named(name: &str, arguments: &[&Robj]) -> Result<Robj> {
-    call(&Symbol::from_string(name).into(), arguments)
-}
-
 /// A double vector that the caller must fill before R sees it.
 pub fn doubles(len: usize) -> Result<Robj> {
     allocate(false, len)
@@ -90,7 +85,7 @@ pub fn identical(a: &Robj, b: &Robj) -> Result<bool> {
         return Ok(true);
     }
     let [a, b] = [a, b].map(|value| Robj::from(List::from_values([value])));
-    Ok(call_named("identical", &[&a, &b])?.as_bool() == Some(true))
+    Ok(call(&Symbol::from_string("identical").into(), &[&a, &b])?.as_bool() == Some(true))
 }
 
 /// Whether the work should stop. Once true, it stays true until the entry point returns.

@@ -3,6 +3,7 @@
 use crate::censor::Columns;
 use crate::error::resize;
 use crate::law::Population;
+use crate::law::form::{Clock, Recurrence};
 use crate::numeric::compat::Adjacent;
 use crate::random::{self, Seed, Stream};
 use crate::{Result, ensure, interrupt};
@@ -11,20 +12,6 @@ use crate::{Result, ensure, interrupt};
 const BLOCK: usize = 1024;
 const MAX_ROWS: usize = 50_000_000;
 const MAX_EPISODES: usize = 1_000_000;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Clock {
-    /// A Poisson process.
-    Total,
-    /// A renewal process.
-    Gap,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Recurrence {
-    pub clock: Clock,
-    pub max_events: Option<usize>,
-}
 
 /// One row for each interval at risk, subject after subject.
 #[derive(Debug, Default)]

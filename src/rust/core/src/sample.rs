@@ -3,9 +3,9 @@
 use crate::censor::{Columns, CutOff, Response, Scheme, Scratch, Side, Truncation, Wanted};
 use crate::law::cohort::{awaiting_row, index_of};
 use crate::law::conditional::SubjectLaw;
-use crate::law::{Law, Population, Recruits};
+use crate::law::{Events, Law, Population, Recruits};
 use crate::random::{Seed, Stream};
-use crate::recurrent::{Histories, Recurrence};
+use crate::recurrent::Histories;
 use crate::{Result, ensure, interrupt, parallel};
 
 /// Subjects who share a random stream. Changing it changes every seeded sample.
@@ -38,23 +38,11 @@ pub struct Workspace {
     pub histories: Histories,
 }
 
-/// What can happen to a subject.
-#[derive(Debug, Clone, Copy)]
-pub enum Events {
-    One,
-    /// One event, from one of this many causes.
-    Competing(usize),
-    Recurrent(Recurrence),
-}
-
 /// A population, and how it is observed.
 pub struct Design {
     population: Population,
     scheme: Box<dyn Scheme>,
     truncation: Option<Truncation>,
-    /// Known only under truncation.
-    is_discrete: bool,
-    events: Events,
     n: usize,
 }
 
@@ -76,17 +64,8 @@ impl Design {
              `cens_trial()` and `cens_dependent()` do not."
         );
         let truncation = entry.map(|entry| Truncation::new(&population, entry)).transpose()?;
-        let is_discrete = truncation.is_some() && population.atoms().is_some();
-        Ok(Self { population, scheme, truncation, is_discrete, events: Events::One, n })
-    }
-
-    pub fn with_events(self, events: Events) -> Result<Self> {
-        events.check(self.scheme.as_ref(), self.truncation.is_some())?;
-        Ok(Self { events, ..self })
-    }
-
-    pub fn events(&self) -> Events {
-        self.events
+        population.events.check(scheme.as_ref(), truncation.is_some())?;
+        Ok(Self { population, scheme, truncation, n })
     }
 
     pub fn population(&self) -> &Population {
@@ -103,15 +82,15 @@ impl Design {
 
     pub fn columns(&self) -> Wanted {
         let (own, cohort) = (Wanted::by(self.response()), self.population.cohort());
-        let is_recurrent = matches!(self.events, Events::Recurrent(_));
+        let is_recurrent = matches!(self.population.events, Events::Recurrent(_));
         let read = self.population.varies_beyond_regression()
-            || (!matches!(self.events, Events::One) && cohort.has_rows())
+            || (!matches!(self.population.events, Events::One) && cohort.has_rows())
             || self.scheme.reads_subjects()
             || self.truncation.as_ref().is_some_and(Truncation::reads_subjects);
         Wanted {
             entry: self.truncation.is_some(),
             frailty: self.population.has_frailty(),
-            cause: matches!(self.events, Events::Competing(_)),
+            cause: matches!(self.population.events, Events::Competing(_)),
             censor_time: is_recurrent,
             kind: read || cohort.has_arms() || (cohort.has_rows() && !cohort.is_in_order()),
             ..own
@@ -173,7 +152,7 @@ impl Design {
         let cut_off = censor(self.scheme.as_ref(), seed, sample, threads, scratch, draw_block)?;
         if self.truncation.is_some() {
             Truncation::restore(sample);
-            if self.is_discrete {
+            if self.population.is_discrete {
                 // Entry plus the time from entry can miss a whole number by a rounding error.
                 for column in [&mut *sample.time, sample.upper] {
                     let events = column.iter_mut().zip(&*sample.status).filter(|row| *row.1 == 1);
@@ -183,7 +162,7 @@ impl Design {
             }
         }
         sample.cause.iter_mut().zip(&*sample.status).for_each(|(cause, status)| *cause *= status);
-        if let Events::Recurrent(recurrence) = self.events {
+        if let Events::Recurrent(recurrence) = self.population.events {
             let (seed, horizon) = (seed.child(Branch::Histories as usize), cut_off.map(|x| x.date));
             recurrence.draw(&self.population, seed, (sample, horizon), histories)?;
         }
@@ -192,7 +171,7 @@ impl Design {
 
     /// Each cause given the time of its event.
     fn draw_causes(&self, stream: &mut Stream, block: &mut Columns) -> Result<()> {
-        let Events::Competing(count) = self.events else { return Ok(()) };
+        let Events::Competing(count) = self.population.events else { return Ok(()) };
         for (i, cause) in block.cause.iter_mut().enumerate() {
             let entry = self.truncation.as_ref().map_or(0.0, |_| block.entry[i]);
             let kind = block.kind.get(i).map_or(0, |&recorded| index_of(recorded));

@@ -6,8 +6,8 @@ use rcens_core::formula::Syntax;
 use rcens_core::law::cohort::{Allocation, Arms, Cohort, Size};
 use rcens_core::law::conditional::SubjectLaw;
 use rcens_core::law::family::{self, Values};
-use rcens_core::law::form::{Covariates, Form};
-use rcens_core::law::{Cure, Effect, Population, SharedLaw};
+use rcens_core::law::form::{Covariates, Form, Layer};
+use rcens_core::law::{Cure, Effect, Population};
 use rcens_core::method::{
     self, Alternative, Clustering, Cox, Inference, Interval, KaplanMeier, Labels, LogRank,
     MaximumLikelihood, Method, Ties,
@@ -19,19 +19,28 @@ use std::time::Duration;
 
 const INFERENCE: Inference = Inference { z: 1.96, alternative: Alternative::TwoSided };
 
-fn law(name: &str, values: [(&'static str, f64); 2]) -> SharedLaw {
-    family::build(name, &Values(values.map(|(name, value)| (name, vec![value])).to_vec())).unwrap()
+fn layer(name: &str, values: [(&'static str, f64); 2]) -> Layer<'static> {
+    let values = Values(values.map(|(name, value)| (name, vec![value])).to_vec());
+    Layer::family(family::named(name).unwrap(), values).unwrap()
 }
 
-fn member(name: &str) -> SharedLaw {
-    law(name, [("shape", 1.5), ("rate", 2.5)])
+fn plain(name: &str) -> Form<'static> {
+    Form { layer: layer(name, [("shape", 1.5), ("rate", 2.5)]), inner: Vec::new(), rows: None }
+}
+
+fn same(layer: Layer) -> SubjectLaw {
+    let form = Form { layer, inner: Vec::new(), rows: None };
+    Population::new(&form, Size::Unknown).unwrap().into_subject_law().unwrap()
+}
+
+fn two_arms() -> Arms {
+    Arms::new(&[1.0, 1.0], Allocation::Blocks).unwrap()
 }
 
 /// The samples have two arms, which are their two kinds.
 fn allocations(method: &dyn Method, scheme: Box<dyn Scheme>, reps: usize) -> u64 {
-    let arms = Arms::new(&[1.0, 1.0], Allocation::Blocks).unwrap();
-    let cohort = Cohort::new(None, Some(arms), Size::Drawn(150)).unwrap();
-    let population = Population::within(cohort, SubjectLaw::Same(member("weibull_ph")));
+    let cohort = Cohort::new(None, Some(two_arms()), Size::Drawn(150)).unwrap();
+    let population = Population::within(cohort, same(plain("weibull_ph").layer));
     let design = Design::new(population, scheme, None).unwrap();
     let criteria = Criteria { truth: &vec![1.0; method.terms()], alpha: 0.05 };
     let cell =
@@ -48,7 +57,7 @@ fn allocations(method: &dyn Method, scheme: Box<dyn Scheme>, reps: usize) -> u64
     measured.count_total
 }
 
-fn ml(form: Form, interval: Interval, quantities: &[Quantity]) -> Box<dyn Method> {
+fn ml(form: Form<'static>, interval: Interval, quantities: &[Quantity]) -> Box<dyn Method> {
     let k = Layout::new(&form).unwrap().parameters.len();
     let estimand =
         |&own: &Quantity| Estimand { syntax: Syntax::Parameter(k), quantities: vec![own] };
@@ -57,13 +66,14 @@ fn ml(form: Form, interval: Interval, quantities: &[Quantity]) -> Box<dyn Method
 }
 
 fn methods() -> Vec<Box<dyn Method>> {
-    let plain = |name: &str| Form::Family(member(name), Vec::new());
-    let cured = |name: &str| Form::Cure(Box::new(plain(name)), Cure::new(0.3, -1.0).unwrap());
-    let columns = || vec![vec![0.0, 1.0]];
+    let around = |layer, name: &str, rows| Form { layer, inner: vec![plain(name)], rows };
+    let cured = |name: &str| around(Layer::Cure(Cure::new(0.3, -1.0).unwrap()), name, None);
+    let columns = || vec![vec![0.0, 1.0].into()];
     let regression = |name: &str, effect: Effect| {
         let covariates = Covariates { effect, columns: columns(), coefficients: vec![0.0] };
-        Form::Regression(Box::new(plain(name)), covariates)
+        around(Layer::Regression(covariates), name, Some(2))
     };
+    let by_arm = Layer::Arms { names: vec!["a", "b"], arms: two_arms(), groups: vec![0, 1] };
     let arms = || Labels { of_kind: vec![0, 1], count: 2 };
     let (one, inference) = (|| Labels { of_kind: Vec::new(), count: 1 }, INFERENCE);
     let readings = vec![method::Reading::Survival(0.2), method::Reading::RestrictedMean(0.3)];
@@ -76,7 +86,7 @@ fn methods() -> Vec<Box<dyn Method>> {
         regression("weibull_ph", Effect::Hazard),
         regression("gamma", Effect::Time),
         regression("gompertz", Effect::Odds),
-        Form::Arms(vec![plain("weibull_ph"), plain("gamma")], vec![0, 1]),
+        Form { layer: by_arm, inner: vec![plain("weibull_ph"), plain("gamma")], rows: None },
     ];
     let others: [Box<dyn Method>; 4] = [
         ml(
@@ -104,8 +114,8 @@ fn more_replicates_take_no_more_allocations() {
     let schemes: [fn() -> Box<dyn Scheme>; 2] = [
         || Box::new(TypeII { censored: Count::Share(0.5), side: Side::Right }),
         || {
-            let law = law("unif", [("min", 0.0), ("max", 2.0)]);
-            Box::new(Random { law: SubjectLaw::Same(law), side: Side::Right, end: f64::INFINITY })
+            let law = same(layer("unif", [("min", 0.0), ("max", 2.0)]));
+            Box::new(Random { law, side: Side::Right, end: f64::INFINITY })
         },
     ];
     for (place, method) in methods().iter().enumerate() {

@@ -40,7 +40,7 @@ fn units() -> impl Strategy<Value = f64> {
 
 fn named(name: &str, values: &[(&'static str, &[f64])]) -> SharedLaw {
     let values = Values(values.iter().map(|(name, value)| (*name, value.to_vec())).collect());
-    family::build(name, &values).unwrap()
+    family::named(name).unwrap().build(&values).unwrap()
 }
 
 impl Recipe {

@@ -3,9 +3,9 @@
 use super::{Object, formula, scalars};
 use crate::callback::Handle;
 use extendr_api::prelude::*;
-use rcens_core::law::form::{Link, Parameter};
 use rcens_core::law::table::{Domain, Kind};
 use rcens_core::law::{Custom, Definition, Source};
+use rcens_core::law::{Link, Parameter};
 use rcens_core::{Result, ensure, invalid};
 use std::sync::Arc;
 

@@ -1,8 +1,11 @@
 //! Reads a method that R has bound to its subjects.
 
-use super::{Object, form, formula, scalars};
+use super::{Laws, Object, formula, scalars};
 use extendr_api::prelude::*;
 use rcens_core::fit::{Estimand, Quantity};
+use rcens_core::law::Population;
+use rcens_core::law::cohort::Size;
+use rcens_core::law::form::{Column, Form};
 use rcens_core::method::{
     Alternative, Clustering, Cox, Inference, Interval, KaplanMeier, Labels, LogRank,
     MaximumLikelihood, Method, Reading, Ties,
@@ -10,8 +13,7 @@ use rcens_core::method::{
 use rcens_core::{Result, ensure};
 
 /// Every column of the method has `kinds` values. `z` is the half-width of a Wald interval.
-pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
-    let method = Object::new(value, "method")?;
+pub fn method<'a>(method: &Object<'a>, kinds: usize, z: f64) -> Result<Box<dyn Method + 'a>> {
     let alternatives = [
         ("two.sided", Alternative::TwoSided),
         ("less", Alternative::Less),
@@ -20,7 +22,7 @@ pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
     let inference = Inference { z, alternative: method.choice("alternative", &alternatives)? };
     let cause =
         method.find("cause").map(|_| method.count("cause", 1.0)).transpose()?.map(|x| x as u32);
-    let labels = |field: &str| labels(&method, field, kinds);
+    let labels = |field: &str| labels(method, field, kinds);
     let power =
         |field: &str| method.number_where(field, "0 or more", |x| x >= 0.0 && x.is_finite());
     let readings = |field: &str, reading: fn(f64) -> Reading| -> Result<Box<dyn Method>> {
@@ -32,13 +34,13 @@ pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
         Ok(Box::new(KaplanMeier { groups: labels("groups")?, readings, cause, inference }))
     };
     Ok(match method.text("type")? {
-        "ml" => Box::new(maximum_likelihood(&method, kinds, inference)?),
+        "ml" => Box::new(maximum_likelihood(method, kinds, inference)?),
         kind @ ("cox" | "fine_gray") => Box::new(Cox {
             cause,
             subdistribution: kind == "fine_gray",
-            columns: method.matrix("design", kinds)?,
+            columns: design(method, kinds)?,
             strata: labels("strata")?,
-            clusters: clustering(&method, kinds)?,
+            clusters: clustering(method, kinds)?,
             ties: method.choice("ties", &[("efron", Ties::Efron), ("breslow", Ties::Breslow)])?,
             inference,
         }),
@@ -53,6 +55,23 @@ pub fn method(value: &Robj, kinds: usize, z: f64) -> Result<Box<dyn Method>> {
         "rmst" => readings("tau", Reading::RestrictedMean)?,
         _ => return Err(method.damaged("type", "that of a method")),
     })
+}
+
+/// A law to be fitted, which R has bound to `kinds` subjects if it reads any.
+pub fn model<'a>(law: &Object<'a>, kinds: usize) -> Result<Form<'a>> {
+    let form = Laws::default().form(law)?;
+    // Building its population makes every check of a law.
+    Population::new(&form, Size::Unknown)?;
+    let is_bound = law.find("kinds").is_some() && law.count("kinds", 1.0)? == kinds;
+    ensure!(is_bound || !form.reads_subjects(), "{}", law.damaged("data", "that of its subjects"));
+    Ok(form)
+}
+
+fn design<'a>(method: &Object<'a>, kinds: usize) -> Result<Vec<Column<'a>>> {
+    let columns = method.matrix("design", kinds)?;
+    let finite = columns.iter().all(|column| column.iter().all(|x| x.is_finite()));
+    ensure!(finite, "`method` has a covariate that is not finite.");
+    Ok(columns)
 }
 
 /// From a list of `codes` and their `count`. Without one, all kinds have the same label.
@@ -78,15 +97,15 @@ fn clustering(method: &Object, kinds: usize) -> Result<Option<Clustering>> {
     })
 }
 
-fn maximum_likelihood(
-    method: &Object,
+fn maximum_likelihood<'a>(
+    method: &Object<'a>,
     kinds: usize,
     inference: Inference,
-) -> Result<MaximumLikelihood> {
+) -> Result<MaximumLikelihood<'a>> {
     let intervals =
         [("wald", Interval::Wald), ("log", Interval::Log), ("profile", Interval::Profile)];
     Ok(MaximumLikelihood {
-        form: form(method.get("law")?, "law", kinds)?,
+        form: model(&method.object("law")?, kinds)?,
         held: method.numbers("held")?.iter().map(|&held| held != 0.0).collect(),
         estimands: estimands(method)?,
         interval: method.choice("interval", &intervals)?,

@@ -1,22 +1,17 @@
 //! Reads R objects. Users can edit them by hand, so nothing about them is taken on trust.
 
-mod cohort;
 mod custom;
-mod form;
 mod formula;
 mod law;
-mod links;
 mod method;
 mod object;
 mod observations;
 mod scheme;
 
-pub use cohort::Survey;
 pub use custom::custom_definition;
-pub use form::form;
 pub use formula::check_size as check_formula_size;
 pub use law::{Laws, family_values};
-pub use method::{estimands, method};
+pub use method::{estimands, method, model};
 pub use object::Object;
 pub use observations::Observations;
 pub use scheme::{Schemes, side_of};

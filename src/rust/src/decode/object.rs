@@ -3,8 +3,10 @@
 use super::count;
 use crate::host;
 use crate::vectors::numbers;
+use extendr_api::AsTypedSlice;
 use extendr_api::prelude::*;
 use rcens_core::error::collect;
+use rcens_core::law::form::Column;
 use rcens_core::{Error, Result, ensure, invalid};
 use std::borrow::Cow;
 
@@ -26,7 +28,12 @@ pub struct Object<'a> {
 }
 
 impl<'a> Object<'a> {
-    pub fn new(value: &Robj, argument: &'a str) -> Result<Self> {
+    pub fn new(value: &'a Robj, argument: &'a str) -> Result<Self> {
+        Self::part(value, argument)
+    }
+
+    /// A list inside the one that is borrowed for `'a`, which keeps it from R's collector.
+    fn part(value: &Robj, argument: &'a str) -> Result<Self> {
         let fields = entries(value).ok_or_else(|| {
             invalid!("`{argument}` is damaged: a part of it is not a named list.")
         })?;
@@ -66,13 +73,13 @@ impl<'a> Object<'a> {
     }
 
     pub fn object(&self, field: &str) -> Result<Self> {
-        Self::new(self.get(field)?, self.argument)
+        Self::part(self.get(field)?, self.argument)
     }
 
     /// The lists in a list.
     pub fn objects(&self, field: &str) -> Result<Vec<Self>> {
         let list = self.get(field)?.as_list().ok_or_else(|| self.damaged(field, "a list"))?;
-        list.values().map(|value| Self::new(&value, self.argument)).collect()
+        list.values().map(|value| Self::part(&value, self.argument)).collect()
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> + Clone {
@@ -83,10 +90,18 @@ impl<'a> Object<'a> {
     /// `related` name. Any other is the user's own note.
     pub fn check_fields(&self, known: &[&str], related: &[&str]) -> Result<()> {
         let set = |name: &&str| !known.contains(name) && self.find(name).is_some();
-        self.names().filter(set).try_for_each(|name| {
-            let arguments = [name.into(), [known, related].concat().into(), self.argument.into()];
-            host::call_named("check_stray_field", &arguments.each_ref()).map(drop)
-        })
+        for name in self.names().filter(set) {
+            let slips = |other: &&&str| strsim::levenshtein(&name.to_lowercase(), other);
+            let nearest = known.iter().chain(related).filter(|_| name.len() < 60).min_by_key(slips);
+            if let Some(nearest) = nearest.filter(|x| slips(x) <= usize::from(name.len() > 2)) {
+                return Err(invalid!(
+                    "`{}` has a field `{name}`, which would be ignored. Make it again with its \
+                     constructor, and give `{nearest}` there if it takes one.",
+                    self.argument
+                ));
+            }
+        }
+        Ok(())
     }
 
     pub fn choice<T: Copy>(&self, field: &str, choices: &[(&str, T)]) -> Result<T> {
@@ -97,32 +112,39 @@ impl<'a> Object<'a> {
         found.map(|choice| choice.1).ok_or_else(|| self.damaged(field, &listed()))
     }
 
-    /// Every field, as numbers of one length.
-    pub fn columns(&self) -> Result<Vec<Cow<'_, [f64]>>> {
-        let columns: Vec<_> = self.names().map(|name| self.numbers(name)).collect::<Result<_>>()?;
-        let whole = columns.iter().all(|x| !x.is_empty() && x.len() == columns[0].len());
-        ensure!(whole, "{}", self.damaged("columns", "of one length"));
+    /// The vectors in a list, which may be absent. Each has this many rows.
+    pub fn columns(&self, field: &str, rows: usize) -> Result<Vec<Column<'a>>> {
+        let Some(list) = self.find(field).map(|_| self.object(field)).transpose()? else {
+            return Ok(Vec::new());
+        };
+        let columns: Vec<_> = list.names().map(|name| list.numbers(name)).collect::<Result<_>>()?;
+        ensure!(
+            columns.iter().all(|x| x.len() == rows),
+            "{}",
+            self.damaged(field, "as long as `data`")
+        );
         Ok(columns)
     }
 
     /// The columns of a matrix with this many rows.
-    pub fn matrix(&self, field: &str, rows: usize) -> Result<Vec<Vec<f64>>> {
-        let (matrix, values) = (self.get(field)?, self.numbers(field)?);
+    pub fn matrix(&self, field: &str, rows: usize) -> Result<Vec<Column<'a>>> {
+        let matrix = self.get(field)?;
         ensure!(
             matrix.is_matrix() && matrix.nrows() == rows,
             "{}",
-            self.damaged(field, "as long as the data")
+            self.damaged(field, "as long as `data`")
         );
-        ensure!(
-            values.iter().all(|x| x.is_finite()),
-            "`{}` has a covariate that is not finite.",
-            self.argument
-        );
-        values.chunks(rows.max(1)).map(|column| collect(column.iter().copied())).collect()
+        match self.numbers(field)? {
+            Cow::Borrowed(values) => Ok(values.chunks(rows.max(1)).map(Cow::Borrowed).collect()),
+            values => values
+                .chunks(rows.max(1))
+                .map(|x| collect(x.iter().copied()).map(Cow::Owned))
+                .collect(),
+        }
     }
 
     /// The field's numbers, or none if it is absent.
-    pub fn optional_numbers(&self, field: &str) -> Result<Cow<'_, [f64]>> {
+    pub fn optional_numbers(&self, field: &str) -> Result<Column<'a>> {
         self.find(field).map_or(Ok(Cow::Borrowed(&[])), |_| self.numbers(field))
     }
 
@@ -140,11 +162,15 @@ impl<'a> Object<'a> {
         self.get(field)?.as_str().ok_or_else(|| self.damaged(field, "a string"))
     }
 
-    pub fn numbers(&self, field: &str) -> Result<Cow<'_, [f64]>> {
-        numbers(self.get(field)?, field).map_err(|error| match error {
-            Error::Invalid(_) => self.damaged(field, "numeric"),
-            other => other,
-        })
+    pub fn numbers(&self, field: &str) -> Result<Column<'a>> {
+        let value = self.get(field)?;
+        match numbers(value, field) {
+            Ok(Cow::Borrowed([_, ..])) => {
+                Ok(Cow::Borrowed(value.as_typed_slice().unwrap_or_default()))
+            }
+            Err(Error::Invalid(_)) => Err(self.damaged(field, "numeric")),
+            other => other.map(|values| Cow::Owned(values.into_owned())),
+        }
     }
 
     /// Numbers that all satisfy `valid`, which `expected` describes.

@@ -1,6 +1,6 @@
 //! Reads a censoring scheme, with its parameter or with a trial value in its place.
 
-use super::{Laws, Object, Survey, count, is_count};
+use super::{Laws, Object, count, is_count};
 use crate::host;
 use extendr_api::prelude::*;
 use rcens_core::calibrate::Problem;
@@ -9,9 +9,11 @@ use rcens_core::censor::{
     ProgressiveII, Random, Removals, Rule, Scheme, Side, Stop, Trial, TwoCounts, TwoLimits, TypeI,
     TypeII, Visits, Withdrawal,
 };
+use rcens_core::law::cohort::Size;
 use rcens_core::law::conditional::{Conditional, SubjectLaw};
-use rcens_core::sample::Events;
-use rcens_core::{Result, ensure};
+use rcens_core::law::form::Form;
+use rcens_core::law::{Events, Outline, Population};
+use rcens_core::{Result, ensure, invalid};
 use std::cell::RefCell;
 use std::collections::HashMap;
 
@@ -31,15 +33,15 @@ const FIELDS: [(&str, &[&str]); 10] = [
     ("", &["type", "units", "lambda", "error", "entry", "in_order"]),
 ];
 
+/// Reads a scheme whose laws R has bound to the subjects, where they read any.
 pub struct Schemes<'a> {
-    scheme: Object<'static>,
+    scheme: Object<'a>,
     laws: &'a Laws,
-    /// The law whose subjects are censored, or NULL.
-    lifetime: Robj,
+    /// The law whose subjects are censored. Given lifetimes have none.
+    lifetime: Option<&'a Form<'a>>,
     /// Whether shares will be computed, which needs each law's distribution function.
     for_shares: bool,
     discrete: bool,
-    pub events: Events,
     /// Laws already read, since calibration builds the scheme many times.
     known: RefCell<HashMap<&'static str, SubjectLaw>>,
 }
@@ -66,39 +68,35 @@ fn check_suits_discrete(scheme: &Object) -> Result<()> {
 }
 
 impl<'a> Schemes<'a> {
-    /// `lifetime` is a law, or lifetimes, which have no columns.
-    pub fn for_sampling(scheme: &Robj, laws: &'a Laws, lifetime: &Robj) -> Result<Self> {
+    pub fn for_sampling(
+        scheme: &'a Robj,
+        laws: &'a Laws,
+        lifetime: Option<&'a Form>,
+    ) -> Result<Self> {
         let scheme = Object::new(scheme, ARGUMENT)?;
         let own = [scheme.text("type")?, ""];
         let fields = |wanted: &dyn Fn(&str) -> bool| -> Vec<&str> {
             FIELDS.iter().filter(|x| wanted(x.0)).flat_map(|x| x.1).copied().collect()
         };
         scheme.check_fields(&fields(&|name| own.contains(&name)), &fields(&|_| true))?;
-        let lifetime = if lifetime.is_list() { lifetime.clone() } else { Robj::from(()) };
-        let survey = Survey::of_lifetime(&lifetime)?;
-        let (discrete, events) = (survey.is_discrete(), survey.events());
+        let discrete = lifetime.map(Outline::of).transpose()?.is_some_and(|own| own.is_discrete());
         if discrete {
             check_suits_discrete(&scheme)?;
         }
-        Ok(Self {
-            scheme,
-            laws,
-            lifetime,
-            discrete,
-            events,
-            for_shares: false,
-            known: RefCell::default(),
-        })
+        Ok(Self { scheme, laws, lifetime, discrete, for_shares: false, known: RefCell::default() })
     }
 
-    pub fn for_shares(scheme: &Robj, laws: &'a Laws, lifetime: &Robj) -> Result<Self> {
+    pub fn for_shares(
+        scheme: &'a Robj,
+        laws: &'a Laws,
+        lifetime: Option<&'a Form>,
+    ) -> Result<Self> {
         Ok(Self { for_shares: true, ..Self::for_sampling(scheme, laws, lifetime)? })
     }
 
     /// The law of the entry times, under left truncation.
     pub fn entry(&self) -> Result<Option<SubjectLaw>> {
-        let read = |entry| self.laws.for_subjects(entry, &self.lifetime, ARGUMENT);
-        self.scheme.find("entry").map(read).transpose()
+        self.scheme.find("entry").map(|entry| self.subject_law(entry)).transpose()
     }
 
     /// The scheme as it stands.
@@ -185,8 +183,17 @@ impl<'a> Schemes<'a> {
         self.scheme.find(field).map_or(Ok(f64::INFINITY), read)
     }
 
+    fn subject_law(&self, law: &Robj) -> Result<SubjectLaw> {
+        let law = self.laws.population(law, ARGUMENT)?;
+        ensure!(
+            matches!(law.events, Events::One),
+            "A law inside `{ARGUMENT}` gives one time, so it cannot have causes or recurrent events."
+        );
+        law.into_subject_law()
+    }
+
     fn read_law(&self, law: &Robj) -> Result<SubjectLaw> {
-        let law = self.laws.for_subjects(law, &self.lifetime, ARGUMENT)?;
+        let law = self.subject_law(law)?;
         if self.for_shares { Observed::with_distribution(law) } else { Ok(law) }
     }
 
@@ -206,22 +213,21 @@ impl<'a> Schemes<'a> {
         if !given.is_function() {
             return Ok(Some(self.law("law")?.scaled(x)));
         }
-        let law = host::call_named("law_or_null", &[given, &Robj::from(x)])?;
+        let law = host::call(given, &[&Robj::from(x)])?;
         (!law.is_null()).then(|| self.read_law(&law)).transpose()
     }
 
     fn dependent(&self, law: SubjectLaw) -> Result<Dependent> {
-        ensure!(
-            !self.lifetime.is_null(),
-            "`cens_dependent()` needs the law of the lifetimes, so it cannot censor given ones."
-        );
-        ensure!(
-            !matches!(self.events, Events::Recurrent(_)),
-            "`cens_dependent()` ties censoring to one lifetime, and recurrent events have many."
-        );
         if !self.known.borrow().contains_key("lifetime") {
-            let own = self.laws.population(&self.lifetime, "law")?.into_subject_law()?;
-            self.known.borrow_mut().insert("lifetime", own);
+            let form = self.lifetime.ok_or_else(|| {
+                invalid!("`cens_dependent()` needs the law of the lifetimes, so it cannot censor given ones.")
+            })?;
+            let own = Population::new(form, Size::Unknown)?;
+            ensure!(
+                !matches!(own.events, Events::Recurrent(_)),
+                "`cens_dependent()` ties censoring to one lifetime, and recurrent events have many."
+            );
+            self.known.borrow_mut().insert("lifetime", own.into_subject_law()?);
         }
         let lifetime = self.law("lifetime")?;
         ensure!(

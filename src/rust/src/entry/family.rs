@@ -1,6 +1,6 @@
 //! Entry points that tell R what the families declare.
 
-use crate::decode::family_values;
+use crate::decode::{Object, family_values};
 use crate::outcome::run;
 use extendr_api::prelude::*;
 use rcens_core::law::family::{self, Declared, Family, REGISTRY};
@@ -27,7 +27,8 @@ fn rs_families() -> List {
 #[extendr]
 fn rs_family_scale(name: &str, params: Robj, factor: f64) -> Robj {
     run(|| {
-        let scaled = family::named(name)?.scaled(&family_values(&params, "law")?, factor);
+        let scaled =
+            family::named(name)?.scaled(&family_values(&Object::new(&params, "law")?)?, factor);
         let pairs = scaled.0.into_iter().map(|(name, values)| (name, Robj::from(values)));
         Ok(List::from_pairs(pairs.collect::<Vec<_>>()).into())
     })

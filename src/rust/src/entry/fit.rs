@@ -16,7 +16,7 @@ fn rs_fit(observations: Robj, law: Robj, held: Logicals, search: &str) -> Robj {
         let x = Object::new(&observations, "x")?;
         let observations = Observations::read(&x)?;
         let records = observations.records();
-        let form = decode::form(&law, "law", records.time.len())?;
+        let form = decode::model(&Object::new(&law, "law")?, records.time.len())?;
         let held: Vec<bool> = held.iter().map(|held| held.is_true()).collect();
         let layout = Layout::new(&form)?;
         let likelihood = if search == "general" { Likelihood::general } else { Likelihood::new };
@@ -61,7 +61,7 @@ fn rs_analyse(observations: Robj, method: Robj, z: f64) -> Robj {
         let x = Object::new(&observations, "x")?;
         let observations = Observations::read(&x)?;
         let records = observations.records();
-        let method = decode::method(&method, records.time.len(), z)?;
+        let method = decode::method(&Object::new(&method, "method")?, records.time.len(), z)?;
         term_columns(&method::analyse(method.as_ref(), &records)?)
     })
 }
@@ -71,7 +71,7 @@ fn rs_analyse(observations: Robj, method: Robj, z: f64) -> Robj {
 fn rs_predict(fit: Robj, kinds: f64, quantity: &str, at: Robj, z: f64) -> Robj {
     run(|| {
         let (stored, kinds) = (Object::new(&fit, "object")?, count(kinds));
-        let form = decode::form(stored.get("law")?, "object", kinds)?;
+        let form = decode::model(&stored.object("law")?, kinds)?;
         let parameters = Layout::new(&form)?.parameters;
         let fit =
             Fit::stored(&parameters, &stored.numbers("std_errors")?, &stored.numbers("vcov")?)?;

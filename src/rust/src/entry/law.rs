@@ -1,6 +1,6 @@
 //! Entry points for laws.
 
-use crate::decode::{self, Laws, check_formula_size, count, custom_definition};
+use crate::decode::{self, Laws, Object, check_formula_size, count, custom_definition};
 use crate::host;
 use crate::outcome::run;
 use crate::vectors::{doubles_of, numbers, to_r};
@@ -38,7 +38,10 @@ fn rs_law_check(law: Robj, argument: &str) -> Robj {
 // The check that is made once, when a law with columns is made.
 #[extendr]
 fn rs_law_check_rows(law: Robj) -> Robj {
-    run(|| Laws { thorough: true, ..Laws::default() }.population(&law, "law").map(|_| ().into()))
+    run(|| {
+        Population::check_thoroughly(&Laws::default().form(&Object::new(&law, "law")?)?)
+            .map(Robj::from)
+    })
 }
 
 // NA where it is unknown.
@@ -50,17 +53,15 @@ fn rs_law_can_cure(law: Robj) -> Robj {
 #[extendr]
 fn rs_law_evaluate(law: Robj, role: &str, x: Robj, lower_tail: bool, log: bool) -> Robj {
     run(|| {
+        let law = with_distribution(&law, "law")?;
         let function = match role {
-            "density" if decode::Survey::of_lifetime(&law)?.is_discrete() => Function::Mass,
-            "hazard" if decode::Survey::of_lifetime(&law)?.is_discrete() => {
-                Function::DiscreteHazard
-            }
+            "density" if law.is_discrete => Function::Mass,
+            "hazard" if law.is_discrete => Function::DiscreteHazard,
             "density" => Function::Density,
             "hazard" => Function::Hazard,
             "probability" => Function::Probability { lower_tail },
             _ => Function::Quantile { lower_tail },
         };
-        let law = with_distribution(&law, "law")?;
         let mut values = to_r(&numbers(&x, "`x`")?)?;
         evaluate(&law, function, log, doubles_of(&mut values))?;
         Ok(values)
@@ -71,7 +72,7 @@ fn rs_law_evaluate(law: Robj, role: &str, x: Robj, lower_tail: bool, log: bool) 
 #[extendr]
 fn rs_bound_log_survival(law: Robj, times: Robj) -> Robj {
     run(|| {
-        let law = Laws::default().bound(&law, "law")?;
+        let law = Laws::default().population(&law, "law")?;
         let mut values = to_r(&numbers(&times, "`x`")?)?;
         evaluate(&law, Function::Probability { lower_tail: false }, true, doubles_of(&mut values))?;
         Ok(values)

@@ -1,6 +1,6 @@
 //! Entry points that draw and censor.
 
-use crate::decode::{self, Laws, Schemes};
+use crate::decode::{self, Laws, Object, Schemes};
 use crate::host;
 use crate::outcome::run;
 use crate::vectors::{doubles_of, integers_of, numbers, to_r};
@@ -8,8 +8,9 @@ use extendr_api::prelude::*;
 use rcens_core::Result;
 use rcens_core::censor::{Columns, Wanted};
 use rcens_core::error::check_room;
+use rcens_core::law::{Events, Population};
 use rcens_core::recurrent::Histories;
-use rcens_core::sample::{Design, Events, Workspace, apply, observe};
+use rcens_core::sample::{Design, Workspace, apply, observe};
 
 /// Allocates a sample's columns in R, has `fill` write them, and returns them. A trial also
 /// has its `cut`.
@@ -49,14 +50,15 @@ fn allocate<const N: usize>(
 }
 
 pub fn design(laws: &Laws, law: &Robj, censoring: &Robj, n: &Robj) -> Result<Design> {
-    let population = laws.sampled(law, "law", decode::size(n)?)?;
-    let schemes = Schemes::for_sampling(censoring, laws, law)?;
-    Design::new(population, schemes.build()?, schemes.entry()?)?.with_events(schemes.events)
+    let form = laws.form(&Object::new(law, "law")?)?;
+    let population = Population::new(&form, decode::size(n)?)?;
+    let schemes = Schemes::for_sampling(censoring, laws, Some(&form))?;
+    Design::new(population, schemes.build()?, schemes.entry()?)
 }
 
 /// Adds the `histories` of a recurrent design to its subjects' columns.
 pub fn with_histories(subjects: Robj, design: &Design, memory: &Workspace) -> Result<Robj> {
-    if !matches!(design.events(), Events::Recurrent(_)) {
+    if !matches!(design.population().events, Events::Recurrent(_)) {
         return Ok(subjects);
     }
     let Histories { entry, time, status, id, episode, .. } = &memory.histories;
@@ -102,7 +104,7 @@ fn rs_sample(
 fn rs_apply(time: Robj, censoring: Robj, latent: bool, seed: &[f64], threads: f64) -> Robj {
     run(|| {
         let (laws, lifetimes) = (Laws::default(), numbers(&time, "`time`")?);
-        let scheme = Schemes::for_sampling(&censoring, &laws, &time)?.build()?;
+        let scheme = Schemes::for_sampling(&censoring, &laws, None)?.build()?;
         with_columns(lifetimes.len(), Wanted::by(scheme.response()).with_latent(latent), |sample| {
             let (seed, threads) = (decode::seed(seed), laws.threads(threads));
             observe(apply(scheme.as_ref(), &lifetimes, seed, sample, threads)?, sample)

@@ -1,6 +1,6 @@
 //! Entry points that go between a scheme's parameter and its censored share.
 
-use crate::decode::{self, Laws, Schemes, count};
+use crate::decode::{self, Laws, Object, Schemes, count};
 use crate::outcome::run;
 use crate::vectors::{nan_to_na, numbers};
 use extendr_api::prelude::*;
@@ -28,10 +28,11 @@ fn with_observed(
     body: impl FnOnce(&Schemes, &Observed, f64) -> Result<Found>,
 ) -> Result<Robj> {
     let laws = Laws::default();
-    let schemes = Schemes::for_shares(censoring, &laws, law)?;
+    let form = law.is_list().then(|| laws.form(&Object::new(law, "law")?)).transpose()?;
+    let schemes = Schemes::for_shares(censoring, &laws, form.as_ref())?;
     let (population, mut slack);
-    let observed = if law.is_list() {
-        (population, slack) = (laws.sampled(law, "law", decode::size(n)?)?, 0.0);
+    let observed = if let Some(form) = &form {
+        (population, slack) = (Population::new(form, decode::size(n)?)?, 0.0);
         Observed::new(&population, schemes.entry()?.as_ref())?
     } else {
         let values = Empirical::new(collect(numbers(law, "`time`")?.iter().copied())?)?;
@@ -73,7 +74,7 @@ fn rs_share(law: Robj, censoring: Robj, n: Robj, by: Robj, levels: f64) -> Robj 
     run(|| {
         with_observed((&law, &censoring, &n), |schemes, observed, slack| {
             let (scheme, n) = (schemes.build()?, observed.population().cohort().n());
-            schemes.events.check(scheme.as_ref(), schemes.entry()?.is_some())?;
+            observed.population().events.check(scheme.as_ref(), schemes.entry()?.is_some())?;
             if count(levels) == 0 || by.len() == 0 {
                 let share = expected_share(scheme.as_ref(), observed, None, n, slack)?;
                 return Ok(Found { values: vec![share], error: 0.0, share });

@@ -16,17 +16,16 @@ use std::time::Duration;
 
 fn read_design(cell: &Object, laws: &Laws) -> Result<Design> {
     let n = cell.find("n").cloned().unwrap_or_else(|| Robj::from(()));
-    design(laws, cell.get("law")?, cell.get("censoring")?, &n)
+    design(laws, cell.get("law")?, cell.get("scheme")?, &n)
 }
 
-/// `cell` has a `law`, `censoring` and `n`, its compiled `methods` with their `truths`, and the
+/// `cell` has a `law`, a bound `scheme` and `n`, its compiled `methods` with their `truths`, and the
 /// study's `z`, `alpha` and `seed`.
-fn read_cell(cell: &Object, laws: &Laws) -> Result<(Design, Vec<Box<dyn Method>>)> {
+fn read_cell<'a>(cell: &Object<'a>, laws: &Laws) -> Result<(Design, Vec<Box<dyn Method + 'a>>)> {
     let design = read_design(cell, laws)?;
     let (kinds, z) = (design.population().cohort().kinds(), cell.number("z")?);
     let methods = cell.objects("methods")?;
-    let methods =
-        methods.iter().map(|own| decode::method(&own.value, kinds, z)).collect::<Result<_>>()?;
+    let methods = methods.iter().map(|own| decode::method(own, kinds, z)).collect::<Result<_>>()?;
     Ok((design, methods))
 }
 

@@ -1,10 +1,16 @@
 //! Entry points for what R cannot ask of the process or the disk by itself.
 
+use crate::callback;
 use crate::decode::Laws;
 use crate::outcome::run;
 use extendr_api::prelude::*;
 use rcens_core::interrupt;
 use std::fs::File;
+
+#[extendr]
+fn rs_set_adapter(adapter: Robj) {
+    callback::ADAPTER.set(Some(Box::leak(Box::new(adapter))));
+}
 
 #[extendr]
 fn rs_threads(wanted: f64) -> f64 {
@@ -27,6 +33,7 @@ fn rs_check_interrupt() -> Robj {
 
 extendr_module! {
     mod system;
+    fn rs_set_adapter;
     fn rs_threads;
     fn rs_flush_file;
     fn rs_check_interrupt;

@@ -22,7 +22,7 @@ fn with_missing(values: impl Iterator<Item = Result<f64>>) -> Result<Robj> {
 #[extendr]
 fn rs_subject_curve(law: Robj, values: Robj, curve: &str, cause: f64) -> Robj {
     run(|| {
-        let (law, cause) = (Laws::default().bound(&law, "law")?, count(cause - 1.0));
+        let (law, cause) = (Laws::default().population(&law, "law")?, count(cause - 1.0));
         let (rows, mut values) = (values.nrows().max(1), numbers(&values, "Times")?.into_owned());
         ensure!(
             values.len() == rows * law.cohort().kinds() && Law::has_hazard(&law),

@@ -4,7 +4,7 @@ use super::predict::{Predictor, Quantity};
 use crate::Result;
 use crate::formula::{Expr, Graph, Input, Program, Registers, Syntax};
 use crate::law::Law;
-use crate::law::form::{Link, Parameter};
+use crate::law::{Link, Parameter};
 
 const PROBABILITY: Link = Link::Between(0.0, 1.0);
 

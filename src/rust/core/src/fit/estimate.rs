@@ -1,7 +1,7 @@
 //! A maximum of a likelihood, with its covariance.
 
 use super::search::coordinate;
-use crate::law::form::Parameter;
+use crate::law::Parameter;
 use crate::numeric::newton::Freedom;
 use crate::{Result, ensure};
 

@@ -3,11 +3,12 @@
 //! The likelihood is not smooth in them where the kink meets an observed time, and its maximum is
 //! usually at such a place. So each is held at those places in turn, while the rest are maximised.
 
-use super::layout::{Layout, Source};
+use super::layout::Layout;
 use super::search::{Search, TIE, coordinate};
 use crate::Result;
 use crate::formula::{Expr, Graph, Program, Registers};
-use crate::law::form::Link;
+use crate::law::Link;
+use crate::law::coefficients::Source;
 use crate::numeric::newton::{Freedom, Outcome};
 use crate::numeric::order::sort_by;
 

@@ -2,7 +2,7 @@
 
 use super::data::Data;
 use crate::error::{append, reserve};
-use crate::law::form::Pilot;
+use crate::law::parametric::Pilot;
 use crate::numeric::lanes::{sum, sums};
 use crate::numeric::vector::{exp, ln, ln_normal, vector_map, vector_zip};
 use crate::{Result, interrupt};

@@ -14,6 +14,7 @@ mod model;
 mod predict;
 mod profile;
 mod search;
+mod shape;
 mod slots;
 mod start;
 mod weibull;
@@ -27,16 +28,17 @@ pub use likelihood::Likelihood;
 pub use predict::{Predictor, Quantity};
 pub use profile::Target;
 
-use crate::law::form::Parameter;
+use crate::law::Parameter;
+use crate::law::coefficients::Source;
 use crate::numeric::cholesky::{COLLINEAR, Cholesky};
 use crate::records::{COLLINEAR_COLUMNS, NO_EVENTS, Records};
 use crate::{Error, Result, ensure};
 use criterion::{Goal, Observations};
 use explore::NEARLY_SINGULAR;
 use kinks::Kinks;
-use layout::Source;
 use search::Search;
-use start::{Evidence, Starter};
+use shape::Shape;
+use start::Evidence;
 
 const EMPTY_ARM: &str = "An arm has no subject, so its law cannot be estimated.";
 const MONOTONE: &str = "The likelihood is monotone: it keeps rising as a parameter heads for a \
@@ -51,7 +53,6 @@ const NO_MAXIMUM: &str = "The likelihood has no maximum: it keeps rising as a pa
 /// Fits one model to one data set after another, reusing its memory.
 pub struct Fitter<'a> {
     layout: Layout<'a>,
-    starter: Starter<'a>,
     search: Search<'a>,
     kinks: Kinks,
     is_thorough: bool,
@@ -79,7 +80,6 @@ impl<'a> Fitter<'a> {
                 &layout.parameters,
                 held,
             ),
-            starter: Starter::new(&layout.shape),
             kinks: Kinks::of(&layout, held),
             is_thorough: false,
             on_ridge: Vec::new(),
@@ -137,7 +137,7 @@ impl<'a> Fitter<'a> {
     }
 
     fn find_maximum(&mut self) -> Result<bool> {
-        let multimodal = self.starter.is_multimodal();
+        let multimodal = self.layout.shape.is_multimodal();
         if multimodal {
             self.search.goal.sample.logs.sort_events()?;
         }
@@ -146,18 +146,16 @@ impl<'a> Fitter<'a> {
             search.has_maximum() || (multimodal && search.best.log_likelihood.is_finite())
         };
         let mut informed = true;
-        for variant in 0..self.starter.variants() {
-            informed =
-                self.place(|starter, evidence, slots| starter.start(evidence, variant, slots));
+        for variant in 0..self.layout.shape.variants() {
+            informed = self.place(|shape, evidence, slots| shape.start(evidence, variant, slots));
             let before = self.search.highest;
             self.search.climb()?;
             let ended = self.search.latest();
-            if variant == 0 && self.starter.inner().is_some() && self.search.last_may_vanish() {
-                self.place(|starter, evidence, slots| {
+            if variant == 0 && self.layout.shape.inner().is_some() && self.search.last_may_vanish()
+            {
+                self.place(|shape, evidence, slots| {
                     let last = slots.len() - 1;
-                    starter
-                        .inner()
-                        .is_some_and(|inner| inner.start(evidence, 0, &mut slots[..last]))
+                    shape.inner().is_some_and(|inner| inner.start(evidence, 0, &mut slots[..last]))
                 });
                 self.search.climb_on_boundary()?;
             }
@@ -202,13 +200,13 @@ impl<'a> Fitter<'a> {
 
     /// Moves to the slots that `start` writes, with every coefficient of a covariate at 0. False
     /// if some parameter had to keep its hint.
-    fn place(&mut self, start: impl Fn(&Starter, Evidence, &mut [f64]) -> bool) -> bool {
-        let Self { layout, starter, search, slots, values, .. } = self;
+    fn place(&mut self, start: impl Fn(&Shape, Evidence, &mut [f64]) -> bool) -> bool {
+        let Self { layout, search, slots, values, .. } = self;
         values.iter_mut().zip(&layout.parameters).for_each(|(value, own)| *value = own.value);
         for (slot, source) in slots.iter_mut().zip(&layout.slots) {
             *slot = if let Source::Shared(place) = source { values[*place] } else { 0.0 };
         }
-        let mut informed = start(starter, Evidence::all(&search.goal.sample.logs), slots);
+        let mut informed = start(&layout.shape, Evidence::all(&search.goal.sample.logs), slots);
         for (slot, source) in slots.iter().zip(&layout.slots) {
             match source {
                 Source::Shared(place) => values[*place] = *slot,

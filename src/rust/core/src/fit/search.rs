@@ -3,7 +3,7 @@
 use super::Fit;
 use super::criterion::Goal;
 use crate::Result;
-use crate::law::form::{Link, Parameter};
+use crate::law::{Link, Parameter};
 use crate::numeric::newton::{Expansion, Freedom, Newton, Objective, Outcome};
 use crate::records::Records;
 

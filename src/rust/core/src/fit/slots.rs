@@ -1,10 +1,12 @@
 //! Each subject's slots at a point, and the chain rule from the slots back to the parameters.
 
 use super::jets::{Jets, pairs};
-use super::layout::{Layout, Source};
+use super::layout::Layout;
 use super::model::Point;
 use crate::Result;
 use crate::formula::{Expr, Graph, Program, Registers};
+use crate::law::coefficients::Source;
+use crate::law::form::Column;
 use crate::numeric::lanes::dot;
 use crate::numeric::newton::{Expansion, packed};
 use crate::numeric::vector::{strong_product, vector_zip};
@@ -13,7 +15,7 @@ use std::ops::Range;
 enum Rule<'a> {
     Shared,
     Linear(Vec<&'a [f64]>),
-    Formula(Box<(Program, Registers)>, &'a [Vec<f64>]),
+    Formula(Box<(Program, Registers)>, &'a [Column<'a>]),
 }
 
 struct Slot<'a> {

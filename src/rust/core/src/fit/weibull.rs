@@ -3,9 +3,9 @@
 //! They work in ln H = a y + b, with y the centred log time, and need one or two `exp` a subject.
 
 use super::criterion::{Criterion, Observations};
-use super::layout::Shape;
 use super::logs::{LogTimes, Moments, TILE};
-use crate::law::form::WeibullSecond;
+use super::shape::Shape;
+use crate::law::parametric::WeibullSecond;
 use crate::numeric::lanes::{Lanes, sums};
 use crate::numeric::newton::Expansion;
 use crate::numeric::vector::{exp, ln, ln_normal, logistic, vector_zip};

@@ -7,7 +7,8 @@ use super::jets::pairs;
 use super::weibull::level;
 use crate::error::{append, reserve};
 use crate::law::Effect;
-use crate::law::form::{Covariates, Form, WeibullSecond};
+use crate::law::form::{Covariates, Form, Layer};
+use crate::law::parametric::WeibullSecond;
 use crate::numeric::lanes::{add_products, sum};
 use crate::numeric::newton::{Expansion, packed};
 use crate::numeric::vector::{exp, ln, vector_map, vector_zip};
@@ -18,7 +19,7 @@ const TILE: usize = 512;
 
 pub struct WeibullRegression<'a> {
     second: WeibullSecond,
-    covariates: &'a Covariates,
+    covariates: &'a Covariates<'a>,
     /// What a, b and each γ multiply, events first, and their sums over the events.
     columns: Vec<Vec<f64>>,
     event_sums: Vec<f64>,
@@ -31,8 +32,8 @@ pub struct WeibullRegression<'a> {
 
 impl<'a> WeibullRegression<'a> {
     pub fn of(form: &'a Form) -> Option<Self> {
-        let Form::Regression(inner, covariates) = form else { return None };
-        let Form::Family(law, _) = &**inner else { return None };
+        let Layer::Regression(covariates) = &form.layer else { return None };
+        let Layer::Family(_, _, law) = &form.inner[0].layer else { return None };
         let second =
             law.parametric()?.as_weibull().filter(|_| covariates.effect != Effect::Odds)?;
         let k = 2 + covariates.columns.len();

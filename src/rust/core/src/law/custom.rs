@@ -1,9 +1,11 @@
 //! The user's own law: a definition, and the table built from it.
 
-use super::form::{Curves, Function, Link, Parameter, Parametric};
 use super::lattice::Lattice;
+use super::parametric::{Curves, Parametric};
+use super::table::Function;
 use super::table::{self, Domain, Kind, Table};
 use super::{Law, combine};
+use super::{Link, Parameter};
 use crate::Result;
 use crate::formula::{Expr, Graph, Program, Registers, Syntax};
 use std::sync::Arc;

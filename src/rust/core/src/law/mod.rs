@@ -3,6 +3,7 @@
 //! A law works on slices, through its cumulative hazard H = −ln S and the inverse of H. Tails
 //! keep their digits that way, and a subject who never fails is H⁻¹ = ∞.
 
+pub mod coefficients;
 pub mod cohort;
 mod competing;
 pub mod conditional;
@@ -17,6 +18,9 @@ mod generated;
 mod inverse;
 pub mod lattice;
 mod mixture;
+mod outline;
+mod parameter;
+pub mod parametric;
 mod population;
 mod regression;
 mod scaled;
@@ -29,6 +33,8 @@ pub use empirical::Empirical;
 pub use frailty::{Clusters, Frailty, FrailtyFamily};
 pub use generated::Generated;
 pub use mixture::Mixture;
+pub use outline::{Events, Outline};
+pub use parameter::{Link, Parameter};
 pub use population::{Layered, Population, Recruits};
 pub use regression::{Effect, Regression};
 pub use scaled::Scaled;
@@ -39,7 +45,7 @@ use crate::numeric::quadrature::{self, Estimate};
 use crate::numeric::vector::{exp, expm1, vector_map, vector_zip};
 use crate::numeric::{BatchFn, root, sort_distinct};
 use crate::random::{self, Stream};
-use form::Parametric;
+use parametric::Parametric;
 
 pub type SharedLaw = std::sync::Arc<dyn Law>;
 

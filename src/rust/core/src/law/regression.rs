@@ -2,7 +2,7 @@
 
 use crate::error::{Short, filled};
 use crate::numeric::vector::{exp, expm1, ln, ln1p, vector_zip};
-use crate::{Result, ensure, invalid};
+use crate::{Result, invalid};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Effect {
@@ -35,15 +35,14 @@ pub struct Regression {
 }
 
 impl Regression {
-    /// `design` holds `rows` values for each coefficient, column after column.
-    pub fn new(effect: Effect, design: &[f64], rows: usize, coefficients: &[f64]) -> Result<Self> {
-        ensure!(rows > 0, "`data` must have at least one row.");
-        ensure!(
-            design.len() == rows * coefficients.len(),
-            "`coef` must have one value for each column of the model matrix."
-        );
+    pub fn new(
+        effect: Effect,
+        columns: &[impl AsRef<[f64]>],
+        rows: usize,
+        coefficients: &[f64],
+    ) -> Result<Self> {
         let mut predictors = filled(0.0, rows)?;
-        for (column, &coefficient) in design.chunks(rows).zip(coefficients) {
+        for (column, &coefficient) in columns.iter().map(AsRef::as_ref).zip(coefficients) {
             vector_zip!(&mut predictors, |eta, x in column| eta + coefficient * x);
         }
         match predictors.iter().position(|eta| !(-700.0..=700.0).contains(eta)) {

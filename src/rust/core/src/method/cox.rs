@@ -4,6 +4,7 @@ use super::partial::Partial;
 use super::sorted::{Labels, Regrouped, Row, Sorted};
 use super::{Analyst, Inference, Method, Term, fine_gray};
 use crate::error::resize;
+use crate::law::form::Column;
 use crate::numeric::cholesky::{COLLINEAR, packed};
 use crate::numeric::lanes::dot;
 use crate::numeric::newton::{Freedom, Newton, Objective, Outcome};
@@ -30,9 +31,9 @@ pub enum Clustering {
     OfSubject,
 }
 
-pub struct Cox {
+pub struct Cox<'a> {
     /// Each has one value for each kind.
-    pub columns: Vec<Vec<f64>>,
+    pub columns: Vec<Column<'a>>,
     pub strata: Labels,
     pub clusters: Option<Clustering>,
     pub ties: Ties,
@@ -43,7 +44,7 @@ pub struct Cox {
     pub inference: Inference,
 }
 
-impl Method for Cox {
+impl Method for Cox<'_> {
     fn terms(&self) -> usize {
         self.columns.len()
     }
@@ -67,7 +68,7 @@ impl Method for Cox {
 }
 
 struct Estimator<'a> {
-    model: &'a Cox,
+    model: &'a Cox<'a>,
     regrouped: Regrouped,
     likelihood: Partial,
     newton: Newton,

@@ -4,7 +4,7 @@ use super::incidence::Incidence;
 use super::sorted::{Labels, Regrouped, Row, Rows, Sorted};
 use super::tally::{EventTimes, Tally};
 use super::{Analyst, EMPTY_GROUP, Inference, Method, Term};
-use crate::law::form::Link;
+use crate::law::Link;
 use crate::numeric::lanes::{dot, sum};
 use crate::numeric::vector::vector_zip;
 use crate::records::Records;

@@ -2,7 +2,8 @@
 
 use super::{Analyst, Inference, Method, Sorted, Term};
 use crate::fit::{Estimand, Evaluator, Fitter, Layout, Likelihood, Predictor, Target};
-use crate::law::form::{Form, Link};
+use crate::law::Link;
+use crate::law::form::Form;
 use crate::records::Records;
 use crate::{Result, ensure};
 
@@ -15,15 +16,15 @@ pub enum Interval {
 }
 
 /// Its terms are the parameters that are not held, then the estimands.
-pub struct MaximumLikelihood {
-    pub form: Form,
+pub struct MaximumLikelihood<'a> {
+    pub form: Form<'a>,
     pub held: Vec<bool>,
     pub estimands: Vec<Estimand>,
     pub interval: Interval,
     pub inference: Inference,
 }
 
-impl Method for MaximumLikelihood {
+impl Method for MaximumLikelihood<'_> {
     fn terms(&self) -> usize {
         self.held.iter().filter(|held| !**held).count() + self.estimands.len()
     }
@@ -55,13 +56,13 @@ impl Method for MaximumLikelihood {
 }
 
 struct Estimator<'a> {
-    method: &'a MaximumLikelihood,
+    method: &'a MaximumLikelihood<'a>,
     fitter: Fitter<'a>,
     derived: Option<(Vec<Evaluator<'a>>, Predictor<'a>)>,
     gradient: Vec<f64>,
 }
 
-impl MaximumLikelihood {
+impl MaximumLikelihood<'_> {
     /// `target` gives the quantity's coordinate under `link`, and is used only for a profile.
     fn term(
         &self,

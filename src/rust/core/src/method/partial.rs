@@ -3,6 +3,7 @@
 use super::risk::RiskSets;
 use super::sorted::Rows;
 use crate::error::resize;
+use crate::law::form::Column;
 use crate::numeric::cholesky::{COLLINEAR, packed};
 use crate::numeric::lanes::{Lanes, WIDTH, dot, outer_sums, sum};
 use crate::numeric::newton::{Expansion, Objective};
@@ -54,7 +55,7 @@ impl Partial {
     /// Call it once `risk` has read the same strata. `covariates` have a value for each kind.
     pub fn read<'a>(
         &mut self,
-        covariates: &[Vec<f64>],
+        covariates: &[Column],
         strata: impl Iterator<Item = Rows<'a>> + Clone,
     ) -> Result<()> {
         let (n, events) =

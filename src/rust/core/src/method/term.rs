@@ -1,6 +1,6 @@
 //! What a method says of one quantity.
 
-use crate::law::form::Link;
+use crate::law::Link;
 use crate::numeric::normal;
 
 /// NaN where the method gives none.

@@ -6,11 +6,12 @@ pub use summary::{Criteria, Kept, Measures, Replicates, Summary};
 
 use crate::censor::{Buffers, Columns};
 use crate::error::check_room;
+use crate::law::Events;
 use crate::method::{Analyst, Method, Sorted, Term};
 use crate::numeric::take_front;
 use crate::random::Seed;
 use crate::records::Records;
-use crate::sample::{Branch, Design, Events, Workspace, observe};
+use crate::sample::{Branch, Design, Workspace, observe};
 use crate::{Error, Result, parallel};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -109,7 +110,7 @@ impl Replicates {
         if subjects == 0.0 {
             return Self::UNDRAWN;
         }
-        if let Events::Recurrent(_) = design.events() {
+        if let Events::Recurrent(_) = design.population().events {
             let rows = memory.histories.status.iter().zip(&memory.histories.episode);
             censored = rows.filter(|&row| row == (&0, &1)).count() as f64;
             events = count(&memory.histories.status, 1);
@@ -181,7 +182,7 @@ impl<'a> Worker<'a> {
                 Some(Replicates::of(&sample, date, cell.design, &self.workspace))
             }
         };
-        let records = match cell.design.events() {
+        let records = match cell.design.population().events {
             Events::Recurrent(_) => Records::of_histories(&self.workspace.histories),
             _ => Records::of(&sample, cell.design.response()),
         };

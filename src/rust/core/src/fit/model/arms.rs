@@ -2,7 +2,7 @@
 
 use super::{At, LogCurves, Model, Part, Point, Selection, build_each};
 use crate::Result;
-use crate::fit::layout::Shape;
+use crate::fit::shape::Shape;
 
 pub struct ByArm<'a> {
     arms: Vec<Part<'a>>,

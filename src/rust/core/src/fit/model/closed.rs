@@ -4,6 +4,7 @@ use super::{At, Curve, LogCurves, Model, Point};
 use crate::Result;
 use crate::fit::jets::Jets;
 use crate::formula::{Expr, Graph, Program, Registers};
+use crate::law::form::Column;
 
 /// The terms for slots: a column for each that varies.
 pub fn slot_terms<'g>(graph: &'g Graph, varying: &[bool]) -> Vec<Expr<'g>> {
@@ -18,11 +19,11 @@ pub struct Compiled<'a> {
     registers: Registers,
     dimension: usize,
     /// The columns that follow the slots.
-    covariates: &'a [Vec<f64>],
+    covariates: &'a [Column<'a>],
 }
 
 impl<'a> Compiled<'a> {
-    pub fn new(term: Expr, inputs: &[Expr], covariates: &'a [Vec<f64>]) -> Self {
+    pub fn new(term: Expr, inputs: &[Expr], covariates: &'a [Column<'a>]) -> Self {
         let program = Program::compile(&term.with_derivatives(inputs));
         Self { program, registers: Registers::default(), dimension: inputs.len(), covariates }
     }

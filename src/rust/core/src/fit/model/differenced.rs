@@ -3,7 +3,8 @@
 use super::{At, Curve, Point};
 use crate::Result;
 use crate::fit::jets::{Jets, pairs};
-use crate::law::form::{Function, Link};
+use crate::law::Link;
+use crate::law::table::Function;
 use crate::law::table::Kind;
 use crate::numeric::compat::groups;
 use crate::numeric::root::bisect;

@@ -9,10 +9,11 @@ use super::summed::{Steps, Summed};
 use super::transformed::effect_terms;
 use super::{At, Curve, LogCurves, Model, Point};
 use crate::Result;
-use crate::fit::layout::{Leaf, Shape};
+use crate::fit::shape::{Leaf, Shape};
 use crate::formula::{Expr, Graph, Unary};
 use crate::law::Effect;
-use crate::law::form::{Curves, Link, Logs, Parametric};
+use crate::law::Link;
+use crate::law::parametric::{Curves, Logs, Parametric};
 use crate::law::table::Kind;
 
 fn links_of(leaf: Leaf) -> Vec<Link> {

@@ -1,6 +1,7 @@
 //! Lets a model that takes one value of each slot serve subjects who differ.
 
 use super::{At, LogCurves, Model, Point, Selection};
+use crate::law::form::Column;
 use crate::numeric::vector::exp;
 use crate::{Result, interrupt};
 use std::cmp::Ordering;
@@ -8,7 +9,7 @@ use std::cmp::Ordering;
 /// Calls the model once for each set of subjects who are alike.
 pub struct Individually<'a> {
     inner: Box<dyn Model + 'a>,
-    covariates: &'a [Vec<f64>],
+    covariates: &'a [Column<'a>],
     /// Columns of the density, then of the survival.
     order: Vec<usize>,
     values: Vec<f64>,
@@ -17,7 +18,7 @@ pub struct Individually<'a> {
 }
 
 impl<'a> Individually<'a> {
-    pub fn new(inner: Box<dyn Model + 'a>, covariates: &'a [Vec<f64>]) -> Self {
+    pub fn new(inner: Box<dyn Model + 'a>, covariates: &'a [Column<'a>]) -> Self {
         let (order, values, chosen, curves) = Default::default();
         Self { inner, covariates, order, values, chosen, curves }
     }

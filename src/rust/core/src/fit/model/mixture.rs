@@ -4,7 +4,7 @@ use super::closed::{Compiled, slot_terms};
 use super::{At, Curve, LogCurves, Model, Part, Point, build_each};
 use crate::Result;
 use crate::fit::jets::Jets;
-use crate::fit::layout::Shape;
+use crate::fit::shape::Shape;
 use crate::formula::{Expr, Graph, Unary};
 
 pub struct Mixed<'a> {

@@ -13,7 +13,7 @@ mod summed;
 mod transformed;
 
 use super::jets::Jets;
-use super::layout::Shape;
+use super::shape::Shape;
 use crate::Result;
 use std::ops::Range;
 use transformed::Transformed;

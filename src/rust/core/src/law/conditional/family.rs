@@ -2,10 +2,10 @@
 
 use super::{BATCH, Conditional, Remembered, SubjectLaw, in_row};
 use crate::Result;
+use crate::law::Link;
 use crate::law::SharedLaw;
 use crate::law::cohort::{index_of, of_kind};
 use crate::law::family::{Family, MAX_SCALARS, Values};
-use crate::law::form::Link;
 use crate::random::Stream;
 
 /// One number among a family's parameters, and its value for each kind.
@@ -25,22 +25,23 @@ pub struct LinkedFamily {
 }
 
 impl LinkedFamily {
-    /// `link` is asked about each number that a fit would estimate, in order.
+    /// `columns` has a place for each number that a fit would estimate.
     pub fn build(
         family: &'static Family,
         given: &Values,
-        link: &mut dyn FnMut() -> Option<Vec<f64>>,
+        columns: Vec<Option<Vec<f64>>>,
     ) -> Result<SubjectLaw> {
-        let member = family.build(given)?;
-        let mut linked = Vec::new();
+        let (mut columns, mut linked) = (columns.into_iter(), Vec::new());
         for (parameter, declared) in family.parameters.iter().enumerate() {
             for element in (0..given.vector(declared.name).len()).filter(|_| !declared.held) {
                 let scale = declared.at(0.0).link;
-                linked.extend(link().map(|values| Linked { parameter, element, values, scale }));
+                linked.extend(columns.next().flatten().map(|values| Linked {
+                    parameter,
+                    element,
+                    values,
+                    scale,
+                }));
             }
-        }
-        if linked.is_empty() {
-            return Ok(SubjectLaw::Same(member));
         }
         let values =
             family.parameters.iter().map(|own| (own.name, given.vector(own.name).to_vec()));

@@ -1,8 +1,8 @@
 //! What a family says of itself and of each parameter, once for every use.
 
 use crate::error::Short;
-use crate::law::form::{Link, Parameter};
 use crate::law::{Effect, SharedLaw};
+use crate::law::{Link, Parameter};
 use crate::{Result, ensure, invalid};
 
 pub struct Family {

@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::formula::Unary;
 use crate::law::each;
-use crate::law::form::Logs;
+use crate::law::parametric::Logs;
 use crate::numeric::gamma::StandardGamma;
 use crate::numeric::tails::Tail;
 use crate::numeric::vector::{ln1p, strong_product};

@@ -5,7 +5,7 @@
 use super::gamma::{MAX_CLOSED_SHAPE, log_peak};
 use super::prelude::*;
 use crate::law::each;
-use crate::law::form::Logs;
+use crate::law::parametric::Logs;
 use crate::numeric::gamma::StandardGamma;
 use crate::numeric::tails::Tail;
 use crate::numeric::vector::{EXP_REMAINDER_SERIES, strong_product};

@@ -15,7 +15,6 @@ mod weibull;
 
 pub use declare::{Declared, Family, MAX_SCALARS, Values};
 
-use super::SharedLaw;
 use crate::{Result, invalid};
 
 pub const REGISTRY: &[&Family] = &[
@@ -38,17 +37,13 @@ pub fn named(name: &str) -> Result<&'static Family> {
     found.copied().ok_or_else(|| invalid!("`law` has the unknown family \"{name}\"."))
 }
 
-/// Builds the family called `name`, after checking its parameters.
-pub fn build(name: &str, values: &Values) -> Result<SharedLaw> {
-    named(name)?.build(values)
-}
-
 /// What every family's file needs.
 mod prelude {
     pub use super::declare::{Declared, Family, POSITIVE, Range, Scaling, Values};
     pub use crate::Result;
     pub use crate::formula::Expr;
-    pub use crate::law::form::{Curves, Parameter, Parametric, Pilot};
+    pub use crate::law::Parameter;
+    pub use crate::law::parametric::{Curves, Parametric, Pilot};
     pub use crate::law::{Effect, Law};
     pub(crate) use crate::numeric::vector::{exp, ln, vector_map, vector_zip};
     pub use std::sync::Arc;

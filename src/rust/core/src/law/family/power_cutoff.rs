@@ -5,7 +5,7 @@
 
 use super::prelude::*;
 use crate::ensure;
-use crate::law::form::Logs;
+use crate::law::parametric::Logs;
 use crate::law::{SharedLaw, each};
 use crate::numeric::chebyshev::{self, Panel};
 use crate::numeric::gamma::{StandardGamma, UpperGamma};

@@ -1,7 +1,8 @@
 //! The Weibull law, by scale or by rate.
 
 use super::prelude::*;
-use crate::law::form::{Link, WeibullSecond};
+use crate::law::Link;
+use crate::law::parametric::WeibullSecond;
 use crate::numeric::vector::{ln_normal, strong_product};
 use crate::random::{self, Stream};
 

@@ -1,5 +1,6 @@
 //! A baseline law with what acts on each subject: covariates, then a frailty, then cure.
 
+mod build;
 mod draw;
 mod layered;
 mod marginal;
@@ -10,7 +11,7 @@ pub use layered::Layered;
 use super::cohort::{Cohort, of_kind};
 use super::conditional::{Conditional, SubjectLaw, in_row};
 use super::inverse::Inverse;
-use super::{Causes, Clusters, Cure, Effect, Frailty, Regression, SharedLaw};
+use super::{Causes, Clusters, Cure, Effect, Events, Frailty, Regression, SharedLaw};
 use crate::numeric::cubature::Points;
 use crate::random::Stream;
 use crate::{Result, ensure, invalid};
@@ -21,6 +22,9 @@ use std::sync::{Arc, OnceLock};
 /// Its traits are η, the frailty's variance and the cured share, as far as those depend on the
 /// subject, and then the baseline's.
 pub struct Population {
+    pub events: Events,
+    /// Whether lifetimes are whole numbers.
+    pub is_discrete: bool,
     cohort: Cohort,
     baseline: SubjectLaw,
     regression: Option<Regression>,
@@ -44,6 +48,8 @@ impl Population {
 
     pub fn within(cohort: Cohort, baseline: SubjectLaw) -> Self {
         Self {
+            events: Events::One,
+            is_discrete: false,
             cohort,
             baseline,
             regression: None,

@@ -7,7 +7,7 @@ use super::refine::Stop;
 use super::tolerance::Noise;
 use super::{Kind, Table, density, hazard, quantile, start};
 use crate::law::Law;
-use crate::law::form::Function;
+use crate::law::table::Function;
 use crate::numeric::BatchFn;
 use crate::{Error, Result};
 

@@ -25,6 +25,12 @@ use crate::numeric::compat::{groups, groups_mut};
 use crate::numeric::vector::{exp, ln};
 use crate::{Result, ensure};
 
+/// A function of one variable and some parameters.
+pub trait Function: Send + Sync {
+    /// Replaces each of `xs` by the value there.
+    fn evaluate(&self, parameters: &[f64], xs: &mut [f64]) -> Result<()>;
+}
+
 /// Which function defines a law.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {

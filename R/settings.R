@@ -1,0 +1,12 @@
+# What the package learns when it loads, and its options.
+
+defaults <- new.env(parent = emptyenv())
+
+# 0 stands for every core.
+thread_option <- function() {
+  threads <- getOption("rcens.threads")
+  if (is.null(threads)) {
+    return(defaults$threads)
+  }
+  min(check_count(threads, "options(rcens.threads)", least = 1), 1024)
+}
