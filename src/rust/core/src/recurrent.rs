@@ -114,7 +114,7 @@ impl Recurrence {
                 *reached += *h;
                 *h = *reached;
             }
-            law.invert_given(kinds, frailties, next)?;
+            law.invert_each(kinds, frailties, next)?;
             let (start, mut kept) = (events.len(), 0);
             resize(events, start + places.len())?;
             for i in 0..places.len() {

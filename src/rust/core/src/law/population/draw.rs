@@ -1,14 +1,13 @@
 //! Drawing subjects: their rows, frailties and lifetimes.
 
 use super::Population;
-use super::layered::divide_cumhaz;
+use super::layers::Layers;
 use crate::error::reserve;
 use crate::law::cohort::{index_of, of_kind};
 use crate::law::conditional::{BATCH, Conditional};
 use crate::law::inverse::Inverse;
-use crate::law::regression::multiply_odds;
 use crate::law::{Clusters, Effect, Law, STACK_CHUNK, at};
-use crate::numeric::vector::{exp, vector_map, vector_zip};
+use crate::numeric::vector::vector_zip;
 use crate::random::{self, Stream};
 use crate::{Result, interrupt};
 
@@ -24,17 +23,9 @@ pub struct Recruits<'a> {
     pub shared: &'a [f64],
 }
 
-/// The kind, from 0, of each subject whose row is known.
-#[derive(Clone, Copy)]
-struct Kinds<'a> {
-    first: usize,
-    recorded: &'a [i32],
-}
-
-impl Kinds<'_> {
-    fn of(self, i: usize) -> usize {
-        self.recorded.get(i).map_or(self.first + i, |&kind| index_of(kind.max(1)))
-    }
+/// The kind, from 0, of the subject at each place, if its row is known.
+fn kinds_from(first: usize, recorded: &[i32]) -> impl Fn(usize) -> usize + Copy {
+    move |i| recorded.get(i).map_or(first + i, |&kind| index_of(kind.max(1)))
 }
 
 impl Population {
@@ -76,13 +67,16 @@ impl Population {
             self.cohort.draw_rows(stream, subjects.kinds);
         }
         if by_inversion {
-            self.draw_by_inversion(stream, subjects, times)?;
+            self.draw_frailties(stream, subjects)?;
+            random::fill_exponential(stream, times);
+            let layers =
+                Layers { cure: self.cure.filter(|cure| !cure.is_mixture()), ..self.layers() };
+            self.invert(layers, (subjects.first, subjects.kinds, subjects.frailties), times)?;
         } else {
             self.baseline.sample(stream, subjects.kinds, times)?;
+            self.layers().stretch(kinds_from(subjects.first, subjects.kinds), times);
         }
-        let kinds = Kinds { first: subjects.first, recorded: subjects.kinds };
-        self.with_factors(Effect::Time, kinds, times, |t, factor| t * factor);
-        self.draw_cured(stream, kinds, times);
+        self.draw_cured(stream, kinds_from(subjects.first, subjects.kinds), times);
         Ok(())
     }
 
@@ -116,21 +110,14 @@ impl Population {
         Ok(1 + passed.count() as i32)
     }
 
-    /// Each subject's inverse of H given its frailty, if it has one.
-    pub fn invert_given(
+    /// Each subject's inverse of H: given its frailty, or with that integrated out if there are none.
+    pub fn invert_each(
         &self,
-        recorded: &[i32],
+        kinds: &[i32],
         frailties: &[f64],
         cumhazes: &mut [f64],
     ) -> Result<()> {
-        let kinds = Kinds { first: 0, recorded };
-        for (i, h) in cumhazes.iter_mut().enumerate().filter(|_| self.cure.is_some()) {
-            *h = self.cure_of(kinds.of(i))?.map_or(*h, |cure| cure.backward(*h));
-        }
-        cumhazes.iter_mut().zip(frailties).for_each(|(h, &z)| *h = divide_cumhaz(*h, z));
-        self.invert_baseline(kinds, cumhazes)?;
-        self.with_factors(Effect::Time, kinds, cumhazes, |t, factor| t * factor);
-        Ok(())
+        self.invert(self.layers(), (0, kinds, frailties), cumhazes)
     }
 
     /// Lifetimes of at most [`BATCH`] independent subjects.
@@ -144,67 +131,45 @@ impl Population {
         self.draw(stream, &mut Recruits { first: 0, kinds, frailties, shared: &[] }, times)
     }
 
-    /// Each subject's inverse of H, with the frailty integrated out.
-    pub(super) fn invert_each(&self, recorded: &[i32], cumhazes: &mut [f64]) -> Result<()> {
-        let kinds = Kinds { first: 0, recorded };
-        for (i, h) in cumhazes.iter_mut().enumerate() {
-            *h = self.cure_of(kinds.of(i))?.map_or(*h, |cure| cure.backward(*h));
-            *h = self.frailty_of(kinds.of(i))?.map_or(*h, |frailty| frailty.backward(*h));
+    fn draw_frailties(&self, stream: &mut Stream, subjects: &mut Recruits) -> Result<()> {
+        let (layers, kind) = (self.layers(), kinds_from(subjects.first, subjects.kinds));
+        for (i, drawn) in
+            subjects.frailties.iter_mut().enumerate().take_while(|_| self.has_frailty())
+        {
+            let cluster = match &self.clusters {
+                Clusters::None => None,
+                Clusters::OfSize(size) => Some((subjects.first + i) / size),
+                Clusters::OfRow(clusters) => Some(of_kind(clusters, kind(i))),
+            };
+            *drawn = match cluster.and_then(|cluster| subjects.shared.get(cluster)) {
+                Some(&shared) => shared,
+                None => layers.frailty_of(kind(i))?.map_or(1.0, |own| own.draw(stream, 0.0)),
+            };
         }
-        self.invert_baseline(kinds, cumhazes)?;
-        self.with_factors(Effect::Time, kinds, cumhazes, |t, factor| t * factor);
         Ok(())
     }
 
-    /// Whatever acts on the hazard acts on a unit exponential, which the baseline then inverts.
-    fn draw_by_inversion(
+    fn invert(
         &self,
-        stream: &mut Stream,
-        subjects: &mut Recruits,
-        times: &mut [f64],
+        layers: Layers,
+        (first, kinds, frailties): (usize, &[i32], &[f64]),
+        cumhazes: &mut [f64],
     ) -> Result<()> {
-        let kinds = Kinds { first: subjects.first, recorded: subjects.kinds };
-        if self.frailty.is_some() {
-            for (i, drawn) in subjects.frailties.iter_mut().enumerate() {
-                let cluster = match &self.clusters {
-                    Clusters::None => None,
-                    Clusters::OfSize(size) => Some((kinds.first + i) / size),
-                    Clusters::OfRow(clusters) => Some(of_kind(clusters, kinds.of(i))),
-                };
-                *drawn = match cluster.and_then(|cluster| subjects.shared.get(cluster)) {
-                    Some(&shared) => shared,
-                    None => self.frailty_of(kinds.of(i))?.map_or(1.0, |own| own.draw(stream, 0.0)),
-                };
+        layers.invert((kinds_from(first, kinds), frailties), cumhazes, |cumhazes| {
+            if let Some(law) = self.baseline.same() {
+                let is_costly = || !law.has_closed_inverse() && law.atoms().is_none();
+                let make = || is_costly().then(|| Box::new(Inverse::new(law.as_ref())));
+                if let Some(inverse) = self.inverse.get_or_init(make) {
+                    inverse.invert(law.as_ref(), cumhazes);
+                    return Ok(());
+                }
             }
-        }
-        random::fill_exponential(stream, times);
-        if self.cure.is_some_and(|cure| !cure.is_mixture()) {
-            for (i, h) in times.iter_mut().enumerate() {
-                *h = self.cure_of(kinds.of(i))?.map_or(*h, |cure| cure.backward(*h));
-            }
-        }
-        if self.frailty.is_some() {
-            vector_zip!(times, |h, z in subjects.frailties| divide_cumhaz(h, z));
-        }
-        self.invert_baseline(kinds, times)
-    }
-
-    fn invert_baseline(&self, kinds: Kinds, cumhazes: &mut [f64]) -> Result<()> {
-        self.with_factors(Effect::Hazard, kinds, cumhazes, divide_cumhaz);
-        self.with_factors(Effect::Odds, kinds, cumhazes, |h, odds| multiply_odds(h, odds.recip()));
-        if let Some(law) = self.baseline.same() {
-            let is_costly = || !law.has_closed_inverse() && law.atoms().is_none();
-            let make = || is_costly().then(|| Box::new(Inverse::new(law.as_ref())));
-            if let Some(inverse) = self.inverse.get_or_init(make) {
-                inverse.invert(law.as_ref(), cumhazes);
-                return Ok(());
-            }
-        }
-        self.baseline.inverse_cumhaz(kinds.recorded, cumhazes)
+            self.baseline.inverse_cumhaz(kinds, cumhazes)
+        })
     }
 
     /// In the mixture cure model a coin decides.
-    fn draw_cured(&self, stream: &mut Stream, kinds: Kinds, times: &mut [f64]) {
+    fn draw_cured(&self, stream: &mut Stream, kind: impl Fn(usize) -> usize, times: &mut [f64]) {
         let Some(cure) = self.cure.filter(|cure| cure.is_mixture()) else { return };
         for (start, chunk) in (0..).step_by(STACK_CHUNK).zip(times.chunks_mut(STACK_CHUNK)) {
             let excess = &mut [0.0; STACK_CHUNK][..chunk.len()];
@@ -212,33 +177,10 @@ impl Population {
                 None => random::fill(stream, excess, move |u| u - cure.p),
                 Some(cured) => {
                     random::fill(stream, excess, |u| u);
-                    (start..)
-                        .zip(&mut *excess)
-                        .for_each(|(i, u)| *u -= of_kind(cured, kinds.of(i)));
+                    (start..).zip(&mut *excess).for_each(|(i, u)| *u -= of_kind(cured, kind(i)));
                 }
             }
             vector_zip!(chunk, |t, excess in excess| if excess < 0.0 { f64::INFINITY } else { t });
-        }
-    }
-
-    /// Under a regression with this effect, replaces each value by `apply(value, exp(η))`.
-    fn with_factors(
-        &self,
-        effect: Effect,
-        kinds: Kinds,
-        values: &mut [f64],
-        apply: impl Fn(f64, f64) -> f64 + Copy,
-    ) {
-        let Some(regression) = self.regression.as_ref().filter(|own| own.effect == effect) else {
-            return;
-        };
-        for (start, chunk) in (0..).step_by(STACK_CHUNK).zip(values.chunks_mut(STACK_CHUNK)) {
-            let factors = &mut [0.0; STACK_CHUNK][..chunk.len()];
-            for (i, eta) in factors.iter_mut().enumerate() {
-                *eta = of_kind(&regression.predictors, kinds.of(start + i));
-            }
-            vector_map!(factors, |eta| exp(eta));
-            vector_zip!(chunk, |value, factor in factors| apply(value, factor));
         }
     }
 }

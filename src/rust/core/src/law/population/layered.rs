@@ -1,6 +1,8 @@
 //! The law of the subjects who share their traits.
 
+use super::layers::{Layers, divide_cumhaz};
 use crate::Result;
+use crate::law::cohort::of_kind;
 use crate::law::regression::multiply_odds;
 use crate::law::{Cure, Effect, Frailty, Law, SharedLaw, combine, each};
 use crate::numeric::BatchFn;
@@ -12,6 +14,7 @@ use crate::random::{self, Stream};
 pub struct Layered {
     pub(super) baseline: SharedLaw,
     pub(super) eta: f64,
+    effect: Option<Effect>,
     hazard_factor: f64,
     odds_factor: f64,
     time_factor: f64,
@@ -20,22 +23,20 @@ pub struct Layered {
 }
 
 impl Layered {
-    pub(super) fn new(
-        baseline: SharedLaw,
-        effect: Option<(Effect, f64)>,
-        frailty: Option<Frailty>,
-        cure: Option<Cure>,
-    ) -> Self {
-        let factor = |on: Effect| effect.filter(|x| x.0 == on).map_or(1.0, |(_, eta)| exp(eta));
-        Self {
+    pub(super) fn new(baseline: SharedLaw, layers: Layers, kind: usize) -> Result<Self> {
+        let eta = layers.predictors.map_or(0.0, |own| of_kind(own.1, kind));
+        let effect = layers.predictors.map(|own| own.0).filter(|_| eta != 0.0);
+        let factor = |on: Effect| if effect == Some(on) { exp(eta) } else { 1.0 };
+        Ok(Self {
             baseline,
-            eta: effect.map_or(0.0, |(_, eta)| eta),
+            eta,
+            effect,
             hazard_factor: factor(Effect::Hazard),
             odds_factor: factor(Effect::Odds),
             time_factor: factor(Effect::Time),
-            frailty,
-            cure,
-        }
+            frailty: layers.frailty_of(kind)?,
+            cure: layers.cure_of(kind)?,
+        })
     }
 
     fn is_baseline(&self) -> bool {
@@ -51,17 +52,21 @@ impl Layered {
     fn inner_cumhaz(&self, times: &mut [f64]) {
         self.baseline_cumhaz(times);
         scale(times, self.hazard_factor);
-        scale_odds(times, self.odds_factor);
+        let odds = self.odds_factor;
+        if odds != 1.0 {
+            vector_map!(times, |h| multiply_odds(h, odds));
+        }
     }
 
-    fn inner_inverse(&self, cumhazes: &mut [f64]) {
-        let factor = self.hazard_factor;
-        if factor != 1.0 {
-            vector_map!(cumhazes, |h| divide_cumhaz(h, factor));
-        }
-        scale_odds(cumhazes, self.odds_factor.recip());
-        self.baseline.inverse_cumhaz(cumhazes);
-        scale(cumhazes, self.time_factor);
+    /// The inverse of H, under these in place of its own frailty and cure.
+    fn invert(&self, frailty: Option<Frailty>, cure: Option<Cure>, cumhazes: &mut [f64]) {
+        let predictors = self.effect.map(|effect| (effect, std::slice::from_ref(&self.eta)));
+        let layers = Layers { predictors, frailty, cure, ..Layers::default() };
+        // Only linked values and baselines can fail.
+        let _ = layers.invert((|_| 0, &[]), cumhazes, |h| {
+            self.baseline.inverse_cumhaz(h);
+            Ok(())
+        });
     }
 
     /// The subject's H as a function of the baseline's, and the log of its derivative.
@@ -90,25 +95,13 @@ impl Layered {
                 (survived + divide_cumhaz(further, z), z)
             }
         };
-        (crate::law::at(h, |h| self.inner_inverse(h)), frailty)
+        (crate::law::at(h, |h| self.invert(None, None, h)), frailty)
     }
-}
-
-/// h / factor, kept finite when `h` is: an infinite H means cured.
-#[inline(always)]
-pub(super) fn divide_cumhaz(h: f64, factor: f64) -> f64 {
-    if h == f64::INFINITY { h } else { (h / factor).min(f64::MAX) }
 }
 
 fn scale(xs: &mut [f64], factor: f64) {
     if factor != 1.0 {
         xs.iter_mut().for_each(|x| *x *= factor);
-    }
-}
-
-fn scale_odds(cumhazes: &mut [f64], factor: f64) {
-    if factor != 1.0 {
-        vector_map!(cumhazes, |h| multiply_odds(h, factor));
     }
 }
 
@@ -152,13 +145,7 @@ impl Law for Layered {
     }
 
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
-        if let Some(cure) = &self.cure {
-            each(cumhazes, |h| cure.backward(h));
-        }
-        if let Some(frailty) = &self.frailty {
-            each(cumhazes, |h| frailty.backward(h));
-        }
-        self.inner_inverse(cumhazes);
+        self.invert(self.frailty, self.cure, cumhazes);
     }
 
     /// By the baseline's own rule where nothing acts on it, which spares inverting a mixture.

@@ -3,6 +3,7 @@
 mod build;
 mod draw;
 mod layered;
+mod layers;
 mod marginal;
 
 pub use draw::Recruits;
@@ -15,6 +16,7 @@ use super::{Causes, Clusters, Cure, Effect, Events, Frailty, Regression, SharedL
 use crate::numeric::cubature::Points;
 use crate::random::Stream;
 use crate::{Result, ensure, invalid};
+use layers::Layers;
 use std::sync::{Arc, OnceLock};
 
 /// As a [`super::Law`] this is the marginal over its cohort and its frailties.
@@ -112,20 +114,12 @@ impl Population {
             "`variance` cannot be linked when a `cluster` shares the frailty: its subjects could \
              differ in it."
         );
-        let law = Self { variances, ..self };
-        check_rows(law.variances.as_deref(), |variance| law.frailty_with(variance).map(drop))?;
-        Ok(law)
+        Self { variances, ..self }.checked()
     }
 
     /// Gives the cure model just added a cured share for each kind.
     pub fn with_cured(self, cured: Option<Vec<f64>>) -> Result<Self> {
-        let law = Self { cured, ..self };
-        let doubtful =
-            |p: f64| !(1e-3..1.0).contains(&p) || law.cure.is_some_and(|x| x.kappa > 1.0);
-        check_rows(law.cured.as_deref(), |p| {
-            if doubtful(p) { law.cure_with(p).map(drop) } else { Ok(()) }
-        })?;
-        Ok(law)
+        Self { cured, ..self }.checked()
     }
 
     /// The law given the subject, with any frailty integrated out.
@@ -198,50 +192,40 @@ impl Population {
         [predictors, self.variances.as_deref(), self.cured.as_deref()]
     }
 
-    fn frailty_with(&self, variance: f64) -> Result<Option<Frailty>> {
-        self.frailty.map(|frailty| Frailty::new(frailty.family, variance)).transpose()
-    }
-
-    fn cure_with(&self, p: f64) -> Result<Option<Cure>> {
-        self.cure.map(|cure| Cure::new(p, cure.kappa)).transpose()
-    }
-
-    fn frailty_of(&self, kind: usize) -> Result<Option<Frailty>> {
-        self.variances
-            .as_ref()
-            .map_or(Ok(self.frailty), |own| self.frailty_with(of_kind(own, kind)))
-    }
-
-    fn cure_of(&self, kind: usize) -> Result<Option<Cure>> {
-        self.cured.as_ref().map_or(Ok(self.cure), |own| self.cure_with(of_kind(own, kind)))
-    }
-
-    fn effect(&self, eta: f64) -> Option<(Effect, f64)> {
-        self.regression.as_ref().map(|regression| (regression.effect, eta))
+    fn layers(&self) -> Layers<'_> {
+        let predictors = self.regression.as_ref().map(|own| (own.effect, &own.predictors[..]));
+        let (variances, cured) = (self.variances.as_deref(), self.cured.as_deref());
+        Layers { predictors, frailty: self.frailty, variances, cure: self.cure, cured }
     }
 
     pub fn subject_with(&self, traits: &[f64]) -> Result<Layered> {
-        let mut rest = traits.iter();
-        let [eta, variance, p] =
-            self.own_traits().map(|own| own.and_then(|_| rest.next().copied()));
-        Ok(Layered::new(
-            self.baseline.given(rest.as_slice())?,
-            self.effect(eta.unwrap_or(0.0)),
-            variance.map_or(Ok(self.frailty), |variance| self.frailty_with(variance))?,
-            p.map_or(Ok(self.cure), |p| self.cure_with(p))?,
-        ))
+        let mut rest = traits.chunks(1);
+        let [eta, variances, cured] = self.own_traits().map(|own| own.and_then(|_| rest.next()));
+        let all = self.layers();
+        let predictors = all.predictors.zip(eta).map(|(all, eta)| (all.0, eta));
+        let baseline = self.baseline.given(&traits[traits.len() - rest.len()..])?;
+        Layered::new(baseline, Layers { predictors, variances, cured, ..all }, 0)
     }
 
     pub fn subject_of(&self, kind: usize) -> Result<Layered> {
-        let eta = self.regression.as_ref().map_or(0.0, |rows| of_kind(&rows.predictors, kind));
-        let baseline = self.baseline.of(kind)?;
-        Ok(Layered::new(baseline, self.effect(eta), self.frailty_of(kind)?, self.cure_of(kind)?))
+        Layered::new(self.baseline.of(kind)?, self.layers(), kind)
     }
-}
 
-fn check_rows(values: Option<&[f64]>, check: impl Fn(f64) -> Result<()>) -> Result<()> {
-    let mut rows = values.unwrap_or_default().iter().enumerate();
-    rows.try_for_each(|(row, &value)| check(value).map_err(|error| in_row(error, row)))
+    /// Fails at the first row with a linked value that its layer does not take.
+    fn checked(self) -> Result<Self> {
+        let layers = self.layers();
+        let doubtful =
+            |p: f64| !(1e-3..1.0).contains(&p) || self.cure.is_some_and(|x| x.kappa > 1.0);
+        for row in 0..layers.variances.map_or(0, <[f64]>::len) {
+            layers.frailty_of(row).map_err(|error| in_row(error, row))?;
+        }
+        for (row, _) in
+            layers.cured.unwrap_or_default().iter().enumerate().filter(|own| doubtful(*own.1))
+        {
+            layers.cure_of(row).map_err(|error| in_row(error, row))?;
+        }
+        Ok(self)
+    }
 }
 
 impl Conditional for Population {
@@ -271,7 +255,7 @@ impl Conditional for Population {
     }
 
     fn inverse_cumhaz(&self, kinds: &[i32], cumhazes: &mut [f64]) -> Result<()> {
-        self.invert_each(kinds, cumhazes)
+        self.invert_each(kinds, &[], cumhazes)
     }
 
     fn sample(&self, stream: &mut Stream, kinds: &mut [i32], out: &mut [f64]) -> Result<()> {
