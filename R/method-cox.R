@@ -42,3 +42,5 @@ bind_cox <- function(method, setting, specials = c("strata", "cluster")) {
     clusters = parts$known_clusters %||% label_codes(parts$cluster)
   )
 }
+
+cox_type <- list(constructor = method_cox, bind = bind_cox, takes = "histories")

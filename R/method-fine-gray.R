@@ -19,16 +19,6 @@ method_fine_gray <- function(formula, cause, alternative = c("two.sided", "less"
   new_method("fine_gray", formula, alternative, cause = check_cause_name(cause))
 }
 
-check_cause_name <- function(cause) {
-  if (missing(cause)) {
-    refuse_missing("cause")
-  }
-  if (!is_string(cause)) {
-    refuse("cause", "the name of a cause", cause)
-  }
-  cause
-}
-
 bind_fine_gray <- function(method, setting) {
   if (setting$truncated) {
     abort("Fine and Gray's weights do not allow for delayed entry. Use `method_cox(cause = )`.")
@@ -37,3 +27,5 @@ bind_fine_gray <- function(method, setting) {
   bound$clusters <- bound[["clusters"]] %||% 1
   c(bound, ties = "breslow")
 }
+
+fine_gray_type <- list(constructor = method_fine_gray, bind = bind_fine_gray)

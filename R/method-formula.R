@@ -125,25 +125,3 @@ label_codes <- function(variables) {
   codes <- Reduce(function(a, b) number(a + max(a) * (b - 1)), lapply(variables, number))
   list(codes = codes, count = max(codes))
 }
-
-# The method as Rust reads it, with the names of its `terms`.
-bind_method <- function(method, setting) {
-  bind <- switch(
-    method$type,
-    ml = bind_ml,
-    cox = bind_cox,
-    logrank = bind_logrank,
-    km = bind_km,
-    rmst = bind_rmst,
-    fine_gray = bind_fine_gray
-  )
-  cause <- if (!is.null(method[["cause"]])) list(cause = check_cause(method$cause, setting$causes))
-  if (method$type != "cox" && length(method$formula) < 3) {
-    refuse_histories(setting$recurrent, "This method")
-  }
-  if (is.null(cause) && length(method$formula) < 3) {
-    report_pooled_causes(setting$causes)
-  }
-  bound <- c(bind(method, setting), cause)
-  c(bound, unclass(method)[setdiff(names(method), c(names(bound), "formula", "fixed"))])
-}

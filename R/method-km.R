@@ -47,3 +47,5 @@ bind_curves <- function(method, setting, stems) {
   ends <- make.unique(c(levels(groups), if (nlevels(groups) == 2) "difference"))
   list(terms = paste0(rep(stems, each = length(ends)), ":", ends), groups = factor_codes(groups))
 }
+
+km_type <- list(constructor = method_km, bind = bind_km)

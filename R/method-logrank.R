@@ -50,3 +50,5 @@ bind_logrank <- function(method, setting) {
   }
   list(terms = name, groups = factor_codes(groups), strata = label_codes(parts$strata))
 }
+
+logrank_type <- list(constructor = method_logrank, bind = bind_logrank)

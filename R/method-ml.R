@@ -69,3 +69,5 @@ bind_ml <- function(method, setting) {
     estimands = unname(lapply(method$estimands, read_estimand, names))
   )
 }
+
+ml_type <- list(constructor = method_ml, bind = bind_ml, takes = "intervals")

@@ -25,3 +25,5 @@ bind_rmst <- function(method, setting) {
   }
   bound
 }
+
+rmst_type <- list(constructor = method_rmst, bind = bind_rmst)

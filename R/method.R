@@ -36,37 +36,29 @@
 #' @aliases rcens_method
 NULL
 
-new_method <- function(type, formula, alternative, ...) {
-  check_formula(formula)
-  alternative <- check_choice(alternative, "alternative", c("two.sided", "less", "greater"))
-  fields <- list(type = type, formula = formula, ..., alternative = alternative)
-  structure(fields, class = "rcens_method")
-}
-
 is_method <- function(x) inherits(x, "rcens_method") && is.list(x)
 
-check_formula <- function(formula) {
-  if (missing(formula)) {
-    refuse_missing("formula")
-  }
-  if (!inherits(formula, "formula") || !is.call(formula)) {
-    refuse("formula", "a formula such as `~ arm`", formula)
-  }
-  formula
+# All that is known of a type of method: its `constructor`; `bind(method, setting)`, which names
+# its terms and turns its formulas into columns; and what it `takes` besides right-censored subjects.
+method_type <- function(type) {
+  types <- list(
+    ml = ml_type, cox = cox_type, logrank = logrank_type, km = km_type, rmst = rmst_type,
+    fine_gray = fine_gray_type
+  )
+  if (is_string(type)) types[[type]]
 }
 
-method_constructor <- function(type) {
-  if (is_string(type)) {
-    switch(
-      type,
-      ml = method_ml,
-      cox = method_cox,
-      logrank = method_logrank,
-      km = method_km,
-      rmst = method_rmst,
-      fine_gray = method_fine_gray
-    )
+method_takes <- function(method, what) what %in% method_type(method$type)$takes
+
+# The method as Rust reads it, with the names of its `terms`.
+bind_method <- function(method, setting) {
+  cause <- if (!is.null(method[["cause"]])) list(cause = check_cause(method$cause, setting$causes))
+  if (length(method$formula) < 3) {
+    refuse_histories(setting$recurrent && !method_takes(method, "histories"), "This method")
+    report_pooled_causes(if (is.null(cause)) setting$causes)
   }
+  bound <- c(method_type(method$type)$bind(method, setting), cause)
+  c(bound, unclass(method)[setdiff(names(method), c(names(bound), "formula", "fixed"))])
 }
 
 # A method edited by hand goes through its constructor again.
@@ -77,7 +69,7 @@ check_method <- function(method, arg = "method") {
   if (!is_method(method)) {
     refuse(arg, "a method such as `method_cox(~ arm)`", method)
   }
-  constructor <- method_constructor(method[["type"]])
+  constructor <- method_type(method[["type"]])$constructor
   fields <- unclass(method)[names(method) != "type"]
   if (identical(method[["type"]], "km") && identical(fields[["alternative"]], "two.sided")) {
     fields$alternative <- NULL
@@ -93,7 +85,7 @@ check_method <- function(method, arg = "method") {
 #' @export
 format.rcens_method <- function(x, ...) {
   x <- check_method(x, "x")
-  defaults <- formals(method_constructor(x$type))
+  defaults <- formals(method_type(x$type)$constructor)
   show <- function(name) {
     value <- x[[name]]
     default <- if (!name %in% c("times", "tau", "formula", "cause")) eval(defaults[[name]])

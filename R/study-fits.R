@@ -89,7 +89,7 @@ check_method_suits <- function(scheme, method, name, setting) {
   } else if (identical(scheme[["side"]], "left")) {
     "Surv(time, status, type = \"left\")"
   }
-  if (!is.null(response) && method$type != "ml") {
+  if (!is.null(response) && !method_takes(method, "intervals")) {
     abort(
       "`fit` has the method `",
       name,
