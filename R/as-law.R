@@ -63,10 +63,8 @@ check_representable <- function(x) {
   problems <- c(
     "several states" = inherits(x, "coxphms"),
     "a penalty or a frailty" = inherits(x, c("coxph.penal", "survreg.penal")),
-    "strata" = length(specials$strata) > 0,
-    "a `tt()` term" = length(specials$tt) > 0,
-    "an offset" = !is.null(attr(x$terms, "offset")),
-    "weights" = any(x[["weights"]] != 1),
+    "strata" = length(specials$strata) > 0, "a `tt()` term" = length(specials$tt) > 0,
+    "an offset" = !is.null(attr(x$terms, "offset")), "weights" = any(x[["weights"]] != 1),
     "(start, stop] rows" = identical(attr(x[["y"]], "type"), "counting"),
     "a coefficient that is NA" = anyNA(stats::coef(x))
   )

@@ -55,47 +55,16 @@ columns_read <- function(law) {
   )
 }
 
-check_has_columns <- function(subjects, columns, arg) {
-  absent <- setdiff(columns, names(subjects))
-  if (length(absent) > 0) {
-    abort(
-      "`",
-      arg,
-      "` reads the column ",
-      enumerate(absent),
-      ", which the subjects lack. They have ",
-      if (length(subjects) > 0) enumerate(names(subjects)) else "none",
-      ".",
-      suggest(absent[1], names(subjects))
-    )
-  }
-  for (name in columns) {
-    if (anyNA(subjects[[name]])) {
-      row <- which.min(stats::complete.cases(subjects[name]))
-      abort("`", arg, "` reads `", name, "`, which has a missing value in row ", row, ".")
+# The same bound law for some of its subjects.
+take_subjects <- function(law, rows) {
+  take <- function(law) {
+    for (field in intersect(c("design", "groups"), names(law))) {
+      law[[field]] <- take_rows(law[[field]], rows)
     }
+    if (!is.null(law[["columns"]])) {
+      law$columns <- lapply(law$columns, `[`, rows)
+    }
+    with_inner_laws(law, lapply(inner_laws(law), take))
   }
-}
-
-match_levels <- function(column, levels, name, arg) {
-  places <- if (is.factor(column)) {
-    match(levels(column), levels)[column]
-  } else {
-    match(as.character(column), levels)
-  }
-  if (anyNA(places)) {
-    abort(
-      "`",
-      arg,
-      "` knows the levels ",
-      enumerate(levels, "\""),
-      " of `",
-      name,
-      "`, but the subjects ",
-      "have \"",
-      column[is.na(places)][1],
-      "\"."
-    )
-  }
-  places
+  replace(take(law), "kinds", length(rows))
 }

@@ -48,8 +48,8 @@ rcens_calibrate <- function(law, censoring, n = NULL) {
 # Truncation favours the hardy among rows that are drawn, and nobody among rows in order, so the
 # two need different parameters.
 with_in_order_solution <- function(scheme, law, censoring) {
-  field <- unknown_field(censoring)
-  if (is.null(field)) {
+  field <- solved_field(censoring)
+  if (identical(scheme, censoring)) {
     return(scheme)
   }
   solved <- tryCatch(
@@ -111,19 +111,16 @@ share_groups <- function(law, by) {
 
 max_groups <- 1000
 
-# The field that a scheme's share stands in for, or NULL if there is nothing to solve.
-unknown_field <- function(scheme) {
-  scheme <- unclass(scheme)
-  if (!is.null(scheme[["share"]]) && is.null(scheme[["lambda"]])) {
-    switch(
-      scheme[["type"]],
-      type1 = "time",
-      random = ,
-      dependent = "law",
-      trial = if (is.null(scheme[["end"]])) "end" else "dropout",
-      progressive = if (!is.null(scheme[["times"]])) "chance"
-    )
-  }
+# The field that a share stands in for, or NULL if the scheme meets its share by itself.
+solved_field <- function(scheme) {
+  switch(
+    .subset2(scheme, "type"),
+    type1 = "time",
+    random = ,
+    dependent = "law",
+    trial = if (is.null(scheme[["end"]])) "end" else "dropout",
+    progressive = if (!is.null(scheme[["times"]])) "chance"
+  )
 }
 
 # `law` may also be a vector of lifetimes. `n` is NULL for rows in order, and NA for a large sample.
@@ -132,7 +129,7 @@ calibrated <- function(law, scheme, n) {
     in_order <- is.null(n) && !is.null(.subset2(scheme, "in_order")) && has_covariates(law)
     return(if (in_order) for_rows_in_order(scheme) else scheme)
   }
-  field <- unknown_field(scheme)
+  field <- solved_field(scheme)
   check_not_overdetermined(unclass(scheme))
   if (is.null(field)) {
     check_counted_share(law, scheme)

@@ -21,7 +21,7 @@ has_corrected_search <- function(plan) {
 
 # The model as it was given, if its support now moves with a parameter in a fit.
 model_with_fixed_ends <- function(fit, law) {
-  given <- fit[["law"]] %||% law
+  given <- if (!is.function(fit)) fit[["law"]] %||% law
   if (is_law(given) && !identical(with_moving_ends(given), given)) given
 }
 

@@ -2,20 +2,14 @@
 
 old_header <- c("reps", "drawn", "share")
 old_totals <- c(
-  "count",
-  "error",
-  "error_spread",
-  "square",
-  "square_spread",
-  "intervals",
-  "covered",
-  "variance"
+  "count", "error", "error_spread", "square", "square_spread", "intervals", "covered", "variance"
 )
 
 # Returns `saved` as version 3 has it. Work that a corrected result has outdated is left out.
 upgrade_checkpoint <- function(saved, current, plan, path) {
   old <- saved$state
-  design <- old_design(current$design, plan, saved$design$truth)
+  unmoved <- lapply(plan$laws, model_with_fixed_ends, fit = plan$fits[[1]])
+  design <- old_design(current$design, plan, saved$design$truth, unmoved)
   recorded <- saved$design[names(design)]
   resampled <- has_corrected_samples(plan)
   corrected <- restated(recorded, design, resampled)
@@ -24,7 +18,7 @@ upgrade_checkpoint <- function(saved, current, plan, path) {
   if (old$merged == 0) {
     return(fresh)
   }
-  if (resampled || !is_same(corrected, recorded) || has_outdated_fits(old, plan)) {
+  if (resampled || !is_same(corrected, recorded) || has_outdated_fits(old, plan, unmoved)) {
     return(done_again(fresh, path))
   }
   job <- run_job(plan, 1, 1, thread_option())
@@ -68,17 +62,16 @@ done_again <- function(fresh, path) {
   fresh
 }
 
-has_outdated_fits <- function(old, plan) {
+has_outdated_fits <- function(old, plan, unmoved) {
   if (!has_corrected_search(plan)) {
     return(FALSE)
   }
   has_failures <- function(total) total[length(old_header) + 1] < total[1]
-  moved <- lapply(plan$laws, model_with_fixed_ends, fit = plan$fits[[1]])
-  any(lengths(moved) > 0) || any(vapply(Filter(length, old$totals), has_failures, NA))
+  any(lengths(unmoved) > 0) || any(vapply(Filter(length, old$totals), has_failures, NA))
 }
 
 # The design as versions 1 and 2 recorded it. Their `truth` was the user's where any was given.
-old_design <- function(design, plan, truths) {
+old_design <- function(design, plan, truths, unmoved) {
   fit <- plan$fits[[1]]
   plain <- is.function(fit) ||
     identical(fit[-(1:3)], method_ml()[-(1:3)]) && length(all.vars(fit$formula)) == 0
@@ -87,8 +80,7 @@ old_design <- function(design, plan, truths) {
   } else if (is.function(fit)) {
     plain_data(fit)
   } else {
-    model <- function(law, own) model_with_fixed_ends(fit, law) %||% own[[1]]$law
-    plain_data(Map(model, plan$laws, plan$methods))
+    plain_data(Map(function(given, own) given %||% own[[1]]$law, unmoved, plan$methods))
   }
   design$truth <- Map(with_given_truth, truths, list(plan), seq_along(truths), 1)
   design[names(design) != "alpha"]

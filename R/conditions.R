@@ -70,3 +70,8 @@ suggest <- function(word, choices) {
 }
 
 `%||%` <- function(x, default) if (is.null(x)) default else x
+
+# `code`, or `otherwise` if the package refuses it.
+unless_refused <- function(code, otherwise = NULL) {
+  tryCatch(suppressMessages(suppressWarnings(code)), rcens_error = function(e) otherwise)
+}

@@ -29,10 +29,7 @@ check_design_size <- function(frame, arg) {
   columns <- if (length(uses) > 0) sum(exp(log(vapply(frame, levels, 0)) %*% (uses > 0))) else 0
   if (columns > max_columns && columns * max(columns, nrow(frame)) > max_cells) {
     abort(
-      "`",
-      arg,
-      "` makes a model matrix of about ",
-      format_count(round(columns)),
+      "`", arg, "` makes a model matrix of about ", format_count(round(columns)),
       " columns, which ",
       "is beyond the limit (see `?limits`). Give a factor with so many levels as one numeric ",
       "column of its effects."
@@ -77,14 +74,8 @@ coded_design <- function(coding, data, arg) {
   columns <- setdiff(colnames(design), "(Intercept)")
   if (!identical(columns, as.character(coding$columns))) {
     abort(
-      "`",
-      arg,
-      "` has coefficients for ",
-      enumerate(coding$columns),
-      ", but the subjects' columns ",
-      "give ",
-      enumerate(columns),
-      ". Give them the same types."
+      "`", arg, "` has coefficients for ", enumerate(coding$columns),
+      ", but the subjects' columns ", "give ", enumerate(columns), ". Give them the same types."
     )
   }
   rownames(design) <- NULL

@@ -50,11 +50,8 @@ check_nested <- function(small, large) {
     !isFALSE(contains(bound(large), held_in(large), bound(small)))
   if (!nested) {
     abort(
-      "The fits in `...` are not nested: ",
-      format(small$law),
-      " is no special case of ",
-      format(large$law),
-      ". Compare them by `AIC()`."
+      "The fits in `...` are not nested: ", format(small$law), " is no special case of ",
+      format(large$law), ". Compare them by `AIC()`."
     )
   }
 }

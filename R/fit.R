@@ -117,8 +117,7 @@ least_time <- function(observations) {
 report_irregular <- function(without_error, on_ridge, estimates) {
   if (length(on_ridge) > 0) {
     warn(
-      "The likelihood has a ridge, along which ",
-      enumerate(on_ridge),
+      "The likelihood has a ridge, along which ", enumerate(on_ridge),
       " cannot be told apart. The ",
       "estimates are one point of it, and those have no standard error. Hold one with `fixed`.",
       class = "rcens_ridge"
@@ -131,11 +130,7 @@ report_irregular <- function(without_error, on_ridge, estimates) {
       "lies on a boundary or at a kink"
     }
     warn(
-      "The estimate of ",
-      enumerate(on_edge),
-      " ",
-      where,
-      ", so it has no standard error.",
+      "The estimate of ", enumerate(on_edge), " ", where, ", so it has no standard error.",
       class = "rcens_boundary"
     )
   }

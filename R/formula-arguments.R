@@ -2,8 +2,7 @@
 
 compiled_distributions <- c(
   outer(c("d", "p"), c("gamma", "chisq", "beta", "t", "f", "pois", "geom"), paste0),
-  outer(c("d", "p", "q"), c("exp", "weibull", "lnorm", "cauchy", "unif"), paste0),
-  "dlogis",
+  outer(c("d", "p", "q"), c("exp", "weibull", "lnorm", "cauchy", "unif"), paste0), "dlogis",
   "qlogis"
 )
 

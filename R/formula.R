@@ -16,11 +16,7 @@ read_formula <- function(formula, kind, params) {
     return(list(definition = compiled, constants = constants))
   }
   inform(
-    "`",
-    kind,
-    "` calls ",
-    enumerate(paste0(unique(foreign), "()")),
-    ", which cannot be compiled. ",
+    "`", kind, "` calls ", enumerate(paste0(unique(foreign), "()")), ", which cannot be compiled. ",
     "The formula will run through R, which is slower.",
     class = "rcens_not_compiled"
   )
@@ -51,17 +47,8 @@ check_uses_variable <- function(code, kind, known) {
   }
   if (length(slips) > 0 && !variable %in% outside) {
     abort(
-      "`",
-      kind,
-      "` must be a formula in `",
-      variable,
-      "`, but it has `",
-      slips[1],
-      "` and no `",
-      variable,
-      "`. If `",
-      slips[1],
-      "` is a constant, give it in `params`."
+      "`", kind, "` must be a formula in `", variable, "`, but it has `", slips[1], "` and no `",
+      variable, "`. If `", slips[1], "` is a constant, give it in `params`."
     )
   }
 }
@@ -108,11 +95,7 @@ capture_name <- function(name, scope, kind, as_number) {
   }
   if (is.null(value)) {
     abort(
-      "`",
-      kind,
-      "` uses `",
-      name,
-      "`, which is neither in `params` nor a number in the ",
+      "`", kind, "` uses `", name, "`, which is neither in `params` nor a number in the ",
       "formula's environment."
     )
   }

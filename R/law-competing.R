@@ -95,10 +95,7 @@ with_probabilities <- function(law, probs) {
   if (!isTRUE(max(abs(found - probs)) < 1e-8)) {
     abort(
       "`probs` cannot be reached by multiplying hazards. The nearest found is ",
-      paste(signif(found, 4), collapse = ", "),
-      ", which sums to ",
-      signif(sum(found), 4),
-      ".",
+      paste(signif(found, 4), collapse = ", "), ", which sums to ", signif(sum(found), 4), ".",
       class = "rcens_unreachable"
     )
   }

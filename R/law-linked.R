@@ -67,8 +67,3 @@ check_link_params <- function(params, formulas, left) {
   }
   params
 }
-
-check_rows <- function(law) {
-  unwrap(rs_law_check_rows(law))
-  law
-}

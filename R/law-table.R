@@ -5,14 +5,7 @@ is_estimable <- function(params) vapply(params, function(x) is.numeric(x) && len
 # The table records what it was built from, so that Rust can refuse a law edited since.
 tabulate_custom <- function(law) {
   inputs <- c(
-    "kind",
-    "definition",
-    "constants",
-    "params",
-    "support",
-    "knots",
-    "reference",
-    "discrete"
+    "kind", "definition", "constants", "params", "support", "knots", "reference", "discrete"
   )
   law$table <- list(
     numbers = unwrap(rs_law_tabulate(law)),

@@ -65,3 +65,8 @@ with_inner_laws <- function(law, inner) {
 
 # `law` and all the laws inside it, outermost first.
 layers_of <- function(law) c(list(law), do.call(c, lapply(unname(inner_laws(law)), layers_of)))
+
+check_rows <- function(law) {
+  unwrap(rs_law_check_rows(law))
+  law
+}

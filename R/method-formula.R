@@ -75,9 +75,7 @@ variable_values <- function(code, setting, scope) {
   }
   if (isTRUE(setting$vary) && is.call(code) && reads_other_rows(code, values, subjects, scope)) {
     abort(
-      "`formula` has `",
-      format_code(code),
-      "`, which depends on the other rows, and those differ ",
+      "`formula` has `", format_code(code), "`, which depends on the other rows, and those differ ",
       "between samples. Make it a column of `data`."
     )
   }

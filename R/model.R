@@ -69,12 +69,8 @@ with_fixed <- function(law, fixed) {
   unknown <- setdiff(named, c(names(hints), names(held_params(law))))
   if (length(unknown) > 0) {
     abort(
-      "`fixed` names ",
-      enumerate(unknown),
-      ", but the parameters are ",
-      enumerate(names(hints)),
-      ".",
-      suggest(unknown[1], names(hints))
+      "`fixed` names ", enumerate(unknown), ", but the parameters are ", enumerate(names(hints)),
+      ".", suggest(unknown[1], names(hints))
     )
   }
   held <- names(hints) %in% named
@@ -104,20 +100,6 @@ as_population <- function(law, subjects) {
     with_source(law, derived, columns)
   }
   rebuild(law)
-}
-
-# The same bound law for some of its subjects.
-take_subjects <- function(law, rows) {
-  take <- function(law) {
-    for (field in intersect(c("design", "groups"), names(law))) {
-      law[[field]] <- take_rows(law[[field]], rows)
-    }
-    if (!is.null(law[["columns"]])) {
-      law$columns <- lapply(law$columns, `[`, rows)
-    }
-    with_inner_laws(law, lapply(inner_laws(law), take))
-  }
-  replace(take(law), "kinds", length(rows))
 }
 
 plain_frame <- function(x, n = nrow(x)) {

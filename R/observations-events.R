@@ -17,9 +17,7 @@ refuse_histories <- function(recurrent, who) {
 report_pooled_causes <- function(causes) {
   if (!is.null(causes)) {
     inform(
-      "No cause is named, so an event is any of ",
-      enumerate(causes, last = "or"),
-      ". To say so, ",
+      "No cause is named, so an event is any of ", enumerate(causes, last = "or"), ". To say so, ",
       "put `Surv(time, status)` on the left of the formula.",
       class = "rcens_any_cause"
     )

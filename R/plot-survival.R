@@ -2,9 +2,6 @@
 
 # Turnbull's iteration is slow, and a plot cannot show more detail than this many subjects give.
 max_plotted_intervals <- 20000
-max_plotted_steps <- 4000
-
-spread_over <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
 
 draw_steps <- function(observations, intervals, xlim, colour) {
   if (intervals) {
@@ -57,13 +54,11 @@ plot_survival <- function(observations, log_survival, label, groups, ...) {
   )
 }
 
-# Up to this many rows stand for a population in a plot.
-max_plotted_subjects <- 2000
-
 # The log survival at `times` of a subject taken at random from `subjects`.
 log_survival_among <- function(law, subjects, times) {
   rows <- spread_over(nrow(subjects), max_plotted_subjects)
-  unwrap(rs_bound_log_survival(bind_law(law, subjects[rows, , drop = FALSE], "x"), times))
+  bound <- bind_law(law, subjects[rows, , drop = FALSE], "x")
+  plaw(times, bound, lower.tail = FALSE, log.p = TRUE)
 }
 
 #' @rdname rcens_sample

@@ -48,3 +48,8 @@ plot.rcens_law <- function(x, xlim = NULL, ...) {
   }
   invisible(x)
 }
+
+# Up to this many rows stand for a population in a plot.
+# A plot cannot show more detail than these give.
+max_plotted_steps <- 4000
+max_plotted_subjects <- 2000

@@ -139,10 +139,7 @@ print.summary.rcens_sample <- function(x, ...) {
   }
   print_wrapped("Scheme: ", format(x$censoring))
   print_wrapped(
-    "Subjects: ",
-    format_count(x$n),
-    ", of whom ",
-    format_count(x$events),
+    "Subjects: ", format_count(x$n), ", of whom ", format_count(x$events),
     if (is.null(x$events_by_subject)) " have an exact event time" else " have an event"
   )
   for (name in intersect(c("causes", "events_by_subject"), names(Filter(length, x)))) {

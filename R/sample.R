@@ -1,20 +1,5 @@
 # Shapes the columns that Rust filled into a sample.
 
-# The names that a sample may need, and that covariates therefore cannot have.
-sample_columns <- c(
-  "time",
-  "status",
-  "lower",
-  "upper",
-  "entry",
-  "enrolled",
-  "reason",
-  "event_time",
-  "censor_time",
-  "cured",
-  "frailty"
-)
-
 new_sample <- function(drawn, law, censoring, in_order = FALSE) {
   histories <- drawn[["histories"]]
   if (!is.null(histories)) {
@@ -44,10 +29,6 @@ new_sample <- function(drawn, law, censoring, in_order = FALSE) {
     cut = drawn$cut
   )
   columns
-}
-
-take_rows <- function(column, rows) {
-  if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
 }
 
 # The rows of recurrent events, with the other `columns` of each one's subject.

@@ -111,9 +111,7 @@ check_one_of <- function(...) {
   }
   if (length(given) > 1) {
     abort(
-      "Give only one of ",
-      enumerate(given),
-      ": each fixes the other. `rcens_share()` tells ",
+      "Give only one of ", enumerate(given), ": each fixes the other. `rcens_share()` tells ",
       "the share that a scheme gives."
     )
   }
@@ -145,10 +143,7 @@ print.rcens_scheme <- function(x, ...) {
   print_wrapped(format(x))
   if (!is.null(x[["lambda"]])) {
     print_wrapped(
-      "Calibrated to a share of ",
-      format_value(x$share),
-      ", within ",
-      format(x$error, digits = 2),
+      "Calibrated to a share of ", format_value(x$share), ", within ", format(x$error, digits = 2),
       "."
     )
   }

@@ -1,4 +1,4 @@
-# What the package learns when it loads, and its options.
+# What the package learns when it loads, its options, and its clock.
 
 defaults <- new.env(parent = emptyenv())
 
@@ -10,3 +10,5 @@ thread_option <- function() {
   }
   min(check_count(threads, "options(rcens.threads)", least = 1), 1024)
 }
+
+clock <- function() proc.time()[["elapsed"]]

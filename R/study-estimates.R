@@ -48,9 +48,7 @@ check_estimates <- function(found, terms, fitted) {
 refuse_result <- function(fitted) {
   abort(
     "`fit` must return a model with named `coef()` and `vcov()`, or a data frame with ",
-    "`term`, `estimate` and `std.error`, not ",
-    describe(fitted),
-    "."
+    "`term`, `estimate` and `std.error`, not ", describe(fitted), "."
   )
 }
 

@@ -91,9 +91,7 @@ check_method_suits <- function(scheme, method, name, setting) {
   }
   if (!is.null(response) && !method_takes(method, "intervals")) {
     abort(
-      "`fit` has the method `",
-      name,
-      "`, which needs exact or right-censored times, and ",
+      "`fit` has the method `", name, "`, which needs exact or right-censored times, and ",
       "`censoring` gives others. Use `method_ml()`."
     )
   }
@@ -109,31 +107,8 @@ check_method_suits <- function(scheme, method, name, setting) {
   given <- if (length(method$formula) == 3) sub("^survival::", "", format_code(method$formula[[2]]))
   if (!is.null(given) && given != response) {
     abort(
-      "`fit` has the method `",
-      name,
-      "`, whose response is `",
-      given,
-      "`, but these samples are `",
-      response,
-      "`. Leave it out, or give a function to analyse them in another way."
+      "`fit` has the method `", name, "`, whose response is `", given, "`, but these samples are `",
+      response, "`. Leave it out, or give a function to analyse them in another way."
     )
-  }
-}
-
-# Compiled methods compare times exactly, but a function may well call `coxph()`.
-warn_of_merged_times <- function(plan) {
-  for (law in which(any(plan$in_r) & vapply(plan$laws, has_covariates, NA))) {
-    cell <- study_cell(plan, match(law, plan$cells$law))
-    sample <- unless_refused(draw_sample(
-      cell$law,
-      cell$censoring,
-      cell$n,
-      FALSE,
-      c(cell$seed, 0),
-      1
-    ))
-    if (!is.null(sample) && warn_of_tiny_times(sample)) {
-      return()
-    }
   }
 }

@@ -142,11 +142,7 @@ reported_terms <- function(results, wanted, by_default, model) {
 refuse_terms <- function(terms, parameters) {
   known <- if (length(parameters) > 0) paste("only for", enumerate(parameters)) else "for none"
   abort(
-    "`fit` estimates ",
-    enumerate(terms),
-    ", but `truth` is known ",
-    known,
-    ". Give `truth` under ",
+    "`fit` estimates ", enumerate(terms), ", but `truth` is known ", known, ". Give `truth` under ",
     "the names that `fit` uses, or give `fit` in a list to report all its terms."
   )
 }

@@ -48,5 +48,3 @@ run_part <- function(plan, from, to, threads, deadline) {
   }
   list(cell = as.double(i), blocks = blocks, results = results)
 }
-
-clock <- function() proc.time()[["elapsed"]]

@@ -53,9 +53,7 @@ check_kept_rows <- function(plan) {
   rows <- plan$reps * sum(terms[plan$cells$law])
   if (plan$keep && rows > .Machine$integer.max) {
     abort(
-      "`keep` would store ",
-      format_count(rows),
-      " rows, and a table holds at most 2^31 - 1. ",
+      "`keep` would store ", format_count(rows), " rows, and a table holds at most 2^31 - 1. ",
       "Lower `reps`, or leave `keep` out."
     )
   }

@@ -9,15 +9,9 @@ print.rcens_study <- function(x, ...) {
   counts <- glance.rcens_study(x)
   table <- with_all_columns(x)$results
   print_wrapped(
-    "A study of ",
-    format_count(counts$reps),
-    " replicates in ",
-    counts$cells,
-    if (counts$cells == 1) " cell: " else " cells: ",
-    format_count(counts$failed),
-    " failed, and ",
-    format_count(counts$no_interval),
-    " had no interval."
+    "A study of ", format_count(counts$reps), " replicates in ", counts$cells,
+    if (counts$cells == 1) " cell: " else " cells: ", format_count(counts$failed), " failed, and ",
+    format_count(counts$no_interval), " had no interval."
   )
   shown <- table[seq_len(if (nrow(table) > max_printed_rows) 8 else nrow(table)), ]
   lines <- table_lines(printed_columns(shown))
@@ -36,10 +30,7 @@ print.rcens_study <- function(x, ...) {
   }
   if (counts$cells == 1 && is.finite(table$duration[1])) {
     print_wrapped(
-      "On average ",
-      signif(table$events[1], 4),
-      " events, cut at ",
-      signif(table$duration[1], 4),
+      "On average ", signif(table$events[1], 4), " events, cut at ", signif(table$duration[1], 4),
       "."
     )
   }

@@ -95,18 +95,8 @@ kept_estimates <- function(plan, state, pairs) {
 }
 
 estimate_columns <- c(
-  "law",
-  "censoring",
-  "n",
-  "rep",
-  "parameter",
-  "estimate",
-  "std_error",
-  "method",
-  "truth",
-  "conf_low",
-  "conf_high",
-  "p_value"
+  "law", "censoring", "n", "rep", "parameter", "estimate", "std_error", "method", "truth",
+  "conf_low", "conf_high", "p_value"
 )
 
 # With a reason for each term that is missing from a replicate that did not fail as a whole.
@@ -135,10 +125,7 @@ report_messages <- function(messages) {
   count <- function(kind) format_count(sum(messages$count[messages$kind == kind]))
   top <- utils::head(messages[order(-messages$count), ], 5)
   warn(
-    "`fit` gave ",
-    count("error"),
-    " errors, which count as failures, and ",
-    count("warning"),
+    "`fit` gave ", count("error"), " errors, which count as failures, and ", count("warning"),
     " warnings. The commonest:\n",
     paste0("* ", format_count(top$count), " x ", top$kind, ": ", top$message, collapse = "\n"),
     class = "rcens_fit_problems"

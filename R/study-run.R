@@ -50,3 +50,21 @@ progress_display <- function(plan, state, frame) {
     cli::cli_progress_update(set = blocks_done(state) - before, id = bar, .envir = frame)
   }
 }
+
+# Compiled methods compare times exactly, but a function may well call `coxph()`.
+warn_of_merged_times <- function(plan) {
+  for (law in which(any(plan$in_r) & vapply(plan$laws, has_covariates, NA))) {
+    cell <- study_cell(plan, match(law, plan$cells$law))
+    sample <- unless_refused(draw_sample(
+      cell$law,
+      cell$censoring,
+      cell$n,
+      FALSE,
+      c(cell$seed, 0),
+      1
+    ))
+    if (!is.null(sample) && warn_of_tiny_times(sample)) {
+      return()
+    }
+  }
+}

@@ -79,3 +79,46 @@ with_source <- function(law, derived, columns, data = law[["data"]]) {
 }
 
 reads_subjects <- function(law) any(vapply(layers_of(law), has_subjects, NA))
+
+check_has_columns <- function(subjects, columns, arg) {
+  if (length(absent <- setdiff(columns, names(subjects))) > 0) {
+    abort(
+      "`", arg, "` reads the column ", enumerate(absent), ", which the subjects lack. They have ",
+      if (length(subjects) > 0) enumerate(names(subjects)) else "none", ".",
+      suggest(absent[1], names(subjects))
+    )
+  }
+  for (name in columns) {
+    if (anyNA(subjects[[name]])) {
+      row <- which.min(stats::complete.cases(subjects[name]))
+      abort("`", arg, "` reads `", name, "`, which has a missing value in row ", row, ".")
+    }
+  }
+}
+
+match_levels <- function(column, levels, name, arg) {
+  places <- if (is.factor(column)) {
+    match(levels(column), levels)[column]
+  } else {
+    match(as.character(column), levels)
+  }
+  if (anyNA(places)) {
+    abort(
+      "`", arg, "` knows the levels ", enumerate(levels, "\""), " of `", name, "`, but the ",
+      "subjects have \"", column[is.na(places)][1], "\"."
+    )
+  }
+  places
+}
+
+take_rows <- function(column, rows) {
+  if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
+}
+
+# The names that a sample may need, and that covariates therefore cannot have.
+sample_columns <- c(
+  "time", "status", "lower", "upper", "entry", "enrolled", "reason", "event_time", "censor_time",
+  "cured", "frailty"
+)
+
+spread_over <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))

@@ -42,11 +42,6 @@ probe_law <- function(law, other_columns) {
   list(rows = rows, law = law, times = times, cumhaz = subject_cumhaz(law, times))
 }
 
-# `code`, or `otherwise` if the package refuses it.
-unless_refused <- function(code, otherwise = NULL) {
-  tryCatch(suppressMessages(suppressWarnings(code)), rcens_error = function(e) otherwise)
-}
-
 # The estimates of `model` from data that follow the probed law exactly.
 ideal_estimates <- function(model, held, probe) {
   ends <- rbind(-Inf, probe$times, Inf)

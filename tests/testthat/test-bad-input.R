@@ -187,8 +187,7 @@ expect_edits_honoured <- function(x, claims, does) {
 }
 
 law_numbers <- function(law) {
-  inner <- Filter(is_law, c(list(law[["law"]]), law[["components"]]))
-  as.double(unlist(c(law$params, lapply(inner, law_numbers))))
+  as.double(unlist(c(law$params, lapply(Filter(is_law, inner_laws(law)), law_numbers))))
 }
 
 # The share of a calibrated scheme is only a record of how its parameter was found.

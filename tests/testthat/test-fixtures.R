@@ -1,6 +1,6 @@
-for (folder in list.dirs(test_path("fixtures"), recursive = FALSE)) {
+for (version in c("1.0.0", "1.1.0")) {
+  folder <- test_path("fixtures", version)
   saved <- readRDS(file.path(folder, "objects.rds"))
-  version <- basename(folder)
 
   test_that(paste("laws and schemes saved by", version, "open, and give the same samples"), {
     expect_equal(seeded_numbers(saved$laws, saved$schemes), saved$numbers, tolerance = 1e-12)

@@ -136,7 +136,7 @@ test_that("estimands and their three intervals match closed forms", {
   end <- function(range) uniroot(function(r) 48 * (r - 1 - log(r)) - z^2, range, tol = 1e-12)$root
   ends <- cbind(values(rate * end(c(0.1, 1))), values(rate * end(c(1, 5))))
   expect_close(unlist(analyse("profile")[4:5]), c(apply(ends, 1, min), apply(ends, 1, max)), 1e-6)
-  expect_true(all(is.na(analyse("wald")$p.value)))
+  expect_identical(unique(analyse("wald")$p.value), NA_real_)
 })
 
 test_that("the profile of a median is that of the model written in its median", {

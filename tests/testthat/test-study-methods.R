@@ -161,7 +161,7 @@ test_that("a shared name gives no true value", {
     list(paper_law, function(d) rcens_fit(d, "gompertz"))
   )
   for (case in cases) {
-    expect_true(all(is.na(truth_of(case[[1]], case[[2]]))))
+    expect_identical(unique(truth_of(case[[1]], case[[2]])), NA_real_)
   }
 })
 

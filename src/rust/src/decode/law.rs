@@ -72,19 +72,25 @@ impl<'a> Reader<'_, 'a> {
         if has_data && self.data.is_none() && self.kinds.is_none() {
             self.data = Some((law.object("data")?, rows_of(law)?));
         }
-        let (own, inner): (&[&str], _) = match family {
-            "mixture" if law.find("shared").is_none() => {
-                (&["weights"], self.marginals(law, depth)?)
+        let inner = match family {
+            "mixture" if law.find("shared").is_none() => self.marginals(law, depth)?,
+            "mixture" | "arms" | "competing" => {
+                let parts = law.objects("components")?;
+                parts.iter().map(|part| self.read(part, depth + 1)).collect::<Result<_>>()?
             }
-            "mixture" => (&["weights"], self.each(&law.objects("components")?, depth)?),
-            "arms" | "competing" => (&[], self.each(&law.objects("components")?, depth)?),
-            "cure" => (&["p", "kappa"], self.each(&[law.object("law")?], depth)?),
-            "regression" => (&["coef"], self.each(&[law.object("law")?], depth)?),
-            "frailty" => (&["variance"], self.each(&[law.object("law")?], depth)?),
-            "scaled" => (&["factor"], self.each(&[law.object("law")?], depth)?),
-            "recurrent" => (&[], self.each(&[law.object("law")?], depth)?),
-            "linked" => (&Vec::from_iter(params.names()), self.each(&[law.object("law")?], depth)?),
-            _ => (&Vec::from_iter(params.names()), Vec::new()),
+            "cure" | "regression" | "frailty" | "scaled" | "recurrent" | "linked" => {
+                vec![self.read(&law.object("law")?, depth + 1)?]
+            }
+            _ => Vec::new(),
+        };
+        let own: &[&str] = match family {
+            "cure" => &["p", "kappa"],
+            "regression" => &["coef"],
+            "frailty" => &["variance"],
+            "scaled" => &["factor"],
+            "mixture" => &["weights"],
+            "arms" | "competing" | "recurrent" => &[],
+            _ => &Vec::from_iter(params.names()),
         };
         if let Some(name) = params.names().find(|name| !own.contains(name)) {
             return Err(law.damaged("params", &format!("free of the unknown `{name}`")));
@@ -98,10 +104,6 @@ impl<'a> Reader<'_, 'a> {
             inner,
             rows: rows.filter(|_| has_data || (family == "arms" && self.kinds.is_some())),
         })
-    }
-
-    fn each(&mut self, laws: &[Object<'a>], depth: usize) -> Result<Vec<Form<'a>>> {
-        laws.iter().map(|law| self.read(law, depth + 1)).collect()
     }
 
     /// The parts of a mixture that share no subjects.

@@ -68,17 +68,6 @@ fn rs_law_evaluate(law: Robj, role: &str, x: Robj, lower_tail: bool, log: bool) 
     })
 }
 
-// The log survival of a subject taken at random from those to whom `law` is bound.
-#[extendr]
-fn rs_bound_log_survival(law: Robj, times: Robj) -> Robj {
-    run(|| {
-        let law = Laws::default().population(&law, "law")?;
-        let mut values = to_r(&numbers(&times, "`x`")?)?;
-        evaluate(&law, Function::Probability { lower_tail: false }, true, doubles_of(&mut values))?;
-        Ok(values)
-    })
-}
-
 #[extendr]
 fn rs_law_sample(law: Robj, n: f64, seed: &[f64], threads: f64) -> Robj {
     run(|| {
@@ -159,7 +148,6 @@ extendr_module! {
     fn rs_law_check_rows;
     fn rs_law_can_cure;
     fn rs_law_evaluate;
-    fn rs_bound_log_survival;
     fn rs_law_sample;
     fn rs_law_tabulate;
     fn rs_formula_check_size;

@@ -1,5 +1,6 @@
 //! Hybrid censoring: stop at the earlier, or the later, of a time and an event count.
 
+use super::type1::failed_before;
 use super::type2::stop_at_event;
 use super::{Columns, Observed, Rule, Scheme, Scratch, Side, Stop, TypeI, required};
 use crate::numeric::quadrature::Estimate;
@@ -8,11 +9,6 @@ use crate::{Result, ensure};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Hybrid(pub Stop);
-
-/// The chance of an event before `time`.
-pub(super) fn failed_before(observed: &Observed, time: f64) -> Result<f64> {
-    Ok(1.0 - TypeI { time, side: Side::Right, discrete: false }.share(observed, None)?.value)
-}
 
 impl Scheme for Hybrid {
     fn censor_together(

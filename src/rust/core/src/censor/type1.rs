@@ -23,6 +23,11 @@ impl TypeI {
     }
 }
 
+/// The chance of an event before `time`.
+pub(super) fn failed_before(observed: &Observed, time: f64) -> Result<f64> {
+    Ok(1.0 - TypeI { time, side: Side::Right, discrete: false }.share(observed, None)?.value)
+}
+
 impl Scheme for TypeI {
     fn censor_each(&self, _: &mut Stream, block: &mut Columns) -> Result<()> {
         let (limit, sign) = (self.time, self.side.sign());

@@ -1,6 +1,6 @@
 //! Type II censoring: stop at a fixed number of events.
 
-use super::hybrid::failed_before;
+use super::type1::failed_before;
 use super::{
     Columns, Count, EventCut, Observed, Response, Scheme, Scratch, Side, Stop, no_share_by_group,
     required,

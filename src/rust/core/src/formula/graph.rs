@@ -1,7 +1,6 @@
 //! Terms, stored once each, and the handle that builds them.
 
-use super::operation::{Binary, Unary};
-use super::special::Special;
+use super::operation::{Binary, Special, Unary};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::{Add, Div, Mul, Neg, Sub};

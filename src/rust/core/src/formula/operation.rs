@@ -1,9 +1,18 @@
 //! The operations of a formula, and their values.
 
+use crate::numeric::tails::Tail;
 use crate::numeric::vector::{
     exp, expm1, ln, ln_1m_exp, ln_1p_exp, ln1p, logistic, strong_product, vector_zip,
 };
 use crate::numeric::{gamma, normal};
+
+/// The log of a gamma or beta tail.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Special {
+    pub tail: Tail,
+    /// How often it is differentiated in each shape.
+    pub orders: [u8; 2],
+}
 
 /// Defines an operation type whose scalar and vector forms come from the same expression.
 macro_rules! operations {

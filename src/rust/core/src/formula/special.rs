@@ -1,17 +1,10 @@
 //! Terms that are the log of a gamma or beta tail, or a derivative of that in the shapes.
 
 use super::graph::{Expr, Id, Node};
-use super::operation::Unary;
+use super::operation::{Special, Unary};
 use crate::numeric::gamma::StandardGamma;
 use crate::numeric::tails::{Dual, GammaTails, Tail, log_beta};
 use crate::numeric::vector::ln;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Special {
-    tail: Tail,
-    /// How often it is differentiated in each shape.
-    orders: [u8; 2],
-}
 
 /// The operands are the point and two shapes, of which the gamma has one.
 pub(super) type Operands<'a> = [&'a [f64]; 3];

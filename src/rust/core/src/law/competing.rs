@@ -4,7 +4,7 @@ use super::conditional::{BATCH, Conditional, SubjectLaw, spans};
 use super::{LAST_CUMHAZ, Law, STACK_CHUNK, SharedLaw, at, combine};
 use crate::numeric::quadrature::{Estimate, integrate};
 use crate::numeric::vector::{exp, expm1, ln, ln_add_exp, ln1p, vector_map, vector_zip};
-use crate::numeric::{BatchFn, sort_distinct, take_front};
+use crate::numeric::{BatchFn, take_front};
 use crate::random::{self, Stream};
 use crate::{Result, ensure};
 use std::sync::Arc;
@@ -246,11 +246,7 @@ impl Incidence<'_> {
     /// The integral of `f` against the cause's density, up to `end`.
     fn integral(&self, f: &mut BatchFn, kinks: &[f64], end: f64) -> Result<Estimate> {
         let last = self.law.cumhaz_at(end).min(LAST_CUMHAZ);
-        let mut breaks = [kinks, &self.law.kinks()].concat();
-        self.law.cumhaz(&mut breaks);
-        breaks.extend([0.0, 1.0, 4.0, 12.0, last]);
-        breaks.retain(|&h| h <= last);
-        sort_distinct(&mut breaks);
+        let breaks = super::cumhaz_breaks(self.law, kinks, last);
         let mut integrand = |cumhazes: &mut [f64]| {
             // At either end every hazard may be 0, or infinite.
             let mut times: Vec<f64> =

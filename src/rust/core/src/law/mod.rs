@@ -188,11 +188,7 @@ fn expect_over_cumhaz(
         return expect_over_atoms(law, atoms, f);
     }
     let last = law.cumhaz_at(f64::INFINITY).min(LAST_CUMHAZ);
-    let mut breaks = [kinks, &law.kinks()].concat();
-    law.cumhaz(&mut breaks);
-    breaks.extend([0.0, 1.0, 4.0, 12.0, last]);
-    breaks.retain(|&h| h <= last);
-    sort_distinct(&mut breaks);
+    let breaks = cumhaz_breaks(law, kinks, last);
     let mut times = Vec::new();
     let mut integrand = |cumhazes: &mut [f64]| {
         times.clear();
@@ -206,6 +202,16 @@ fn expect_over_cumhaz(
     let mut at_infinity = [f64::INFINITY];
     f(&mut at_infinity)?;
     Ok(finite.plus(exp(-last), Estimate::exact(at_infinity[0])))
+}
+
+/// Where to split an integral over H from 0 to `last`.
+fn cumhaz_breaks(law: &(impl Law + ?Sized), kinks: &[f64], last: f64) -> Vec<f64> {
+    let mut breaks = [kinks, &law.kinks()].concat();
+    law.cumhaz(&mut breaks);
+    breaks.extend([0.0, 1.0, 4.0, 12.0, last]);
+    breaks.retain(|&h| h <= last);
+    sort_distinct(&mut breaks);
+    breaks
 }
 
 fn expect_over_atoms(
