@@ -30,6 +30,7 @@ lint: install
 	cargo fmt --manifest-path src/rust/Cargo.toml --all --check
 	cargo clippy $(CARGO_FLAGS) --all-targets -- -D warnings
 	Rscript tools/lint.R
+	Rscript tools/check-layers.R
 	sh tools/check-generated.sh
 
 # ONLY=sampling runs one file of bench/.
