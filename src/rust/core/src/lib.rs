@@ -1,7 +1,7 @@
 //! The numerical core of rcens. It knows nothing of R.
 //!
 //! Imports run one way: `numeric` ← `formula` ← `law` ← `censor` ← `calibrate`, `sample` ←
-//! `records` ← `fit` ← `method` ← `study`.
+//! `records` ← `fit` ← `truth` ← `method` ← `study`.
 
 #![forbid(unsafe_code)]
 
@@ -23,5 +23,6 @@ pub mod records;
 pub mod recurrent;
 pub mod sample;
 pub mod study;
+pub mod truth;
 
 pub use error::{Error, Result};

@@ -62,7 +62,14 @@ fn ml(form: Form<'static>, interval: Interval, quantities: &[Quantity]) -> Box<d
     let estimand =
         |&own: &Quantity| Estimand { syntax: Syntax::Parameter(k), quantities: vec![own] };
     let (held, estimands) = (vec![false; k], quantities.iter().map(estimand).collect());
-    Box::new(MaximumLikelihood { form, held, estimands, interval, inference: INFERENCE })
+    Box::new(MaximumLikelihood {
+        form,
+        held,
+        is_own_form: false,
+        estimands,
+        interval,
+        inference: INFERENCE,
+    })
 }
 
 fn methods() -> Vec<Box<dyn Method>> {

@@ -67,7 +67,7 @@ pub fn model<'a>(law: &Object<'a>, kinds: usize) -> Result<Form<'a>> {
     Ok(form)
 }
 
-fn design<'a>(method: &Object<'a>, kinds: usize) -> Result<Vec<Column<'a>>> {
+pub fn design<'a>(method: &Object<'a>, kinds: usize) -> Result<Vec<Column<'a>>> {
     let columns = method.matrix("design", kinds)?;
     let finite = columns.iter().all(|column| column.iter().all(|x| x.is_finite()));
     ensure!(finite, "`method` has a covariate that is not finite.");
@@ -107,6 +107,7 @@ fn maximum_likelihood<'a>(
     Ok(MaximumLikelihood {
         form: model(&method.object("law")?, kinds)?,
         held: method.numbers("held")?.iter().map(|&held| held != 0.0).collect(),
+        is_own_form: method.find("is_own_form").and_then(Robj::as_bool) == Some(true),
         estimands: estimands(method)?,
         interval: method.choice("interval", &intervals)?,
         inference,
@@ -115,7 +116,7 @@ fn maximum_likelihood<'a>(
 
 /// Each has `code`, its `constants`, the names of its `inputs`, and `quantities`: where each of
 /// those is taken, under the name of its kind.
-pub fn estimands(method: &Object) -> Result<Vec<Estimand>> {
+fn estimands(method: &Object) -> Result<Vec<Estimand>> {
     let read = |own: &Object| {
         let inputs = own.get("inputs")?.as_str_vector().unwrap_or_default();
         let quantities =

@@ -11,7 +11,7 @@ mod scheme;
 pub use custom::custom_definition;
 pub use formula::check_size as check_formula_size;
 pub use law::{Laws, family_values};
-pub use method::{estimands, method, model};
+pub use method::{design, method, model};
 pub use object::Object;
 pub use observations::Observations;
 pub use scheme::{Schemes, side_of};

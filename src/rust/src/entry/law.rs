@@ -8,7 +8,7 @@ use extendr_api::prelude::*;
 use rcens_core::law::functions::{Function, evaluate};
 use rcens_core::law::{Law, Population, at};
 use rcens_core::metropolis::{Chain, effective_size};
-use rcens_core::{Result, ensure, formula, invalid, sample};
+use rcens_core::{Result, ensure, formula, interrupt, invalid, sample};
 
 fn with_distribution(law: &Robj, argument: &str) -> Result<Population> {
     let population = Laws::default().population(law, argument)?;
@@ -84,6 +84,20 @@ fn rs_law_sample(law: Robj, n: f64, seed: &[f64], threads: f64) -> Robj {
     })
 }
 
+// For each subject to whom `law` is bound, the time at which its H is that of `cumhaz`.
+#[extendr]
+fn rs_subject_times(law: Robj, cumhaz: &[f64]) -> Robj {
+    run(|| {
+        let (law, mut times) = (with_distribution(&law, "object")?, to_r(cumhaz)?);
+        ensure!(cumhaz.len() == law.cohort().kinds(), "`object` is damaged.");
+        for (kind, own) in doubles_of(&mut times).chunks_mut(1).enumerate() {
+            interrupt::check()?;
+            law.subject_of(kind)?.inverse_cumhaz(own);
+        }
+        Ok(times)
+    })
+}
+
 #[extendr]
 fn rs_law_tabulate(law: Robj) -> Robj {
     run(|| to_r(&custom_definition(&law, "law")?.to_numbers()?))
@@ -149,6 +163,7 @@ extendr_module! {
     fn rs_law_can_cure;
     fn rs_law_evaluate;
     fn rs_law_sample;
+    fn rs_subject_times;
     fn rs_law_tabulate;
     fn rs_formula_check_size;
     fn rs_formula_supports;

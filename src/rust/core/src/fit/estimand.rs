@@ -3,7 +3,6 @@
 use super::predict::{Predictor, Quantity};
 use crate::Result;
 use crate::formula::{Expr, Graph, Input, Program, Registers, Syntax};
-use crate::law::Law;
 use crate::law::{Link, Parameter};
 
 const PROBABILITY: Link = Link::Between(0.0, 1.0);
@@ -15,12 +14,9 @@ pub struct Estimand {
 }
 
 impl Estimand {
-    /// Its value under `law`, given the true `parameters`. NaN if it needs one that is NaN.
-    pub fn truth(&self, parameters: &[f64], law: &dyn Law) -> Result<f64> {
-        let of_law = |own: &Quantity| if law.has_hazard() { own.of(law) } else { Ok(f64::NAN) };
-        let values = parameters.iter().copied().map(Ok).chain(self.quantities.iter().map(of_law));
-        let inputs: Vec<Input> =
-            values.map(|value| value.map(Input::Number)).collect::<Result<_>>()?;
+    /// Its value at these `inputs`. NaN if it needs one that is NaN.
+    pub fn at(&self, inputs: impl Iterator<Item = f64>) -> Result<f64> {
+        let inputs: Vec<Input> = inputs.map(Input::Number).collect();
         Ok(self.syntax.over_rows(&inputs, 1)?[0])
     }
 }

@@ -2,6 +2,7 @@
 
 use super::search::coordinate;
 use crate::law::Parameter;
+use crate::numeric::cholesky::COLLINEAR;
 use crate::numeric::newton::Freedom;
 use crate::{Result, ensure};
 
@@ -62,6 +63,11 @@ impl Fit {
             false => parameters[i].link.slope(self.point[i]),
         };
         (0..k * k).map(|at| self.covariance[at] * (slope(at / k) * slope(at % k))).collect()
+    }
+
+    /// False on a ridge.
+    pub fn is_identified(&self) -> bool {
+        self.least_pivot >= COLLINEAR
     }
 
     pub(super) fn coordinate_error(&self, i: usize) -> f64 {

@@ -40,6 +40,10 @@ impl<'a> Layout<'a> {
         self.shape.leaves().iter().any(|leaf| leaf.family.is_discrete())
     }
 
+    pub fn is_mixture(&self) -> bool {
+        self.shape.is_multimodal()
+    }
+
     pub fn varying(&self) -> Vec<bool> {
         self.slots.iter().map(|slot| !matches!(slot, Source::Shared(_))).collect()
     }

@@ -27,6 +27,7 @@ pub use layout::Layout;
 pub use likelihood::Likelihood;
 pub use predict::{Predictor, Quantity};
 pub use profile::Target;
+pub use search::coordinate;
 
 use crate::law::Parameter;
 use crate::law::coefficients::Source;
@@ -121,7 +122,7 @@ impl<'a> Fitter<'a> {
         }
         self.search.begin(records)?;
         let found = self.find_maximum()?;
-        if (!found || self.best().least_pivot < COLLINEAR) && self.has_collinear_columns() {
+        if (!found || !self.best().is_identified()) && self.has_collinear_columns() {
             return Err(Error::NoEstimate(COLLINEAR_COLUMNS));
         }
         let data = &self.search.goal.sample.data;

@@ -152,6 +152,27 @@ impl<'a> Predictor<'a> {
         Ok(value)
     }
 
+    pub fn corners(&self) -> &[f64] {
+        &self.corners
+    }
+
+    /// Leaves in `out` the H of one kind of subject at `times`.
+    pub fn cumhaz(
+        &mut self,
+        point: &[f64],
+        kind: u32,
+        times: &[f64],
+        out: &mut Vec<f64>,
+    ) -> Result<()> {
+        self.slots.kinds.clear();
+        self.slots.kinds.push(kind);
+        let at = At { times, rows: &vec![0; times.len()] };
+        self.model.evaluate(self.slots.at(point), At::default(), at, &mut self.curves)?;
+        out.clear();
+        out.extend(self.curves.survival.row(0).iter().map(|log| -log));
+        Ok(())
+    }
+
     /// ln f and ln S.
     fn logs_at(&mut self, point: &[f64], t: f64) -> Result<(f64, f64)> {
         let at = At { times: &[t], rows: &[0] };

@@ -218,6 +218,15 @@ impl Law for FirstEvent {
         combine(times, |t| self.log_rate(cause, t), |t| self.log_total_rate(t), share);
     }
 
+    fn cause_cumhaz(&self, cause: usize, times: &mut [f64]) {
+        if self.first.is_some() {
+            return super::integrate_cause_cumhaz(self, cause, times);
+        }
+        let (law, factor) = &self.hazards[cause];
+        law.cumhaz(times);
+        times.iter_mut().for_each(|h| *h *= factor);
+    }
+
     fn closed_incidence(&self, cause: usize, t: f64) -> Option<f64> {
         self.first.as_ref().filter(|_| cause == 0).map(|first| first.0.cdf_at(t))
     }

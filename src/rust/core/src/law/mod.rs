@@ -99,6 +99,11 @@ pub trait Law: Send + Sync {
         times.fill(1.0);
     }
 
+    /// The integral of that cause's hazard.
+    fn cause_cumhaz(&self, cause: usize, times: &mut [f64]) {
+        integrate_cause_cumhaz(self, cause, times);
+    }
+
     /// The cumulative incidence of a cause, if it needs no integral.
     fn closed_incidence(&self, _cause: usize, _t: f64) -> Option<f64> {
         None
@@ -212,6 +217,33 @@ fn cumhaz_breaks(law: &(impl Law + ?Sized), kinks: &[f64], last: f64) -> Vec<f64
     breaks.retain(|&h| h <= last);
     sort_distinct(&mut breaks);
     breaks
+}
+
+/// ∫ share dH. Where nobody is left at risk, it is infinite.
+fn integrate_cause_cumhaz(law: &(impl Law + ?Sized), cause: usize, times: &mut [f64]) {
+    law.cumhaz(times);
+    let (mut reached, mut total) = (0.0, 0.0);
+    for value in times {
+        if *value > LAST_CUMHAZ {
+            *value = f64::INFINITY;
+            continue;
+        }
+        let (from, before) = if *value >= reached { (reached, total) } else { (0.0, 0.0) };
+        let last = *value;
+        let share = &mut |cumhazes: &mut [f64]| {
+            // At either end every hazard may be 0, or infinite.
+            each(cumhazes, |h| h.clamp(1e-15 * last, (1.0 - 1e-15) * last));
+            law.inverse_cumhaz(cumhazes);
+            law.cause_share(cause, cumhazes);
+            Ok(())
+        };
+        let mut breaks = cumhaz_breaks(law, &[], last);
+        breaks.retain(|&h| h > from);
+        breaks.insert(0, from);
+        *value = quadrature::integrate(share, &breaks, 1e-12 * last)
+            .map_or(f64::NAN, |own| before + own.value);
+        (reached, total) = (last, *value);
+    }
 }
 
 fn expect_over_atoms(

@@ -10,6 +10,7 @@ use crate::numeric::lanes::dot;
 use crate::numeric::newton::{Freedom, Newton, Objective, Outcome};
 use crate::numeric::vector::vector_zip;
 use crate::records::{COLLINEAR_COLUMNS, Records};
+use crate::truth::{self, Generator, Hazard, Truth};
 use crate::{Error, Result, ensure};
 
 const MONOTONE: &str = "The partial likelihood is monotone, so a coefficient is infinite. A group \
@@ -47,6 +48,18 @@ pub struct Cox<'a> {
 impl Method for Cox<'_> {
     fn terms(&self) -> usize {
         self.columns.len()
+    }
+
+    fn truths(&self, generator: &Generator) -> Result<Vec<Truth>> {
+        let hazard = match self.cause.map(|cause| cause as usize - 1) {
+            None => Hazard::OfAnyEvent,
+            Some(cause) if self.subdistribution => Hazard::Subdistribution(cause),
+            Some(cause) => Hazard::OfCause(cause),
+        };
+        truth::each(
+            generator.log_hazard_ratios(&self.columns, &self.strata.of_kind, hazard),
+            self.terms(),
+        )
     }
 
     fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {
@@ -119,7 +132,7 @@ impl Analyst for Estimator<'_> {
         terms: &mut [Term],
     ) -> Result<()> {
         let Self { model, likelihood, newton, coefficients, inverse, scores, residuals, .. } = self;
-        let all = sorted.rows(records)?.for_cause(model.cause, &mut self.recoded)?;
+        let all = sorted.rows(records)?.with_events()?.for_cause(model.cause, &mut self.recoded)?;
         let strata = self.regrouped.split(all, &model.strata)?;
         likelihood.risk.read(strata.clone(), records.time.len())?;
         if model.subdistribution {

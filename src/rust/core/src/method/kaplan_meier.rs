@@ -4,10 +4,12 @@ use super::incidence::Incidence;
 use super::sorted::{Labels, Regrouped, Row, Rows, Sorted};
 use super::tally::{EventTimes, Tally};
 use super::{Analyst, EMPTY_GROUP, Inference, Method, Term};
+use crate::fit::Quantity;
 use crate::law::Link;
 use crate::numeric::lanes::{dot, sum};
 use crate::numeric::vector::vector_zip;
 use crate::records::Records;
+use crate::truth::{self, Generator, Truth};
 use crate::{Error, Result};
 
 const TIME_TOO_LATE: &str = "One of `times` lies beyond the follow-up of a group, where its curve \
@@ -41,6 +43,30 @@ impl Method for KaplanMeier {
         self.readings.len() * self.terms_of_each()
     }
 
+    fn is_tested(&self, term: usize) -> bool {
+        self.groups.count == 2 && term % 3 == 2
+    }
+
+    fn truths(&self, generator: &Generator) -> Result<Vec<Truth>> {
+        let quantity = |reading: &Reading| match *reading {
+            Reading::Survival(time) => Quantity::Survival(time),
+            Reading::RestrictedMean(tau) => Quantity::RestrictedMean(tau),
+        };
+        let quantities: Vec<Quantity> = self.readings.iter().map(quantity).collect();
+        let of_group = |group: usize| {
+            let chosen =
+                &|kind: usize| self.groups.of_kind.get(kind).is_none_or(|&own| own == group);
+            let cause = self.cause.map(|cause| cause as usize - 1);
+            truth::each(generator.means(chosen, &quantities, cause), quantities.len())
+        };
+        let mut groups: Vec<Vec<Truth>> =
+            (0..self.groups.count).map(of_group).collect::<Result<_>>()?;
+        if let [first, second] = &groups[..] {
+            groups.push(first.iter().zip(second).map(|(&a, &b)| Ok(difference(a?, b?))).collect());
+        }
+        Ok((0..quantities.len()).flat_map(|i| groups.iter().map(move |own| own[i])).collect())
+    }
+
     fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {
         Ok(Box::new(Estimator {
             method: self,
@@ -49,6 +75,11 @@ impl Method for KaplanMeier {
             incidence: Incidence::default(),
         }))
     }
+}
+
+/// Exactly 0 where two integrals differ by their error alone.
+fn difference(first: f64, second: f64) -> f64 {
+    if (second - first).abs() > 1e-11 * first.abs() { second - first } else { 0.0 }
 }
 
 struct Estimator<'a> {
@@ -96,11 +127,7 @@ impl Curve {
         };
         if let Reading::Survival(_) = reading {
             known(TIME_TOO_LATE)?;
-            let std_error = if survival > 0.0 {
-                survival * sum(&self.variances[..passed]).sqrt()
-            } else {
-                f64::NAN
-            };
+            let std_error = survival * sum(&self.variances[..passed]).sqrt();
             return Ok(probability(survival, std_error, inference));
         }
         known(TAU_TOO_LATE)?;

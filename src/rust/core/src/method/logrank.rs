@@ -9,6 +9,7 @@ use crate::numeric::gamma::StandardGamma;
 use crate::numeric::lanes::{add_products, dot};
 use crate::numeric::vector::{exp, ln, strong_product, vector_zip};
 use crate::records::Records;
+use crate::truth::{Generator, Truth};
 use crate::{Error, Result, interrupt};
 
 const NO_VARIANCE: &str = "The groups are never at risk together at an event that has weight, so \
@@ -26,6 +27,10 @@ pub struct LogRank {
 impl Method for LogRank {
     fn terms(&self) -> usize {
         1
+    }
+
+    fn truths(&self, _: &Generator) -> Result<Vec<Truth>> {
+        Ok(vec![Err("a test estimates nothing")])
     }
 
     fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {
@@ -129,7 +134,7 @@ impl Analyst for Tester<'_> {
         sorted: &mut Sorted,
         terms: &mut [Term],
     ) -> Result<()> {
-        let (rows, sums) = (sorted.rows(records)?, &mut self.sums);
+        let (rows, sums) = (sorted.rows(records)?.with_events()?, &mut self.sums);
         sums.sizes.fill(0);
         sums.excess.fill(0.0);
         sums.variance.fill(0.0);

@@ -2,9 +2,11 @@
 
 use super::{Analyst, Inference, Method, Sorted, Term};
 use crate::fit::{Estimand, Evaluator, Fitter, Layout, Likelihood, Predictor, Target};
+use crate::formula::Syntax;
 use crate::law::Link;
 use crate::law::form::Form;
 use crate::records::Records;
+use crate::truth::{self, Generator, Truth};
 use crate::{Result, ensure};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,6 +21,8 @@ pub enum Interval {
 pub struct MaximumLikelihood<'a> {
     pub form: Form<'a>,
     pub held: Vec<bool>,
+    /// Whether the model is the form of the law that generates the data, and so has its values.
+    pub is_own_form: bool,
     pub estimands: Vec<Estimand>,
     pub interval: Interval,
     pub inference: Inference,
@@ -27,6 +31,40 @@ pub struct MaximumLikelihood<'a> {
 impl Method for MaximumLikelihood<'_> {
     fn terms(&self) -> usize {
         self.held.iter().filter(|held| !**held).count() + self.estimands.len()
+    }
+
+    fn is_tested(&self, term: usize) -> bool {
+        let parameters =
+            Layout::new(&self.form).map(|layout| layout.parameters).unwrap_or_default();
+        parameters
+            .iter()
+            .zip(&self.held)
+            .filter(|own| !own.1)
+            .nth(term)
+            .is_some_and(|own| own.0.is_effect)
+    }
+
+    fn truths(&self, generator: &Generator) -> Result<Vec<Truth>> {
+        let found = match self.is_own_form && generator.coefficients.len() == self.held.len() {
+            true => Ok(generator.coefficients.to_vec()),
+            false => generator.parameters_of(&self.form, &self.held),
+        };
+        let mut inputs = truth::each(found, self.held.len())?;
+        let hints = Layout::new(&self.form)?.parameters;
+        let mut truths = Vec::new();
+        for ((input, hint), &held) in inputs.iter_mut().zip(hints).zip(&self.held) {
+            if held { *input = Ok(hint.value) } else { truths.push(*input) }
+        }
+        for estimand in &self.estimands {
+            let quantities = estimand.quantities.iter().map(|&own| generator.marginal(own));
+            let quantities = truth::each(quantities.collect(), estimand.quantities.len())?;
+            let all = || inputs.iter().chain(&quantities);
+            let value = estimand.at(all().map(|own| own.unwrap_or(f64::NAN)))?;
+            let is_used = |i: usize| estimand.syntax.uses(&|leaf| *leaf == Syntax::Parameter(i));
+            let missing = all().enumerate().find(|(i, own)| own.is_err() && is_used(*i));
+            truths.push(missing.map_or(truth::each(Ok(vec![value]), 1)?[0], |own| *own.1));
+        }
+        Ok(truths)
     }
 
     fn analyst(&self) -> Result<Box<dyn Analyst + '_>> {

@@ -21,12 +21,21 @@ pub use term::{Alternative, Inference, Term};
 
 use crate::Result;
 use crate::records::Records;
+use crate::truth::{Generator, Truth};
 
 const EMPTY_GROUP: &str = "A group has no subject, so it cannot be compared.";
 
 pub trait Method: Sync {
     /// The number of terms.
     fn terms(&self) -> usize;
+
+    /// Whether this term should have a p-value.
+    fn is_tested(&self, _term: usize) -> bool {
+        true
+    }
+
+    /// What each term estimates.
+    fn truths(&self, generator: &Generator) -> Result<Vec<Truth>>;
 
     fn analyst(&self) -> Result<Box<dyn Analyst + '_>>;
 }

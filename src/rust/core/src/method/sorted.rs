@@ -43,10 +43,7 @@ impl Sorted {
         if !self.is_current {
             self.read(records)?;
         }
-        match self.exits.iter().any(|row| row.event > 0) {
-            true => Ok(Rows { exits: &self.exits, entries: &self.entries }),
-            false => Err(Error::NoEstimate(NO_EVENTS)),
-        }
+        Ok(Rows { exits: &self.exits, entries: &self.entries })
     }
 
     fn read(&mut self, records: &Records) -> Result<()> {
@@ -78,6 +75,15 @@ impl Sorted {
 }
 
 impl<'a> Rows<'a> {
+    /// The same rows, for a method that needs an event.
+    pub fn with_events(self) -> Result<Self> {
+        self.exits
+            .iter()
+            .any(|row| row.event > 0)
+            .then_some(self)
+            .ok_or(Error::NoEstimate(NO_EVENTS))
+    }
+
     /// The same rows, of which only those with this cause, if one is given, have an event.
     pub fn for_cause(self, cause: Option<u32>, copy: &'a mut Vec<Row>) -> Result<Self> {
         let Some(cause) = cause else { return Ok(self) };

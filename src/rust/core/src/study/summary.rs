@@ -73,7 +73,7 @@ numbers! {
     /// NaN where too few replicates, or no truth, give one.
     Measures {
         bias, bias_mcse, mse, mse_mcse, coverage, coverage_mcse, emp_se, model_se, share, reps,
-        failed, no_interval, mean, power, power_mcse, width, events, duration,
+        failed, no_interval, mean, power, power_mcse, width, events, duration, no_test,
         /// Replicates that the method got through without a result for this term.
         unexplained,
     }
@@ -250,6 +250,7 @@ impl Totals {
             width: self.width / self.intervals,
             events: all.events / all.drawn,
             duration: all.duration / all.drawn,
+            no_test: self.usable - self.tested,
             unexplained: all.analysed - self.usable,
         }
     }

@@ -30,6 +30,14 @@ impl TraitTable {
         Ok(Self { width, labels, values })
     }
 
+    /// The table whose rows are these kinds.
+    pub fn of_kinds(self, kinds: &[usize]) -> Result<Self> {
+        let mut values = Vec::new();
+        reserve(&mut values, kinds.len() * self.width)?;
+        kinds.iter().for_each(|&kind| values.extend_from_slice(self.of(kind)));
+        Ok(Self { values, ..self })
+    }
+
     pub fn of(&self, kind: usize) -> &[f64] {
         &self.values[kind * self.width..][..self.width]
     }

@@ -39,6 +39,12 @@ impl Layered {
         })
     }
 
+    /// The law at a frailty of 1.
+    #[must_use]
+    pub fn without_frailty(self) -> Self {
+        Self { frailty: None, ..self }
+    }
+
     fn is_baseline(&self) -> bool {
         self.eta == 0.0 && self.frailty.is_none() && self.cure.is_none()
     }
@@ -178,6 +184,15 @@ impl Law for Layered {
     fn cause_share(&self, cause: usize, times: &mut [f64]) {
         scale(times, self.time_factor.recip());
         self.baseline.cause_share(cause, times);
+    }
+
+    fn cause_cumhaz(&self, cause: usize, times: &mut [f64]) {
+        if self.frailty.is_some() || self.cure.is_some() || self.odds_factor != 1.0 {
+            return crate::law::integrate_cause_cumhaz(self, cause, times);
+        }
+        scale(times, self.time_factor.recip());
+        self.baseline.cause_cumhaz(cause, times);
+        scale(times, self.hazard_factor);
     }
 
     fn closed_incidence(&self, cause: usize, t: f64) -> Option<f64> {

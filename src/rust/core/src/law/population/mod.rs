@@ -186,6 +186,26 @@ impl Population {
         !matches!(self.clusters, Clusters::None)
     }
 
+    /// The cluster that shares this kind's frailty, if its row decides that.
+    pub fn cluster_of(&self, kind: usize) -> Option<usize> {
+        if let Clusters::OfRow(clusters) = &self.clusters {
+            Some(of_kind(clusters, kind))
+        } else {
+            None
+        }
+    }
+
+    /// The log hazard ratio of each row, if that is the last to act, and the law that it acts on.
+    pub fn hazard_ratios(&self, given_frailty: bool) -> (&[f64], &dyn Conditional) {
+        let is_last = self.cure.is_none() && (given_frailty || self.frailty.is_none());
+        match &self.regression {
+            Some(own) if is_last && own.effect == Effect::Hazard => {
+                (&own.predictors, &self.baseline)
+            }
+            _ => (&[], self),
+        }
+    }
+
     /// The columns of our own traits.
     fn own_traits(&self) -> [Option<&[f64]>; 3] {
         let predictors = self.regression.as_ref().map(|regression| &regression.predictors[..]);

@@ -1,0 +1,98 @@
+//! True survival, incidence and restricted means, in the population behind a sample.
+
+use super::Generator;
+use crate::censor::Observed;
+use crate::fit::Quantity;
+use crate::law::Law;
+use crate::law::conditional::SubjectLaw;
+use crate::numeric::quadrature::Estimate;
+use crate::{Error, Result};
+
+const UNSEEN_START: &str =
+    "some fail before anyone can enter, so the curve is conditional on survival to then";
+const FIXED_AMONG_SEEN: &str =
+    "arms or rows are fixed among those who enter, so the law is not that of the population";
+
+impl Generator<'_> {
+    /// The mean of each of `quantities` over the `chosen` kinds of subject. With a cause, counted
+    /// from 0, a survival is its cumulative incidence instead.
+    pub fn means(
+        &self,
+        chosen: &dyn Fn(usize) -> bool,
+        quantities: &[Quantity],
+        cause: Option<usize>,
+    ) -> Result<Vec<f64>> {
+        self.check_one_event()?;
+        let group = Observed::new(self.population, None)?.within(chosen)?;
+        let start = self.entry_times(0.0)?.into_iter().reduce(f64::min);
+        if start.map(|t| group.cdf_at(t)).transpose()?.is_some_and(|missed| missed.value > 1e-9) {
+            return Err(Error::NoEstimate(UNSEEN_START));
+        }
+        let group = if let Some(cause) = cause { group.of_cause(cause)? } else { group };
+        let value = |quantity: Quantity, law: &dyn Law| match (quantity, cause) {
+            (Quantity::Survival(t), Some(_)) => Ok(law.cdf_at(t)),
+            _ => quantity.of(law),
+        };
+        let mean = |f: &dyn Fn(&dyn Law) -> Result<f64>| match self.entry {
+            Some(entry) if self.is_fixed_among_seen() => self.sum_before_entry(&group, entry, f),
+            _ => Ok(group.mean([], &mut |law, []| f(law).map(Estimate::exact))?.value),
+        };
+        let total = if self.is_fixed_among_seen() { mean(&|_| Ok(1.0))? } else { 1.0 };
+        quantities.iter().map(|&quantity| Ok(mean(&|law| value(quantity, law))? / total)).collect()
+    }
+
+    /// Arms are allocated among those who are seen, and rows in order are all seen.
+    fn is_fixed_among_seen(&self) -> bool {
+        let cohort = self.population.cohort();
+        self.entry.is_some()
+            && self.population.varies()
+            && (cohort.has_arms() || cohort.is_in_order())
+    }
+
+    /// The sum of `f` over `group`, in which each stands for 1 / P(T > entry) of the population.
+    fn sum_before_entry(
+        &self,
+        group: &Observed,
+        entry: &SubjectLaw,
+        f: &dyn Fn(&dyn Law) -> Result<f64>,
+    ) -> Result<f64> {
+        let cohort = self.population.cohort();
+        if cohort.is_in_order() {
+            let each = &mut |law: &dyn Law, [entry]: [&dyn Law; 1]| {
+                Ok(Estimate::exact(f(law)? / chance_seen(law, entry)?.value))
+            };
+            return Ok(group.mean([entry], each)?.value);
+        }
+        let (all, mut sum) = (Observed::new(self.population, None)?, 0.0);
+        for arm in 0..cohort.arms() {
+            let in_arm = &|kind: usize| kind / cohort.rows() == arm;
+            let own = group.within(in_arm)?;
+            if own.mass()? > 0.0 {
+                let seen = all
+                    .within(in_arm)?
+                    .mean([entry], &mut |law, [entry]| chance_seen(law, entry))?;
+                sum += own.mass()? / seen.value
+                    * own.mean([], &mut |law, []| f(law).map(Estimate::exact))?.value;
+            }
+        }
+        Ok(sum)
+    }
+
+    /// A quantity of the law of one subject taken at random.
+    pub fn marginal(&self, quantity: Quantity) -> Result<f64> {
+        self.check_one_event()?;
+        match self.is_fixed_among_seen() {
+            true => Err(Error::NoEstimate(FIXED_AMONG_SEEN)),
+            false => quantity.of(self.population),
+        }
+    }
+}
+
+fn chance_seen(law: &dyn Law, entry: &dyn Law) -> Result<Estimate> {
+    let law = law.of_any_cause().unwrap_or(law);
+    let survival = &mut |times: &mut [f64]| {
+        law.survival(times);
+        Ok(())
+    };
+    entry.expect(survival, &law.corners(), 0.0)
+}
