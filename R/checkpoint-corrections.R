@@ -1,4 +1,4 @@
-# Tells a checkpoint of release 1.0.0 that a correction has outdated from one of another study.
+# Tells a checkpoint that a correction has outdated from one of another study.
 
 # Whether the samples are among those that `?migration` lists as corrected.
 has_corrected_samples <- function(plan) {
@@ -67,4 +67,13 @@ compiled_text <- function(definition) {
   if (is.call(code) && identical(code[[1]], quote(`function`))) {
     unless_refused(plain_data(normalise_code(code[[3]], baseenv(), identity)))
   }
+}
+
+done_again <- function(fresh, path) {
+  inform(
+    "The work in \"", path, "\" has results that have since been corrected (see `?migration`), ",
+    "so it is done again, with the same seed.",
+    class = "rcens_resumed"
+  )
+  fresh
 }

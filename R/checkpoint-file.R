@@ -2,7 +2,7 @@
 
 checkpoint_format <- "rcens checkpoint"
 
-checkpoint_version <- 3L
+checkpoint_version <- 4L
 
 refuse_checkpoint <- function(path, ...) {
   abort("`checkpoint` \"", path, "\" ", ..., class = "rcens_checkpoint")
@@ -13,7 +13,7 @@ untouched <- " It was left as it is. Give another path, or delete the file to st
 # Returns `content`, with the record of its shelf brought up to date.
 write_checkpoint <- function(path, content) {
   content$shelf <- shelve(path, content$state$kept, content$shelf)
-  stored <- content
+  stored <- replace(content, "version", NULL)
   stored$state$kept <- unshelved(content$state$kept, content$shelf)
   payload <- serialize(stored, NULL)
   file <- list(
@@ -39,6 +39,7 @@ read_checkpoint <- function(path) {
   if (is.null(content) || !identical(content$seed, file[["seed"]])) {
     refuse_checkpoint(path, "is damaged: its checksum does not match.", untouched)
   }
+  content$version <- file$version
   shelved <- lapply(content$shelf$checksums, read_shelved, path)
   content$state$kept <- do.call(c, c(shelved, list(content$state$kept)))
   content

@@ -5,7 +5,7 @@ old_totals <- c(
   "count", "error", "error_spread", "square", "square_spread", "intervals", "covered", "variance"
 )
 
-# Returns `saved` as version 3 has it. Work that a corrected result has outdated is left out.
+# Returns `saved` as it is stored today. Work that a corrected result has outdated is left out.
 upgrade_checkpoint <- function(saved, current, plan, path) {
   old <- saved$state
   unmoved <- lapply(plan$laws, model_with_fixed_ends, fit = plan$fits[[1]])
@@ -28,15 +28,11 @@ upgrade_checkpoint <- function(saved, current, plan, path) {
   terms <- lapply(saved$design$truth, function(truth) {
     if (plan$in_r && is.null(plan$given)) intersect(names(truth), old$terms) else names(truth)
   })
-  truths <- lapply(seq_along(terms), function(law) current_truth(plan, law, terms[[law]], first))
-  opening <- upgrade_summary(
-    old$opening,
-    names(saved$design$truth[[1]]),
-    names(state$truths[[1]][[1]])
-  )
+  found <- state$truths[[1]][[1]]$value
+  opening <- upgrade_summary(old$opening, names(saved$design$truth[[1]]), names(found))
   estimates <- function(summary, truth) unwrap(rs_study_measures(summary, unname(truth)))$mean
-  before <- estimates(opening, saved$design$truth[[1]][names(state$truths[[1]][[1]])])
-  now <- estimates(state$totals[[1]][[1]], state$truths[[1]][[1]])
+  before <- estimates(opening, saved$design$truth[[1]][names(found)])
+  now <- estimates(state$totals[[1]][[1]], found)
   same <- isTRUE(all.equal(before[!is.na(before)], now[!is.na(before)], tolerance = 1e-6))
   if (!same) {
     refuse_checkpoint(
@@ -45,21 +41,16 @@ upgrade_checkpoint <- function(saved, current, plan, path) {
       untouched
     )
   }
-  judged_alike <- is_same(truths, unname(Map(`[`, saved$design$truth, terms)))
-  if (!judged_alike || !identical(is.na(before), is.na(now)) || isTRUE(first[["own_intervals"]])) {
+  judged <- Map(function(truth, own) list(truth[own]), saved$design$truth, terms)
+  judged <- with_truths_by_cell(list(truths = judged, totals = old$totals), plan)
+  truths <- rejudged(judged, plan)
+  if (is.null(truths) || !identical(is.na(before), is.na(now)) ||
+        isTRUE(first[["own_intervals"]])) {
     return(done_again(fresh, path))
   }
-  state$truths <- lapply(truths, function(truth) stats::setNames(list(truth), names(plan$fits)))
-  replace(fresh, "state", list(with_old_work(state, old, plan, saved$design$truth)))
-}
-
-done_again <- function(fresh, path) {
-  inform(
-    "The work in \"", path, "\" has results that have since been corrected (see `?migration`), ",
-    "so it is done again, with the same seed.",
-    class = "rcens_resumed"
-  )
-  fresh
+  state$truths <- truths
+  state <- with_old_work(state, old, plan, saved$design$truth)
+  replace(fresh, "state", list(state))
 }
 
 has_outdated_fits <- function(old, plan, unmoved) {
@@ -82,16 +73,10 @@ old_design <- function(design, plan, truths, unmoved) {
   } else {
     plain_data(Map(function(given, own) given %||% own[[1]]$law, unmoved, plan$methods))
   }
-  design$truth <- Map(with_given_truth, truths, list(plan), seq_along(truths), 1)
+  design$truth <- lapply(stats::setNames(seq_along(truths), names(truths)), function(law) {
+    with_given_truth(new_truths(truths[[law]], ""), plan, law, 1)$value
+  })
   design[names(design) != "alpha"]
-}
-
-current_truth <- function(plan, law, terms, first) {
-  if (!plan$in_r) {
-    return(plan$truths[[law]][[1]])
-  }
-  derived <- function_truth(terms, first[["model"]], plan$laws[[law]], study_setting(plan, law))
-  with_given_truth(derived, plan, law, 1)
 }
 
 # Measures that were not recorded are NA, and so are their totals at the end.
@@ -120,7 +105,7 @@ with_old_work <- function(state, old, plan, old_truths) {
   state$merged <- old$merged
   failed <- 0
   for (cell in which(lengths(old$totals) > 0)) {
-    wanted <- names(state$truths[[plan$cells$law[cell]]][[1]])
+    wanted <- names(state$truths[[cell]][[1]]$value)
     total <- upgrade_summary(old$totals[[cell]], terms_of(cell), wanted)
     state$totals[[cell]] <- list(total)
     failed <- failed + total[1] - total[length(undrawn_replicate)]

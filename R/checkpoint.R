@@ -37,22 +37,33 @@ open_checkpoint <- function(path, plan) {
 
 resume_from <- function(saved, current, plan, path) {
   plan$seed <- saved$seed
-  if (is.null(saved$state[["witnesses"]])) {
+  if (saved$version < 3) {
     saved <- upgrade_checkpoint(saved, current, plan, path)
   }
   check_same_design(saved$design, current$design, path)
+  is_third <- identical(saved[["version"]], 3L)
+  changed <- changed_values(saved$surroundings, current$surroundings)
+  if (is_third) {
+    saved$state <- with_truths_by_cell(saved$state, plan)
+  }
+  # The witness of a method that has been corrected may differ, and cannot tell studies apart.
+  outdated <- if (is_third && length(changed) == 0) outdated_curves(saved$state, plan)
+  saved$state$witnesses[outdated] <- list(NULL)
   # Work that was done out of turn has no witness until the first block is in.
   if (saved$state$merged == 0) {
     saved$state$waiting <- list()
     saved$surroundings <- current$surroundings
+    changed <- character()
   }
-  changed <- changed_values(saved$surroundings, current$surroundings)
   what <- paste0("values that your functions use have changed (", enumerate(changed), ")")
   if (!repeats_witnesses(plan, saved$state)) {
     refuse_checkpoint(
       path, "belongs to another study: ", if (length(changed) > 0) paste0(what, ", and "),
       "a saved replicate no longer gives the same result.", untouched
     )
+  }
+  if (is_third) {
+    saved <- rejudged_checkpoint(saved, current, plan, path)
   }
   if (length(changed) > 0) {
     inform(
@@ -69,6 +80,7 @@ resume_from <- function(saved, current, plan, path) {
 
 # Whether what was kept of each fit's work comes out the same again.
 repeats_witnesses <- function(plan, state) {
+  plan$truths <- state$truths
   all(vapply(seq_along(plan$fits), FUN.VALUE = NA, function(method) {
     witness <- state$witnesses[[method]]
     is.null(witness) || is_same(witness, witness_again(plan, method, witness))

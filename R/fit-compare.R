@@ -45,9 +45,13 @@ check_nested <- function(small, large) {
     law <- bound_law_of(fit)
     replace(law, "kinds", length(fit$observations$lower))
   }
+  misses_small <- function() {
+    found <- method_truths(bound_ml(bound(large), held_in(large)), list(law = bound(small)))
+    other_law %in% found$note
+  }
   nested <- length(coef(small)) < length(coef(large)) &&
     small$loglik < large$loglik + 1e-6 &&
-    !isFALSE(contains(bound(large), held_in(large), bound(small)))
+    !misses_small()
   if (!nested) {
     abort(
       "The fits in `...` are not nested: ", format(small$law), " is no special case of ",

@@ -64,10 +64,7 @@ counted_rows <- function(fit, most = Inf) {
 }
 
 profile_limits <- function(fit, level) {
-  method <- list(
-    type = "ml", law = bound_law_of(fit), held = as.double(held_in(fit)), estimands = list(),
-    interval = "profile", alternative = "two.sided"
-  )
+  method <- bound_ml(bound_law_of(fit), held_in(fit), "profile")
   found <- unwrap(rs_analyse(fit$observations, method, wald_z(level)))
   matrix(c(found$conf.low, found$conf.high), ncol = 2, dimnames = list(names(coef(fit)), NULL))
 }
@@ -197,7 +194,7 @@ simulator <- function(fit, censoring) {
     rows <- counted_rows(fit)
     bound <- take_subjects(bound_law_of(fit), rows)
     if (is.null(censoring)) {
-      return(function() subject_cumhaz(bound, rbind(stats::rexp(length(rows))), "inverse")[1, ])
+      return(function() unwrap(rs_subject_times(bound, stats::rexp(length(rows)))))
     }
     law <- as_population(bound, fit$subjects[rows, , drop = FALSE])
   }

@@ -58,7 +58,7 @@ check_cause <- function(cause, causes) {
 }
 
 incidence <- function(law, times, cause, chosen = TRUE) {
-  unwrap(rs_group_quantity(law, chosen, "survival", as.double(times), cause))
+  unwrap(rs_incidence(law, chosen, as.double(times), cause))
 }
 
 check_probs <- function(probs, causes, model) {

@@ -23,11 +23,12 @@ with_moving_ends <- function(law) {
   if (same) open else law
 }
 
-# As plain laws, since a bound one cannot be evaluated alone.
+# For the first subject, since the law may be bound to any.
 is_same_table <- function(law, other) {
-  plain <- function(law) take_subjects(replace(law, "kinds", 1), 1)
-  probe <- probe_law(plain(law), NULL)
-  isTRUE(all.equal(subject_cumhaz(plain(other), probe$times), probe$cumhaz, tolerance = 1e-6))
+  first <- take_subjects(law, 1)
+  times <- qlaw(stats::plogis(seq(-7, 7, 0.5)) * plaw(Inf, first), first)
+  log_survival <- function(law) plaw(times, law, lower.tail = FALSE, log.p = TRUE)
+  isTRUE(all.equal(log_survival(take_subjects(other, 1)), log_survival(first), tolerance = 1e-6))
 }
 
 # The parameters that move one end: a change in them changes the probability there, or for a

@@ -51,6 +51,20 @@
 #' | A factor as `entry`, mixed units, a time of -99 | Misread | Converted or refused |
 #' | A term that your `fit` returns twice | Passed | Refused |
 #'
+#' @section Results corrected since 1.1.0:
+#' | Input | Was | Now |
+#' |---|---|---|
+#' | A model that is wrong for few subjects, in small strata or for a rare cause | A true value | `NA` |
+#' | A right model with many strata | No true value, or a wrong one | Its true value |
+#' | A function that changes the time unit, a column or the rows | True values by its formula | By what it fitted |
+#' | A term whose name several causes or arms carry | The first of them | `NA` |
+#' | A model that a function chooses from the data | True values that varied with speed | Those that all replicates share |
+#' | Kaplan-Meier over truncated arms, or rows in order | The true curve of those seen | That of the population |
+#' | Kaplan-Meier when some fail before any can enter | The unconditional true curve | `NA` |
+#' | Cox's model for discrete lifetimes | The log ratio of cumulative hazards | `NA`, unless 0 |
+#' | Kaplan-Meier or RMST with no event | Failed | 1, or `tau` |
+#' | A curve at 0 | No standard error, and no test | A standard error of 0 |
+#'
 #' @section The new interface:
 #' It is faster, meets the share exactly instead of by simulation, and returns data frames.
 #'

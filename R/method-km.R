@@ -7,7 +7,8 @@
 #' With `cause` the terms are `F(2)` and so on: Aalen and Johansen's cumulative incidence, with the
 #' errors of `survfit()` for several states.
 #'
-#' A time beyond a group's follow-up fails, unless its curve has reached 0.
+#' A time beyond a group's follow-up fails, unless its curve has reached 0. A curve at 0, or at 1
+#' because there is no event yet, has a standard error of 0.
 #'
 #' @param formula `~ 1`, or the groups, such as `~ arm`.
 #' @param times The times.

@@ -70,4 +70,12 @@ bind_ml <- function(method, setting) {
   )
 }
 
+# The method that fits a `law` which is bound already.
+bound_ml <- function(law, held, interval = "wald") {
+  list(
+    type = "ml", terms = names(law_coefficients(law))[!held], law = law, held = as.double(held),
+    estimands = list(), interval = interval, alternative = "two.sided"
+  )
+}
+
 ml_type <- list(constructor = method_ml, bind = bind_ml, takes = "intervals")

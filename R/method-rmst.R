@@ -4,7 +4,8 @@
 #' `rmst:control` and so on, and for two groups also `rmst:difference`, the second less the first,
 #' with a Wald test.
 #'
-#' A `tau` beyond a group's follow-up fails, unless its curve has reached 0.
+#' A `tau` beyond a group's follow-up fails, unless its curve has reached 0. With no event before
+#' it, the estimate is `tau`.
 #'
 #' @inheritParams method_km
 #' @param tau The time limit.

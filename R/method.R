@@ -23,9 +23,9 @@
 #' of a sample, such as `scale(age)`, is refused there unless every sample has the same rows.
 #'
 #' @section Failures:
-#' No events, an empty group, collinear columns, a monotone likelihood, or a time beyond the
-#' follow-up is an error of class `rcens_no_estimate`. In a study it fails that method alone, for
-#' that replicate, and the reason is counted in `$messages`.
+#' No events in a model or a test, an empty group, collinear columns, a monotone likelihood, or a
+#' time beyond the follow-up is an error of class `rcens_no_estimate`. In a study it fails that
+#' method alone, for that replicate, and the reason is counted in `$messages`.
 #'
 #' @param x A method.
 #' @param ... Ignored.
@@ -39,7 +39,8 @@ NULL
 is_method <- function(x) inherits(x, "rcens_method") && is.list(x)
 
 # All that is known of a type of method: its `constructor`; `bind(method, setting)`, which names
-# its terms and turns its formulas into columns; and what it `takes` besides right-censored subjects.
+# its terms and turns its formulas into columns; and what it `takes` besides right-censored
+# subjects.
 method_type <- function(type) {
   types <- list(
     ml = ml_type, cox = cox_type, logrank = logrank_type, km = km_type, rmst = rmst_type,

@@ -77,15 +77,11 @@ true_events <- function(x, arm, cause, times) {
 
 # The mean of H where the process is Poisson's, and otherwise that of many histories.
 mean_events <- function(law, rows, times) {
-  rate <- if (law$max_events == Inf) rate_law(law)
-  if (!is.null(rate)) {
-    bound <- take_subjects(
-      bound_to_own_subjects(rate),
-      rows[spread_over(length(rows), max_plotted_subjects)]
-    )
-    return(rowMeans(subject_cumhaz(bound, matrix(times, length(times), bound$kinds))))
-  }
-  simulated_events(law, rows, times, 1, 2e4)
+  shown <- list(
+    law = law, n = NA_real_, kinds = rows[spread_over(length(rows), max_plotted_subjects)]
+  )
+  exact <- if (law$max_events == Inf) unwrap(rs_mean_events(shown, times))
+  exact %||% simulated_events(law, rows, times, 1, 2e4)
 }
 
 # The seed is fixed, so that a plot leaves R's generator alone.

@@ -31,6 +31,14 @@ new_sample <- function(drawn, law, censoring, in_order = FALSE) {
   columns
 }
 
+# The kind of subject in each row of the sample that `new_sample()` makes of what was `drawn`.
+sample_kinds <- function(drawn, law) {
+  subjects <- drawn[["subjects"]] %||% drawn
+  n <- length(subjects$status)
+  kinds <- subjects[["kind"]] %||% if (has_covariates(law)) seq_len(n) else rep(1L, n)
+  kinds[drawn[["histories"]]$id %||% (subjects$status >= 0)]
+}
+
 # The rows of recurrent events, with the other `columns` of each one's subject.
 history_columns <- function(histories, columns, drawn, censoring) {
   own <- setdiff(names(columns), c("time", "status", "event_time", "cured"))

@@ -60,7 +60,7 @@ study_setting <- function(plan, i) {
   )
 }
 
-# Adds the compiled `methods` of each law, and the `truths` of all fits as far as they are known.
+# Adds the compiled `methods` of each law.
 with_methods <- function(plan) {
   for (i in seq_along(plan$laws)) {
     setting <- study_setting(plan, i)
@@ -68,17 +68,7 @@ with_methods <- function(plan) {
     for (name in names(native)) {
       lapply(plan$schemes[[i]], check_method_suits, native[[name]], name, setting)
     }
-    methods <- lapply(native, bind_method, setting)
-    truths <- lapply(plan$fits, function(fit) numeric())
-    truths[names(methods)] <- lapply(methods, method_truth, setting$law, nrow(setting$subjects))
-    if (plan$by_name) {
-      truths[[1]] <- stats::setNames(as.double(plan$given$truth), plan$given$parameter)
-    }
-    plan$methods[[i]] <- methods
-    plan$truths[[i]] <- Map(with_given_truth, truths, list(plan), i, seq_along(truths))
-  }
-  if (!any(plan$in_r) && length(unused <- unused_truths(plan, plan$truths)) > 0) {
-    abort(unused_truth_message(unused, plan$truths))
+    plan$methods[[i]] <- lapply(native, bind_method, setting)
   }
   plan
 }

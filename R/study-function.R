@@ -36,14 +36,15 @@ fit_in_r <- function(plan, method, cell, replicates, deadline) {
   )
 }
 
-# `run(batch)` applies the function to each sample. `notes()` then gives its messages, and what
-# its first result tells.
+# `run(batch)` applies the function to each sample. `notes()` then gives its messages, its true
+# values, and whether its first result had intervals.
 function_runner <- function(plan, method, cell) {
   fit <- plan$fits[[method]]
   wanted <- if (plan$by_name) wanted_terms(plan, cell$law)
   shape <- sample_shaper(cell)
   messages <- character()
-  about <- NULL
+  own_intervals <- NULL
+  tracker <- truth_tracker(cell, names(given_truths(plan, cell$law_index, method)))
   note <- function(kind, condition) {
     messages[length(messages) + 1] <<- paste0(
       kind,
@@ -61,6 +62,7 @@ function_runner <- function(plan, method, cell) {
     results <- vector("list", length(samples))
     drawn <- which(lengths(samples) > 0)
     samples[drawn] <- lapply(samples[drawn], shape)
+    is_model <- logical(length(samples))
     j <- 0
     # Handlers are costly to set, so they are set again only after an error.
     while (j < length(drawn)) {
@@ -72,15 +74,17 @@ function_runner <- function(plan, method, cell) {
             set_generator_state(states[, i])
             fitted <- fit(samples[[i]])
             results[[i]] <- found <- read_estimates(fitted)
-            if (is.null(about)) {
-              about <<- list(model = model_description(fitted), own_intervals = !is.null(found$low))
-            }
+            own_intervals <<- own_intervals %||% !is.null(found$low)
+            is_model[i] <- inherits(fitted, model_classes)
+            tracker$add(fitted, found, samples[[i]], sample_kinds(batch$samples[[i]], cell$law))
           }
         })
       )
     }
     analysed <- lengths(results) > 0
-    results[analysed] <- reported_terms(results[analysed], wanted, is.null(plan$given), about$model)
+    results[analysed] <- reported_terms(
+      results[analysed], wanted, is.null(plan$given), is_model[analysed]
+    )
     batch$replicates[seq_along(results) * length(undrawn_replicate)] <- analysed
     list(
       results = results,
@@ -88,7 +92,10 @@ function_runner <- function(plan, method, cell) {
       undrawn = length(samples) - length(drawn)
     )
   }
-  list(run = run, notes = function() c(about, list(messages = messages)))
+  notes <- function() {
+    list(messages = messages, truths = tracker$truths(), own_intervals = own_intervals)
+  }
+  list(run = run, notes = notes)
 }
 
 # A function that makes a sample of what Rust drew. Most need only the attributes of the first.
@@ -115,7 +122,7 @@ wanted_terms <- function(plan, law) {
 }
 
 # Each result with only the terms that the study reports. Like results are checked once.
-reported_terms <- function(results, wanted, by_default, model) {
+reported_terms <- function(results, wanted, by_default, is_model) {
   own_terms <- lapply(results, `[[`, "terms")
   for (terms in unique(own_terms)) {
     if (anyDuplicated(terms)) {
@@ -132,7 +139,7 @@ reported_terms <- function(results, wanted, by_default, model) {
     alike <- which(vapply(own_terms, identical, NA, terms))
     if (length(at) > 0) {
       results[alike] <- lapply(results[alike], lapply, `[`, at)
-    } else if (!by_default || (is.null(results[[alike[1]]]$p_value) && is.null(model))) {
+    } else if (!by_default || (is.null(results[[alike[1]]]$p_value) && !is_model[alike[1]])) {
       refuse_terms(terms, wanted)
     }
   }

@@ -3,7 +3,7 @@
 #' `as.data.frame()` and `tidy()` give one row for each cell, method and parameter. `print()` shows
 #' the main figures, each with its Monte Carlo standard error. `c()` joins studies, keeping each row
 #' as it is; names given to them are put before their law labels. `$messages` counts the reason for
-#' every failure.
+#' every failure, and `$no_truth` says why any true value is missing.
 #'
 #' `plot()` draws each measure with two Monte Carlo standard errors on each side: against `n` if
 #' that varies among at most four parameters, and otherwise with a line for each method and
@@ -30,6 +30,8 @@
 #' | `power`, `power_mcse` | The share with a p-value below `alpha`, or the type I error |
 #' | `width` | The mean width of the intervals |
 #' | `events`, `duration` | The mean number of events, and the mean calendar time of a trial's cut |
+#' | `truth_from` | `"given"`, `"law"` or `"name"`: see [true_values] |
+#' | `no_test` | Usable replicates of a tested term that have no p-value, left out of power |
 #'
 #' @section Every estimate:
 #' With `keep = TRUE`, `$estimates` is a plain data frame with a row for each replicate and term:
@@ -95,7 +97,7 @@ check_study <- function(study, arg = "x") {
   if (!inherits(study, "rcens_study") || !is.list(study)) {
     refuse(arg, "a result of `rcens_study()`", study)
   }
-  tables <- Filter(Negate(is.null), study[c("estimates", "messages")])
+  tables <- Filter(Negate(is.null), study[c("estimates", "messages", "no_truth")])
   whole <- is_results(study$results) &&
     all(vapply(tables, is_table, NA)) &&
     is.list(study$runs) &&
@@ -120,6 +122,9 @@ with_all_columns <- function(study) {
       table[numbers[[name]]] <- list(rep(NA_real_, nrow(table)))
       study[[name]] <- table
     }
+  }
+  if (!"no_test" %in% names(study$results)) {
+    study$results[c("truth_from", "no_test")] <- list(NA_character_, NA_integer_)
   }
   own <- study$results
   if (
@@ -184,7 +189,8 @@ c.rcens_study <- function(...) {
       results = stack("results"),
       estimates = stack("estimates"),
       messages = stack("messages"),
-      runs = runs
+      runs = runs,
+      no_truth = unique(stack("no_truth"))
     ),
     class = "rcens_study"
   )

@@ -23,7 +23,7 @@ plan_study <- function(law, censoring, n, reps, fit, truth, level, keep, alpha =
   )
   plan$cells <- study_cells(laws, length(schemes), sizes, reps, all(plan$in_r))
   plan <- with_schemes(plan, schemes, sizes)
-  plan <- with_methods(plan)
+  plan <- with_truths(with_methods(plan))
   check_kept_rows(plan)
   for (i in seq_len(nrow(plan$cells))) {
     unwrap(rs_study_check(study_cell(plan, i)))
@@ -49,8 +49,8 @@ with_schemes <- function(plan, schemes, sizes) {
 }
 
 check_kept_rows <- function(plan) {
-  terms <- vapply(plan$truths, function(own) sum(pmax(1, lengths(own))), 0)
-  rows <- plan$reps * sum(terms[plan$cells$law])
+  terms <- lapply(plan$truths, lapply, function(own) max(1, length(own$value)))
+  rows <- plan$reps * sum(unlist(terms))
   if (plan$keep && rows > .Machine$integer.max) {
     abort(
       "`keep` would store ", format_count(rows), " rows, and a table holds at most 2^31 - 1. ",
@@ -115,11 +115,12 @@ study_cell <- function(plan, i) {
   censoring <- plan[["cell_schemes"]][[i]] %||% plan$schemes[[law]][[plan$cells$scheme[i]]]
   list(
     law = plan$laws[[law]],
+    law_index = law,
     censoring = censoring,
     scheme = bound_scheme(check_scheme(censoring), plan$laws[[law]]),
     n = if (!plan$cells$in_order[i]) n,
     methods = plan[["methods"]][[law]],
-    truths = plan[["truths"]][[law]][names(plan[["methods"]][[law]])],
+    truths = lapply(plan[["truths"]][[i]][names(plan[["methods"]][[law]])], `[[`, "value"),
     z = wald_z(plan$level),
     alpha = plan[["alpha"]],
     seed = c(plan$seed, law, n)

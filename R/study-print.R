@@ -34,11 +34,29 @@ print.rcens_study <- function(x, ...) {
       "."
     )
   }
+  print_truth_notes(table, x[["no_truth"]])
   print_wrapped(
     "In brackets: Monte Carlo errors.",
     if (isTRUE(counts$failed > 0)) " For the failures, see $messages."
   )
   invisible(x)
+}
+
+print_truth_notes <- function(table, no_truth) {
+  named <- table[table$truth_from %in% "name", ]
+  terms <- function(rows) {
+    of <- if (length(unique(table$method)) > 1) paste(" of", rows$method)
+    enumerate(utils::head(unique(paste0("`", rows$parameter, "`", of)), 13), "")
+  }
+  reasons <- utils::head(unique(no_truth$reason), 3)
+  notes <- c(
+    if (nrow(named) > 0) paste0("True values matched by name alone: ", terms(named), "."),
+    vapply(reasons, FUN.VALUE = "", function(reason) {
+      paste0("No true value for ", terms(no_truth[no_truth$reason == reason, ]), ": ", reason, ".")
+    }),
+    if (length(reasons) < length(unique(no_truth$reason))) "For the others, see $no_truth."
+  )
+  if (length(notes) > 0) print_wrapped(paste(notes, collapse = " "))
 }
 
 # A figure with its error, to the error's first digit, or its second after a 1.

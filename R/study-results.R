@@ -1,7 +1,6 @@
 # Shapes the merged blocks of a study into its result.
 
 new_study <- function(plan, state) {
-  report_messages(state$messages)
   if (!plan$by_name && length(unused <- unused_truths(plan, state$truths)) > 0) {
     warn(unused_truth_message(unused, state$truths))
   }
@@ -9,13 +8,16 @@ new_study <- function(plan, state) {
   pairs <- expand.grid(method = seq_along(plan$fits), cell = seq_len(nrow(plan$cells)))
   results <- do.call(rbind, Map(method_results, list(plan), list(state), pairs$cell, pairs$method))
   rownames(results) <- NULL
+  messages <- all_messages(state$messages, results, names(plan$fits))
+  report_problems(state$messages[state$messages$raised, ], results, messages)
   run <- c("laws", "schemes", "cells", "reps", "level", "seed", "alpha", "cell_schemes")
   structure(
     list(
-      results = results[names(results) != "unexplained"],
+      results = results[!names(results) %in% c("unexplained", "note")],
       estimates = if (plan$keep) kept_estimates(plan, state, pairs),
-      messages = all_messages(state$messages, results, names(plan$fits)),
-      runs = list(plan[intersect(run, names(plan))])
+      messages = messages,
+      runs = list(plan[intersect(run, names(plan))]),
+      no_truth = missing_truths(results)
     ),
     class = "rcens_study"
   )
@@ -31,39 +33,50 @@ cell_labels <- function(run, i) {
 }
 
 # The true values of the terms that are reported, in their order.
-reported_truth <- function(plan, state, cell, method) {
+reported_truths <- function(plan, state, cell, method) {
   law <- plan$cells$law[cell]
-  truth <- state$truths[[law]][[method]]
+  truths <- state$truths[[cell]][[method]]
   wanted <- if (plan$in_r[method]) wanted_terms(plan, plan$laws[[law]])
-  if (length(truth) == 0) {
+  if (length(truths$value) == 0) {
     # A function that never gave a result still has its failures to show.
-    known <- c(with_given_truth(named_truths(plan$laws[[law]]), plan, law, method), `(none)` = NA)
     terms <- if (length(wanted) > 0) unique(wanted) else "(none)"
-    return(stats::setNames(as.double(known[terms]), terms))
+    return(with_given_truth(truths_by_name(terms, plan$laws[[law]]), plan, law, method))
   }
-  if (plan$by_name) truth[order(match(names(truth), wanted))] else truth
+  if (plan$by_name) lapply(truths, `[`, order(match(names(truths$value), wanted))) else truths
 }
 
+# With the columns `unexplained` and `note`, which the study does not keep.
 method_results <- function(plan, state, cell, method) {
-  truth <- reported_truth(plan, state, cell, method)
-  summed <- state$truths[[plan$cells$law[cell]]][[method]]
+  truths <- reported_truths(plan, state, cell, method)
+  truth <- established(truths)
+  summed <- state$truths[[cell]][[method]]$value
   summed <- if (length(summed) > 0) summed else truth
   measures <- unwrap(rs_study_measures(state$totals[[cell]][[method]], unname(summed)))
   measures <- lapply(measures, `[`, match(names(truth), names(summed)))
-  counts <- c("reps", "failed", "no_interval")
+  judged <- c(outer(c("bias", "mse", "coverage"), c("", "_mcse"), paste0))
+  measures[judged] <- lapply(measures[judged], replace, is.na(truth), NA)
+  measures$no_test[which(is.na(measures$power) & !(truths[["tested"]] %||% FALSE))] <- 0
+  counts <- c("reps", "failed", "no_interval", "no_test")
   measures[counts] <- lapply(measures[counts], as.integer)
-  measures <- append(
-    measures,
-    list(method = names(plan$fits)[method]),
-    match("no_interval", names(measures))
-  )
-  data.frame(cell_labels(plan, cell), parameter = names(truth), truth = unname(truth), measures)
+  before <- function(columns, name, more) append(columns, more, match(name, names(columns)) - 1)
+  measures <- before(measures, "mean", list(method = names(plan$fits)[method]))
+  measures <- before(measures, "no_test", list(truth_from = replace(truths$note, is.na(truth), NA)))
+  labels <- cell_labels(plan, cell)
+  data.frame(labels, parameter = names(truth), truth = unname(truth), measures, note = truths$note)
+}
+
+# Why the terms that were estimated without a true value have none.
+missing_truths <- function(results) {
+  rows <- results[is.na(results$truth) & !is.na(results$mean) & !is.na(results$note), ]
+  table <- unique(data.frame(rows[c("method", "parameter")], reason = rows$note))
+  `rownames<-`(table, NULL)
 }
 
 # The columns are filled in place, one job's part at a time. Joining tables of many millions of
 # rows would copy them several times, and could not be interrupted.
 kept_estimates <- function(plan, state, pairs) {
-  truths <- Map(reported_truth, list(plan), list(state), pairs$cell, pairs$method)
+  truths <- Map(reported_truths, list(plan), list(state), pairs$cell, pairs$method)
+  truths <- lapply(truths, established)
   rows <- plan$reps * lengths(truths)
   column <- function(values, times = sum(rows)) {
     unwrap(rs_check_interrupt())
@@ -114,20 +127,5 @@ all_messages <- function(messages, results, methods) {
     messages[c("kind", "message", "count")],
     method = methods[messages$method],
     row.names = NULL
-  )
-}
-
-report_messages <- function(messages) {
-  messages <- messages[messages$raised, ]
-  if (nrow(messages) == 0) {
-    return()
-  }
-  count <- function(kind) format_count(sum(messages$count[messages$kind == kind]))
-  top <- utils::head(messages[order(-messages$count), ], 5)
-  warn(
-    "`fit` gave ", count("error"), " errors, which count as failures, and ", count("warning"),
-    " warnings. The commonest:\n",
-    paste0("* ", format_count(top$count), " x ", top$kind, ": ", top$message, collapse = "\n"),
-    class = "rcens_fit_problems"
   )
 }

@@ -52,7 +52,7 @@ merge_part <- function(state, part, plan) {
 }
 
 merge_compiled <- function(state, result, cell, method, plan) {
-  terms <- names(plan$truths[[plan$cells$law[cell]]][[method]])
+  terms <- names(plan$truths[[cell]][[method]]$value)
   total <- unwrap(rs_study_merge(state$totals[[cell]][[method]], result$summaries, length(terms)))
   state$totals[[cell]][[method]] <- total
   state$witnesses[[method]] <- state$witnesses[[method]] %||% result$summaries[seq_along(total)]
@@ -69,13 +69,9 @@ with_kept <- function(state, plan, part) {
 
 # A function's replicates are added one by one, so blocks play no part in its digits.
 merge_function <- function(state, result, cell, method, plan) {
-  law <- plan$cells$law[cell]
-  truth <- state$truths[[law]][[method]]
-  if (length(fresh <- setdiff(result$terms, names(truth))) > 0) {
-    derived <- function_truth(fresh, result[["model"]], plan$laws[[law]], study_setting(plan, law))
-    truth <- check_term_count(c(truth, with_given_truth(derived, plan, law, method)))
-    state$truths[[law]][[method]] <- truth
-  }
+  truths <- with_found_truths(state$truths[[cell]][[method]], result, plan, cell, method)
+  state$truths[[cell]][[method]] <- truths
+  truth <- check_term_count(truths$value)
   values <- result$values[, match(names(truth), result$terms), , drop = FALSE]
   total <- state$totals[[cell]][[method]]
   state$totals[[cell]][[method]] <- unwrap(rs_study_add(

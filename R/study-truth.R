@@ -47,82 +47,74 @@ truth_rows <- function(table, law, method) {
   rows[order(is.na(table$law[rows]) + is.na(table$method[rows]))]
 }
 
-with_given_truth <- function(values, plan, law, method) {
+given_truths <- function(plan, law, method) {
   given <- plan$given[truth_rows(plan$given, names(plan$laws)[law], names(plan$fits)[method]), ]
-  at <- match(names(values), given$parameter)
-  replace(values, !is.na(at), given$truth[at[!is.na(at)]])
+  stats::setNames(as.double(given$truth), given$parameter)
+}
+
+with_given_truth <- function(truths, plan, law, method) {
+  given <- given_truths(plan, law, method)
+  at <- match(names(truths$value), names(given))
+  values <- given[at[!is.na(at)]]
+  truths$value[!is.na(at)] <- values
+  truths$note[!is.na(at)] <- ifelse(is.na(values), "`truth` gives none", "given")
+  truths
+}
+
+# Adds the `truths` of each cell and fit, as far as they are known before any replicate.
+with_truths <- function(plan) {
+  plan$truths <- vector("list", nrow(plan$cells))
+  for (cells in split(seq_len(nrow(plan$cells)), plan$cells$law)) {
+    law <- plan$cells$law[cells[1]]
+    remember <- memory()
+    for (i in cells) {
+      scheme <- plan$schemes[[law]][[plan$cells$scheme[i]]]
+      # Only truncation changes who the subjects are.
+      plan$truths[[i]] <- remember(scheme[["entry"]], planned_truths(plan, law, scheme))
+    }
+  }
+  if (!any(plan$in_r) && length(unused <- unused_truths(plan, plan$truths)) > 0) {
+    abort(unused_truth_message(unused, plan$truths))
+  }
+  plan
+}
+
+planned_truths <- function(plan, law, scheme) {
+  source <- list(law = plan$laws[[law]], n = if (!plan$cells$in_order[1]) NA_real_)
+  source$scheme <- bound_scheme(scheme, source$law)
+  truths <- lapply(plan$fits, function(fit) {
+    no_truths(if (plan$by_name) plan$given$parameter, NA_character_)
+  })
+  truths[!plan$in_r] <- lapply(plan$methods[[law]], method_truths, source)
+  Map(with_given_truth, truths, list(plan), law, seq_along(truths))
+}
+
+# The truths of a function in a cell, after the replicates of one more `result`.
+with_found_truths <- function(known, result, plan, cell, method) {
+  open <- merge_truths(no_truths(result$terms, NA_character_), result$truths)
+  truths <- merge_truths(known, pick_truths(open, result$terms))
+  with_given_truth(truths, plan, plan$cells$law[cell], method)
 }
 
 # The names in `truth` that no method has among its terms.
 unused_truths <- function(plan, truths) {
-  used <- lapply(seq_along(plan$laws), function(law) {
+  used <- lapply(if (!is.null(plan$given)) seq_along(truths), function(cell) {
     lapply(seq_along(plan$fits), function(method) {
-      rows <- truth_rows(plan$given, names(plan$laws)[law], names(plan$fits)[method])
-      rows[plan$given$parameter[rows] %in% names(truths[[law]][[method]])]
+      rows <- truth_rows(
+        plan$given, names(plan$laws)[plan$cells$law[cell]], names(plan$fits)[method]
+      )
+      rows[plan$given$parameter[rows] %in% names(truths[[cell]][[method]]$value)]
     })
   })
   unique(plan$given$parameter[setdiff(seq_len(NROW(plan$given)), unlist(used))])
 }
 
 unused_truth_message <- function(unused, truths) {
-  terms <- unique(unlist(lapply(truths, lapply, names)))
+  terms <- unique(unlist(lapply(truths, lapply, function(own) names(own$value))))
   paste0(
     "`truth` names ",
     enumerate(unused),
     ", which `fit` does not estimate.",
     suggest(unused[1], terms)
   )
-}
-
-# The values that a function's terms are matched to by name.
-named_truths <- function(law) {
-  c(layer_with(law, "design")$params$coef, law_coefficients(law))
-}
-
-# What is needed of a function's result to derive its true values, or NULL if names must serve.
-model_description <- function(fitted) {
-  if (inherits(fitted, "rcens_fit")) {
-    return(list(kind = "ml", law = fitted$law, fixed = names(fitted$fixed)))
-  }
-  if (inherits(fitted, c("coxph", "survreg")) && inherits(fitted$terms, "terms")) {
-    formula <- stats::formula(stats::delete.response(fitted$terms))
-    environment(formula) <- small_scope(formula, character())
-    kind <- if (inherits(fitted, "coxph")) "cox" else "survreg"
-    list(kind = kind, formula = formula, dist = if (is_string(fitted$dist)) fitted$dist else "")
-  }
-}
-
-function_truth <- function(terms, model, law, setting) {
-  values <- if (is.null(model)) {
-    named_truths(law)
-  } else {
-    # A model that cannot be read here, as one with `frailty()`, still shares the law's effects.
-    regression <- layer_with(law, "design")
-    alike <- !setting$recurrent &&
-      identical(regression$model, switch(model$kind, cox = "ph", survreg = "aft", ""))
-    unless_refused(described_truth(model, law, setting), if (alike) regression$params$coef)
-  }
-  stats::setNames(as.double(c(numeric(), values)[terms]), terms)
-}
-
-described_truth <- function(model, law, setting) {
-  if (model$kind == "survreg" && is.null(setting$causes) && !setting$recurrent) {
-    covariates <- formula_parts(model$formula, setting)$covariates %||% ~1
-    design <- design_matrix(covariates, setting$subjects)
-    values <- survreg_truth(design, model$dist, bound_to_own_subjects(law))
-    scale <- switch(model$dist, exponential = 0, rayleigh = log(0.5), values[["Log(scale)"]])
-    return(if (isTRUE(abs(values[["Log(scale)"]] - scale) < same_cumhaz)) values)
-  }
-  if (!is.null(setting$causes) || (setting$recurrent && model$kind != "cox")) {
-    # The response of the function's model may be any one cause, or any one episode.
-    return(NULL)
-  }
-  method <- if (model$kind == "cox") {
-    method_cox(model$formula)
-  } else {
-    # A fit by family name takes `xmin` from its sample.
-    held <- held_params(law)
-    method_ml(with_held_params(model$law, held[names(held) == "xmin"]), fixed = model$fixed)
-  }
-  method_truth(bind_method(method, setting), law, nrow(setting$subjects))
 }

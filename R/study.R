@@ -7,11 +7,14 @@
 #' unless `keep = TRUE`.
 #'
 #' @section True values:
-#' A true value is filled in when it follows from the generating law, and is `NA` otherwise. It
-#' always follows for survival, quantiles and restricted means. It follows for a model that contains
-#' the law, in the model's own parameters: an exponential as a Weibull, a Weibull AFT model as PH,
-#' arms with proportional hazards under Cox. A shared name is no reason: without an influential
-#' covariate, or under a frailty, Cox's model has no true coefficient. `truth` overrides all this.
+#' A true value is filled in when it follows from the generating law for every kind of subject, and
+#' is `NA` otherwise. See [true_values].
+#'
+#' @section Missing replicates:
+#' A replicate with no estimate, no interval or no p-value is left out of the measures that need
+#' one, and counted in `failed`, `no_interval` or `no_test`. The rest may be a biased selection. So
+#' when a measure lacks more than 5% of a cell's replicates, the study ends with one warning of
+#' class `rcens_many_failed`, which gives the commonest reason and the range that power could have.
 #'
 #' @section Your own fit:
 #' A function gets each sample, and returns something with `coef()` and `vcov()`, or a data frame
@@ -20,9 +23,7 @@
 #' count as failures, and the commonest errors and warnings are reported once, at the end. It may
 #' draw random numbers: each replicate has a stream of its own.
 #'
-#' A `coxph`, `survreg` or [rcens_fit()] result is taken for that model of the sample's own columns,
-#' and has true values as above. Other terms are matched to the law's coefficients by name. A
-#' function that is given alone reports only the terms named in `truth`, or in the law if any are.
+#' A function that is given alone reports only the terms named in `truth`, or in the law if any are.
 #' In a list it reports them all.
 #'
 #' @section Workers:

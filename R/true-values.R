@@ -1,0 +1,51 @@
+#' True values in a study
+#'
+#' Bias, mean squared error and coverage need the true value of each term. [rcens_study()] reports
+#' one only when it holds for every kind of subject that the law can generate, and `NA` otherwise.
+#' `print()` and `$no_truth` say why a value is missing. The column `truth_from` says where each
+#' comes from:
+#'
+#' | Value | Meaning |
+#' |---|---|
+#' | `"given"` | From the argument `truth`, which overrides the others |
+#' | `"law"` | It follows from the law that generates the data |
+#' | `"name"` | Your function's term has the name of exactly one coefficient of the law. Nothing else is known, so check that it estimates that coefficient |
+#'
+#' @section Models:
+#' A model has true values if it contains the law, and they are in the model's own parameters. An
+#' exponential is a Weibull of shape 1, a Weibull accelerated failure time model has proportional
+#' hazards, and so may two arms. A shared name is no reason. Cox's model has no true coefficient if
+#' it leaves out a covariate that matters, even in one subject, or under a frailty, unless each
+#' stratum shares one. For discrete lifetimes it has one only when that is 0, because the rules for
+#' ties are approximations.
+#'
+#' The proof compares cumulative hazards, to one part in a million, from the first to the last
+#' billionth of each subject's distribution. So it does not depend on the length of follow-up.
+#'
+#' @section Curves:
+#' Survival, cumulative incidence, quantiles and restricted means are those of the population. This
+#' also holds under dependent censoring, so the bias shows what that does to an estimator.
+#'
+#' Under delayed entry the population is the one before truncation. Arms, and rows of `data` that
+#' are used in order, are fixed among those who enter, so each counts by one over its chance of
+#' entering. If some subjects fail before anyone can enter, a Kaplan-Meier curve is conditional on
+#' survival until then, and has no true value.
+#'
+#' @section Your own function:
+#' A `coxph`, `survreg` or [rcens_fit()] result is judged in every replicate, by the response, rows
+#' and model matrix that it really used. So the function may change the unit of time, recode a
+#' covariate, or keep the rows with some baseline value. There is no true value if it uses weights,
+#' if its rows or columns may depend on the outcome, or if its model implies other values in other
+#' replicates. Give `model = TRUE` to a model that is fitted inside a helper, so that its data can
+#' be found.
+#'
+#' Any other result is matched by name, as are the effects of a model with `frailty()`, `pspline()`
+#' or `tt()`.
+#'
+#' @examples
+#' rows <- data.frame(x = 0:1, z = seq(-1, 1, length.out = 100))
+#' law <- law_regression(law_weibull(2), ~ x + z, rows, c(x = 0.25, z = 0.5), "aft")
+#' models <- list(right = method_cox(~ x + z), short = method_cox(~x))
+#' rcens_study(law, cens_type1(share = 0.3), reps = 200, fit = models)
+#' @name true_values
+NULL
