@@ -6,7 +6,7 @@ CARGO_FLAGS := --manifest-path src/rust/Cargo.toml --target-dir $(CARGO_TARGET) 
 SETUP := sh tools/setup.sh
 SUGGESTS := callr cmprsk data.table future future.batchtools generics haven survival testthat tibble withr
 
-.PHONY: demo test install docs lint bench paper site dist check check-newest clean
+.PHONY: demo test soak install docs lint bench paper site dist check check-newest clean
 
 demo: install
 	Rscript tools/demo.R
@@ -14,6 +14,11 @@ demo: install
 test: install
 	$(SETUP) $(SUGGESTS)
 	sh tools/test.sh $(CARGO_FLAGS)
+
+# MINUTES=60 runs for an hour, and SEED=1 starts from that study.
+soak: install
+	$(SETUP) survival withr
+	Rscript tools/soak.R $(or $(MINUTES),20) $(SEED)
 
 install:
 	$(SETUP) cli
