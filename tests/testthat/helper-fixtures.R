@@ -68,7 +68,9 @@ stored_corrected_studies <- function(k = 1) {
   on_x <- function(b) law_regression(law_exp(), ~x, rows, c(x = b))
   custom <- function(cdf, ...) suppressMessages(law_custom(cdf = eval(cdf, globalenv()), ...))
   study <- function(law, scheme = cens_random(share = 0.4), ...) {
-    function(checkpoint = NULL) rcens_study(law, scheme, reps = 100, ..., checkpoint = checkpoint)
+    function(checkpoint = NULL) {
+      despite_failures(rcens_study(law, scheme, reps = 100, ..., checkpoint = checkpoint))
+    }
   }
   mean_time <- eval(quote(function(d) c(x = mean(d$time))), globalenv())
   list(

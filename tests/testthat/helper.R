@@ -1,5 +1,7 @@
 paper_law <- law_weibull_ph(1.5, 2.5)
 
+two_arms <- law_arms(control = law_exp(1), new = law_exp(0.6))
+
 reference <- function(name) utils::read.csv(test_path("reference", name))
 
 run_text <- function(text) eval(str2lang(text), parent.frame())
@@ -43,6 +45,8 @@ expect_kaplan_meier <- function(response, times, survival) {
   curve <- summary(survival::survfit(response ~ 1), times = times)
   expect_within_error(curve$surv, survival(times), curve$std.err)
 }
+
+despite_failures <- function(code) suppressWarnings(code, classes = "rcens_many_failed")
 
 with_threads <- function(threads, code) withr::with_options(list(rcens.threads = threads), code)
 

@@ -20,7 +20,7 @@ test_that("samples, fits and studies print what matters, in a few lines", {
   expect_output(print(summary(d)), "600 have an exact.*40%, against a target of 40%")
   fit <- rcens_fit(d, "weibull_ph")
   expect_output(print(fit), paste0("shape +", signif(coef(fit)[1], 4), ".*600 events"))
-  study <- seeded(1, rcens_study(paper_law, cens_type1(0.01), 1:20, 10))
+  study <- despite_failures(seeded(1, rcens_study(paper_law, cens_type1(0.01), 1:20, 10)))
   expect_output(
     print(study),
     paste0("200 replicates in 20 cells: ", sum(study$results$failed) / 2, " failed")
@@ -60,7 +60,8 @@ test_that("plots draw without complaint, and leave the layout as it was", {
   expect_silent(plot(d, main = "Mine", xlim = c(0, 3)))
   expect_silent(plot(rcens_apply(1:3, cens_type1(0.5))))
   expect_silent(plot(rcens_fit(d, "lnorm")))
-  study <- seeded(3, rcens_study(list(law_exp(), paper_law), cens_none(), c(1, 9), 20, "gamma"))
+  laws <- list(law_exp(), paper_law)
+  study <- despite_failures(seeded(3, rcens_study(laws, cens_none(), c(1, 9), 20, "gamma")))
   expect_silent(plot(study))
   expect_refusal(plot(study, parameter = "shap"), "Did you mean \"shape\"")
   expect_identical(par("mfrow", "mar", "oma"), before)

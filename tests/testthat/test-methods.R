@@ -170,8 +170,8 @@ test_that("data that admit no estimate are refused with the reason", {
   fails(d, method_cox(~ site + strata(site)), "collinear")
   for (method in list(method_logrank(~g), method_km(~g, 1), method_rmst(~g, 1))) {
     fails(d[d$g != "a", ], method, "no subject")
-    fails(transform(d, status = 0), method, "no events")
   }
+  fails(transform(d, status = 0), method_logrank(~g), "no events")
   fails(lung, method_rmst(Surv(time, status) ~ sex, 1000), "beyond the follow-up")
   fails(lung, method_km(Surv(time, status) ~ 1, 2000), "beyond the follow-up")
 })

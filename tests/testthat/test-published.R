@@ -249,7 +249,8 @@ test_that("a ridge is reported, and a study does not take its hint for an estima
     c(coef(plain), plain$std_errors[1]),
     1e-6
   )
-  expect_identical(seeded(8, table_of(law, cens_none(), 50, 200))$failed, rep(200L, 3))
+  on_ridge <- despite_failures(seeded(8, table_of(law, cens_none(), 50, 200)))
+  expect_identical(on_ridge$failed, rep(200L, 3))
   lomax <- law_custom(survival = ~ (1 + t / s)^-a, params = list(s = 1, a = 2))
   expect_refusal(rcens_fit(x, lomax), "no maximum", "rcens_no_estimate")
 })

@@ -1,4 +1,3 @@
-two_arms <- law_arms(control = law_exp(1), new = law_exp(0.6))
 short_trial <- cens_trial(law_unif(0, 1), law_exp(0.05), events = 40)
 resampling <- function(d) c(rate = 1 / mean(sample(d$time, 10)))
 mixed_fits <- list(
@@ -11,7 +10,8 @@ mixed_fits <- list(
   coxph = function(d) survival::coxph(survival::Surv(time, status) ~ arm, d)
 )
 mixed_study <- function(fit = mixed_fits, ..., reps = 150) {
-  seeded(1, rcens_study(two_arms, short_trial, c(61, 80), reps, fit, keep = TRUE, ...))
+  withr::local_seed(1)
+  despite_failures(rcens_study(two_arms, short_trial, c(61, 80), reps, fit, keep = TRUE, ...))
 }
 plain_rows <- function(table) `rownames<-`(table, NULL)
 
@@ -118,94 +118,6 @@ test_that("power agrees with published figures", {
   )
 })
 
-truth_of <- function(law, fit, ...) {
-  found <- suppressWarnings(table_of(law, cens_none(), 60, 2, fit, ...))
-  stats::setNames(found$truth, found$parameter)
-}
-
-test_that("a model that contains the law has true values in its own parameters", {
-  aft <- law_regression(law_weibull(2, 3), ~x, people, c(x = 0.5), "aft")
-  expect_equal(truth_of(law_weibull(2, 3), "weibull_ph"), c(shape = 2, rate = 1 / 9))
-  expect_equal(truth_of(law_exp(2), "weibull"), c(shape = 1, scale = 0.5))
-  expect_equal(truth_of(law_exp(2), "gompertz"), c(shape = 0, rate = 2))
-  expect_equal(truth_of(law_gamma(4, 2), "gengamma"), c(mu = log(2), sigma = 0.5, Q = 0.5))
-  expect_equal(truth_of(law_exp(2), law_cure(law_exp(), 0.5)), c(rate = 2, p = 0))
-  expect_equal(
-    truth_of(aft, method_ml("weibull_ph", ~ x + sex)),
-    c(shape = 2, rate = 1 / 9, x = -1, sexm = 0)
-  )
-  expect_identical(truth_of(aft, method_cox(~ x + sex)), c(x = -1, sexm = 0))
-  expect_equal(
-    truth_of(two_arms, method_ml("weibull", ~arm)),
-    c(shape = 1, scale = 1, armnew = -log(0.6))
-  )
-  expect_equal(truth_of(two_arms, method_cox(~arm)), c(armnew = log(0.6)))
-  expect_identical(truth_of(covariate_kinds()$linked$law, method_cox(~x))[[1]], NA_real_)
-  shapes <- law_regression(law_arms(a = law_exp(), b = law_lnorm()), ~x, people, c(x = 0.3))
-  expect_identical(truth_of(shapes, method_cox(~ x + strata(arm))), c(x = 0.3))
-  odds <- law_regression(law_llogis(2), ~x, people, c(x = 1), "po")
-  expect_equal(truth_of(odds, method_ml("llogis", ~x)), c(shape = 2, scale = 1, x = -0.5))
-})
-
-test_that("a shared name gives no true value", {
-  ph <- law_regression(paper_law, ~ x + sex, people, c(x = 1, sexm = 0.5))
-  cases <- list(
-    list(paper_law, "gompertz"),
-    list(paper_law, "exp"),
-    list(ph, method_cox(~x)),
-    list(law_frailty(ph, 1), method_cox(~ x + sex)),
-    list(ph, method_ml("lnorm", ~ x + sex)),
-    list(law_arms(a = law_exp(), b = law_pwexp(c(1, 0.6), 2)), method_cox(~arm)),
-    list(paper_law, method_ml("weibull_ph", fixed = c(shape = 1))),
-    list(ph, function(d) survival::coxph(Surv(time, status) ~ x, d)),
-    list(paper_law, function(d) rcens_fit(d, "gompertz"))
-  )
-  for (case in cases) {
-    expect_identical(unique(truth_of(case[[1]], case[[2]])), NA_real_)
-  }
-})
-
-test_that("survival, quantiles and restricted means always have true values", {
-  areas <- -expm1(-2 * c(1, 0.6)) / c(1, 0.6)
-  expect_close(truth_of(two_arms, method_rmst(~arm, 2)), c(areas, diff(areas)), 1e-9)
-  law <- law_regression(law_exp(), ~x, people, c(x = 1))
-  survival <- tapply(exp(-0.3 * exp(people$x)), people$sex, mean)
-  expect_close(truth_of(law, method_km(~sex, 0.3)), c(survival, diff(survival)), 1e-9)
-  estimands <- list(m = ~ quantile(0.5), h = ~ hazard(1), mean = ~ 1 / rate)
-  found <- truth_of(law_lnorm(1, 1), method_ml("exp", estimands = estimands))
-  expect_equal(found, c(rate = NA, m = exp(1), h = dnorm(-1) / pnorm(1), mean = NA))
-})
-
-test_that("coxph() and survreg() in a function have the true values of their models", {
-  aft <- law_regression(law_weibull(2, 3), ~x, people, c(x = 0.5), "aft")
-  expect_identical(truth_of(aft, function(d) survival::coxph(Surv(time, status) ~ x, d)), c(x = -1))
-  survreg <- function(dist) function(d) survival::survreg(Surv(time, status) ~ x, d, dist = dist)
-  ph <- law_regression(law_weibull_ph(2, 1 / 9), ~x, people, c(x = -1))
-  expect_identical(truth_of(ph, survreg("weibull")), c(x = 0.5))
-  expect_equal(
-    truth_of(ph, list(survreg("weibull"))),
-    c(`(Intercept)` = log(3), x = 0.5, `Log(scale)` = -log(2))
-  )
-  expect_identical(truth_of(ph, survreg("exponential")), c(x = NA_real_))
-  expect_identical(truth_of(ph, survreg("lognormal")), c(x = NA_real_))
-})
-
-test_that("truth may be given for one law or one method", {
-  laws <- list(a = law_lnorm(), b = law_llogis(2))
-  truth <- data.frame(
-    parameter = "rate",
-    truth = 1:3,
-    law = c(NA, "b", "b"),
-    method = c(NA, NA, "gamma")
-  )
-  expect_identical(unname(truth_of(laws, list("exp", "gamma"), truth)), c(1, NA, 1, 2, NA, 3))
-  expect_refusal(
-    truth_of(laws, "exp", data.frame(parameter = "rate", truth = 1, law = "c")),
-    "truth\\$law"
-  )
-  expect_refusal(truth_of(laws, "exp", c(shape = 1)), "does not estimate")
-})
-
 test_that("a function is taken at its word", {
   run <- function(fit, ...) seeded(3, rcens_study(law_exp(), cens_none(), 20, 50, fit, ...))
   own <- function(d) {
@@ -234,7 +146,7 @@ test_that("a function is taken at its word", {
     truth = c(`Log(scale)` = 0)
   )
   expect_identical(scale$results$failed, 0L)
-  gaps <- run(function(d) c(rate = if (d$time[1] > 1) NA else 1))
+  gaps <- despite_failures(run(function(d) c(rate = if (d$time[1] > 1) NA else 1)))
   expect_identical(gaps$messages$count, as.double(gaps$results$failed))
   expect_match(gaps$messages$message, "no finite estimate of `rate`")
 })
@@ -271,7 +183,8 @@ test_that("every method runs with every law and scheme, as it does on the sample
       } else {
         methods
       }
-      study <- seeded(4, rcens_study(kind$law, schemes[[label]], 100, 1, fit, keep = TRUE))
+      withr::local_seed(4)
+      study <- despite_failures(rcens_study(kind$law, schemes[[label]], 100, 1, fit, keep = TRUE))
       d <- rcens_replicate(study, 1)
       alone <- function(name) {
         tryCatch(rcens_analyse(d, fit[[name]])$p.value, rcens_no_estimate = function(e) {

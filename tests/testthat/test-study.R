@@ -24,40 +24,16 @@ for (rows in split(cells, cells[c("law", "censoring", "n")], drop = TRUE)) {
 
 test_that("the measures are those of the kept estimates, failures and boundaries aside", {
   law <- law_cure(paper_law, 0.1)
-  study <- seeded(
+  study <- despite_failures(seeded(
     2,
     rcens_study(law, cens_random(share = 0.6), c(10, 40), 700, level = 0.9, keep = TRUE)
-  )
+  ))
   table <- as.data.frame(study)
-  expect_named(
-    table,
-    c(
-      "law",
-      "censoring",
-      "n",
-      "parameter",
-      "truth",
-      "bias",
-      "bias_mcse",
-      "mse",
-      "mse_mcse",
-      "coverage",
-      "coverage_mcse",
-      "emp_se",
-      "model_se",
-      "share",
-      "reps",
-      "failed",
-      "no_interval",
-      "method",
-      "mean",
-      "power",
-      "power_mcse",
-      "width",
-      "events",
-      "duration"
-    )
-  )
+  expect_named(table, c(
+    "law", "censoring", "n", "parameter", "truth", "bias", "bias_mcse", "mse", "mse_mcse",
+    "coverage", "coverage_mcse", "emp_se", "model_se", "share", "reps", "failed", "no_interval",
+    "method", "mean", "power", "power_mcse", "width", "events", "duration", "truth_from", "no_test"
+  ))
   expect_named(
     study$estimates,
     c(
@@ -122,7 +98,8 @@ test_that("a replicate can be drawn again, and its schemes share their lifetimes
 test_that("threads change nothing", {
   run <- function(threads) {
     laws <- list(paper_law, law_cure(paper_law, 0.3), law_lnorm())
-    seeded(4, with_threads(threads, rcens_study(laws, cens_random(share = 0.5), c(15, 60), 3000)))
+    withr::local_options(rcens.threads = threads)
+    despite_failures(seeded(4, rcens_study(laws, cens_random(share = 0.5), c(15, 60), 3000)))
   }
   expect_identical(run(2), run(1))
   expect_identical(run(7), run(1))
@@ -131,7 +108,7 @@ test_that("threads change nothing", {
 test_that("a function as fit sees the same samples as the compiled route", {
   run <- function(fit) {
     found <- as.data.frame(seeded(5, rcens_study(paper_law, cens_type2(5), 25, 60, fit)))
-    found[!names(found) %in% c("method", "power", "power_mcse")]
+    found[!names(found) %in% c("method", "power", "power_mcse", "truth_from", "no_test")]
   }
   expect_equal(run(function(d) rcens_fit(d, "weibull_ph")), run(NULL), tolerance = 1e-10)
   expect_equal(
@@ -180,7 +157,7 @@ test_that("a sample that cannot be drawn is counted", {
   law <- law_cure(paper_law, 0.5)
   scheme <- cens_trial(law_unif(), events = 10)
   for (fit in list(NULL, function(d) c(p = 0.5))) {
-    failed <- as.data.frame(seeded(7, rcens_study(law, scheme, 20, 1000, fit)))$failed[1]
+    failed <- despite_failures(seeded(7, table_of(law, scheme, 20, 1000, fit)))$failed[1]
     expect_gt(failed / 1000, pbinom(9, 20, 0.5) - 4 * sqrt(0.25 / 1000))
     if (!is.null(fit)) expect_share(seq_len(1000) > failed, pbinom(9, 20, 0.5))
   }
