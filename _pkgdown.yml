@@ -13,6 +13,7 @@ reference:
       - rcens
       - starts_with("rcens_")
       - -rcens_methods
+      - true_values
       - sample_handling
       - predict.rcens_fit
       - anova.rcens_fit

@@ -93,3 +93,12 @@ cox_on <- function(n) {
 }
 times <- race(repeated(10, cox_on(1e5)), cox_on(1e6), rounds = 5)
 limit_row("Cox on a million rows, to 100,000", 10 * times[2] / times[1], 14)
+
+rows <- covariates(1e5)
+law <- law_regression(paper_law, ~ arm + age + score, rows, effects, "aft")
+cox <- rcens:::bind_method(method_cox(~ arm + age + score), list(subjects = rows))
+times <- race(
+  function() stopifnot(!anyNA(rcens:::method_truths(cox, list(law = law))$value)),
+  function() rcens(law = law, censoring = scheme)
+)
+limit_row("The true values of Cox's model over 100,000 rows, to a draw", times[1] / times[2], 50)

@@ -27,7 +27,8 @@ Greenwood's, and intervals for survival are on the log scale, as in \code{surviv
 With \code{cause} the terms are \code{F(2)} and so on: Aalen and Johansen's cumulative incidence, with the
 errors of \code{survfit()} for several states.
 
-A time beyond a group's follow-up fails, unless its curve has reached 0.
+A time beyond a group's follow-up fails, unless its curve has reached 0. A curve at 0, or at 1
+because there is no event yet, has a standard error of 0.
 }
 \examples{
 d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))

@@ -23,7 +23,8 @@ The area under the Kaplan-Meier curve up to \code{tau}, as the term \code{rmst}.
 with a Wald test.
 }
 \details{
-A \code{tau} beyond a group's follow-up fails, unless its curve has reached 0.
+A \code{tau} beyond a group's follow-up fails, unless its curve has reached 0. With no event before
+it, the estimate is \code{tau}.
 }
 \examples{
 d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))

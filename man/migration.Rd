@@ -56,6 +56,22 @@ of these outdates.\tabular{lll}{
 }
 }
 
+\section{Results corrected since 1.1.0}{
+\tabular{lll}{
+   Input \tab Was \tab Now \cr
+   A model that is wrong for few subjects, in small strata or for a rare cause \tab A true value \tab \code{NA} \cr
+   A right model with many strata \tab No true value, or a wrong one \tab Its true value \cr
+   A function that changes the time unit, a column or the rows \tab True values by its formula \tab By what it fitted \cr
+   A term whose name several causes or arms carry \tab The first of them \tab \code{NA} \cr
+   A model that a function chooses from the data \tab True values that varied with speed \tab Those that all replicates share \cr
+   Kaplan-Meier over truncated arms, or rows in order \tab The true curve of those seen \tab That of the population \cr
+   Kaplan-Meier when some fail before any can enter \tab The unconditional true curve \tab \code{NA} \cr
+   Cox's model for discrete lifetimes \tab The log ratio of cumulative hazards \tab \code{NA}, unless 0 \cr
+   Kaplan-Meier or RMST with no event \tab Failed \tab 1, or \code{tau} \cr
+   A curve at 0 \tab No standard error, and no test \tab A standard error of 0 \cr
+}
+}
+
 \section{The new interface}{
 
 It is faster, meets the share exactly instead of by simulation, and returns data frames.\tabular{ll}{

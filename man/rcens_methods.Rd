@@ -49,9 +49,9 @@ of a sample, such as \code{scale(age)}, is refused there unless every sample has
 
 \section{Failures}{
 
-No events, an empty group, collinear columns, a monotone likelihood, or a time beyond the
-follow-up is an error of class \code{rcens_no_estimate}. In a study it fails that method alone, for
-that replicate, and the reason is counted in \verb{$messages}.
+No events in a model or a test, an empty group, collinear columns, a monotone likelihood, or a
+time beyond the follow-up is an error of class \code{rcens_no_estimate}. In a study it fails that
+method alone, for that replicate, and the reason is counted in \verb{$messages}.
 }
 
 \examples{

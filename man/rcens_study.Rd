@@ -52,11 +52,16 @@ unless \code{keep = TRUE}.
 }
 \section{True values}{
 
-A true value is filled in when it follows from the generating law, and is \code{NA} otherwise. It
-always follows for survival, quantiles and restricted means. It follows for a model that contains
-the law, in the model's own parameters: an exponential as a Weibull, a Weibull AFT model as PH,
-arms with proportional hazards under Cox. A shared name is no reason: without an influential
-covariate, or under a frailty, Cox's model has no true coefficient. \code{truth} overrides all this.
+A true value is filled in when it follows from the generating law for every kind of subject, and
+is \code{NA} otherwise. See \link{true_values}.
+}
+
+\section{Missing replicates}{
+
+A replicate with no estimate, no interval or no p-value is left out of the measures that need
+one, and counted in \code{failed}, \code{no_interval} or \code{no_test}. The rest may be a biased selection. So
+when a measure lacks more than 5\% of a cell's replicates, the study ends with one warning of
+class \code{rcens_many_failed}, which gives the commonest reason and the range that power could have.
 }
 
 \section{Your own fit}{
@@ -67,9 +72,7 @@ if it returns them, and Wald's otherwise; a test needs only \code{term} and \cod
 count as failures, and the commonest errors and warnings are reported once, at the end. It may
 draw random numbers: each replicate has a stream of its own.
 
-A \code{coxph}, \code{survreg} or \code{\link[=rcens_fit]{rcens_fit()}} result is taken for that model of the sample's own columns,
-and has true values as above. Other terms are matched to the law's coefficients by name. A
-function that is given alone reports only the terms named in \code{truth}, or in the law if any are.
+A function that is given alone reports only the terms named in \code{truth}, or in the law if any are.
 In a list it reports them all.
 }
 

@@ -45,7 +45,7 @@ counts. \code{c()} returns a study. \code{print()} and \code{plot()} return \cod
 \code{as.data.frame()} and \code{tidy()} give one row for each cell, method and parameter. \code{print()} shows
 the main figures, each with its Monte Carlo standard error. \code{c()} joins studies, keeping each row
 as it is; names given to them are put before their law labels. \verb{$messages} counts the reason for
-every failure.
+every failure, and \verb{$no_truth} says why any true value is missing.
 }
 \details{
 \code{plot()} draws each measure with two Monte Carlo standard errors on each side: against \code{n} if
@@ -72,6 +72,8 @@ With \code{B} usable replicates and errors \code{e}, estimate less truth:\tabula
    \code{power}, \code{power_mcse} \tab The share with a p-value below \code{alpha}, or the type I error \cr
    \code{width} \tab The mean width of the intervals \cr
    \code{events}, \code{duration} \tab The mean number of events, and the mean calendar time of a trial's cut \cr
+   \code{truth_from} \tab \code{"given"}, \code{"law"} or \code{"name"}: see \link{true_values} \cr
+   \code{no_test} \tab Usable replicates of a tested term that have no p-value, left out of power \cr
 }
 }
 
