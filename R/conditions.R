@@ -19,14 +19,25 @@ inform <- function(..., class = NULL) {
 
 # Every Rust entry point returns its failure as a value. A `jump` is an R condition or interrupt
 # that was on its way out through Rust, and goes on from here.
-unwrap <- function(result) {
+unwrap <- function(result, terms = NULL) {
   if (!inherits(result, "rcens_failure")) {
     return(result)
   }
   if (!is.null(result$jump)) {
     .External(C_resume_jump, result$jump) # nolint: object_usage_linter.
   }
-  abort(result$message, class = result$class, data = result$data)
+  abort(
+    naming_term(result$message, terms[result$data$term]), class = result$class, data = result$data
+  )
+}
+
+# Rust knows a term by its place, and leaves a gap for its name.
+naming_term <- function(text, term) {
+  if (length(term) == 0 || is.na(term)) {
+    text
+  } else {
+    paste(strsplit(text, "{}", TRUE)[[1]], collapse = term)
+  }
 }
 
 # A value as an error message shows it.

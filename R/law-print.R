@@ -18,7 +18,7 @@ format.rcens_law <- function(x, ...) {
     regression = format_call(
       name,
       c(format(x$law), format_code(x$formula), rows()),
-      c(x$params, list(model = x$model))
+      c(x$params, list(model = x$model, centres = x[["centres"]]))
     ),
     arms = format_call(
       name,

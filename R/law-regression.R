@@ -33,17 +33,20 @@ law_regression <- function(law, formula, data, coef, model = c("ph", "aft", "po"
 
 models <- c("ph", "aft", "po")
 
-new_regression <- function(law, design, data, coef, model, formula) {
+new_regression <- function(law, design, data, coef, model, formula, centres = NULL) {
   used <- intersect(all.vars(attr(design, "coding")$terms), names(data))
   data <- kept_data(data, used, "formula")
   check_one_cohort(list(law), data)
-  checked_law(regression_layer(law, design, data, coef, model, formula))
+  layer <- regression_layer(law, design, data, coef, model, formula)
+  layer$centres <- centres
+  checked_law(layer)
 }
 
 regression_layer <- function(law, design, data, coef, model, formula) {
   coding <- attr(design, "coding")
   attr(design, "coding") <- NULL
   # The environment has done its work, and would be saved with the law.
+  formula <- stats::formula(formula)
   environment(formula) <- globalenv()
   environment(coding$terms) <- small_scope(coding$terms, names(data))
   fields <- list(law = law, model = model, formula = formula, data = data, design = design)

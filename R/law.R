@@ -18,6 +18,7 @@
 #'
 #' @param x A law.
 #' @param xlim The range of times to draw. By default it covers most of the law.
+#' @param log The axes that are logarithmic, as in [graphics::plot.default()].
 #' @param ... Passed to [graphics::lines()] by `plot()`; otherwise ignored.
 #' @return `format()` returns one line of text. `print()` and `plot()` return `x`, invisibly.
 #' @examples

@@ -56,7 +56,8 @@ merge_compiled <- function(state, result, cell, method, plan) {
   total <- unwrap(rs_study_merge(state$totals[[cell]][[method]], result$summaries, length(terms)))
   state$totals[[cell]][[method]] <- total
   state$witnesses[[method]] <- state$witnesses[[method]] %||% result$summaries[seq_along(total)]
-  state$messages <- count_messages(state$messages, "error", result$reasons, result$counts, method)
+  reasons <- unlist(Map(naming_term, result$reasons, terms[result$terms], USE.NAMES = FALSE))
+  state$messages <- count_messages(state$messages, "error", reasons, result$counts, method)
   with_kept(state, plan, list(cell = cell, values = result$kept, method = method, terms = terms))
 }
 

@@ -37,6 +37,7 @@ fn describe(error: &Error) -> List {
         Error::MassBelowSupport { .. } => ("rcens_support", list!()),
         Error::TooFewEvents { .. } => ("rcens_too_few_events", list!()),
         Error::NoEstimate(_) => ("rcens_no_estimate", list!()),
+        Error::OfTerm(_, term) => ("rcens_no_estimate", list!(term = term as f64 + 1.0)),
         Error::Inexact(_) => ("rcens_inexact", list!()),
         Error::OutOfMemory => ("rcens_memory", list!()),
         Error::Aborted => ("rcens_internal", list!()),

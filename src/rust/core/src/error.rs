@@ -21,6 +21,8 @@ pub enum Error {
     },
     /// The data admit no estimate. The text is static so that a study does not allocate.
     NoEstimate(&'static str),
+    /// The same, because of the term with this place. The host puts its name for the `{}`.
+    OfTerm(&'static str, usize),
     /// A numerical method missed its stated accuracy.
     Inexact(String),
     /// A custom law has mass at or below the start of its support.
@@ -33,7 +35,19 @@ pub enum Error {
     Aborted,
 }
 
+/// Why a sample has no estimate, and the term that is the cause.
+pub type Reason = (&'static str, Option<usize>);
+
 impl Error {
+    /// `None` for a failure that is not the fault of the sample.
+    pub fn reason(&self) -> Option<Reason> {
+        match *self {
+            Self::NoEstimate(text) => Some((text, None)),
+            Self::OfTerm(text, term) => Some((text, Some(term))),
+            _ => None,
+        }
+    }
+
     /// [`Self::Unreachable`], from the least and greatest excess over `share` that was seen.
     pub fn unreachable(share: f64, low: f64, high: f64) -> Self {
         // Adding the share back leaves rounding error, which would print.
@@ -46,7 +60,7 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Invalid(text) | Self::Inexact(text) => f.write_str(text),
-            Self::NoEstimate(text) => f.write_str(text),
+            Self::NoEstimate(text) | Self::OfTerm(text, _) => f.write_str(text),
             Self::Unreachable { share, lowest, highest } => write!(
                 f,
                 "A censored share of {} cannot be reached: this law and scheme give shares from {} to {}.",

@@ -6,8 +6,8 @@ use crate::random::Seed;
 use crate::recurrent::Histories;
 
 pub const NO_EVENTS: &str = "The data hold no events, so there is nothing to estimate from.";
-pub const COLLINEAR_COLUMNS: &str = "The covariates are collinear, or one of them does not vary, \
-    as when a group is empty. Their effects cannot be told apart.";
+pub const COLLINEAR_COLUMNS: &str = "The covariates are collinear: `{}` follows from the others, \
+    or does not vary, as when a group is empty. Its effect cannot be estimated.";
 
 /// The columns are those of [`Columns`] and [`Histories`]. One that the sample lacks is empty.
 #[derive(Debug, Clone, Copy, Default)]

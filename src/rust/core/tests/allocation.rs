@@ -64,6 +64,7 @@ fn ml(form: Form<'static>, interval: Interval, quantities: &[Quantity]) -> Box<d
     let (held, estimands) = (vec![false; k], quantities.iter().map(estimand).collect());
     Box::new(MaximumLikelihood {
         form,
+        origin: Default::default(),
         held,
         is_own_form: false,
         estimands,

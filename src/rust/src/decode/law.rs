@@ -22,7 +22,7 @@ const LAW_FIELDS: &[&str] = &[
     "distribution", "cluster", "membership", "kind", "definition", "constants", "support", "bounds",
     "knots", "table", "reference", "terms", "columns", "links", "replaces", "ratio", "allocation",
     "groups", "shared", "kinds", "built_from", "discrete", "factors", "probs", "clock",
-    "max_events",
+    "max_events", "centres",
 ];
 
 /// Reads the laws of one call, and notes which of them need R.
@@ -240,7 +240,12 @@ fn covariates<'a>(law: &Object<'a>, rows: usize) -> Result<Covariates<'a>> {
         columns.len() == coefficients.len(),
         "`coef` must have one value for each column of the model matrix."
     );
-    Ok(Covariates { effect, columns, coefficients })
+    let centres = law.optional_numbers("centres")?;
+    let is_whole = [0, columns.len()].contains(&centres.len());
+    ensure!(is_whole, "{}", law.damaged("centres", "one number for each coefficient"));
+    let mut covariates = Covariates { effect, columns, coefficients };
+    covariates.centre(&centres);
+    Ok(covariates)
 }
 
 fn links<'a>(law: &Object<'a>, rows: usize) -> Result<Links<'a>> {

@@ -2,7 +2,7 @@
 
 use super::{Laws, Object, formula, scalars};
 use extendr_api::prelude::*;
-use rcens_core::fit::{Estimand, Quantity};
+use rcens_core::fit::{Estimand, Origin, Quantity};
 use rcens_core::law::Population;
 use rcens_core::law::cohort::Size;
 use rcens_core::law::form::{Column, Form};
@@ -45,7 +45,7 @@ pub fn method<'a>(method: &Object<'a>, kinds: usize, z: f64) -> Result<Box<dyn M
             inference,
         }),
         "logrank" if method.find("groups").is_some() => Box::new(LogRank {
-            groups: labels("groups")?,
+            groups: labels("groups")?.reversed_if(method.flag("is_reversed")),
             strata: labels("strata")?,
             rho: power("rho")?,
             gamma: power("gamma")?,
@@ -104,10 +104,15 @@ fn maximum_likelihood<'a>(
 ) -> Result<MaximumLikelihood<'a>> {
     let intervals =
         [("wald", Interval::Wald), ("log", Interval::Log), ("profile", Interval::Profile)];
+    let mut form = model(&method.object("law")?, kinds)?;
+    let held: Vec<bool> = method.numbers("held")?.iter().map(|&held| held != 0.0).collect();
+    let origin = Origin::of(&form, &held)?;
+    origin.centre(&mut form);
     Ok(MaximumLikelihood {
-        form: model(&method.object("law")?, kinds)?,
-        held: method.numbers("held")?.iter().map(|&held| held != 0.0).collect(),
-        is_own_form: method.find("is_own_form").and_then(Robj::as_bool) == Some(true),
+        form,
+        origin,
+        held,
+        is_own_form: method.flag("is_own_form"),
         estimands: estimands(method)?,
         interval: method.choice("interval", &intervals)?,
         inference,

@@ -158,6 +158,11 @@ impl<'a> Object<'a> {
         )
     }
 
+    /// False if it is absent.
+    pub fn flag(&self, field: &str) -> bool {
+        self.find(field).and_then(Robj::as_bool) == Some(true)
+    }
+
     pub fn text(&self, field: &str) -> Result<&str> {
         self.get(field)?.as_str().ok_or_else(|| self.damaged(field, "a string"))
     }

@@ -5,7 +5,7 @@ use crate::outcome::run;
 use crate::vectors::{nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::error::reserve;
-use rcens_core::fit::{Fit, Fitter, Layout, Likelihood, Predictor, Quantity};
+use rcens_core::fit::{Fit, Fitter, Layout, Likelihood, Origin, Predictor, Quantity};
 use rcens_core::method::{self, Alternative, Inference, Term};
 use rcens_core::{Result, interrupt};
 
@@ -16,13 +16,15 @@ fn rs_fit(observations: Robj, law: Robj, held: Logicals, search: &str) -> Robj {
         let x = Object::new(&observations, "x")?;
         let observations = Observations::read(&x)?;
         let records = observations.records();
-        let form = decode::model(&Object::new(&law, "law")?, records.time.len())?;
+        let mut form = decode::model(&Object::new(&law, "law")?, records.time.len())?;
         let held: Vec<bool> = held.iter().map(|held| held.is_true()).collect();
+        let origin = Origin::of(&form, &held)?;
+        origin.centre(&mut form);
         let layout = Layout::new(&form)?;
         let likelihood = if search == "general" { Likelihood::general } else { Likelihood::new };
         let fitter = Fitter::new(likelihood(&layout)?, layout, &held)?;
         let mut fitter = if search == "thorough" { fitter.thorough() } else { fitter };
-        let mut fit = fitter.fit(&records)?.clone();
+        let mut fit = origin.restorer(fitter.parameters()).restore(fitter.fit(&records)?);
         let mut covariance = fit.covariance(fitter.parameters());
         nan_to_na(&mut covariance);
         nan_to_na(&mut fit.standard_errors);
@@ -31,6 +33,7 @@ fn rs_fit(observations: Robj, law: Robj, held: Logicals, search: &str) -> Robj {
             standard_errors = fit.standard_errors,
             covariance = covariance,
             loglik = fit.log_likelihood,
+            centres = List::from_values(origin.centres().collect::<Vec<_>>()),
             on_ridge = fitter.on_ridge.clone(),
             is_effect = fitter.parameters().iter().map(|own| own.is_effect).collect::<Vec<_>>()
         )

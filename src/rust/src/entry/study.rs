@@ -84,12 +84,16 @@ fn rs_study_run(cell: Robj, span: &[f64], keep: bool, threads: f64, seconds: f64
             let mut kept = head(kept, used.1)?;
             nan_to_na(doubles_of(&mut kept));
             let own = failures.iter().filter(|failure| failure.0.0 == place);
-            let (reasons, counts): (Vec<&str>, Vec<f64>) =
-                own.map(|(key, &count)| (key.1, count as f64)).unzip();
+            let ((reasons, terms), counts): ((Vec<&str>, Vec<f64>), Vec<f64>) = own
+                .map(|(&(_, (text, term)), &count)| {
+                    ((text, term.map_or(f64::na(), |term| term as f64 + 1.0)), count as f64)
+                })
+                .unzip();
             results.push(list!(
                 summaries = head(summaries, used.0)?,
                 kept = kept,
                 reasons = reasons,
+                terms = terms,
                 counts = counts
             ));
         }

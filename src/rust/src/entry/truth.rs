@@ -24,6 +24,9 @@ fn with_generator<T>(cell: &Robj, body: impl FnOnce(&Generator) -> Result<T>) ->
     Sourced::new(&form, &mut parameters)?;
     let coefficients: Vec<f64> = parameters.iter().map(|own| own.value).collect();
     let mut generator = Generator::new(&population, entry.as_ref(), &coefficients)?;
+    if cell.find("followup").is_some() {
+        generator.longest_followup = cell.number("followup")?;
+    }
     if cell.find("kinds").is_some() {
         generator.kinds = cell.labels("kinds", population.cohort().kinds())?;
         generator.clusters = cell

@@ -1,5 +1,6 @@
 //! A formula in a model's parameters and in quantities of its law.
 
+use super::origin::Origin;
 use super::predict::{Predictor, Quantity};
 use crate::Result;
 use crate::formula::{Expr, Graph, Input, Program, Registers, Syntax};
@@ -52,7 +53,7 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(
         estimand: &'a Estimand,
-        parameters: &[Parameter],
+        (parameters, origin): (&[Parameter], &Origin),
         predictor: &Predictor,
     ) -> Result<Self> {
         let Estimand { syntax, quantities } = estimand;
@@ -64,7 +65,8 @@ impl<'a> Evaluator<'a> {
         let input =
             |i: usize| graph.parameter(i, link(i) == Link::Identity && ranges[i].is_non_negative());
         let inputs: Vec<Expr> = (0..ranges.len()).map(input).collect();
-        let values: Vec<Expr> = inputs.iter().enumerate().map(|(i, &x)| link(i).term(x)).collect();
+        let values: Vec<Expr> =
+            origin.coordinates(&inputs).iter().enumerate().map(|(i, &x)| link(i).term(x)).collect();
         let term = syntax.build(graph.constant(f64::NAN), &values)?;
         let terms: Vec<Expr> =
             [term].into_iter().chain(inputs.iter().map(|&x| term.derivative(x))).collect();

@@ -76,9 +76,13 @@ impl Fit {
 
     /// By the delta method, for a quantity with this gradient in the coordinates.
     pub fn standard_error(&self, gradient: &[f64]) -> f64 {
-        let k = gradient.len();
+        self.covariance_of(gradient, gradient).abs().sqrt()
+    }
+
+    pub(super) fn covariance_of(&self, first: &[f64], second: &[f64]) -> f64 {
+        let k = first.len();
         let free = || (0..k).filter(|&i| self.freedom[i] != Freedom::Held);
-        let row = |i: usize| free().map(|j| self.covariance[i * k + j] * gradient[j]).sum::<f64>();
-        free().map(|i| gradient[i] * row(i)).sum::<f64>().abs().sqrt()
+        let row = |i: usize| free().map(|j| self.covariance[i * k + j] * second[j]).sum::<f64>();
+        free().filter(|&i| first[i] != 0.0).map(|i| first[i] * row(i)).sum()
     }
 }

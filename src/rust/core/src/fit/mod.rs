@@ -2,6 +2,7 @@
 
 mod criterion;
 mod data;
+mod diagnosis;
 mod estimand;
 mod estimate;
 mod explore;
@@ -11,6 +12,7 @@ mod layout;
 mod likelihood;
 mod logs;
 mod model;
+mod origin;
 mod predict;
 mod profile;
 mod search;
@@ -25,13 +27,14 @@ pub use estimand::{Estimand, Evaluator};
 pub use estimate::Fit;
 pub use layout::Layout;
 pub use likelihood::Likelihood;
+pub use origin::{Origin, Restorer};
 pub use predict::{Predictor, Quantity};
 pub use profile::Target;
 pub use search::coordinate;
 
 use crate::law::Parameter;
 use crate::law::coefficients::Source;
-use crate::numeric::cholesky::{COLLINEAR, Cholesky};
+use crate::numeric::cholesky::Cholesky;
 use crate::records::{COLLINEAR_COLUMNS, NO_EVENTS, Records};
 use crate::{Error, Result, ensure};
 use criterion::{Goal, Observations};
@@ -41,15 +44,7 @@ use search::Search;
 use shape::Shape;
 use start::Evidence;
 
-const EMPTY_ARM: &str = "An arm has no subject, so its law cannot be estimated.";
-const MONOTONE: &str = "The likelihood is monotone: it keeps rising as a parameter heads for a \
-    limit, so it has no maximum. A group may have no events, or the data may be too few.";
 const ALL_EQUAL: &str = "All times are equal, so the likelihood has no maximum.";
-const IMPOSSIBLE: &str = "The data have no finite likelihood under this law. Some times may lie \
-    outside its support, as an event at time 0 often does.";
-const NO_MAXIMUM: &str = "The likelihood has no maximum: it keeps rising as a parameter heads for \
-    a limit. The data may be too few, a simpler law may describe them, or the \
-    estimates may lie beyond the range of doubles in this time unit.";
 
 /// Fits one model to one data set after another, reusing its memory.
 pub struct Fitter<'a> {
@@ -122,19 +117,12 @@ impl<'a> Fitter<'a> {
         }
         self.search.begin(records)?;
         let found = self.find_maximum()?;
-        if (!found || !self.best().is_identified()) && self.has_collinear_columns() {
-            return Err(Error::NoEstimate(COLLINEAR_COLUMNS));
+        if let Some(place) =
+            (!found || !self.best().is_identified()).then(|| self.collinear_column()).flatten()
+        {
+            return Err(Error::OfTerm(COLLINEAR_COLUMNS, self.term_of(place)));
         }
-        let data = &self.search.goal.sample.data;
-        match found {
-            true => Ok(self.best()),
-            _ if self.layout.shape.has_empty_arm(&data.all_kinds()) => {
-                Err(Error::NoEstimate(EMPTY_ARM))
-            }
-            _ if !self.search.highest.is_finite() => Err(Error::NoEstimate(IMPOSSIBLE)),
-            _ if self.layout.reads_subjects => Err(Error::NoEstimate(MONOTONE)),
-            _ => Err(Error::NoEstimate(NO_MAXIMUM)),
-        }
+        if found { Ok(self.best()) } else { Err(self.diagnose()) }
     }
 
     fn find_maximum(&mut self) -> Result<bool> {
@@ -186,7 +174,7 @@ impl<'a> Fitter<'a> {
         }
         if self.is_thorough && !informed && self.kinks.is_empty() {
             let is_doubtful = !settled(&self.search) || self.best().least_pivot < NEARLY_SINGULAR;
-            if is_doubtful && self.search.highest.is_finite() && !self.has_collinear_columns() {
+            if is_doubtful && self.search.highest.is_finite() && self.collinear_column().is_none() {
                 self.on_ridge = self.search.find_ridge()?.unwrap_or_default();
             }
             if self.on_ridge.is_empty() && !multimodal {
@@ -217,26 +205,5 @@ impl<'a> Fitter<'a> {
         }
         search.place(values);
         informed
-    }
-
-    fn has_collinear_columns(&mut self) -> bool {
-        let (kinds, held) = (self.search.goal.sample.data.all_kinds(), &self.search.held);
-        self.layout.slots.iter().any(|slot| {
-            let Source::Linear(terms) = slot else { return false };
-            let means = &mut self.scratch[0];
-            for (mean, (_, x)) in means.iter_mut().zip(terms) {
-                // Measured from one of its values, a constant column is exactly 0.
-                let origin = kinds.clone().next().map_or(0.0, |kind| x[kind]);
-                let total: f64 = kinds.clone().map(|kind| x[kind] - origin).sum();
-                *mean = origin + total / kinds.clone().count() as f64;
-            }
-            let is_free = |i: usize| terms.get(i).is_some_and(|term| !held[term.0]);
-            let centred = |i: usize, kind: usize| terms[i].1[kind] - means[i];
-            let entry = |i: usize, j: usize| match is_free(i) && is_free(j) {
-                true => kinds.clone().map(|kind| centred(i, kind) * centred(j, kind)).sum(),
-                false => f64::from(i == j),
-            };
-            self.gram.factorise(entry, 0.0) < COLLINEAR
-        })
     }
 }

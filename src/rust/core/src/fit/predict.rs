@@ -40,6 +40,14 @@ impl Quantity {
         Ok(quantity)
     }
 
+    /// The latest time that it depends on.
+    pub fn time(self) -> f64 {
+        match self {
+            Self::Survival(t) | Self::Hazard(t) | Self::RestrictedMean(t) => t,
+            Self::Quantile(_) => f64::INFINITY,
+        }
+    }
+
     /// Its value under a known law.
     pub fn of(self, law: &dyn Law) -> Result<f64> {
         Ok(match self {

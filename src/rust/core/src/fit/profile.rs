@@ -6,13 +6,13 @@
 use super::Fitter;
 use super::jets::pairs;
 use crate::Result;
-use crate::numeric::newton::{Expansion, Objective, Outcome};
+use crate::numeric::newton::{Expansion, Freedom, Objective, Outcome, packed};
 
 /// Writes a function's gradient in the coordinates, and returns its value.
 pub type Target<'t> = dyn FnMut(&[f64], &mut [f64]) -> Result<f64> + 't;
 
 /// ρ, in units of the information about g.
-const STIFFNESS: f64 = 1000.0;
+const STIFFNESS: f64 = 100.0;
 const MAX_STEPS: usize = 80;
 /// A limit beyond this many standard errors is taken for infinite.
 const FARTHEST: f64 = 1e4;
@@ -23,6 +23,9 @@ struct Tethered<'s, 't> {
     gradient: &'s mut [f64],
     anchor: f64,
     rho: f64,
+    /// For the target's curvature: the step in each coordinate, a point, and the gradient there.
+    steps: &'s [f64],
+    beside: &'s mut [Vec<f64>; 2],
 }
 
 impl Objective for Tethered<'_, '_> {
@@ -33,6 +36,16 @@ impl Objective for Tethered<'_, '_> {
         out.gradient.iter_mut().zip(slopes).for_each(|(total, x)| *total -= self.rho * gap * x);
         for (entry, (i, j)) in out.hessian.iter_mut().zip(pairs(point.len())) {
             *entry -= self.rho * slopes[i] * slopes[j];
+        }
+        // Without the curvature, Newton's steps circle the maximum along a bent contour.
+        let [moved, others] = &mut *self.beside;
+        for (i, &step) in self.steps.iter().enumerate().filter(|own| *own.1 > 0.0) {
+            moved.copy_from_slice(point);
+            moved[i] += step;
+            (self.target)(moved, others)?;
+            for j in 0..=i {
+                out.hessian[packed(i, j)] -= self.rho * gap * (others[j] - slopes[j]) / step;
+            }
         }
         Ok(())
     }
@@ -54,14 +67,26 @@ impl Fitter<'_> {
             return Ok(f64::NAN);
         }
         last_good.copy_from_slice(&best.point);
+        let step = |i: usize| {
+            if best.freedom[i] == Freedom::Held { 0.0 } else { 1e-4 * best.coordinate_error(i) }
+        };
+        let (steps, beside) =
+            (&Vec::from_iter((0..point.len()).map(step)), &mut [point.clone(), point.clone()]);
         let rho = STIFFNESS / (se * se);
         // Distances of the anchor from the estimate, in standard errors.
         let (mut inside, mut outside, mut distance, mut reached) = (0.0, f64::INFINITY, z, 0.0);
         for _ in 0..MAX_STEPS {
             let anchor = centre + side * distance * se;
             point.copy_from_slice(last_good);
-            let tethered =
-                &mut Tethered { likelihood: &mut search.goal, target, gradient, anchor, rho };
+            let tethered = &mut Tethered {
+                likelihood: &mut search.goal,
+                target,
+                gradient,
+                anchor,
+                rho,
+                steps,
+                beside,
+            };
             let outcome = search.newton.maximise(tethered, point, &best.freedom, None)?;
             let value = target(point, gradient)?;
             if outcome == Outcome::Failed || !value.is_finite() {

@@ -23,6 +23,9 @@ pub struct Search<'a> {
     pub best: Fit,
     /// The highest value met on any climb, whether or not it ended at a maximum.
     pub highest: f64,
+    /// Where that was, and the coordinate that had gone the farthest if any had gone far.
+    pub summit: Vec<f64>,
+    pub restless: Option<usize>,
     pub parameters: Vec<Parameter>,
     pub newton: Newton,
     probe: Expansion,
@@ -30,6 +33,8 @@ pub struct Search<'a> {
     pub freedom: Vec<Freedom>,
     /// Where a drift had got to.
     drifted: Vec<f64>,
+    /// Where the last climb began.
+    base: Vec<f64>,
 }
 
 impl<'a> Search<'a> {
@@ -45,12 +50,17 @@ impl<'a> Search<'a> {
             probe: Expansion::zero(k),
             point: vec![0.0; k],
             drifted: vec![0.0; k],
+            base: vec![0.0; k],
+            summit: vec![0.0; k],
+            restless: None,
             freedom: vec![Freedom::Held; k],
         }
     }
 
     pub fn begin(&mut self, records: &Records) -> Result<()> {
         (self.best.log_likelihood, self.highest) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
+        self.restless = None;
+        self.summit.fill(0.0);
         let Goal { sample, criterion } = &mut self.goal;
         sample.logs.read(&sample.data)?;
         criterion.read(records, sample)
@@ -108,12 +118,27 @@ impl<'a> Search<'a> {
     }
 
     fn maximise_beyond(&mut self, to_beat: Option<f64>) -> Result<Outcome> {
+        self.base.copy_from_slice(&self.point);
         let outcome =
             self.newton.maximise(&mut self.goal, &mut self.point, &self.freedom, to_beat)?;
-        if self.newton.at.value.is_finite() {
-            self.highest = self.highest.max(self.newton.at.value);
+        if self.latest().is_finite() && self.latest() > self.highest {
+            if outcome != Outcome::Maximum {
+                self.note_failure();
+            }
+            self.highest = self.latest();
         }
         Ok(outcome)
+    }
+
+    fn note_failure(&mut self) {
+        let distance = |i: usize| match self.freedom[i] {
+            Freedom::Held => 0.0,
+            Freedom::Linear => self.point[i].abs().ln_1p() - self.base[i].abs().ln_1p(),
+            Freedom::Logarithmic => (self.point[i] - self.base[i]).abs(),
+        };
+        let farthest = (0..self.point.len()).max_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+        self.restless = farthest.filter(|&i| distance(i) > 2.0).or(self.restless);
+        self.summit.copy_from_slice(&self.point);
     }
 
     /// The criterion at the current point, with its derivatives left in `probe`.
@@ -233,7 +258,9 @@ impl<'a> Search<'a> {
         let Self { parameters, point, freedom, best, newton, held, .. } = self;
         let slope = |i: usize| parameters[i].link.slope(point[i]);
         let is_lost = |i: usize| freedom[i] != Freedom::Held && !slope(i).is_normal();
-        if (0..point.len()).any(is_lost) || newton.at.value <= best.log_likelihood + TIE {
+        let lost = (0..point.len()).find(|&i| is_lost(i));
+        self.restless = lost.or(self.restless);
+        if lost.is_some() || newton.at.value <= best.log_likelihood + TIE {
             return;
         }
         best.log_likelihood = newton.at.value;

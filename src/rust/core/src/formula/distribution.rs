@@ -54,6 +54,16 @@ impl<'g> Logs<'g> {
         }
     }
 
+    /// This law, or its `limit` where `degrees` of freedom are infinite.
+    fn or_limit(self, degrees: Expr<'g>, limit: Self) -> Self {
+        let is_finite = degrees.less_than(f64::INFINITY);
+        Self {
+            lower: is_finite.select(self.lower, limit.lower),
+            upper: is_finite.select(self.upper, limit.upper),
+            density: is_finite.select(self.density, limit.density),
+        }
+    }
+
     /// With no density where `outside` holds.
     fn without(self, outside: Expr<'g>) -> Self {
         Self { density: outside.select(outside.constant(f64::NEG_INFINITY), self.density), ..self }
@@ -91,6 +101,7 @@ fn logs<'g>(law: &str, x: Expr<'g>, parameters: &[Expr<'g>]) -> Option<Logs<'g>>
         }
         ("f", &[m, n]) => {
             Logs::of_tail(Tail::Beta, t.ln() + m.ln() - n.ln(), [0.5 * m, 0.5 * n], -t.ln())
+                .or_limit(n, logs("gamma", x, &[0.5 * m; 2])?)
         }
         ("pois", &[mean]) => {
             let lower = mean.ln().log_tail(Tail::GammaUpper, count, count);
@@ -118,6 +129,14 @@ fn on_the_line<'g>(law: &str, x: Expr<'g>, parameters: &[Expr<'g>]) -> Option<Lo
         ("t", &[df]) => {
             let logit = 2.0 * (x / df.unary(Unary::Sqrt)).unary(Unary::Asinh);
             Logs::of_tail(Tail::Beta, logit, [0.5 * df; 2], 2f64.ln() - 0.5 * (df + x * x).ln())
+                .or_limit(
+                    df,
+                    Logs {
+                        lower: x.unary(Unary::LogPnorm),
+                        upper: (-x).unary(Unary::LogPnorm),
+                        density: x.log_dnorm(),
+                    },
+                )
         }
         ("logis", &[location, scale]) => {
             let z = (x - location) / scale.unless_negative();

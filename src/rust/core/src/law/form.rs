@@ -59,6 +59,15 @@ pub struct Covariates<'a> {
     pub coefficients: Vec<f64>,
 }
 
+impl Covariates<'_> {
+    /// Measures each column from its place in `centres`.
+    pub fn centre(&mut self, centres: &[f64]) {
+        for (column, centre) in self.columns.iter_mut().zip(centres).filter(|own| *own.1 != 0.0) {
+            column.to_mut().iter_mut().for_each(|x| *x -= centre);
+        }
+    }
+}
+
 /// The formulas of a linked law. Their inputs are `params`, then `columns`.
 pub struct Links<'a> {
     /// Each with the place, among the inner law's parameters, of the one that it replaces.

@@ -1,7 +1,7 @@
 //! What a family tells the fitter about itself.
 
 use super::table::{Function, Kind};
-use super::{Law, Parameter};
+use super::{Effect, Law, Parameter};
 use crate::Result;
 use crate::formula::Expr;
 
@@ -44,6 +44,17 @@ pub trait Parametric: Law {
     /// Whether [`Curves::Guarded`] keeps its digits at these values.
     fn is_closed_at(&self, _values: &[f64]) -> bool {
         true
+    }
+
+    /// Changes `coordinates` to those of the member whose hazard, or odds, is e^`log_factor` times
+    /// as large. False if the family has no such member.
+    fn multiply<'g>(
+        &self,
+        _: Effect,
+        _log_factor: Expr<'g>,
+        _coordinates: &mut [Expr<'g>],
+    ) -> bool {
+        false
     }
 
     /// Says so if this is a Weibull law, which has a tuned likelihood.

@@ -13,8 +13,10 @@ use crate::records::{COLLINEAR_COLUMNS, Records};
 use crate::truth::{self, Generator, Hazard, Truth};
 use crate::{Error, Result, ensure};
 
-const MONOTONE: &str = "The partial likelihood is monotone, so a coefficient is infinite. A group \
-    may have no events, or a covariate may order the events perfectly.";
+const MONOTONE: &str = "The partial likelihood is monotone, so the coefficient of `{}` is infinite. \
+    One of its groups may have no events, or it may order the events perfectly.";
+const WILD: &str = "One value of `{}` lies so far from the rest that doubles cannot hold its hazard \
+    ratio. It may be a code for a missing value. If it is real, transform the column.";
 const ONE_CLUSTER: &str = "Robust errors need more than one cluster.";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -116,12 +118,18 @@ impl Clustering {
 
 /// Why there is no estimate.
 fn diagnose(likelihood: &mut Partial, newton: &mut Newton, point: &mut [f64]) -> Result<Error> {
+    if let Some(column) = likelihood.wild_column(point) {
+        return Ok(Error::OfTerm(WILD, column));
+    }
+    let drifting = likelihood.farthest_column(point);
     point.fill(0.0);
     likelihood.expand(point, &mut newton.at)?;
-    let hessian = &newton.at.hessian;
-    let collinear = likelihood.has_lost_column(&newton.at)
-        || newton.factor.factorise(|i, j| -hessian[packed(i, j)], 0.0) < 100.0 * COLLINEAR;
-    Ok(Error::NoEstimate(if collinear { COLLINEAR_COLUMNS } else { MONOTONE }))
+    let Newton { at, factor, .. } = newton;
+    let is_singular = factor.factorise(|i, j| -at.hessian[packed(i, j)], 0.0) < 100.0 * COLLINEAR;
+    Ok(match likelihood.lost_column(at).or(is_singular.then_some(factor.weakest)) {
+        Some(column) => Error::OfTerm(COLLINEAR_COLUMNS, column),
+        None => Error::OfTerm(MONOTONE, drifting),
+    })
 }
 
 impl Analyst for Estimator<'_> {
@@ -149,7 +157,7 @@ impl Analyst for Estimator<'_> {
         let outcome = newton.maximise(likelihood, coefficients, &self.freedom, None)?;
         if outcome != Outcome::Maximum
             || newton.factor.least_pivot < COLLINEAR
-            || likelihood.has_lost_column(&newton.at)
+            || likelihood.lost_column(&newton.at).is_some()
         {
             return Err(diagnose(likelihood, newton, coefficients)?);
         }

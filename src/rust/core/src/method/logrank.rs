@@ -94,6 +94,23 @@ impl Sums {
         Ok(())
     }
 
+    /// Returns the rank of the variance. A group that is never at risk beside another adds nothing
+    /// to it, and is left out of the test.
+    fn factorise(&mut self, factor: &mut Cholesky) -> usize {
+        let Self { excess, variance, .. } = self;
+        let groups = excess.len();
+        let largest = (0..groups).map(|i| variance[packed(i, i)]).fold(0.0, f64::max);
+        for rank in (1..=groups).rev() {
+            let is_noise = |&i: &usize| variance[packed(i, i)] <= 1e-13 * largest;
+            let weak = (factor.factorise(|i, j| variance[packed(i, j)], 0.0) < COLLINEAR)
+                .then_some(factor.weakest);
+            let Some(idle) = (0..groups).find(is_noise).or(weak) else { return rank };
+            (0..groups).for_each(|j| variance[packed(j.max(idle), j.min(idle))] = 0.0);
+            (excess[idle], variance[packed(idle, idle)]) = (0.0, largest);
+        }
+        0
+    }
+
     fn add_stratum(&mut self, rows: Rows, test: &LogRank) -> Result<()> {
         self.times.find(rows.exits)?;
         self.times.count(rows, |_| 1, &mut self.pooled)?;
@@ -145,7 +162,8 @@ impl Analyst for Tester<'_> {
         if sums.sizes.contains(&0) || sums.sizes.iter().sum::<usize>() == rows.exits.len() {
             return Err(Error::NoEstimate(EMPTY_GROUP));
         }
-        if self.factor.factorise(|i, j| sums.variance[packed(i, j)], 0.0) < COLLINEAR {
+        let degrees = sums.factorise(&mut self.factor) as f64;
+        if degrees == 0.0 {
             return Err(Error::NoEstimate(NO_VARIANCE));
         }
         terms[0] = if let [excess] = sums.excess[..] {
@@ -154,7 +172,6 @@ impl Analyst for Tester<'_> {
             sums.scratch.clone_from(&sums.excess);
             self.factor.solve(&mut sums.scratch);
             let statistic = dot(&sums.excess, &sums.scratch);
-            let degrees = sums.excess.len() as f64;
             let log_tails = StandardGamma::new(0.5 * degrees).log_tails(ln(statistic / degrees));
             Term { statistic, p_value: exp(log_tails.1), ..Term::MISSING }
         };

@@ -1,7 +1,10 @@
 //! Maximum likelihood as a method: a model's parameters, and estimands derived from them.
 
 use super::{Analyst, Inference, Method, Sorted, Term};
-use crate::fit::{Estimand, Evaluator, Fitter, Layout, Likelihood, Predictor, Target};
+use crate::fit::{
+    Estimand, Evaluator, Fitter, Layout, Likelihood, Origin, Predictor, Restorer, Target,
+    coordinate,
+};
 use crate::formula::Syntax;
 use crate::law::Link;
 use crate::law::form::Form;
@@ -19,7 +22,9 @@ pub enum Interval {
 
 /// Its terms are the parameters that are not held, then the estimands.
 pub struct MaximumLikelihood<'a> {
+    /// Centred by `origin`.
     pub form: Form<'a>,
+    pub origin: Origin,
     pub held: Vec<bool>,
     /// Whether the model is the form of the law that generates the data, and so has its values.
     pub is_own_form: bool,
@@ -47,7 +52,9 @@ impl Method for MaximumLikelihood<'_> {
     fn truths(&self, generator: &Generator) -> Result<Vec<Truth>> {
         let found = match self.is_own_form && generator.coefficients.len() == self.held.len() {
             true => Ok(generator.coefficients.to_vec()),
-            false => generator.parameters_of(&self.form, &self.held),
+            false => {
+                generator.parameters_of(&self.form, &self.held).and_then(|own| self.as_given(&own))
+            }
         };
         let mut inputs = truth::each(found, self.held.len())?;
         let hints = Layout::new(&self.form)?.parameters;
@@ -79,13 +86,15 @@ impl Method for MaximumLikelihood<'_> {
             [] => None,
             estimands => {
                 let predictor = Predictor::new(&self.form)?;
-                let each =
-                    estimands.iter().map(|x| Evaluator::new(x, fitter.parameters(), &predictor));
+                let each = estimands
+                    .iter()
+                    .map(|x| Evaluator::new(x, (fitter.parameters(), &self.origin), &predictor));
                 Some((each.collect::<Result<_>>()?, predictor))
             }
         };
         Ok(Box::new(Estimator {
             method: self,
+            restorer: self.origin.restorer(fitter.parameters()),
             fitter,
             derived,
             gradient: vec![0.0; self.held.len()],
@@ -96,11 +105,25 @@ impl Method for MaximumLikelihood<'_> {
 struct Estimator<'a> {
     method: &'a MaximumLikelihood<'a>,
     fitter: Fitter<'a>,
+    restorer: Restorer,
     derived: Option<(Vec<Evaluator<'a>>, Predictor<'a>)>,
     gradient: Vec<f64>,
 }
 
 impl MaximumLikelihood<'_> {
+    /// The values of the centred model's parameters, as those of the model that was given.
+    fn as_given(&self, values: &[f64]) -> Result<Vec<f64>> {
+        let parameters = Layout::new(&self.form)?.parameters;
+        let point: Vec<f64> =
+            parameters.iter().zip(values).map(|(own, &x)| coordinate(own.link, x)).collect();
+        let (mut restorer, mut gradient) = (self.origin.restorer(&parameters), point.clone());
+        let given = |i: usize| match restorer.coordinate(i, &point, &mut gradient) {
+            same if same == point[i] => values[i],
+            moved => parameters[i].link.value(moved),
+        };
+        Ok((0..values.len()).map(given).collect())
+    }
+
     /// `target` gives the quantity's coordinate under `link`, and is used only for a profile.
     fn term(
         &self,
@@ -120,16 +143,14 @@ impl MaximumLikelihood<'_> {
 
 impl Analyst for Estimator<'_> {
     fn analyse(&mut self, records: &Records, _: &mut Sorted, terms: &mut [Term]) -> Result<()> {
-        let Self { method, fitter, derived, gradient } = self;
+        let Self { method, fitter, restorer, derived, gradient } = self;
         fitter.fit(records)?;
         let mut terms = terms.iter_mut();
         for (i, term) in (0..method.held.len()).filter(|&i| !method.held[i]).zip(terms.by_ref()) {
-            let (own, fit) = (fitter.parameters()[i], fitter.best());
-            let (estimate, std_error) = (fit.estimates[i], fit.standard_errors[i]);
+            let (own, (estimate, std_error)) =
+                (fitter.parameters()[i], restorer.estimate(i, fitter.best(), gradient));
             let target = &mut |point: &[f64], gradient: &mut [f64]| {
-                gradient.fill(0.0);
-                gradient[i] = 1.0;
-                Ok(point[i])
+                Ok(restorer.coordinate(i, point, gradient))
             };
             *term = method.term((estimate, std_error, own.range), fitter, (own.link, target))?;
             if own.is_effect {

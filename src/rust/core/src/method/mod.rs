@@ -9,6 +9,7 @@ mod ml;
 mod partial;
 mod risk;
 mod sorted;
+mod spans;
 mod tally;
 mod term;
 

@@ -30,8 +30,8 @@ pub struct Partial {
     /// For each row: its hazard ratio, and the events expected of it.
     pub ratios: Vec<f64>,
     expected: Vec<f64>,
-    /// For each event: the sums over those at risk, and the step of the baseline hazard.
-    totals: Blocks,
+    /// For each event: the means over those at risk, and the step of the baseline hazard.
+    means: Blocks,
     pub steps: Vec<f64>,
     pub scratch: Vec<f64>,
     /// Each column's expected sum of squares, of which its information is a part.
@@ -41,13 +41,13 @@ pub struct Partial {
 impl Partial {
     pub fn new(p: usize) -> Self {
         let blocks = vec![Vec::new(); (p + 1).div_ceil(WIDTH)];
-        let (columns, totals) = (vec![Vec::new(); p], blocks.clone());
+        let (columns, means) = (vec![Vec::new(); p], blocks.clone());
         Self {
             columns,
             event_sums: vec![0.0; p],
             squares: vec![0.0; p],
             blocks,
-            totals,
+            means,
             ..Self::default()
         }
     }
@@ -61,7 +61,7 @@ impl Partial {
         let (n, events) =
             (strata.clone().map(|rows| rows.exits.len()).sum(), &self.risk.event_rows);
         self.blocks.iter_mut().try_for_each(|block| resize(block, n))?;
-        self.totals.iter_mut().try_for_each(|block| resize(block, events.len()))?;
+        self.means.iter_mut().try_for_each(|block| resize(block, events.len()))?;
         [&mut self.ratios, &mut self.expected].into_iter().try_for_each(|rows| resize(rows, n))?;
         [&mut self.steps, &mut self.scratch]
             .into_iter()
@@ -90,29 +90,48 @@ impl Partial {
     }
 
     /// A column that is constant within every risk set has information of rounding error alone.
-    pub fn has_lost_column(&self, at: &Expansion) -> bool {
-        let is_lost =
-            |(j, squares): (usize, &f64)| -at.hessian[packed(j, j)] <= COLLINEAR * squares;
-        self.squares.iter().enumerate().any(is_lost)
+    pub fn lost_column(&self, at: &Expansion) -> Option<usize> {
+        (0..self.squares.len()).find(|&j| -at.hessian[packed(j, j)] <= COLLINEAR * self.squares[j])
+    }
+
+    /// The column through which `point` moves some row's predictor the farthest.
+    pub fn farthest_column(&self, point: &[f64]) -> usize {
+        let reach =
+            |j: usize| self.columns[j].iter().fold(0.0, |far, x| (x * point[j]).abs().max(far));
+        (0..point.len()).max_by(|&a, &b| reach(a).total_cmp(&reach(b))).unwrap_or(0)
+    }
+
+    /// A column with a value so far from the rest that its square leaves them no digits, or that
+    /// its hazard ratio at `point` is near the end of the doubles while theirs are moderate.
+    pub fn wild_column(&self, point: &[f64]) -> Option<usize> {
+        self.columns.iter().zip(point).position(|(column, coefficient)| {
+            let mut values = column.clone();
+            values.sort_unstable_by(f64::total_cmp);
+            let (last, tail) =
+                (values.len() - 1, values.len().div_ceil(10).min((values.len() - 1) / 2));
+            let (range, bulk) = (values[last] - values[0], values[last - tail] - values[tail]);
+            bulk > 0.0
+                && range > 100.0 * bulk
+                && (range * coefficient.abs() > 600.0 || range > 1e5 * bulk)
+        })
     }
 
     /// Leaves in `scratch` each event's step times its mean of column `j`.
     pub fn weigh_means(&mut self, j: usize) {
         let (block, lane) = place_of(j);
-        for ((product, total), step) in
-            self.scratch.iter_mut().zip(&self.totals[block]).zip(&self.steps)
+        for ((product, mean), step) in
+            self.scratch.iter_mut().zip(&self.means[block]).zip(&self.steps)
         {
-            *product = total.0[lane] * step * step;
+            *product = mean.0[lane] * step;
         }
     }
 
     /// Each row's share of the score in column `j`, at the point last expanded.
     pub fn score_residuals(&mut self, j: usize, out: &mut Vec<f64>) -> Result<()> {
         self.weigh_means(j);
-        let Self { risk, ratios, expected, steps, scratch, .. } = self;
+        let Self { risk, ratios, expected, scratch, .. } = self;
         let (x, (block, lane)) = (&self.columns[j], place_of(j));
-        let means =
-            self.totals[block].iter().zip(&*steps).map(|(total, step)| total.0[lane] * step);
+        let means = self.means[block].iter().map(|mean| mean.0[lane]);
         resize(out, x.len())?;
         risk.spread(scratch, out);
         vector_zip!(out, |spread, ratio in ratios, e in expected, x in x| ratio * spread - e * x);
@@ -137,7 +156,7 @@ impl Objective for Partial {
             blocks,
             ratios,
             expected,
-            totals,
+            means,
             steps,
             scratch,
             squares,
@@ -151,20 +170,27 @@ impl Objective for Partial {
             }
             vector_map!(ratios, |eta| exp(eta));
         }
-        for (block, totals) in blocks.iter().zip(&mut *totals) {
+        risk.expect_weights(ratios);
+        for (block, totals) in blocks.iter().zip(&mut *means) {
             interrupt::check_between(ratios.len())?;
             risk.sum(ratios, block, totals);
         }
-        steps.iter_mut().zip(&totals[0]).for_each(|(step, total)| *step = total.0[0]);
+        steps.iter_mut().zip(&means[0]).for_each(|(step, total)| *step = total.0[0]);
         out.value = dot(event_sums, point) - sum_of_logs(steps, scratch);
         vector_map!(steps, |total| 1.0 / total);
-        vector_zip!(scratch, |_, step in steps| step * step);
+        for totals in &mut *means {
+            totals
+                .iter_mut()
+                .zip(&*steps)
+                .for_each(|(total, &step)| *total = *total * Lanes::splat(step));
+        }
+        scratch.fill(1.0);
         risk.spread(steps, expected);
         vector_zip!(expected, |cumhaz, ratio in ratios| cumhaz * ratio);
         // The information is Σ expected · x xᵀ over the rows, less Σ mean meanᵀ over the events.
         for (a, b) in (0..blocks.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
             let of_rows = outer_sums(expected, &blocks[a], &blocks[b]);
-            let of_events = outer_sums(scratch, &totals[a], &totals[b]);
+            let of_events = outer_sums(scratch, &means[a], &means[b]);
             for i in (a * WIDTH).max(1)..((a + 1) * WIDTH).min(point.len() + 1) {
                 for j in b * WIDTH..((b + 1) * WIDTH).min(i + 1) {
                     let [rows, events] =

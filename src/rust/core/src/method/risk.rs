@@ -3,6 +3,7 @@
 //! Both are running sums, so a partial likelihood costs a few passes over the rows.
 
 use super::sorted::Rows;
+use super::spans::Spans;
 use crate::Result;
 use crate::error::{reserve, resize};
 use crate::numeric::lanes::Lanes;
@@ -29,6 +30,8 @@ pub struct RiskSets {
     running: Vec<Lanes>,
     missed: Vec<f64>,
     row_of_index: Vec<u32>,
+    spans: Spans,
+    uses_spans: bool,
 }
 
 impl RiskSets {
@@ -46,6 +49,7 @@ impl RiskSets {
         self.ties.clear();
         self.entry_rows.clear();
         self.first_late.clear();
+        self.uses_spans = false;
         let (mut start, mut events) = (0, 0);
         for rows in strata {
             let (before, mut first, mut previous) = (events, 0, f64::NAN);
@@ -76,6 +80,7 @@ impl RiskSets {
             reserve(&mut self.entry_rows, n)?;
             reserve(&mut self.first_late, n)?;
             resize(&mut self.missed, n)?;
+            resize(&mut self.spans.of_row, n)?;
             resize(&mut self.row_of_index, sample_size)?;
         }
         for (place, row) in (start as u32..).zip(rows.exits) {
@@ -83,6 +88,18 @@ impl RiskSets {
         }
         self.entry_rows
             .extend(rows.entries.iter().map(|row| self.row_of_index[row.index as usize]));
+        // Both lists ascend, so one pass finds the events that precede each of their times.
+        let times = || {
+            self.event_rows[events.clone()].iter().map(|&row| rows.exits[row as usize - start].time)
+        };
+        for (list, is_entry) in [(rows.entries, true), (rows.exits, false)] {
+            let (mut later, mut passed) = (times().peekable(), events.start);
+            for row in list {
+                passed += std::iter::from_fn(|| later.next_if(|&time| time <= row.time)).count();
+                let span = &mut self.spans.of_row[self.row_of_index[row.index as usize] as usize];
+                *(if is_entry { &mut span.start } else { &mut span.end }) = passed;
+            }
+        }
         let mut entered = 0;
         for &row in &self.event_rows[events] {
             let time = rows.exits[row as usize - start].time;
@@ -102,6 +119,13 @@ impl RiskSets {
         }
     }
 
+    /// Chooses the slower sums if `weights` span more digits than a difference can spare.
+    pub fn expect_weights(&mut self, weights: &[f64]) {
+        let extreme = |pick: fn(f64, f64) -> f64| weights.iter().copied().fold(f64::NAN, pick);
+        self.uses_spans =
+            !self.entry_rows.is_empty() && extreme(f64::max) > 1e6 * extreme(f64::min);
+    }
+
     /// For each event, the sum of `weights` times `values` over the rows at risk.
     pub fn sum(&mut self, weights: &[f64], values: &[Lanes], out: &mut [Lanes]) {
         let Self {
@@ -114,6 +138,8 @@ impl RiskSets {
             running,
             row_factors,
             event_factors,
+            spans,
+            uses_spans,
             ..
         } = self;
         let running = &mut running[..];
@@ -143,7 +169,9 @@ impl RiskSets {
                         *total = *total + Lanes::splat(factor) * running[first as usize];
                     }
                 }
-                if !entry_rows.is_empty() {
+                if *uses_spans {
+                    spans.sum((0..weights.len() as u32).map(|row| value(&row)), out);
+                } else if !entry_rows.is_empty() {
                     for rows in strata.iter().cloned() {
                         sum_from_the_end(
                             entry_rows[rows.clone()].iter().map(value),
@@ -196,7 +224,9 @@ impl RiskSets {
             let (factors, later) = (&self.row_factors, &self.missed[1..]);
             vector_zip!(out, |total, factor in factors, later in later| total + factor * later);
         }
-        if !self.entry_rows.is_empty() {
+        if self.uses_spans {
+            self.spans.spread(values, out);
+        } else if !self.entry_rows.is_empty() {
             sum_from_the_start(&self.strata, &self.first_late, values, &mut self.missed);
             self.entry_rows
                 .iter()

@@ -108,6 +108,13 @@ pub struct Labels {
 }
 
 impl Labels {
+    #[must_use]
+    pub fn reversed_if(mut self, is_reversed: bool) -> Self {
+        let last = self.count - 1;
+        self.of_kind.iter_mut().filter(|_| is_reversed).for_each(|label| *label = last - *label);
+        self
+    }
+
     #[inline(always)]
     pub fn of(&self, row: &Row) -> usize {
         self.of_kind.get(row.kind as usize).copied().unwrap_or(0)

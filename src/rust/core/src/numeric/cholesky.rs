@@ -14,11 +14,13 @@ pub struct Cholesky {
     lower: Vec<f64>,
     /// The least pivot, as a share of its diagonal entry. 0 unless the matrix is positive definite.
     pub least_pivot: f64,
+    /// The row of that pivot.
+    pub weakest: usize,
 }
 
 impl Cholesky {
     pub fn new(dimension: usize) -> Self {
-        Self { dimension, lower: vec![0.0; packed(dimension, 0)], least_pivot: 0.0 }
+        Self { dimension, lower: vec![0.0; packed(dimension, 0)], least_pivot: 0.0, weakest: 0 }
     }
 
     /// Factors the matrix, with its diagonal raised by the share `damping`. Returns `least_pivot`.
@@ -34,9 +36,12 @@ impl Cholesky {
                     let scale = if entry == 0.0 { 1.0 } else { entry.abs() };
                     let pivot = entry + damping * scale - known;
                     if !(pivot > 0.0 && pivot.is_finite()) {
+                        self.weakest = i;
                         return 0.0;
                     }
-                    least = least.min(pivot / scale);
+                    if pivot / scale < least {
+                        (least, self.weakest) = (pivot / scale, i);
+                    }
                     pivot.sqrt()
                 } else {
                     (entry - known) / self.lower[packed(j, j)]

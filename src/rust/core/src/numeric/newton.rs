@@ -68,6 +68,7 @@ const MAX_LOG_STEP: f64 = 3.0;
 /// The Newton decrement is the squared distance to the maximum, in standard errors.
 const CONVERGED: f64 = 1e-13;
 const LEVELLED: f64 = 1e-10;
+const NOISE: f64 = 1e-7;
 const CLEARLY_LOWER: f64 = 0.25;
 
 impl Newton {
@@ -93,7 +94,7 @@ impl Newton {
     ) -> Result<Outcome> {
         objective.expand(point, &mut self.at)?;
         let mut previous = f64::INFINITY;
-        let mut slow_steps = 0;
+        let (mut slow_steps, mut noisy_steps) = (0, 0);
         self.evaluations = 0;
         while self.evaluations < MAX_EVALUATIONS {
             let Some(damping) = self.propose(freedom) else { return Ok(Outcome::Failed) };
@@ -116,12 +117,29 @@ impl Newton {
                 return Ok(Outcome::Failed);
             }
             slow_steps = if decrement < LEVELLED { slow_steps + 1 } else { 0 };
+            // Noise in the derivatives keeps the decrement up, but unlike a drift it does not move.
+            let stays = |((step, x), freedom): ((&f64, &f64), &Freedom)| {
+                *freedom != Freedom::Linear || step.abs() <= 1e-4 * x.abs()
+            };
+            let is_noise = damping == 0.0
+                && !collapsed
+                && decrement < NOISE
+                && longest < 1e-4
+                && self.step.iter().zip(&*point).zip(freedom).all(stays);
+            noisy_steps += usize::from(is_noise);
+            if noisy_steps > 2 {
+                return Ok(Outcome::Maximum);
+            }
             if slow_steps > 3 {
                 return Ok(Outcome::Drifting);
             }
             previous = decrement;
             if !self.advance(objective, point, (MAX_LOG_STEP / longest).min(1.0), decrement)? {
-                return Ok(if decrement < 1e-6 { Outcome::Drifting } else { Outcome::Failed });
+                return Ok(match decrement {
+                    _ if is_noise => Outcome::Maximum,
+                    ..1e-6 => Outcome::Drifting,
+                    _ => Outcome::Failed,
+                });
             }
         }
         Ok(Outcome::Failed)

@@ -5,7 +5,7 @@ mod summary;
 pub use summary::{Criteria, Kept, Measures, Replicates, Summary};
 
 use crate::censor::{Buffers, Columns};
-use crate::error::check_room;
+use crate::error::{Reason, check_room};
 use crate::law::Events;
 use crate::method::{Analyst, Method, Sorted, Term};
 use crate::numeric::take_front;
@@ -45,7 +45,7 @@ pub struct Output<'a> {
 }
 
 /// How often each method, by its place, failed for each reason.
-pub type Failures = BTreeMap<(usize, &'static str), usize>;
+pub type Failures = BTreeMap<(usize, Reason), usize>;
 
 impl Cell<'_> {
     /// Fills one of `outputs` for each method, from the first block on. Returns how many blocks
@@ -194,11 +194,9 @@ impl<'a> Worker<'a> {
                 None => Err(Error::NoEstimate(TOO_FEW_EVENTS)),
             };
             let analysed = f64::from(outcome.is_ok());
-            if let Err(Error::NoEstimate(reason)) = outcome {
+            if let Err(error) = outcome {
                 terms.fill(Term::MISSING);
-                *self.failures.entry((place, reason)).or_default() += 1;
-            } else {
-                outcome?;
+                *self.failures.entry((place, error.reason().ok_or(error)?)).or_default() += 1;
             }
             let replicate = Replicates { analysed, ..drawn.unwrap_or(Replicates::UNDRAWN) };
             summary.add(replicate, terms.iter().map(Kept::from), cell.methods[place].1);

@@ -4,12 +4,14 @@ use super::Generator;
 use crate::censor::Observed;
 use crate::fit::Quantity;
 use crate::law::Law;
-use crate::law::conditional::SubjectLaw;
+use crate::law::conditional::{Conditional, SubjectLaw};
 use crate::numeric::quadrature::Estimate;
+use crate::numeric::sort_distinct;
+use crate::numeric::vector::ln1p;
 use crate::{Error, Result};
 
-const UNSEEN_START: &str =
-    "some fail before anyone can enter, so the curve is conditional on survival to then";
+const UNWATCHED: &str = "some fail at times when no one can be at risk, as before the first entry, \
+    and the curve misses those";
 const FIXED_AMONG_SEEN: &str =
     "arms or rows are fixed among those who enter, so the law is not that of the population";
 
@@ -24,9 +26,12 @@ impl Generator<'_> {
     ) -> Result<Vec<f64>> {
         self.check_one_event()?;
         let group = Observed::new(self.population, None)?.within(chosen)?;
-        let start = self.entry_times(0.0)?.into_iter().reduce(f64::min);
-        if start.map(|t| group.cdf_at(t)).transpose()?.is_some_and(|missed| missed.value > 1e-9) {
-            return Err(Error::NoEstimate(UNSEEN_START));
+        let horizon = quantities.iter().map(|own| own.time()).fold(0.0, f64::max);
+        for (from, to) in self.unwatched(chosen)?.into_iter().filter(|gap| gap.0 < horizon) {
+            let before = if from.is_finite() { group.cdf_at(from)?.value } else { 0.0 };
+            if group.cdf_at(to)?.value - before > 1e-9 {
+                return Err(Error::NoEstimate(UNWATCHED));
+            }
         }
         let group = if let Some(cause) = cause { group.of_cause(cause)? } else { group };
         let value = |quantity: Quantity, law: &dyn Law| match (quantity, cause) {
@@ -39,6 +44,33 @@ impl Generator<'_> {
         };
         let total = if self.is_fixed_among_seen() { mean(&|_| Ok(1.0))? } else { 1.0 };
         quantities.iter().map(|&quantity| Ok(mean(&|law| value(quantity, law))? / total)).collect()
+    }
+
+    /// The spans of time in which none of the `chosen` can be at risk, because none has entered or
+    /// all who have are lost.
+    fn unwatched(&self, chosen: &dyn Fn(usize) -> bool) -> Result<Vec<(f64, f64)>> {
+        let Some(entry) = self.entry else { return Ok(Vec::new()) };
+        let (traits, mut rows) = self.rows_by_traits(entry)?;
+        rows.retain(|&row| chosen(self.kinds[row]));
+        rows.dedup_by_key(|row| traits.of(*row));
+        let laws = rows.iter().map(|&row| entry.of(self.kinds[row])).collect::<Result<Vec<_>>>()?;
+        let steps = (2000 / laws.len().max(1)).max(1);
+        let cumhazes = || (0..steps).map(|i| -ln1p(-(i as f64) / steps as f64));
+        let mut times: Vec<f64> =
+            laws.iter().flat_map(|law| cumhazes().map(|h| law.inverse_cumhaz_at(h))).collect();
+        sort_distinct(&mut times);
+        let mut spans = Vec::from_iter(times.first().map(|&first| (f64::NEG_INFINITY, first)));
+        for pair in times.windows(2).filter(|pair| pair[1] - pair[0] > self.longest_followup) {
+            let (from, to) = (pair[1] - self.longest_followup, pair[1]);
+            let is_empty =
+                |from: f64, to: f64| laws.iter().all(|law| law.cdf_at(from) == law.cdf_at(to));
+            // The last of the early entries may come later than any of the quantiles.
+            let start = (0..20)
+                .map(|i| pair[0] + (from - pair[0]) * f64::from(i) / 20.0)
+                .find(|&t| is_empty(t, t + self.longest_followup));
+            spans.extend(start.map(|start| (start + self.longest_followup, to)));
+        }
+        Ok(spans)
     }
 
     /// Arms are allocated among those who are seen, and rows in order are all seen.

@@ -27,6 +27,8 @@ pub struct Generator<'a> {
     pub population: &'a Population,
     /// The law of the entry times, under left truncation.
     pub entry: Option<&'a SubjectLaw>,
+    /// The longest that anyone is followed after entry.
+    pub longest_followup: f64,
     /// The law's own coefficients.
     pub coefficients: &'a [f64],
     /// For each row of the method's columns, its kind of subject.
@@ -44,7 +46,14 @@ impl<'a> Generator<'a> {
     ) -> Result<Self> {
         let kinds = error::collect(0..population.cohort().kinds())?;
         let clusters = kinds.iter().filter_map(|&kind| population.cluster_of(kind)).collect();
-        Ok(Self { population, entry, coefficients, kinds, clusters })
+        Ok(Self {
+            population,
+            entry,
+            longest_followup: f64::INFINITY,
+            coefficients,
+            kinds,
+            clusters,
+        })
     }
 
     fn check_distribution(&self) -> Result<()> {

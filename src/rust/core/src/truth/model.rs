@@ -40,10 +40,10 @@ impl Generator<'_> {
         let reason = match self.ideal_estimates(form, held, &landmarks) {
             Ok(values) if is_the_law(&values)? => return Ok(values),
             Ok(_) => OTHER_LAW,
-            Err(Error::NoEstimate(COLLINEAR_COLUMNS)) => {
+            Err(Error::OfTerm(COLLINEAR_COLUMNS, _)) => {
                 return Err(Error::NoEstimate(UNIDENTIFIED));
             }
-            Err(Error::NoEstimate(_)) => NOT_FOUND,
+            Err(error) if error.reason().is_some() => NOT_FOUND,
             Err(other) => return Err(other),
         };
         // A search can miss a kink or an end. But a mixture's labels are those that a fit gives.
@@ -79,11 +79,11 @@ impl Generator<'_> {
                     };
                     return Ok(each.map(plainest).collect());
                 }
-                Ok(_) => Error::NoEstimate(COLLINEAR_COLUMNS),
+                Ok(_) => Error::OfTerm(COLLINEAR_COLUMNS, 0),
                 Err(reason) => reason,
             };
             let has_more = fitter.reads_subjects() && spread < self.kinds.len();
-            if reason != Error::NoEstimate(COLLINEAR_COLUMNS) || !has_more {
+            if !matches!(reason, Error::OfTerm(COLLINEAR_COLUMNS, _)) || !has_more {
                 return Err(reason);
             }
             spread *= 8;

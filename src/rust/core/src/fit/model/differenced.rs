@@ -83,14 +83,22 @@ impl Differenced<'_> {
         let (lower, upper) = self.domain;
         let extreme = |pick: fn(f64, f64) -> f64| times.iter().copied().fold(f64::NAN, pick);
         let spread = extreme(f64::max) - extreme(f64::min);
+        let reach = if spread > 0.0 { spread } else { extreme(f64::max).abs() };
+        // Near the start, rounding takes most of the digits of a small H. But there it is nearly a
+        // power of time, so its log allows a longer step.
         let step = |t: f64| {
-            TIME_STEP * (t - lower).min(upper - t).min(if spread > 0.0 { spread } else { t.abs() })
+            let head = (1e-2 * reach / (t - lower)).sqrt().clamp(1.0, 250.0);
+            TIME_STEP * (head * (t - lower)).min(upper - t).min(reach)
         };
         let stencils =
             times.iter().flat_map(|&t| [0.0, -2.0, -1.0, 1.0, 2.0].map(|k| t + k * step(t)));
         let cumhazes = self.cumhaz(parameters, stencils.collect())?;
-        let log_density =
-            |(&[h, around @ ..], &t): (&[f64; 5], &f64)| ln(slope(around, step(t))) - h;
+        let log_density = |(&[h, around @ ..], &t): (&[f64; 5], &f64)| {
+            let is_head = t - lower < 1e-2 * reach && around[0] > 0.0;
+            let hazard =
+                if is_head { h * slope(around.map(ln), step(t)) } else { slope(around, step(t)) };
+            ln(hazard) - h
+        };
         Ok(groups(&cumhazes).0.iter().zip(times).map(log_density).collect())
     }
 

@@ -1,8 +1,8 @@
 //! What a family says of itself and of each parameter, once for every use.
 
 use crate::error::Short;
-use crate::law::{Effect, SharedLaw};
-use crate::law::{Link, Parameter};
+use crate::formula::Expr;
+use crate::law::{Effect, Link, Parameter, SharedLaw};
 use crate::{Result, ensure, invalid};
 
 pub struct Family {
@@ -137,6 +137,36 @@ impl Family {
     pub fn estimated(&self, values: &[f64]) -> Vec<Parameter> {
         let free = self.parameters.iter().filter(|declared| !declared.held);
         free.zip(values).map(|(declared, &value)| declared.at(value)).collect()
+    }
+
+    /// As [`Self::scaled`], in the `coordinates` of the estimated `parameters`. False if a held
+    /// parameter would have to change.
+    pub fn stretch<'g>(
+        &self,
+        log_factor: Expr<'g>,
+        parameters: &[Parameter],
+        coordinates: &mut [Expr<'g>],
+    ) -> bool {
+        if self.parameters.iter().any(|own| own.held) {
+            return false;
+        }
+        for (i, own) in self.parameters.iter().enumerate() {
+            let (x, is_log) = (coordinates[i], parameters[i].link != Link::Identity);
+            let power = match own.scaling {
+                Scaling::Unitless => continue,
+                Scaling::Time | Scaling::LogTime => x.constant(1.0),
+                Scaling::Rate => x.constant(-1.0),
+                Scaling::RateToThe(name) => {
+                    let place =
+                        self.parameters.iter().position(|other| other.name == name).unwrap_or(i);
+                    -parameters[place].link.term(coordinates[place])
+                }
+            };
+            let is_added = is_log || matches!(own.scaling, Scaling::LogTime);
+            coordinates[i] =
+                if is_added { x + power * log_factor } else { x * (power * log_factor).exp() };
+        }
+        true
     }
 
     /// The values of the member whose lifetimes are `factor` times as long.

@@ -46,6 +46,11 @@ impl Parametric for Exponential {
         Ok(Curves::from_log_survival(-(rate[0] * t), t))
     }
 
+    fn multiply<'g>(&self, effect: Effect, log_factor: Expr<'g>, logs: &mut [Expr<'g>]) -> bool {
+        logs[0] = logs[0] + log_factor;
+        effect == Effect::Hazard
+    }
+
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
         values[0] = exp(-pilot.log_scale);
         true

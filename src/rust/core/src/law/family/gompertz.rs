@@ -69,6 +69,11 @@ impl Parametric for Gompertz {
         Ok(Curves::from_log_hazard(rate.ln() + z, log_survival))
     }
 
+    fn multiply<'g>(&self, effect: Effect, log_factor: Expr<'g>, logs: &mut [Expr<'g>]) -> bool {
+        logs[1] = logs[1] + log_factor;
+        effect == Effect::Hazard
+    }
+
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
         // A negative shape gives a finite likelihood even to lifetimes that are infinite.
         let rate = exp(-pilot.log_scale);

@@ -64,6 +64,11 @@ impl Parametric for LogLogistic {
         Ok(Curves::from_log_hazard(shape.ln() - t.ln() + log_odds + log_survival, log_survival))
     }
 
+    fn multiply<'g>(&self, effect: Effect, log_factor: Expr<'g>, logs: &mut [Expr<'g>]) -> bool {
+        logs[1] = logs[1] - log_factor / logs[0].exp();
+        effect == Effect::Odds
+    }
+
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
         // The logistic law has standard deviation π/√3.
         values.copy_from_slice(&[1.8138 / pilot.log_sd(), exp(pilot.log_mean())]);

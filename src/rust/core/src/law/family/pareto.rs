@@ -60,6 +60,11 @@ impl Parametric for Pareto {
         Ok(Curves::from_log_hazard((alpha[0] - 1.0).ln() - t.ln(), log_survival))
     }
 
+    fn multiply<'g>(&self, effect: Effect, log_factor: Expr<'g>, logs: &mut [Expr<'g>]) -> bool {
+        logs[0] = logs[0] + log_factor;
+        effect == Effect::Hazard
+    }
+
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
         values[0] = 1.0 + 1.0 / (pilot.log_scale - ln(self.xmin)).max(pilot.log_sd());
         true

@@ -92,6 +92,11 @@ impl Parametric for PiecewiseExponential {
         Ok(Curves::from_log_hazard(log_hazard, log_survival))
     }
 
+    fn multiply<'g>(&self, effect: Effect, log_factor: Expr<'g>, logs: &mut [Expr<'g>]) -> bool {
+        logs.iter_mut().for_each(|log| *log = *log + log_factor);
+        effect == Effect::Hazard
+    }
+
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
         values.fill(exp(-pilot.log_scale));
         true

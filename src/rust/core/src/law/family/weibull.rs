@@ -107,6 +107,13 @@ impl Parametric for Weibull {
         Ok(Curves::from_log_survival(-log_h.exp(), t))
     }
 
+    fn multiply<'g>(&self, effect: Effect, log_factor: Expr<'g>, logs: &mut [Expr<'g>]) -> bool {
+        let shape = logs[0];
+        logs[1] = logs[1]
+            + if self.second == WeibullSecond::Rate { log_factor } else { -log_factor / shape };
+        effect == Effect::Hazard
+    }
+
     fn start(&self, pilot: Pilot, values: &mut [f64]) -> bool {
         values[0] = pilot.shape;
         values[1] = match self.second {
