@@ -3,7 +3,8 @@
 #' The code is the one that [rcens_study()] runs on each sample.
 #'
 #' @param x A [sample][rcens_sample], or a data frame. Unless the method's formula has a `Surv()` on
-#'   its left, the columns are read as by [rcens_fit()]. A missing value is an error.
+#'   its left, the columns are read as by [rcens_fit()]. See [real_data] for missing values,
+#'   labels and ties.
 #' @param method A [method][rcens_methods].
 #' @param level The confidence level.
 #' @return A data frame with `term`, `estimate`, `std.error`, `conf.low`, `conf.high`, `statistic`
@@ -24,18 +25,33 @@ rcens_analyse <- function(x, method, level = 0.95) {
   if (length(observations$lower) != nrow(x)) {
     abort("The left side of `formula` must have one value for each row of `x`.")
   }
-  law <- if (is_law(attr(x, "law"))) attr(x, "law")
-  setting <- list(
-    subjects = plain_frame(x),
-    law = law,
-    held = list(xmin = least_time(observations)),
-    causes = observations$causes,
-    recurrent = has_histories(x),
-    truncated = length(observations$entry) > 0
-  )
-  bound <- bind_method(method, setting)
-  if (is.null(law)) {
-    check_times_possible(observations, bound[["law"]])
+  setting <- data_setting(x, observations, method$formula)
+  setting <- with_usable_rows(setting, observations, method$formula, method[["law"]])
+  observations <- some_observations(observations, setting$rows)
+  by_ranks <- !method_takes(method, "intervals")
+  if (by_ranks && !is_as_drawn(x)) {
+    observations <- with_near_times_tied(observations, c(method[["times"]], method[["tau"]]))
   }
-  list2DF(c(list(term = bound$terms), unwrap(rs_analyse(observations, bound, z))))
+  observations <- check_observations(observations, setting$rows)
+  setting$held <- list(xmin = least_time(observations))
+  bound <- bind_method(method, setting)
+  if (is.null(setting$law)) {
+    check_times_possible(observations, bound[["law"]], setting$rows)
+  }
+  analysed(if (by_ranks) with_events_at_entry(observations) else observations, bound, z)
+}
+
+analysed <- function(observations, bound, z) {
+  table <- list2DF(
+    c(list(term = bound$terms), unwrap(rs_analyse(observations, bound, z), bound$terms))
+  )
+  lost <- !is.na(table$std.error) & (is.na(table$conf.low) | is.na(table$conf.high))
+  if (identical(bound[["interval"]], "profile") && any(lost)) {
+    warn(
+      "The profile likelihood of ", enumerate(table$term[lost]),
+      " could not be followed to both ends of the interval, so one is `NA`.",
+      class = "rcens_boundary"
+    )
+  }
+  table
 }

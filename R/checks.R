@@ -114,3 +114,14 @@ check_increasing_times <- function(x, arg) {
 
 # Applies `check` unless `x` is NULL.
 if_given <- function(x, check, ...) if (!is.null(x)) check(x, ...)
+
+# For a method of a generic, whose `...` would swallow a slip.
+warn_of_unused <- function(...) {
+  if (...length() > 0) {
+    names <- setdiff(...names(), c("", NA))
+    warn(
+      if (length(names) > 0) enumerate(names) else "An unnamed argument", " is not used here.",
+      class = "rcens_unused"
+    )
+  }
+}

@@ -41,6 +41,13 @@ check_design_size <- function(frame, arg) {
 design_matrix <- function(formula, data, arg = "formula", contrasts = NULL) {
   frame <- model_frame(formula, data, arg)
   check_design_size(frame, arg)
+  is_single <- function(x) (is.factor(x) || is.character(x)) && nlevels(as.factor(x)) < 2
+  if (length(single <- Filter(is_single, frame)) > 0) {
+    abort(
+      "`", names(single)[1], "` has one group only, so it has no effect to estimate.",
+      class = "rcens_no_estimate"
+    )
+  }
   terms <- attr(frame, "terms")
   full <- tryCatch(
     stats::model.matrix(terms, frame, contrasts),

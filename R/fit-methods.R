@@ -11,6 +11,8 @@
 #' @param level,conf.level The confidence level.
 #' @param method `"wald"`, or `"profile"` for intervals from the profile likelihood.
 #' @param conf.int Whether to add `conf.low` and `conf.high`.
+#' @param exponentiate Whether to give the effects of covariates, and their intervals, as ratios.
+#'   Their standard errors, and the law's own parameters, stay as they are.
 #' @param nsim The number of data sets to simulate.
 #' @param seed A seed for [set.seed()]. The generator is then left as it was. The result has the
 #'   attribute `"seed"` that [stats::simulate()] describes.
@@ -52,20 +54,14 @@ has_whole_data <- function(fit) {
 # The fitted law, bound to `subjects` if it reads any.
 bound_law_of <- function(fit, subjects = fit[["subjects"]], arg = "object") {
   law <- check_intact_law(fit[["law"]], arg)
-  if (is.null(fit[["subjects"]])) law else bind_law(law, subjects, arg)
+  if (is.null(fit[["subjects"]])) law else bind_law(with_frozen_terms(law), subjects, arg)
 }
 
 held_in <- function(fit) !names(law_coefficients(fit$law)) %in% names(coef(fit))
 
-# Each row as often as its weight says, or in proportion if that makes more than `most`.
-counted_rows <- function(fit, most = Inf) {
-  weights <- fit$observations[["weights"]] %||% rep(1, fit$n)
-  rep(seq_along(weights), round(weights * min(1, max(most, length(weights)) / sum(weights))))
-}
-
 profile_limits <- function(fit, level) {
   method <- bound_ml(bound_law_of(fit), held_in(fit), "profile")
-  found <- unwrap(rs_analyse(fit$observations, method, wald_z(level)))
+  found <- analysed(fit$observations, method, wald_z(level))
   matrix(c(found$conf.low, found$conf.high), ncol = 2, dimnames = list(names(coef(fit)), NULL))
 }
 
@@ -103,6 +99,7 @@ logLik.rcens_fit <- function(object, ...) {
 #' @importFrom stats confint
 #' @export
 confint.rcens_fit <- function(object, parm, level = 0.95, ..., method = c("wald", "profile")) {
+  warn_of_unused(...)
   tails <- 0.5 + c(-0.5, 0.5) * check_level(level)
   limits <- switch(
     check_choice(method, "method", c("wald", "profile")),
@@ -127,6 +124,7 @@ confint.rcens_fit <- function(object, parm, level = 0.95, ..., method = c("wald"
 #' @rdname rcens_fit_methods
 #' @export
 summary.rcens_fit <- function(object, level = 0.95, ...) {
+  warn_of_unused(...)
   table <- cbind(
     Estimate = coef(object),
     `Std. Error` = object$std_errors,
@@ -169,6 +167,7 @@ print.rcens_fit <- function(x, ...) {
 #' @importFrom stats simulate
 #' @export
 simulate.rcens_fit <- function(object, nsim = 1, seed = NULL, censoring = NULL, ...) {
+  warn_of_unused(...)
   if (!is.null(seed)) {
     seed <- check_number(seed, "seed", "a whole number", function(x) is_count(abs(x)))
     return(preserving_generator({
@@ -208,7 +207,8 @@ simulator <- function(fit, censoring) {
 
 #' @rdname rcens_fit_methods
 #' @exportS3Method generics::tidy
-tidy.rcens_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+tidy.rcens_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE) {
+  warn_of_unused(...)
   table <- data.frame(
     term = names(coef(x)),
     estimate = unname(coef(x)),
@@ -217,6 +217,13 @@ tidy.rcens_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   table <- cbind(table, wald_tests(x) %||% table[0])
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- confint(x, level = check_level(conf.level, "conf.level"))
+  }
+  if (check_flag(exponentiate, "exponentiate")) {
+    if (length(x[["effects"]]) == 0) {
+      warn("`exponentiate` applies to the effects of covariates, and this fit has none.")
+    }
+    ratios <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+    table[table$term %in% x$effects, ratios] <- exp(table[table$term %in% x$effects, ratios])
   }
   table
 }

@@ -30,6 +30,10 @@ predict.rcens_fit <- function(
     refuse("newdata", "a data frame with rows", newdata)
   }
   subjects <- plain_frame(newdata %||% object[["subjects"]] %||% data.frame(row.names = 1L))
+  if (!is.null(newdata) && !is.null(object[["subjects"]])) {
+    check_terms_carry_over(with_frozen_terms(object$law), object$subjects)
+    subjects <- with_levels_of(subjects, object$subjects, "newdata")
+  }
   law <- bound_law_of(object, subjects, "newdata")
   free <- !held_in(object)
   vcov <- matrix(NA_real_, length(free), length(free))

@@ -26,8 +26,8 @@
 #'
 #' @param x The data: a [sample][rcens_sample]; a result of the [0.1.1 functions][migration]; a
 #'   `Surv` of type right, left, interval or counting; a formula `Surv(...) ~ x`; a data frame with
-#'   `time` and `status`, or `lower` and `upper`, and perhaps `entry`; or complete times. A missing
-#'   value is an error.
+#'   `time` and `status`, or `lower` and `upper`, and perhaps `entry`; or complete times. See
+#'   [real_data] for missing values and labels.
 #' @param law A family name, also as other packages spell it (`"Weibull"`, `"lognormal"`), or a
 #'   [law][laws] whose form is fitted. `xmin`, `breaks` and `kappa` are held. With a name, `xmin` is
 #'   the least time unless `fixed` gives it.
@@ -52,24 +52,29 @@
 #' rcens_fit(Surv(time, status) ~ age + sex, "weibull", survival::lung)
 #' @export
 rcens_fit <- function(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL) {
-  observations <- as_observations(x, data)
+  observations <- read_observations(x, data)
   refuse_histories(has_histories(x), "`rcens_fit()`")
   report_pooled_causes(if (has_causes(x)) levels(x$cause)[-1])
   subjects <- subjects_of_data(x, data, length(observations$lower))
   column <- if (is.name(substitute(weights))) subjects[[as.character(substitute(weights))]]
   observations$weights <- check_weights(column %||% weights, subjects)
-  covariates <- if (inherits(x, "formula")) formula_parts(x, list(subjects = subjects))$covariates
-  if (any(none <- observations$weights == 0)) {
-    observations <- some_observations(observations, which(!none))
-    subjects <- subjects[!none, , drop = FALSE]
+  formula <- if (inherits(x, "formula")) x
+  setting <- data_setting(data, observations, formula, subjects)
+  setting <- with_usable_rows(
+    setting, observations, formula, if (!missing(law)) law, observations["weights"]
+  )
+  if (any(observations$weights == 0, na.rm = TRUE)) {
+    setting <- with_rows(setting, setdiff(setting$rows, which(observations$weights == 0)))
   }
+  observations <- check_observations(some_observations(observations, setting$rows), setting$rows)
+  covariates <- if_given(formula, model_covariates, setting)
   effect <- if_given(model, check_choice, "model", models)
   held <- list(xmin = least_time(observations))
-  model <- bind_model(law, covariates, effect, check_fixed(fixed), subjects, held)
-  if (!inherits(x, "rcens_sample") || is_altered(x)) {
-    check_times_possible(observations, model$law)
+  model <- bind_model(law, covariates, effect, check_fixed(fixed), setting$subjects, held)
+  if (!is_as_drawn(x)) {
+    check_times_possible(observations, model$law, setting$rows)
   }
-  fit <- new_fit(observations, model$law, model$held, subjects = subjects)
+  fit <- new_fit(observations, model$law, model$held, subjects = setting$subjects)
   if (inherits(x, "formula")) {
     environment(x) <- globalenv()
     fit[c("call", "formula")] <- list(match.call(), x)
@@ -94,17 +99,17 @@ check_weights <- function(weights, subjects) {
   if (is_string(weights) && weights %in% names(subjects)) {
     weights <- subjects[[weights]]
   }
-  weights <- check_numbers(weights, "weights", "whole numbers from 0", is_count)
+  check_numbers(weights[!is.na(weights)], "weights", "whole numbers from 0", is_count)
   if (length(weights) != nrow(subjects)) {
     abort("`weights` must have one count for each of the ", nrow(subjects), " rows.")
   }
-  weights
+  as.double(weights)
 }
 
-check_times_possible <- function(observations, law) {
+check_times_possible <- function(observations, law, rows) {
   signed <- function(layer) layer$family == "custom" && layer$support[1] < 0
   if (is.null(law) || !any(vapply(layers_of(law), signed, NA))) {
-    refuse_negative_times(observations)
+    refuse_negative_times(observations, rows)
   }
 }
 
@@ -136,9 +141,50 @@ report_irregular <- function(without_error, on_ridge, estimates) {
   }
 }
 
+# Whether the baseline at covariates of 0 is too extreme to be stored, with its variance.
+is_beyond_doubles <- function(found) {
+  any(lengths(found$centres) > 0) &&
+    (anyNA(found$estimates) || any(abs(log(found$standard_errors)) > 300, na.rm = TRUE))
+}
+
+# `centres` has an element for each regression, outermost first.
+with_centres <- function(law, centres) {
+  place <- 0
+  centre <- function(law) {
+    if (law$family == "regression" && length(own <- centres[[place <<- place + 1]]) > 0) {
+      law$centres <- (law[["centres"]] %||% 0) + stats::setNames(own, colnames(law$design))
+      inform(
+        "The baseline is that at ",
+        enumerate(paste0("`", colnames(law$design), "` = ", signif(law$centres, 7))[own != 0], ""),
+        ", since at 0 it lies beyond the range of doubles.",
+        class = "rcens_centred"
+      )
+    }
+    with_inner_laws(law, lapply(inner_laws(law), centre))
+  }
+  centre(law)
+}
+
+# Beyond this many subjects, a population holds its rows in proportion.
+max_population <- 1e6
+
+# The fitted law over the fitted subjects, each as often as its weight says.
+fitted_population <- function(fit) {
+  rows <- counted_rows(fit, max_population)
+  law <- take_subjects(with_frozen_terms(fit$law, fit$subjects), rows)
+  as_population(law, some_subjects(fit$subjects, rows))
+}
+
 new_fit <- function(observations, law, held, tuned = TRUE, subjects = NULL) {
-  found <- unwrap(rs_fit(observations, law, held, if (tuned) "thorough" else "general"))
   labels <- names(law_coefficients(law))
+  search <- function(law) {
+    unwrap(rs_fit(observations, law, held, if (tuned) "thorough" else "general"), labels[!held])
+  }
+  found <- search(law)
+  if (is_beyond_doubles(found)) {
+    law <- with_centres(law, found$centres)
+    found <- search(law)
+  }
   estimates <- stats::setNames(found$estimates, labels)
   covariance <- matrix(found$covariance, length(labels), dimnames = list(labels, labels))
   report_irregular(labels[!held & is.na(found$standard_errors)], labels[found$on_ridge], estimates)
@@ -157,7 +203,7 @@ new_fit <- function(observations, law, held, tuned = TRUE, subjects = NULL) {
   if (!is.null(law[["kinds"]])) {
     fit$subjects <- subjects[columns_of_model(law)]
     fit$effects <- labels[found$is_effect & !held]
-    fit$law <- as_population(fit$law, fit$subjects)
+    fit$law <- fitted_population(fit)
   }
   structure(fit, class = "rcens_fit")
 }

@@ -60,10 +60,24 @@
 #' | A term whose name several causes or arms carry | The first of them | `NA` |
 #' | A model that a function chooses from the data | True values that varied with speed | Those that all replicates share |
 #' | Kaplan-Meier over truncated arms, or rows in order | The true curve of those seen | That of the population |
-#' | Kaplan-Meier when some fail before any can enter | The unconditional true curve | `NA` |
+#' | Kaplan-Meier when some fail while none can be at risk | The unconditional true curve | `NA` |
 #' | Cox's model for discrete lifetimes | The log ratio of cumulative hazards | `NA`, unless 0 |
 #' | Kaplan-Meier or RMST with no event | Failed | 1, or `tau` |
 #' | A curve at 0 | No standard error, and no test | A standard error of 0 |
+#' | A log-rank test under other contrasts | The sign of the second group | That of the term that it names |
+#' | A log-rank test with a group that is never at risk | Failed | Tests the others |
+#' | `~ .` with a column such as `frailty` or `reason` | Dropped it | Keeps it |
+#' | `- 1` in a parametric model | Ignored | Refused |
+#' | `predict()` with `mean(age)` or `scale(age)` | Used that of `newdata` | Uses that of the fit |
+#' | Times in a data set that differ by rounding | Distinct | Tied |
+#' | An event at its own entry time | Vanished | Counted, or reported |
+#' | A calendar year, or one large covariate | No maximum | Estimated |
+#' | A custom function with tiny times, or a moving end | No maximum | Estimated |
+#' | A profile interval along a bent contour | Lost an end | Has both |
+#' | [as_law()] of a curve with a plateau | Fell after the last event | Level to the end of follow-up |
+#' | [as_law()] of strata, and the `$law` of a fit | Sized by rows, or equally | By subjects and weights |
+#' | A `formula` for a law with a frailty or cure | Added a regression | Replaces the one inside |
+#' | A `table()` as times | Its counts were the times | Refused |
 #'
 #' @section The new interface:
 #' It is faster, meets the share exactly instead of by simulation, and returns data frames.

@@ -2,7 +2,8 @@
 #
 # A `setting` has those `subjects`, any generating `law`, and `held` parameters for family names.
 # In a study it also says whether samples `vary` in their rows, and which `clusters` Rust finds by
-# itself. It names any `causes`, and says whether rows are `recurrent` or `truncated`.
+# itself. It names any `causes`, and says whether rows are `recurrent` or `truncated`. For a data
+# set, the subjects are some `rows` of the `whole`, and a dot does not stand for its `outcomes`.
 
 special_terms <- c("strata", "cluster", "frailty", "tt", "pspline", "ridge", "offset")
 
@@ -11,24 +12,30 @@ special_of <- function(code) {
   if (name %in% special_terms || startsWith(name, "frailty.")) name else ""
 }
 
-right_terms <- function(formula, subjects) {
-  covariates <- subjects[setdiff(names(subjects), sample_columns)]
+right_terms <- function(formula, setting) {
+  covariates <- setting$subjects[setdiff(names(setting$subjects), setting$outcomes)]
   tryCatch(stats::delete.response(stats::terms(formula, data = covariates)), error = function(e) {
     abort("`formula` cannot be read: ", conditionMessage(e))
   })
 }
 
+used_variables <- function(terms) {
+  uses <- attr(terms, "factors")
+  if (length(uses) > 0) as.list(attr(terms, "variables"))[-1][rowSums(uses) > 0]
+}
+
 # The formula of the `covariates` or NULL, and the values of their `variables` and of each special.
 formula_parts <- function(formula, setting, specials = character()) {
-  terms <- right_terms(formula, setting$subjects)
+  terms <- right_terms(formula, setting)
   labels <- attr(terms, "term.labels")
   variables <- as.list(attr(terms, "variables"))[-1]
   kinds <- vapply(variables, special_of, "")
   if (length(foreign <- setdiff(kinds, c("", specials))) > 0) {
     abort("`formula` has `", foreign[1], "()`, which this model does not take.")
   }
+  has_intercept <- attr(terms, "intercept") == 1
   if (length(labels) == 0) {
-    return(list())
+    return(list(has_intercept = has_intercept))
   }
   uses <- attr(terms, "factors") > 0
   is_special <- colSums(uses[kinds != "", , drop = FALSE]) > 0
@@ -36,17 +43,24 @@ formula_parts <- function(formula, setting, specials = character()) {
     abort("`formula` may have one `cluster()`, and no interaction with that or with `strata()`.")
   }
   scope <- environment(formula) %||% globalenv()
-  values <- function(code) {
-    stats::setNames(lapply(code, variable_values, setting, scope), vapply(code, format_code, ""))
+  values <- function(code, is_covariate = FALSE) {
+    found <- lapply(code, variable_values, setting, scope, is_covariate)
+    stats::setNames(found, vapply(code, format_code, ""))
   }
   used <- rowSums(uses) > 0
   inside <- function(kind) do.call(c, lapply(variables[used & kinds == kind], special_arguments))
   known <- if (length(inside("cluster")) == 1) {
     setting$clusters[[format_code(inside("cluster")[[1]])]]
   }
+  covariates <- if (!all(is_special)) stats::reformulate(labels[!is_special], env = scope)
   list(
-    covariates = if (!all(is_special)) stats::reformulate(labels[!is_special], env = scope),
-    variables = values(variables[used & kinds == ""]),
+    variables = values(variables[used & kinds == ""], is_covariate = TRUE),
+    covariates = if (is.null(setting$whole)) {
+      covariates
+    } else {
+      if_given(covariates, over_whole, setting)
+    },
+    has_intercept = has_intercept,
     strata = values(inside("strata")),
     cluster = if (is.null(known)) values(inside("cluster")),
     known_clusters = known
@@ -60,37 +74,65 @@ special_arguments <- function(code) {
   as.list(code)[-1]
 }
 
-variable_values <- function(code, setting, scope) {
-  subjects <- setting$subjects
+raw_values <- function(code, subjects, scope) {
   names <- free_names(code)
-  columns <- intersect(names, names(subjects))
   is_constant <- function(name) !is.null(value <- get0(name, scope)) && !is.function(value)
-  wanted <- if (length(columns) == 0) names else Filter(Negate(is_constant), names)
-  check_has_columns(subjects, union(columns, wanted), "formula")
-  values <- tryCatch(eval(code, subjects, scope), error = function(e) {
-    abort("`formula` cannot be applied to the data: ", conditionMessage(e))
+  wanted <- if (any(names %in% names(subjects))) Filter(Negate(is_constant), names) else names
+  check_has_columns(subjects, setdiff(wanted, names(subjects)), "formula")
+  values <- tryCatch(suppressWarnings(eval(code, subjects, scope)), error = function(e) {
+    # Such a term may work once the incomplete rows are gone.
+    if (!anyNA(subjects[intersect(names, names(subjects))])) {
+      abort("`formula` cannot be applied to the data: ", conditionMessage(e))
+    }
   })
-  if (!is.atomic(values) || NROW(values) != nrow(subjects) || anyNA(values)) {
-    abort("`formula` has `", format_code(code), "`, which must give a value for every row.")
+  if (is.atomic(values) && length(values) > 0) values else NA[rep(1, nrow(subjects))]
+}
+
+variable_values <- function(code, setting, scope, is_covariate) {
+  subjects <- setting$subjects
+  label <- format_code(code)
+  values <- raw_values(frozen_over_whole(code, setting, scope), subjects, scope)
+  if (NROW(values) != nrow(subjects) || anyNA(values)) {
+    abort("`formula` has `", label, "`, which must give a value for every row.")
+  }
+  if (is.double(values) && any(is.infinite(values))) {
+    row <- which.max(is_incomplete(values * 0))
+    abort(
+      "`formula` has `", label, "`, which is infinite in row ", c(setting$rows[row], row)[1], "."
+    )
   }
   if (isTRUE(setting$vary) && is.call(code) && reads_other_rows(code, values, subjects, scope)) {
     abort(
-      "`formula` has `", format_code(code), "`, which depends on the other rows, and those differ ",
-      "between samples. Make it a column of `data`."
+      "`formula` has `", label, "`, which depends on the other rows, and those differ between ",
+      "samples. Make it a column of `data`."
     )
   }
-  values
+  if (is.null(setting$whole)) {
+    return(values)
+  }
+  check_labels(values, label, is_covariate)
+  if (has_unused_levels(values) && is.matrix(attr(values, "contrasts"))) {
+    warn_untidy(label, "loses its contrasts, because some of its levels have no rows.")
+  }
+  if (has_unused_levels(values)) droplevels(values) else values
 }
 
-reads_other_rows <- function(code, values, subjects, scope) {
-  plain <- function(x) if (is.factor(x)) as.character(x) else as.vector(x)
-  differs <- function(rows) {
-    part <- subjects[rows, , drop = FALSE]
-    alone <- tryCatch(suppressWarnings(eval(code, part, scope)), error = function(e) NULL)
-    !is.null(alone) && !isTRUE(all.equal(plain(alone), plain(take_rows(values, rows))))
-  }
-  n <- nrow(subjects)
-  any(vapply(c(list(seq_len(ceiling(n / 2))), as.list(spread_over(n, 8))), differs, NA))
+has_unused_levels <- function(x) is.factor(x) && any(tabulate(x, nlevels(x)) == 0)
+
+# As in `model.frame()`, a term is computed before any row is dropped.
+frozen_over_whole <- function(code, setting, scope) {
+  if (NROW(setting$whole) > nrow(setting$subjects)) frozen(code, setting$whole, scope) else code
+}
+
+# The covariates of a data set, whose factors keep only the levels that have rows.
+over_whole <- function(covariates, setting) {
+  terms <- stats::terms(covariates)
+  variables <- lapply(model_variables(terms), function(code) {
+    code <- frozen_over_whole(code, setting, environment(terms))
+    values <- raw_values(code, setting$subjects, environment(terms))
+    if (has_unused_levels(values)) call("droplevels", code) else code
+  })
+  if (identical(variables, model_variables(terms))) covariates else with_variables(terms, variables)
 }
 
 check_single_columns <- function(variables) {

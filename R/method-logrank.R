@@ -1,7 +1,8 @@
 #' The log-rank test
 #'
-#' For two groups the statistic is a z, which is negative when the second group has fewer events
-#' than expected. Its term is named as by [method_cox()], and has no estimate. For more groups it is
+#' For two groups the statistic is a z, with the name and the sign of the coefficient in
+#' [method_cox()]. Under the usual contrasts it is negative when the second group has fewer events
+#' than expected. It has no estimate. For more groups it is
 #' a chi-square, named by the variable.
 #'
 #' An event at `t` has Fleming and Harrington's weight `S(t-)^rho * (1 - S(t-))^gamma`, where `S`
@@ -45,10 +46,17 @@ bind_logrank <- function(method, setting) {
   if (nlevels(groups) > 2 && method$alternative != "two.sided") {
     abort("`alternative` must be \"two.sided\" for more than two groups: a chi-square has no sign.")
   }
+  is_reversed <- FALSE
   if (nlevels(groups) == 2 && length(parts$variables) == 1) {
-    name <- colnames(design_matrix(parts$covariates, setting$subjects))[1]
+    # The statistic has the name of Cox's coefficient, and so must have its sign.
+    design <- design_matrix(parts$covariates, setting$subjects)
+    name <- colnames(design)[1]
+    is_reversed <- isTRUE(diff(design[match(levels(groups), groups), 1]) < 0)
   }
-  list(terms = name, groups = factor_codes(groups), strata = label_codes(parts$strata))
+  list(
+    terms = name, groups = factor_codes(groups), strata = label_codes(parts$strata),
+    is_reversed = is_reversed
+  )
 }
 
 logrank_type <- list(constructor = method_logrank, bind = bind_logrank)

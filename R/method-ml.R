@@ -1,6 +1,8 @@
 #' Maximum likelihood as a method
 #'
-#' Fits a law as [rcens_fit()] does. The terms are its coefficients, then the `estimands`.
+#' Fits a law by the likelihood of [rcens_fit()]. For a custom law it climbs from the law's own
+#' values to the nearest maximum, while [rcens_fit()] searches widely for the highest, so the two
+#' can differ where there are several. The terms are the coefficients, then the `estimands`.
 #' Coefficients of covariates and the `params` of a link have a Wald test against 0.
 #'
 #' @section Estimands:
@@ -42,15 +44,21 @@ method_ml <- function(
 }
 
 bind_ml <- function(method, setting) {
-  covariates <- formula_parts(method$formula, setting)$covariates
+  covariates <- model_covariates(method$formula, setting)
   law <- method[["law"]] %||% setting$law %||%
     abort("`method` needs a `law`, because `x` does not say which law it came from.")
+  bind <- function(law, covariates, effect) {
+    bind_model(law, covariates, effect, method[["fixed"]], setting$subjects, setting$held)
+  }
   effect <- method[["model"]]
+  replaced <- NULL
   if (is.null(method[["law"]]) && !is.null(covariates) && law$family == "regression") {
     effect <- effect %||% law$model
     law <- law$law
+  } else if (is.null(method[["law"]]) && !is.null(covariates)) {
+    replaced <- with_inner_formula(law, covariates, effect, setting$subjects)
   }
-  model <- bind_model(law, covariates, effect, method[["fixed"]], setting$subjects, setting$held)
+  model <- if (is.null(replaced)) bind(law, covariates, effect) else bind(replaced, NULL, NULL)
   names <- names(law_coefficients(model$law))
   if (length(names) == 0) {
     abort("`fit` is needed, because `law` has no parameters.")
@@ -68,6 +76,16 @@ bind_ml <- function(method, setting) {
     is_own_form = identical(law, setting$law) && is.null(covariates) && !is.list(method[["fixed"]]),
     estimands = unname(lapply(method$estimands, read_estimand, names))
   )
+}
+
+# `law` with other covariates in the regression under its frailty or cure, or NULL if it has none.
+with_inner_formula <- function(law, covariates, effect, subjects) {
+  if (law$family == "regression") {
+    replace(with_covariates(law$law, covariates, effect %||% law$model, subjects), "kinds", NULL)
+  } else if (law$family %in% c("frailty", "cure")) {
+    inner <- with_inner_formula(law$law, covariates, effect, subjects)
+    if (!is.null(inner)) replace(law, "law", list(inner))
+  }
 }
 
 # The method that fits a `law` which is bound already.

@@ -14,7 +14,7 @@
 #'
 #' Only [method_ml()] takes left-censored and interval-censored times. Only [method_cox()] takes
 #' recurrent rows. All but Fine and Gray's take delayed entry.
-#' Times are compared exactly, as survival does with `timefix = FALSE`.
+#' See [real_data] for missing values, unused levels and ties.
 #'
 #' @section Formulas:
 #' A formula is one-sided, such as `~ arm + age`, or has a `Surv()` on the left for data with other

@@ -40,6 +40,17 @@ bind_model <- function(law, covariates, effect, fixed, subjects, held) {
   with_fixed(law, fixed)
 }
 
+# The covariates of a formula, for a model whose law stands for the intercept.
+model_covariates <- function(formula, setting, parts = formula_parts(formula, setting)) {
+  if (!parts$has_intercept) {
+    abort(
+      "`formula` drops the intercept, but here the law's own scale plays that part. Leave out ",
+      "`- 1` or `0 +`. To set the intercept, hold that parameter with `fixed`."
+    )
+  }
+  parts$covariates
+}
+
 default_effect <- function(law, named) {
   if (!named) {
     abort("`model` must say how the covariates act on `law`: \"ph\", \"aft\" or \"po\".")
@@ -90,6 +101,9 @@ as_population <- function(law, subjects) {
   data <- subjects[setdiff(names(subjects), if (arms && !"arm" %in% read) "arm")]
   rebuild <- function(law) {
     law <- with_inner_laws(law, lapply(inner_laws(law), rebuild))
+    if (!is.null(law[["groups"]])) {
+      law$ratio <- as_ratio(tabulate(law$groups, length(law$components)))
+    }
     law[c("kinds", "groups")] <- NULL
     if (is.null(law[["data"]])) {
       return(law)
@@ -101,6 +115,9 @@ as_population <- function(law, subjects) {
   }
   rebuild(law)
 }
+
+# Sizes as the ratio of arms, in which equal ones are 1.
+as_ratio <- function(sizes) if (all(sizes == sizes[1])) rep(1, length(sizes)) else pmax(sizes, 1e-9)
 
 plain_frame <- function(x, n = nrow(x)) {
   columns <- as.list(x)[seq_along(x)]
@@ -124,4 +141,11 @@ as_model <- function(law, arg, held = list()) {
     refuse(arg, "a family name such as \"weibull\", or a law", law)
   }
   check_intact_law(law, arg)
+}
+
+# Each row as often as its weight says, or in proportion if that makes more than `most`.
+counted_rows <- function(fit, most = Inf) {
+  weights <- fit$observations[["weights"]] %||% rep(1, fit$n)
+  shrunk <- weights * min(1, max(most, length(weights)) / sum(weights))
+  rep(seq_along(weights), diff(c(0, round(cumsum(shrunk)))))
 }

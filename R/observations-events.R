@@ -24,26 +24,24 @@ report_pooled_causes <- function(causes) {
   }
 }
 
-# The observations for a method, with any `causes` and each row's `cause` from 1.
+# The observations for a method, with each row's `cause` from 1, and the attribute "causes".
 observations_for <- function(method, x) {
   response <- if (length(method$formula) == 3) formula_response(method$formula, x) else x
   states <- if (inherits(response, "Surv")) attr(response, "states")
   if (is.null(states)) {
-    found <- as_observations(response)
+    found <- read_observations(response)
     codes <- if (has_causes(x)) as.integer(x$cause) - 1
     states <- if (has_causes(x)) levels(x$cause)[-1]
   } else {
     columns <- unclass(response)
     codes <- columns[, "status"]
     entry <- if (ncol(columns) == 3) columns[, 1]
-    found <- check_observations(censored_times(
-      columns[, ncol(columns) - 1],
-      codes > 0,
-      entry = entry
-    ))
+    found <- censored_times(columns[, ncol(columns) - 1], codes > 0, entry = entry)
     if (is.null(method[["cause"]])) {
       abort("The response has the causes ", enumerate(states), ", so the method needs a `cause`.")
     }
   }
-  c(found, list(cause = if (!is.null(method[["cause"]])) codes, causes = states))
+  found$cause <- if (!is.null(method[["cause"]])) codes
+  found$upper[is.na(found$cause)] <- NA
+  structure(found, causes = states)
 }

@@ -1,7 +1,10 @@
 # Reads every kind of survival data as events in (lower, upper], with entry times if truncated.
 # An exact time has equal ends, and an open end is infinite.
 
-as_observations <- function(x, data = NULL) {
+as_observations <- function(x, data = NULL) check_observations(read_observations(x, data))
+
+# Missing values stay.
+read_observations <- function(x, data = NULL) {
   if (missing(x)) {
     refuse_missing("x")
   }
@@ -16,19 +19,22 @@ as_observations <- function(x, data = NULL) {
     frame_observations(x)
   } else if (is.list(x) && !is.object(x)) {
     legacy_observations(x)
+  } else if (is.table(x)) {
+    abort("`x` is a table of counts. Give the times themselves, with the counts as `weights`.")
   } else if (is_numbers(x) && NCOL(x) == 1) {
     censored_times(x, as.double(x) < Inf)
   }
   if (is.null(found)) {
     refuse("x", "a sample, a `Surv`, a formula such as `Surv(time, status) ~ 1`, or times", x)
   }
-  check_observations(found)
+  found
 }
 
-check_observations <- function(found) {
+# `rows` are their numbers in the data that the user gave.
+check_observations <- function(found, rows = seq_along(found$lower)) {
   found$entry <- as.double(found$entry)
   fail <- function(bad, problem) {
-    if (any(bad)) abort("`x` has ", problem, " in row ", which.max(bad), ".")
+    if (any(bad)) abort("`x` has ", problem, " in row ", rows[which.max(bad)], ".")
   }
   if (anyNA(found$lower) || anyNA(found$upper)) {
     fail(is.na(found$lower) | is.na(found$upper), "a missing value")
@@ -45,11 +51,11 @@ check_observations <- function(found) {
 }
 
 # A code for a missing value, such as -99, would count as a subject who tells nothing.
-refuse_negative_times <- function(observations) {
+refuse_negative_times <- function(observations, rows) {
   for (times in observations[c("lower", "upper", "entry")]) {
     if (length(times) > 0 && min(times) < 0 && any(negative <- times < 0 & times > -Inf)) {
       abort(
-        "`x` has the time ", describe(times[negative][1]), " in row ", which.max(negative),
+        "`x` has the time ", describe(times[negative][1]), " in row ", rows[which.max(negative)],
         ", but no lifetime is negative. If it stands for a missing value, drop the row."
       )
     }
@@ -67,9 +73,36 @@ formula_response <- function(formula, data) {
   if (!exists("Surv", scope) && requireNamespace("survival", quietly = TRUE)) {
     scope <- list2env(list(Surv = survival::Surv), parent = scope)
   }
-  tryCatch(eval(formula[[2]], data, scope), error = function(e) {
-    abort("The response of `x` cannot be found in `data`: ", conditionMessage(e))
+  said <- character()
+  note <- function(w) {
+    said <<- c(said, conditionMessage(w))
+    invokeRestart("muffleWarning")
+  }
+  response <- tryCatch(withCallingHandlers(
+    eval(formula[[2]], data, scope), warning = note
+  ), error = function(e) {
+    refuse_response(formula[[2]], data, conditionMessage(e))
   })
+  # With 0, 1 and 2, `Surv()` would take 1 for censored and lose every 0.
+  if (any(grepl("Invalid status", said))) {
+    abort(
+      "`", format_code(formula[[2]]), "` has a status that is not 0 or 1, nor 1 or 2. Say which ",
+      "value is the event, as in `status == 2`."
+    )
+  }
+  lapply(said, function(text) warn("In `", format_code(formula[[2]]), "`: ", text))
+  response
+}
+
+refuse_response <- function(code, data, problem) {
+  text <- names(Filter(is.character, data[intersect(all.vars(code), names(data))]))
+  abort(
+    "The response `", format_code(code), "` cannot be computed: ", problem, ".",
+    if (length(text) > 0) paste0(" The column ", enumerate(text), " holds text."),
+    if (!all(all.vars(code) %in% names(data)) && length(data) > 0) {
+      paste0(" The data have ", enumerate(names(data)), ".")
+    }
+  )
 }
 
 surv_observations <- function(x) {

@@ -47,6 +47,7 @@ study_setting <- function(plan, i) {
   trial <- any(vapply(plan$schemes[[i]], function(x) x$type == "trial", NA))
   list(
     subjects = subject_table(law),
+    outcomes = sample_columns,
     law = law,
     held = held_params(law),
     vary = !plan$cells$in_order[1] || trial || !is.null(arm_names(law)),

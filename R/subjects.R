@@ -111,6 +111,17 @@ match_levels <- function(column, levels, name, arg) {
   places
 }
 
+# `subjects` with the levels that their factors have in `known`, on which their codes depend.
+with_levels_of <- function(subjects, known, arg) {
+  for (name in intersect(names(Filter(is.factor, known)), names(Filter(Negate(anyNA), subjects)))) {
+    codes <- match_levels(subjects[[name]], levels(known[[name]]), name, arg)
+    subjects[[name]] <- structure(
+      codes, levels = levels(known[[name]]), class = class(known[[name]])
+    )
+  }
+  subjects
+}
+
 take_rows <- function(column, rows) {
   if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
 }
