@@ -2,12 +2,14 @@
 #'
 #' * A `survreg()` fit, if Weibull, exponential, lognormal or log-logistic, and a `coxph()` fit
 #'   become a [law_regression()] over the rows that they were fitted to.
-#' * A `survfit()` curve becomes one law. With strata it becomes [law_arms()], in their sizes.
-#' * A result of [rcens_fit()] gives its fitted law.
+#' * A `survfit()` curve becomes one law. With strata it becomes [law_arms()], sized by subjects
+#'   and weights.
+#' * A result of [rcens_fit()] gives its fitted law, over its own rows, weights and arms.
 #'
-#' A step curve becomes a [law_pwexp()] that passes through it at its event times, and goes on at
-#' its mean hazard up to the last of them. No such law reaches a survival of 0, so a last step down
-#' to 0 is left out.
+#' A step curve becomes a [law_pwexp()] that passes through it at its event times, and stays level
+#' from the last of them to the end of follow-up. Beyond that it goes on at its mean hazard. No such
+#' law reaches a survival of 0, so a last step down to 0 is left out. Events at time 0 are spread
+#' over a thousandth of the time to the next, with a message.
 #'
 #' Strata, offsets, weights, penalties, (start, stop] rows and several states in a regression are
 #' errors. Its data must still be where its call found them.
@@ -32,7 +34,7 @@ as_law <- function(x) {
   if (!inherits(x, c("survreg", "coxph", "survfit")) || !is.list(x)) {
     refuse("x", "a result of `survreg()`, `coxph()`, `survfit()` or `rcens_fit()`", x)
   }
-  if (inherits(x, "survfit")) curve_law(x) else model_law(x)
+  if (inherits(x, "survfit")) curve_law(x, parent.frame()) else model_law(x)
 }
 
 refuse_fit <- function(...) abort("`x` ", ..., ", which `as_law()` cannot represent.")
@@ -43,8 +45,9 @@ survreg_family <- function(dist) {
   if (family %in% c("exp", "weibull", "lnorm", "llogis")) family else NA
 }
 
-survreg_baseline <- function(x) {
+survreg_baseline <- function(x, shift = 0) {
   intercept <- if ("(Intercept)" %in% names(stats::coef(x))) stats::coef(x)[["(Intercept)"]] else 0
+  intercept <- intercept + shift
   family <- survreg_family(x$dist)
   if (is.na(family)) {
     refuse_fit("has the distribution ", describe(if (is.list(x$dist)) x$dist$name else x$dist))
@@ -79,17 +82,12 @@ model_law <- function(x) {
   }
   check_representable(x)
   is_cox <- inherits(x, "coxph")
-  baseline <- if (is_cox) {
-    # survival warns that its curve at the mean covariates means little, but this one is at 0.
-    steps <- with_fit_data(suppressWarnings(survival::basehaz(x, centered = FALSE)))
-    step_law(steps$time, steps$hazard)
-  } else {
-    survreg_baseline(x)
-  }
+  # survival warns that its curve at the mean covariates means little, but it serves as an origin.
+  steps <- if (is_cox) with_fit_data(suppressWarnings(survival::basehaz(x)))
   coef <- stats::coef(x)
   coef <- coef[names(coef) != "(Intercept)"]
   if (length(coef) == 0) {
-    return(baseline)
+    return(if (is_cox) step_law(steps$time, steps$hazard) else survreg_baseline(x))
   }
   terms <- stats::delete.response(x$terms)
   attr(terms, "intercept") <- max(attr(terms, "intercept"), is_cox)
@@ -98,8 +96,18 @@ model_law <- function(x) {
   if (!setequal(colnames(design), names(coef)) || !gives_predictors(x, design, coef)) {
     abort("`x` no longer matches its data: they have changed since it was fitted.")
   }
+  coef <- coef[colnames(design)]
+  origin <- if (is_cox) x$means[colnames(design)] else colMeans(design)
+  shift <- sum(origin * coef)
+  # The baseline is that at covariates of 0, unless doubles cannot hold it.
+  centres <- if (abs(shift) > 300) origin
+  baseline <- if (is_cox) {
+    step_law(steps$time, steps$hazard * exp(if (is.null(centres)) -shift else 0))
+  } else {
+    survreg_baseline(x, if (is.null(centres)) 0 else shift)
+  }
   model <- if (is_cox) "ph" else "aft"
-  new_regression(baseline, design, data, coef[colnames(design)], model, stats::formula(terms))
+  new_regression(baseline, design, data, coef, model, stats::formula(terms), centres)
 }
 
 with_fit_data <- function(code) {
@@ -127,7 +135,7 @@ gives_predictors <- function(x, design, coef) {
     diff(range(own - x$linear.predictors)) <= 1e-8 * (1 + max(abs(own)))
 }
 
-curve_law <- function(x) {
+curve_law <- function(x, caller) {
   if (inherits(x, "survfitms") || NCOL(x$surv) > 1 || !is.null(x[["start.time"]])) {
     refuse_fit("has several states, several sets of covariates, or a `start.time`")
   }
@@ -136,17 +144,59 @@ curve_law <- function(x) {
   }
   stratum <- rep(seq_along(x$strata), x$strata)
   arms <- Map(step_law, split(x$time, stratum), split(-log(c(x$surv)), stratum))
-  labels <- trimws(names(x$strata))
-  names(arms) <- if (any(grepl(", ", labels))) labels else sub("^[^=]*=", "", labels)
-  do.call(law_arms, c(arms, list(ratio = unname(x$n))))
+  # Labels such as "ratio" cannot go through the arguments of `law_arms()`.
+  law <- law_arms(all = arms[[1]])
+  law$components <- stats::setNames(arms, stratum_labels(names(x$strata)))
+  checked_law(replace(law, "ratio", list(stratum_sizes(x, caller))))
+}
+
+# survival writes `variable=value`. The operators of a variable have spaces around them.
+stratum_labels <- function(labels) {
+  equals <- "(?<![ <>=!])="
+  is_crossed <- all(grepl(paste0(", .*", equals), labels, perl = TRUE))
+  values <- trimws(if (is_crossed) labels else sub(paste0("^.*?", equals), "", labels, perl = TRUE))
+  if (anyDuplicated(values) || any(values == "")) labels else values
+}
+
+# `n` counts rows, whatever their weights and however many a subject has.
+stratum_sizes <- function(x, caller) {
+  if (is.null(x$call$id) && is.null(x$call$weights)) {
+    return(as.double(x$n))
+  }
+  frame <- with_fit_data(survfit_frame(x$call, caller))
+  stratum <- survival::strata(frame[attr(attr(frame, "terms"), "term.labels")], shortlabel = FALSE)
+  if (!identical(tabulate(stratum), as.integer(x$n))) {
+    abort("`x` no longer matches its data: they have changed since it was fitted.")
+  }
+  is_first <- !duplicated(data.frame(stratum, frame[["(id)"]] %||% seq_along(stratum)))
+  c(rowsum((frame[["(weights)"]] %||% rep(1, nrow(frame))) * is_first, stratum))
+}
+
+# A curve keeps no environment, so its data are sought where `as_law()` was called.
+survfit_frame <- function(call, caller) {
+  call <- call[c(1, match(c("formula", "data", "weights", "subset", "id"), names(call), 0))]
+  call[[1]] <- quote(stats::model.frame)
+  eval(call, caller)
 }
 
 step_law <- function(times, cumhaz) {
+  end <- if (all(is.finite(cumhaz))) max(times)
   steps <- diff(c(0, cumhaz)) > 0 & is.finite(cumhaz)
   times <- times[steps]
   cumhaz <- cumhaz[steps]
-  if (length(times) == 0 || times[1] <= 0) {
-    refuse_fit("has a curve with no event before its end, or with one at time 0")
+  if (length(times) == 0 || times[1] < 0 || max(times, end) == 0) {
+    refuse_fit("has a curve with no event before its end, or with one before time 0")
+  }
+  if (times[1] == 0) {
+    times[1] <- c(times[-1], end)[1] / 1000
+    inform(
+      "The events at time 0 are spread up to time ", signif(times[1], 3),
+      ", since a lifetime is positive."
+    )
+  }
+  if (isTRUE(end > max(times))) {
+    times <- c(times, end)
+    cumhaz <- c(cumhaz, max(cumhaz))
   }
   law_pwexp(c(diff(c(0, cumhaz)) / diff(c(0, times)), max(cumhaz) / max(times)), times)
 }
