@@ -143,11 +143,14 @@ calibrated <- function(law, scheme, n) {
   if (found$standard_error > 0) {
     report_simulation(found$standard_error)
   }
-  lambda <- found$value
-  form <- .subset2(scheme, field)
-  value <- if (is.function(form)) form(lambda) else if (is.list(form)) scale_law(form, lambda)
-  solved <- list(value %||% lambda, lambda = lambda, error = found$error + 4 * found$standard_error)
+  value <- solved_value(.subset2(scheme, field), found$value)
+  solved <- list(value, lambda = found$value, error = found$error + 4 * found$standard_error)
   with_fields(scheme, `names<-`(solved, c(field, "lambda", "error")))
+}
+
+# `form` is what the solved field holds before: a law to be scaled, a function, or nothing.
+solved_value <- function(form, lambda) {
+  if (is.function(form)) form(lambda) else if (is.list(form)) scale_law(form, lambda) else lambda
 }
 
 # Only an edit gives a scheme both a share and the parameter that the share stands in for.

@@ -51,6 +51,9 @@ check_uses_variable <- function(code, kind, known) {
       variable, "`. If `", slips[1], "` is a constant, give it in `params`."
     )
   }
+  if (!variable %in% free_names(code) && may_be_constant) {
+    inform("`", kind, "` has no `t`, so it is the same at all times.", class = "rcens_constant")
+  }
 }
 
 check_single_params <- function(params, code) {

@@ -1,23 +1,26 @@
-# Rewrites a formula whose support moves with a parameter, so that it holds beyond its ends too.
+# Rewrites a law whose support moves with a parameter, so that it holds beyond its ends too.
 
 with_moving_ends <- function(law) {
   law <- with_inner_laws(law, lapply(inner_laws(law), with_moving_ends))
-  fixed <- law$family != "custom" || !is.language(law$definition) || law$kind == "quantile"
-  if (
-    fixed ||
-      !is.null(law[["discrete"]]) ||
-      !any(is_finite_end <- is.finite(law$support) & law$support != 0)
-  ) {
+  is_fixed <- law$family != "custom" || law$kind %in% c("quantile", "random") ||
+    !is.null(law[["discrete"]])
+  if (is_fixed || !any(is_finite_end <- is.finite(law$support) & law$support != 0)) {
     return(law)
   }
-  movers <- lapply(1:2, function(side) if (is_finite_end[side]) end_movers(law, side))
-  moving <- lengths(movers) > 0
+  find <- function(finder) lapply(1:2, function(side) if (is_finite_end[side]) finder(law, side))
+  movers <- find(end_movers)
+  guards <- replace(find(vanishing_terms), lengths(movers) > 0, list(NULL))
+  moving <- lengths(movers) + lengths(guards) > 0
   if (!any(moving)) {
     return(law)
   }
   open <- law
   open$support[moving] <- c(if (law$support[1] > 0) 0 else -Inf, Inf)[moving]
-  open$definition <- extended_definition(law, movers)
+  open$definition <- if (is.function(law$definition)) {
+    extended_function(law)
+  } else {
+    extended_definition(law, movers, guards)
+  }
   open <- unless_refused(tabulate_custom(open))
   same <- !is.null(open) && unless_refused(is_same_table(law, open), FALSE)
   if (same) open else law
@@ -41,7 +44,8 @@ end_movers <- function(law, side) {
       stats::setNames(list(x), name)
     })
     if (law$kind %in% c("density", "hazard")) {
-      return(value == end && is_end_of_density(law, side, moved[[3 - side]]))
+      is_end <- value == end && is_end_of_density(law, side, moved[[3 - side]])
+      return(is_end || (is.function(law$definition) && is_lost_at(law, side, moved)))
     }
     there <- definition_at(law, end)
     changed <- vapply(moved, function(change) definition_at(law, end, change), 0)
@@ -65,12 +69,63 @@ is_end_of_density <- function(law, side, change) {
       isTRUE(abs(mass(inner, change) / mass(law$support, list()) - 1) < 1e-6))
 }
 
-extended_definition <- function(law, movers) {
+# Whether one of the `changes` leaves a density or a hazard undefined just inside its end.
+is_lost_at <- function(law, side, changes) {
+  inside <- law$support[side] * (1 + c(1e-6, -1e-6)[side] * sign(law$support[side]))
+  is_valid <- function(change) isTRUE(definition_at(law, inside, change) >= 0)
+  is_valid(list()) && !all(vapply(changes, is_valid, NA))
+}
+
+# Where a density or a hazard is 0 or infinite at an end: conditions on the sums of time and
+# parameters that vanish there, as `1 + xi * t / s` does, which hold inside the support.
+vanishing_terms <- function(law, side) {
+  end <- law$support[side]
+  if (!is.language(law$definition) || !law$kind %in% c("density", "hazard") ||
+        isTRUE(abs(log(abs(definition_at(law, end)))) < 15)) {
+    return(list())
+  }
+  inside <- end + c(1e-3, -1e-3)[side] * abs(end)
+  conditions <- function(code) {
+    if (!is.call(code) || !"t" %in% all.vars(code) || !any(names(law$bounds) %in% all.vars(code))) {
+      return(list())
+    }
+    values <- definition_at(replace(law, "definition", list(code)), c(end, inside))
+    if (format_code(code[[1]]) %in% c("+", "-") && length(code) == 3 &&
+          isTRUE(abs(values[1]) < 1e-9 * abs(values[2]))) {
+      return(list(call(if (values[2] > 0) ">" else "<", code, 0)))
+    }
+    do.call(c, lapply(as.list(code)[-1], conditions))
+  }
+  unique(conditions(law$definition))
+}
+
+# The values that each kind of function has before its support, and after it.
+values_outside <- list(
+  density = c(0, 0), hazard = c(0, Inf), cumhaz = c(0, Inf), cdf = c(0, 1), survival = c(1, 0)
+)
+
+# The function itself is part of the body, so that it identifies the law as before.
+extended_function <- function(law) {
+  top <- if (law$kind %in% c("cdf", "survival")) 1 else Inf
+  median <- qlaw(0.5 * plaw(Inf, law), law)
+  body <- bquote({
+    values <- suppressWarnings(.(law$definition)(.time, ...))
+    beyond <- .(values_outside[[law$kind]])[1 + (.time > .(median))]
+    ifelse(is.na(values) | values < 0 | values > .(top), beyond, values)
+  })
+  as.function(c(alist(.time = , ... = ), body), envir = baseenv()) # nolint: spaces_inside_linter.
+}
+
+extended_definition <- function(law, movers, guards) {
   code <- law$definition
   if (law$kind %in% c("density", "hazard")) {
+    for (side in which(lengths(guards) > 0)) {
+      inside <- Reduce(function(a, b) call("&", a, b), guards[[side]])
+      code <- call("ifelse", inside, code, values_outside[[law$kind]][side])
+    }
     for (side in which(lengths(movers) > 0)) {
       inside <- call(c(">=", "<=")[side], quote(t), as.name(movers[[side]][1]))
-      code <- call("ifelse", inside, code, if (side == 2 && law$kind == "hazard") Inf else 0)
+      code <- call("ifelse", inside, code, values_outside[[law$kind]][side])
     }
     return(code)
   }

@@ -10,7 +10,8 @@
 #' sample may have 50 million rows, and a subject a million. `method_cox(~ arm + cluster(id))` is
 #' Andersen and Gill's model.
 #'
-#' @param law Any continuous law with a hazard. Apply a [law_frailty()] last, just inside this.
+#' @param law Any continuous law with a hazard. Apply a [law_frailty()] last, just inside this. A
+#'   cure model or a mixture counts only by its hazard, with a warning: a subject keeps no class.
 #' @param clock `"total"` is a Poisson process whose intensity is the hazard of `law`. `"gap"` is
 #'   a renewal process whose gaps follow `law`.
 #' @param max_events The event at which a subject's history ends.
@@ -34,7 +35,25 @@ law_recurrent <- function(law, clock = c("total", "gap"), max_events = Inf) {
     abort("`law` must give positive times, since a history starts at 0.")
   }
   check_columns_free(law, c("id", "episode"))
+  warn_of_latent_classes(law, recurrent$clock)
   recurrent
+}
+
+warn_of_latent_classes <- function(law, clock) {
+  families <- vapply(layers_of(law), `[[`, "", "family")
+  if (any(latent <- families %in% c("cure", "mixture"))) {
+    warn(
+      "A subject does not keep the class that `law_", families[latent][1], "()` gives it. ",
+      if (clock == "gap") {
+        "Each gap draws its class anew"
+      } else {
+        "All share the hazard of the mixed law"
+      },
+      ". For classes that last, such as subjects who never have an event, make them arms of ",
+      "`law_arms(allocation = \"random\")`, or use `law_frailty()`.",
+      class = "rcens_latent_classes"
+    )
+  }
 }
 
 is_recurrent <- function(law) identical(.subset2(law, "family"), "recurrent")
