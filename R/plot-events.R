@@ -27,13 +27,13 @@ plot_events <- function(x, ...) {
   open_panel(list(xlim = xlim, ylim = c(0, 1.1 * top), xlab = "Time", ylab = ylab, las = 1), ...)
   colours <- series_colours(nrow(curves))
   for (i in seq_along(steps)) {
-    graphics::lines(
+    draw_line(
       times,
       truths[[i]] %||% (NA * times),
       col = grDevices::adjustcolor(colours[i], 0.4),
       lwd = 3
     )
-    graphics::lines(steps[[i]], type = "s", col = colours[i], lwd = 1.5)
+    draw_line(steps[[i]]$x, steps[[i]]$y, type = "s", col = colours[i], lwd = 1.5)
   }
   labels <- trimws(paste(causes[curves$cause], names(arms)[curves$arm]))
   labels <- c(replace(labels, labels == "", "Nelson-Aalen"), if (!is.null(truths[[1]])) "True law")

@@ -14,12 +14,12 @@ draw_steps <- function(observations, intervals, xlim, colour) {
   survival <- c(1, steps$survival[shown])
   seen <- c(observations$lower, observations$upper)
   times <- c(xlim[1], steps$time[shown], max(xlim[1], seen[is.finite(seen)]))
-  graphics::lines(times, c(survival, min(survival)), type = "s", col = colour, lwd = 1.5)
+  draw_line(times, c(survival, min(survival)), type = "s", col = colour, lwd = 1.5)
 }
 
 # `log_survival(times, rows)` gives the curve of a law for those rows, and may be NULL. `groups` is
 # a factor, or NULL for one curve.
-plot_survival <- function(observations, log_survival, label, groups, ...) {
+plot_survival <- function(..., observations, log_survival, label, groups) {
   n <- length(observations$lower)
   if (n == 0) {
     abort("`x` has no rows to plot.")
@@ -30,16 +30,17 @@ plot_survival <- function(observations, log_survival, label, groups, ...) {
   start <- if (truncated) min(observations$entry) else min(0, seen[is.finite(seen)])
   xlim <- c(start, max(start, seen[is.finite(seen)]))
   ylab <- if (truncated) "Survival from the first entry" else "Survival"
-  open_panel(list(xlim = xlim, ylim = c(0, 1), xlab = "Time", ylab = ylab, las = 1), ...)
+  panel <- list(xlim = xlim, ylim = c(0, 1), xlab = "Time", ylab = ylab, las = 1)
+  open_panel(panel, ..., floors = c(min(seen[seen > 0], xlim[2]), 0.5 / n))
   parts <- split(seq_len(n), groups %||% 1, drop = TRUE)
   grouped <- length(parts) > 1
   colours <- series_colours(length(parts) + 1)
   smooth <- if (grouped) grDevices::adjustcolor(colours, 0.4) else colours[2]
-  times <- seq(xlim[1], xlim[2], length.out = 201)
+  times <- times_across(xlim, 201)
   for (i in seq_along(parts)) {
     if (!is.null(log_survival)) {
       logs <- log_survival(times, parts[[i]])
-      graphics::lines(times, exp(logs - truncated * logs[1]), col = smooth[i], lwd = 3)
+      draw_line(times, exp(logs - truncated * logs[1]), col = smooth[i], lwd = 3)
     }
     draw_steps(some_observations(observations, parts[[i]]), intervals, xlim, colours[i])
   }
@@ -57,7 +58,7 @@ plot_survival <- function(observations, log_survival, label, groups, ...) {
 # The log survival at `times` of a subject taken at random from `subjects`.
 log_survival_among <- function(law, subjects, times) {
   rows <- spread_over(nrow(subjects), max_plotted_subjects)
-  bound <- bind_law(law, subjects[rows, , drop = FALSE], "x")
+  bound <- bind_law(with_frozen_terms(law), subjects[rows, , drop = FALSE], "x")
   plaw(times, bound, lower.tail = FALSE, log.p = TRUE)
 }
 
@@ -81,7 +82,9 @@ plot.rcens_sample <- function(x, ...) {
       log_survival_among(law, subjects[subjects$arm == arm[rows[1]], , drop = FALSE], times)
     }
   }
-  plot_survival(as_observations(x), curve, "True law", arm, ...)
+  plot_survival(
+    ..., observations = as_observations(x), log_survival = curve, label = "True law", groups = arm
+  )
   invisible(x)
 }
 
@@ -98,6 +101,8 @@ plot.rcens_fit <- function(x, ...) {
   }
   arm <- if (is.factor(subjects[["arm"]])) subjects$arm
   observations <- check_observations(some_observations(x$observations, counted))
-  plot_survival(observations, curve, "Fitted law", arm, ...)
+  plot_survival(
+    ..., observations = observations, log_survival = curve, label = "Fitted law", groups = arm
+  )
   invisible(x)
 }

@@ -6,10 +6,42 @@ series_colours <- function(n) {
   rep_len(unname(colours[c(6, 7, 4, 8, 2, 3, 1, 9)]), n)
 }
 
-# Opens an empty plot. The caller's `...` override `defaults`.
-open_panel <- function(defaults, ...) {
-  settings <- utils::modifyList(c(list(x = NA, y = NA, type = "n", bty = "l"), defaults), list(...))
+# Opens an empty plot. The caller's `...` override `defaults`. A logarithmic axis cannot reach 0,
+# and starts at its place in `floors` instead, or else at a thousandth of its end.
+open_panel <- function(defaults, ..., floors = c(NA, NA)) {
+  given <- list(...)
+  for (axis in which(vapply(c("x", "y"), function(x) isTRUE(grepl(x, given[["log"]])), NA))) {
+    limits <- defaults[[c("xlim", "ylim")[axis]]]
+    if (limits[2] <= 0 || limits[1] < 0) {
+      abort("`log` needs positive values, and this plot has others.")
+    }
+    limits[limits == 0] <- min(
+      floors[axis], limits[2] / if (is.na(floors[axis])) 1000 else 2, na.rm = TRUE
+    )
+    defaults[[c("xlim", "ylim")[axis]]] <- limits
+  }
+  settings <- utils::modifyList(c(list(x = NA, y = NA, type = "n", bty = "l"), defaults), given)
   do.call(graphics::plot, settings)
+}
+
+# As `lines()`, but on a logarithmic axis a 0 lies off the edge instead of being lost.
+draw_line <- function(x, y, ...) {
+  edges <- 10^(graphics::par("usr")[c(1, 3)] - 1)
+  shown <- function(values, is_log, edge) if (is_log) pmax(values, edge) else values
+  graphics::lines(
+    shown(x, graphics::par("xlog"), edges[1]), shown(y, graphics::par("ylog"), edges[2]), ...
+  )
+}
+
+# Times from the first of `limits` to the last, that are evenly spread along the axis.
+times_across <- function(limits, count) {
+  if (!graphics::par("xlog")) {
+    return(seq(limits[1], limits[2], length.out = count))
+  }
+  c(
+    limits[1],
+    pmax(limits[1], 10^seq(graphics::par("usr")[1], log10(limits[2]), length.out = count - 1))
+  )
 }
 
 compact_panels <- function(rows, columns, below = 0) {
@@ -29,7 +61,7 @@ time_range <- function(law) {
 
 #' @rdname laws
 #' @export
-plot.rcens_law <- function(x, xlim = NULL, ...) {
+plot.rcens_law <- function(x, xlim = NULL, ..., log = "") {
   xlim <- if_given(xlim, check_numbers, "xlim") %||% time_range(check_intact_law(x, "x"))
   times <- seq(min(xlim), max(xlim), length.out = 601)
   curves <- list(
@@ -42,9 +74,11 @@ plot.rcens_law <- function(x, xlim = NULL, ...) {
   for (name in names(curves)) {
     values <- curves[[name]]
     top <- if (name == "Survival") 1 else max(0, values[is.finite(values)])
-    open_panel(list(xlim = range(xlim), ylim = c(0, top), xlab = "Time", ylab = "", main = name))
+    open_panel(
+      list(xlim = range(xlim), ylim = c(0, top), xlab = "Time", ylab = "", main = name), log = log
+    )
     style <- utils::modifyList(list(col = series_colours(1), lwd = 2), list(...))
-    do.call(graphics::lines, c(list(times, values), style))
+    do.call(draw_line, c(list(times, values), style))
   }
   invisible(x)
 }
