@@ -26,22 +26,18 @@ model_with_fixed_ends <- function(fit, law) {
 }
 
 # A part of the `old` design, with what only a correction changed taken from the part as it is
-# `now`. With `resolved`, that includes what calibration solved.
-restated <- function(old, now, resolved) {
+# `now`.
+restated <- function(old, now) {
   if (!is.list(old) || !is.list(now)) {
     return(old)
   }
   if (identical(old[["family"]], "custom") && identical(now[["family"]], "custom")) {
     return(restated_law(old, now))
   }
-  if (resolved && !is.null(old[["lambda"]]) && !is.null(now[["lambda"]])) {
-    solved <- intersect(c("lambda", "law", "time", "chance"), names(old))
-    old[solved] <- now[solved]
-  }
   if (length(old) != length(now)) {
     return(old)
   }
-  old[] <- Map(restated, old, now, resolved)
+  old[] <- Map(restated, old, now)
   # The label of a formula that ran through R showed it as a function.
   if (any(relabelled <- grepl("<function>", names(old), fixed = TRUE))) {
     names(old)[relabelled] <- names(now)[relabelled]
@@ -49,7 +45,35 @@ restated <- function(old, now, resolved) {
   old
 }
 
+# The `old` schemes of each law, with what calibration now solves if nothing else differs.
+recalibrated <- function(old, now, given) {
+  renew <- function(old, now, given) {
+    field <- solved_field(given)
+    if (is.null(old[["lambda"]]) || is.null(now[["lambda"]]) || is.null(field)) {
+      return(old)
+    }
+    form <- given[[field]]
+    lambda <- old$lambda / if (is_law(form)) given[["lambda"]] %||% 1 else 1
+    then <- unless_refused(plain_data(solved_value(form, lambda)))
+    if (is_same(restated(old[[field]], then), then)) {
+      replace(old, c(field, "lambda"), now[c(field, "lambda")])
+    } else {
+      old
+    }
+  }
+  if (identical(unname(lengths(old)), unname(lengths(now)))) {
+    old[] <- Map(function(old, now) Map(renew, old, now, given), old, now)
+  }
+  old
+}
+
 restated_law <- function(old, now) {
+  text <- function(law) gsub("\\s", "", paste(law$definition, collapse = ""))
+  is_wider <- all(c(1, -1) * (now$support - old$support) <= 0, na.rm = TRUE) &&
+    !identical(now$support, old$support)
+  if (is_wider && grepl(text(old), text(now), fixed = TRUE)) {
+    old[c("definition", "support")] <- now[c("definition", "support")]
+  }
   if (identical(names(old$bounds), names(now$bounds))) {
     was_positive <- vapply(old$bounds, identical, NA, c(0, Inf))
     freed <- was_positive & vapply(now$bounds, identical, NA, c(-Inf, Inf))

@@ -28,8 +28,8 @@ rejudged <- function(state, plan) {
   truths
 }
 
-rejudged_checkpoint <- function(saved, current, plan, path) {
-  truths <- if (length(outdated_curves(saved$state, plan)) == 0) rejudged(saved$state, plan)
+rejudged_checkpoint <- function(saved, current, plan, path, outdated) {
+  truths <- if (length(outdated) == 0) rejudged(saved$state, plan)
   if (is.null(truths)) {
     return(done_again(replace(current, "seed", list(saved$seed)), path))
   }
@@ -38,15 +38,31 @@ rejudged_checkpoint <- function(saved, current, plan, path) {
 }
 
 # The Kaplan-Meier methods that met a sample with no event, or a curve at 0, before those counted.
-outdated_curves <- function(state, plan) {
+restated_fits <- function(old, now) replace(old, "fit", list(restated(old$fit, now$fit)))
+
+# The compiled methods whose saved work `?migration` lists as corrected: those that failed for a
+# reason that may have been false, that lost an interval, or whose first block now differs.
+outdated_methods <- function(state, plan) {
+  plan$truths <- state$truths
+  # A law that calls R may have changed in ways that its code does not show.
+  is_sealed <- length(leaves(list(plan$laws, plan$schemes, plan$methods), is.function)) == 0
   is_outdated <- function(method) {
+    fit <- plan$fits[[method]]
     lacks_interval <- function(cell) {
       truth <- unname(state$truths[[cell]][[method]]$value)
       any(unwrap(rs_study_measures(state$totals[[cell]][[method]], truth))$no_interval > 0)
     }
-    said <- state$messages$message[state$messages$method == method]
-    any(grepl("hold no events", said), vapply(which(lengths(state$totals) > 0), lacks_interval, NA))
+    is_curve <- fit$type %in% c("km", "rmst")
+    reasons <- if (is_curve) "hold no events" else "monotone|no maximum|collinear|no variance"
+    witness <- state$witnesses[[method]]
+    again <- if (!is.null(witness)) witness_again(plan, method, witness)
+    any(grepl(reasons, state$messages$message[state$messages$method == method])) ||
+      ((is_curve || identical(fit[["interval"]], "profile")) && any(
+        vapply(which(lengths(state$totals) > 0), lacks_interval, NA)
+      )) ||
+      (!is_same(witness, again) && (is_sealed || isTRUE(
+        all.equal(witness, again, tolerance = 1e-4)
+      )))
   }
-  curves <- which(vapply(plan$fits, function(x) is.list(x) && x$type %in% c("km", "rmst"), NA))
-  Filter(is_outdated, unname(curves))
+  Filter(is_outdated, unname(which(!plan$in_r)))
 }

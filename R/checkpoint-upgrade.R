@@ -12,13 +12,18 @@ upgrade_checkpoint <- function(saved, current, plan, path) {
   design <- old_design(current$design, plan, saved$design$truth, unmoved)
   recorded <- saved$design[names(design)]
   resampled <- has_corrected_samples(plan)
-  corrected <- restated(recorded, design, resampled)
+  corrected <- restated(recorded, design)
+  if (resampled) {
+    corrected$censoring <- recalibrated(corrected$censoring, design$censoring, plan$censoring)
+  }
   check_same_design(corrected, design, path)
   fresh <- c(list(seed = saved$seed), current[c("design", "surroundings", "state")])
   if (old$merged == 0) {
+    check_same_surroundings(saved, current, path)
     return(fresh)
   }
   if (resampled || !is_same(corrected, recorded) || has_outdated_fits(old, plan, unmoved)) {
+    check_same_surroundings(saved, current, path)
     return(done_again(fresh, path))
   }
   job <- run_job(plan, 1, 1, thread_option())

@@ -40,15 +40,20 @@ resume_from <- function(saved, current, plan, path) {
   if (saved$version < 3) {
     saved <- upgrade_checkpoint(saved, current, plan, path)
   }
-  check_same_design(saved$design, current$design, path)
   is_third <- identical(saved[["version"]], 3L)
+  check_same_design(
+    if (is_third) restated_fits(saved$design, current$design) else saved$design, current$design,
+    path
+  )
   changed <- changed_values(saved$surroundings, current$surroundings)
+  outdated <- NULL
   if (is_third) {
+    saved$design <- current$design
     saved$state <- with_truths_by_cell(saved$state, plan)
+    # The witness of a method that has been corrected cannot tell studies apart.
+    outdated <- outdated_methods(saved$state, plan)
+    saved$state$witnesses[if (length(changed) == 0) outdated] <- list(NULL)
   }
-  # The witness of a method that has been corrected may differ, and cannot tell studies apart.
-  outdated <- if (is_third && length(changed) == 0) outdated_curves(saved$state, plan)
-  saved$state$witnesses[outdated] <- list(NULL)
   # Work that was done out of turn has no witness until the first block is in.
   if (saved$state$merged == 0) {
     saved$state$waiting <- list()
@@ -63,7 +68,7 @@ resume_from <- function(saved, current, plan, path) {
     )
   }
   if (is_third) {
-    saved <- rejudged_checkpoint(saved, current, plan, path)
+    saved <- rejudged_checkpoint(saved, current, plan, path, outdated)
   }
   if (length(changed) > 0) {
     inform(
@@ -76,25 +81,4 @@ resume_from <- function(saved, current, plan, path) {
     inform("Resuming from \"", path, "\", with the seed saved there.", class = "rcens_resumed")
   }
   saved
-}
-
-# Whether what was kept of each fit's work comes out the same again.
-repeats_witnesses <- function(plan, state) {
-  plan$truths <- state$truths
-  all(vapply(seq_along(plan$fits), FUN.VALUE = NA, function(method) {
-    witness <- state$witnesses[[method]]
-    is.null(witness) || is_same(witness, witness_again(plan, method, witness))
-  }))
-}
-
-witness_again <- function(plan, method, witness) {
-  if (plan$in_r[method]) {
-    result <- fit_in_r(plan, method, study_cell(plan, witness$cell), witness$replicate, Inf)
-    return(witness_of(result, witness$cell))
-  }
-  cell <- study_cell(plan, 1)
-  own <- names(plan$fits)[method]
-  cell[c("methods", "truths")] <- list(cell$methods[own], cell$truths[own])
-  span <- c(0, rep(min(plan$cells$block_size[1], plan$reps), 2))
-  unwrap(rs_study_run(cell, span, FALSE, 1, Inf))$methods[[1]]$summaries
 }

@@ -1,7 +1,9 @@
 # Tells whether two calls ask for the same study.
 
 # Fields that only repeat what others say.
-derived_fields <- c("table", "error", "coding", "built_from", "shared", "in_order", "is_own_form")
+derived_fields <- c(
+  "table", "error", "coding", "built_from", "shared", "in_order", "is_own_form", "is_reversed"
+)
 
 # An object as plain data that compares equal in another R process.
 plain_data <- function(x) {
@@ -82,6 +84,16 @@ check_same_design <- function(saved, current, path) {
   if (length(differing) > 0) {
     refuse_checkpoint(
       path, "belongs to another study: it differs in ", enumerate(differing), ".", untouched
+    )
+  }
+}
+
+# For work that a correction has outdated, which no replicate can be held against.
+check_same_surroundings <- function(saved, current, path) {
+  if (length(changed <- changed_values(saved$surroundings, current$surroundings)) > 0) {
+    refuse_checkpoint(
+      path, "may belong to another study: values that your functions use have changed (",
+      enumerate(changed), ").", untouched
     )
   }
 }

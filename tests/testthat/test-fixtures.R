@@ -71,3 +71,21 @@ for (version in c("1.0.0", "1.1.0")) {
     expect_same_study(resumed_from(folder, "function-checkpoint.rds", stored_function_study), saved)
   })
 }
+
+test_that("an outdated checkpoint is refused, and left alone, if its censoring law was another", {
+  saved <- read_checkpoint(test_path("fixtures", "1.0.0", "in_order-checkpoint.rds"))
+  on_x <- law_regression(law_exp(), ~x, data.frame(x = 1:40 / 10), c(x = 0.6))
+  path <- withr::local_tempfile()
+  file.copy(test_path("fixtures", "1.0.0", "in_order-checkpoint.rds"), path, copy.mode = FALSE)
+  before <- readBin(path, "raw", 1e6)
+  mean_time <- eval(quote(function(d) c(x = mean(d$time))), globalenv())
+  for (law in list(law_exp(), law_unif(0.1, 1))) {
+    scheme <- list(cens_delayed(cens_random(law, share = 0.3), law_exp()))
+    names(scheme) <- names(saved$design$censoring[[1]])
+    expect_refusal(
+      rcens_study(on_x, scheme, reps = 100, fit = mean_time, checkpoint = path), "another study",
+      "rcens_checkpoint"
+    )
+  }
+  expect_identical(readBin(path, "raw", 1e6), before)
+})
