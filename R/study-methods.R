@@ -200,8 +200,8 @@ prefix_laws <- function(study, prefix) {
   if (nzchar(prefix)) {
     relabel <- function(labels) paste0(prefix, ": ", labels)
     study$results$law <- relabel(study$results$law)
-    if (!is.null(study$estimates)) {
-      study$estimates$law <- relabel(study$estimates$law)
+    for (table in Filter(function(name) NROW(study[[name]]) > 0, c("estimates", "no_truth"))) {
+      study[[table]]$law <- relabel(study[[table]]$law)
     }
     study$runs <- lapply(study$runs, function(run) {
       names(run$laws) <- relabel(names(run$laws))

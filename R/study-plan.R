@@ -11,6 +11,7 @@ plan_study <- function(law, censoring, n, reps, fit, truth, level, keep, alpha =
   fits <- study_fits(fit)
   plan <- list(
     laws = laws,
+    censoring = schemes,
     reps = reps,
     level = check_level(level),
     alpha = check_level(alpha, "alpha"),

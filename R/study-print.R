@@ -11,7 +11,10 @@ print.rcens_study <- function(x, ...) {
   print_wrapped(
     "A study of ", format_count(counts$reps), " replicates in ", counts$cells,
     if (counts$cells == 1) " cell: " else " cells: ", format_count(counts$failed), " failed, and ",
-    format_count(counts$no_interval), " had no interval."
+    format_count(counts$no_interval), " had no interval.",
+    if (any(table$no_test > 0, na.rm = TRUE)) {
+      paste0(" Up to ", format_count(max(table$no_test, na.rm = TRUE)), " in a row had no p-value.")
+    }
   )
   shown <- table[seq_len(if (nrow(table) > max_printed_rows) 8 else nrow(table)), ]
   lines <- table_lines(printed_columns(shown))

@@ -68,7 +68,7 @@ method_results <- function(plan, state, cell, method) {
 # Why the terms that were estimated without a true value have none.
 missing_truths <- function(results) {
   rows <- results[is.na(results$truth) & !is.na(results$mean) & !is.na(results$note), ]
-  table <- unique(data.frame(rows[c("method", "parameter")], reason = rows$note))
+  table <- unique(data.frame(rows[c("law", "method", "parameter")], reason = rows$note))
   `rownames<-`(table, NULL)
 }
 
@@ -117,7 +117,7 @@ all_messages <- function(messages, results, methods) {
   gaps <- results[which(results$unexplained > 0), ]
   for (method in unique(gaps$method)) {
     own <- gaps[gaps$method == method, ]
-    reasons <- sprintf("The replicate gave no finite estimate of `%s`.", own$parameter)
+    reasons <- sprintf("The replicate gave no finite estimate of `%s`, and no test.", own$parameter)
     messages <- count_messages(messages, "error", reasons, own$unexplained, match(method, methods))
   }
   # Threads meet the reasons of compiled methods in any order.

@@ -70,7 +70,9 @@ with_truths <- function(plan) {
     for (i in cells) {
       scheme <- plan$schemes[[law]][[plan$cells$scheme[i]]]
       # Only truncation changes who the subjects are.
-      plan$truths[[i]] <- remember(scheme[["entry"]], planned_truths(plan, law, scheme))
+      plan$truths[[i]] <- remember(
+        list(scheme[["entry"]], longest_followup(scheme)), planned_truths(plan, law, scheme)
+      )
     }
   }
   if (!any(plan$in_r) && length(unused <- unused_truths(plan, plan$truths)) > 0) {
@@ -79,9 +81,19 @@ with_truths <- function(plan) {
   plan
 }
 
+# Under delayed entry, the longest time from entry to censoring.
+longest_followup <- function(scheme) {
+  if (!is.null(scheme[["entry"]])) {
+    limit <- scheme[["law"]]
+    limit <- if (is.function(limit)) law_or_null(limit, scheme$lambda) else limit
+    min(Inf, scheme[["time"]], scheme[["end"]], if (has_distribution(limit)) qlaw(1, limit))
+  }
+}
+
 planned_truths <- function(plan, law, scheme) {
   source <- list(law = plan$laws[[law]], n = if (!plan$cells$in_order[1]) NA_real_)
   source$scheme <- bound_scheme(scheme, source$law)
+  source$followup <- longest_followup(scheme)
   truths <- lapply(plan$fits, function(fit) {
     no_truths(if (plan$by_name) plan$given$parameter, NA_character_)
   })

@@ -41,7 +41,7 @@ describe_missing <- function(results, messages) {
     own <- messages[messages$method == row$method & messages$kind == "error", ]
     own$message[which.max(own$count)]
   } else if (no_test[worst] > no_interval[worst]) {
-    "The estimate has no p-value, because its standard error is 0 or missing."
+    "The estimate has no p-value, as when its standard error is 0."
   } else {
     "The estimate has no interval, as when it lies on a boundary."
   }

@@ -40,10 +40,14 @@ model_truths <- function(fitted, terms, drawn, cell, remember) {
     return(remember(list(terms, class(fitted)), shared_effects(fitted, terms, cell$law)))
   }
   source <- list(law = cell$law, scheme = cell$scheme, n = if (!is.null(cell$n)) NA_real_)
+  # A fit that gave up on a term half way bears out no design, and so tells nothing.
+  void <- function(reason) {
+    no_truths(terms, if (reason == unreadable && anyNA(coef(fitted))) NA_character_ else reason)
+  }
   tryCatch(
     suppressWarnings(suppressMessages(judge(fitted, drawn, source, remember))),
-    rcens_no_truth = function(e) no_truths(terms, conditionMessage(e)),
-    error = function(e) no_truths(terms, "the function's model cannot be read")
+    rcens_no_truth = function(e) void(conditionMessage(e)),
+    error = function(e) void(unreadable)
   )
 }
 
@@ -137,7 +141,7 @@ survreg_truths <- function(fitted, design, source) {
     loglogistic = , logistic = law_llogis(1)
   )
   if (is.null(standard) || attr(fitted$terms, "intercept") == 0) {
-    no_truth("the function's model cannot be read")
+    no_truth(unreadable)
   }
   model <- list(design = design, standard = standard)
   found <- unwrap(rs_location_truths(source, model, fitted$dist %in% log_time_models))

@@ -3,6 +3,7 @@
 
 no_truth <- function(reason) abort(reason, class = "rcens_no_truth")
 
+unreadable <- "the function's model cannot be read"
 other_response <- "the function's model has another response, other rows or weights than the sample"
 
 sample_observations <- function(sample) {
@@ -74,10 +75,6 @@ value_in <- function(code, columns, scope) {
   }
 }
 
-model_variables <- function(terms) {
-  as.list(attr(terms, "predvars") %||% attr(terms, "variables"))[-1]
-}
-
 # The `design` and `strata` that the model's formula gives these subjects, or NULL.
 formula_model <- function(fitted, subjects) {
   terms <- stats::delete.response(fitted$terms)
@@ -118,11 +115,7 @@ frame_model <- function(fitted, baseline) {
     check_known_at_baseline(frame[[i]], baseline, variables[[i]], environment(fitted$terms))
   }
   model <- matrix_and_strata(fitted, frame)
-  if (is_model_of(fitted, model["design"])) {
-    model
-  } else {
-    no_truth("the function's model cannot be read")
-  }
+  if (is_model_of(fitted, model["design"])) model else no_truth(unreadable)
 }
 
 check_rows_kept <- function(fitted, rows, baseline) {

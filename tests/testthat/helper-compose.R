@@ -82,13 +82,15 @@ composed_law <- function(terms) {
 }
 
 composed_scheme <- function() {
+  late_arm <- quote(law_arms(a = law_unif(0, 1), b = law_unif(0.2, 1)))
+  entry_with_gap <- quote(law_mixture(law_unif(0, 0.1), law_unif(0.6, 1), weights = c(0.5, 0.5)))
   right <- pick(
     quote(cens_type1(3)), quote(cens_random(law_unif(0, 6))), quote(cens_random(law_exp(0.2))),
     quote(cens_type2(share = 0.45)), quote(cens_type1(share = 0.45))
   )
   pick(
     right, right, right, right, call("cens_delayed", right, quote(law_exp(2))),
-    call("cens_delayed", right, quote(law_unif(0, 1))),
+    call("cens_delayed", right, pick(quote(law_unif(0, 1)), late_arm, entry_with_gap)),
     quote(cens_trial(law_unif(0, 1), law_exp(0.1), end = 3)), quote(cens_interval(0.4, end = 3))
   )
 }
@@ -128,7 +130,8 @@ composed_study <- function(size = 2e4) {
   scheme <- composed_scheme()
   has <- function(name) name %in% c(all.names(law), all.names(scheme))
   columns <- c(intersect(c(terms, "rare"), all.names(law)), if (has("law_arms")) "arm")
-  latent <- all.names(law) %in% c("law_cure", "law_frailty", "law_mixture")
+  # Even a huge sample cannot tell the parts of a random mixture apart.
+  latent <- c(law_cure = 1, law_frailty = 1, law_mixture = 2)[all.names(law)]
   method <- function(make) {
     model <- pick(columns, columns, columns, columns[-length(columns)], setdiff(columns, "u"))
     entry <- if (has("cens_delayed") || has("law_recurrent")) quote(entry)
@@ -136,7 +139,7 @@ composed_study <- function(size = 2e4) {
     make(
       model = model, groups = utils::head(some_of(setdiff(columns, c("z", "u"))), 1),
       cause = if (has("law_competing")) pick("one", "one", "two"),
-      is_identified = sum(latent) < 2 && sum(all.names(law) == "law_regression") < 2,
+      is_identified = sum(latent, na.rm = TRUE) < 2 && sum(all.names(law) == "law_regression") < 2,
       response = as.call(c(quote(Surv), entry, quote(time), status))
     )
   }

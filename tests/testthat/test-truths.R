@@ -200,3 +200,24 @@ test_that("a model that is chosen from the data has the same true values in any 
   expect_identical(in_jobs(1), in_jobs(12))
   expect_identical(in_jobs(1)$truth, c(NA, 0.4))
 })
+
+test_that("a curve has no true value once its group had failures that no one could see", {
+  km <- function(entry, followup, time) {
+    scheme <- cens_delayed(cens_type1(followup), entry)
+    despite_failures(table_of(two_arms, scheme, 400, 2, method_km(~arm, time)))$truth
+  }
+  late <- law_arms(control = law_unif(0, 1), new = law_unif(0.5, 2))
+  expect_equal(km(late, 3, 1), c(exp(-1), NA, NA))
+  waves <- law_mixture(law_unif(0, 0.1), law_unif(1, 2), weights = c(0.5, 0.5))
+  expect_identical(km(waves, 0.2, 1.5), rep(NA_real_, 3))
+  expect_equal(km(waves, 0.2, 0.15)[1], exp(-0.15))
+  expect_equal(km(waves, 1.2, 1.5)[1], exp(-1.5))
+})
+
+test_that("a replicate in which coxph() gives up on a term voids nothing", {
+  rows <- data.frame(s = factor(rep(c("a", "b", "c"), c(50, 45, 5))), x = 0:1)
+  law <- law_regression(law_exp(1), ~ s + x, rows, c(sb = 0.3, sc = 1, x = 0.5))
+  cox <- function(d) survival::coxph(Surv(time, status) ~ s + x, d)
+  found <- seeded(1, suppressWarnings(table_of(law, cens_type1(3), 40, 60, list(cox))))
+  expect_identical(found$truth, c(0.3, 1, 0.5))
+})
