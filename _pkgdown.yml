@@ -14,6 +14,7 @@ reference:
       - starts_with("rcens_")
       - -rcens_methods
       - true_values
+      - real_data
       - sample_handling
       - predict.rcens_fit
       - anova.rcens_fit

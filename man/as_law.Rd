@@ -16,14 +16,16 @@ A \link[=laws]{law}.
 \itemize{
 \item A \code{survreg()} fit, if Weibull, exponential, lognormal or log-logistic, and a \code{coxph()} fit
 become a \code{\link[=law_regression]{law_regression()}} over the rows that they were fitted to.
-\item A \code{survfit()} curve becomes one law. With strata it becomes \code{\link[=law_arms]{law_arms()}}, in their sizes.
-\item A result of \code{\link[=rcens_fit]{rcens_fit()}} gives its fitted law.
+\item A \code{survfit()} curve becomes one law. With strata it becomes \code{\link[=law_arms]{law_arms()}}, sized by subjects
+and weights.
+\item A result of \code{\link[=rcens_fit]{rcens_fit()}} gives its fitted law, over its own rows, weights and arms.
 }
 }
 \details{
-A step curve becomes a \code{\link[=law_pwexp]{law_pwexp()}} that passes through it at its event times, and goes on at
-its mean hazard up to the last of them. No such law reaches a survival of 0, so a last step down
-to 0 is left out.
+A step curve becomes a \code{\link[=law_pwexp]{law_pwexp()}} that passes through it at its event times, and stays level
+from the last of them to the end of follow-up. Beyond that it goes on at its mean hazard. No such
+law reaches a survival of 0, so a last step down to 0 is left out. Events at time 0 are spread
+over a thousandth of the time to the next, with a message.
 
 Strata, offsets, weights, penalties, (start, stop] rows and several states in a regression are
 errors. Its data must still be where its call found them.

@@ -102,8 +102,9 @@ the table begins later and a power of time leads up to it, if that is right to a
 
 \section{A support that moves}{
 
-Give \code{support} as it is at \code{params}: \code{c(10, Inf)} for a shift of 10. A fit of a formula lets an
-end move if a parameter moves it, and the fitted law then has the wider support.
+Give \code{support} as it is at \code{params}: \code{c(10, Inf)} for a shift of 10. A fit lets an end move if a
+parameter moves it, and the fitted law then has the wider support. A function must be \code{NaN}, or
+out of range, beyond that end. Only for a formula is a maximum at the end itself found.
 }
 
 \section{Discrete lifetimes}{

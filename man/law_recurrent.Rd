@@ -7,7 +7,8 @@
 law_recurrent(law, clock = c("total", "gap"), max_events = Inf)
 }
 \arguments{
-\item{law}{Any continuous law with a hazard. Apply a \code{\link[=law_frailty]{law_frailty()}} last, just inside this.}
+\item{law}{Any continuous law with a hazard. Apply a \code{\link[=law_frailty]{law_frailty()}} last, just inside this. A
+cure model or a mixture counts only by its hazard, with a warning: a subject keeps no class.}
 
 \item{clock}{\code{"total"} is a Poisson process whose intensity is the hazard of \code{law}. \code{"gap"} is
 a renewal process whose gaps follow \code{law}.}

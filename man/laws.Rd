@@ -11,7 +11,7 @@
 
 \method{print}{rcens_law}(x, ...)
 
-\method{plot}{rcens_law}(x, xlim = NULL, ...)
+\method{plot}{rcens_law}(x, xlim = NULL, ..., log = "")
 }
 \arguments{
 \item{x}{A law.}
@@ -19,6 +19,8 @@
 \item{...}{Passed to \code{\link[graphics:lines]{graphics::lines()}} by \code{plot()}; otherwise ignored.}
 
 \item{xlim}{The range of times to draw. By default it covers most of the law.}
+
+\item{log}{The axes that are logarithmic, as in \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
 }
 \value{
 \code{format()} returns one line of text. \code{print()} and \code{plot()} return \code{x}, invisibly.

@@ -23,8 +23,9 @@ are always two-sided.}
 A \link[=rcens_methods]{method}.
 }
 \description{
-For two groups the statistic is a z, which is negative when the second group has fewer events
-than expected. Its term is named as by \code{\link[=method_cox]{method_cox()}}, and has no estimate. For more groups it is
+For two groups the statistic is a z, with the name and the sign of the coefficient in
+\code{\link[=method_cox]{method_cox()}}. Under the usual contrasts it is negative when the second group has fewer events
+than expected. It has no estimate. For more groups it is
 a chi-square, named by the variable.
 }
 \details{

@@ -39,7 +39,9 @@ are always two-sided.}
 A \link[=rcens_methods]{method}.
 }
 \description{
-Fits a law as \code{\link[=rcens_fit]{rcens_fit()}} does. The terms are its coefficients, then the \code{estimands}.
+Fits a law by the likelihood of \code{\link[=rcens_fit]{rcens_fit()}}. For a custom law it climbs from the law's own
+values to the nearest maximum, while \code{\link[=rcens_fit]{rcens_fit()}} searches widely for the highest, so the two
+can differ where there are several. The terms are the coefficients, then the \code{estimands}.
 Coefficients of covariates and the \code{params} of a link have a Wald test against 0.
 }
 \section{Estimands}{

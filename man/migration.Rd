@@ -65,10 +65,24 @@ of these outdates.\tabular{lll}{
    A term whose name several causes or arms carry \tab The first of them \tab \code{NA} \cr
    A model that a function chooses from the data \tab True values that varied with speed \tab Those that all replicates share \cr
    Kaplan-Meier over truncated arms, or rows in order \tab The true curve of those seen \tab That of the population \cr
-   Kaplan-Meier when some fail before any can enter \tab The unconditional true curve \tab \code{NA} \cr
+   Kaplan-Meier when some fail while none can be at risk \tab The unconditional true curve \tab \code{NA} \cr
    Cox's model for discrete lifetimes \tab The log ratio of cumulative hazards \tab \code{NA}, unless 0 \cr
    Kaplan-Meier or RMST with no event \tab Failed \tab 1, or \code{tau} \cr
    A curve at 0 \tab No standard error, and no test \tab A standard error of 0 \cr
+   A log-rank test under other contrasts \tab The sign of the second group \tab That of the term that it names \cr
+   A log-rank test with a group that is never at risk \tab Failed \tab Tests the others \cr
+   \code{~ .} with a column such as \code{frailty} or \code{reason} \tab Dropped it \tab Keeps it \cr
+   \code{- 1} in a parametric model \tab Ignored \tab Refused \cr
+   \code{predict()} with \code{mean(age)} or \code{scale(age)} \tab Used that of \code{newdata} \tab Uses that of the fit \cr
+   Times in a data set that differ by rounding \tab Distinct \tab Tied \cr
+   An event at its own entry time \tab Vanished \tab Counted, or reported \cr
+   A calendar year, or one large covariate \tab No maximum \tab Estimated \cr
+   A custom function with tiny times, or a moving end \tab No maximum \tab Estimated \cr
+   A profile interval along a bent contour \tab Lost an end \tab Has both \cr
+   \code{\link[=as_law]{as_law()}} of a curve with a plateau \tab Fell after the last event \tab Level to the end of follow-up \cr
+   \code{\link[=as_law]{as_law()}} of strata, and the \verb{$law} of a fit \tab Sized by rows, or equally \tab By subjects and weights \cr
+   A \code{formula} for a law with a frailty or cure \tab Added a regression \tab Replaces the one inside \cr
+   A \code{table()} as times \tab Its counts were the times \tab Refused \cr
 }
 }
 

@@ -8,7 +8,8 @@ rcens_analyse(x, method, level = 0.95)
 }
 \arguments{
 \item{x}{A \link[=rcens_sample]{sample}, or a data frame. Unless the method's formula has a \code{Surv()} on
-its left, the columns are read as by \code{\link[=rcens_fit]{rcens_fit()}}. A missing value is an error.}
+its left, the columns are read as by \code{\link[=rcens_fit]{rcens_fit()}}. See \link{real_data} for missing values,
+labels and ties.}
 
 \item{method}{A \link[=rcens_methods]{method}.}
 

@@ -9,8 +9,8 @@ rcens_fit(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL)
 \arguments{
 \item{x}{The data: a \link[=rcens_sample]{sample}; a result of the \link[=migration]{0.1.1 functions}; a
 \code{Surv} of type right, left, interval or counting; a formula \code{Surv(...) ~ x}; a data frame with
-\code{time} and \code{status}, or \code{lower} and \code{upper}, and perhaps \code{entry}; or complete times. A missing
-value is an error.}
+\code{time} and \code{status}, or \code{lower} and \code{upper}, and perhaps \code{entry}; or complete times. See
+\link{real_data} for missing values and labels.}
 
 \item{law}{A family name, also as other packages spell it (\code{"Weibull"}, \code{"lognormal"}), or a
 \link[=laws]{law} whose form is fitted. \code{xmin}, \code{breaks} and \code{kappa} are held. With a name, \code{xmin} is

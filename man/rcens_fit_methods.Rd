@@ -34,7 +34,13 @@
 
 \method{simulate}{rcens_fit}(object, nsim = 1, seed = NULL, censoring = NULL, ...)
 
-tidy.rcens_fit(x, conf.int = FALSE, conf.level = 0.95, ...)
+tidy.rcens_fit(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  ...,
+  exponentiate = FALSE
+)
 
 glance.rcens_fit(x, ...)
 
@@ -59,6 +65,9 @@ attribute \code{"seed"} that \code{\link[stats:simulate]{stats::simulate()}} des
 \item{censoring}{A \link[=schemes]{scheme}, to simulate censored samples instead of lifetimes.}
 
 \item{conf.int}{Whether to add \code{conf.low} and \code{conf.high}.}
+
+\item{exponentiate}{Whether to give the effects of covariates, and their intervals, as ratios.
+Their standard errors, and the law's own parameters, stay as they are.}
 }
 \value{
 What each generic promises. \code{summary()} has a matrix \verb{$coefficients}. \code{simulate()}

@@ -37,7 +37,7 @@ applies one to a data set, and \code{\link[=rcens_study]{rcens_study()}} applies
 
 Only \code{\link[=method_ml]{method_ml()}} takes left-censored and interval-censored times. Only \code{\link[=method_cox]{method_cox()}} takes
 recurrent rows. All but Fine and Gray's take delayed entry.
-Times are compared exactly, as survival does with \code{timefix = FALSE}.
+See \link{real_data} for missing values, unused levels and ties.
 }
 \section{Formulas}{
 

@@ -32,20 +32,28 @@ billionth of each subject's distribution. So it does not depend on the length of
 
 \section{Curves}{
 
-Survival, cumulative incidence, quantiles and restricted means are those of the population. This
-also holds under dependent censoring, so the bias shows what that does to an estimator.
+Survival, cumulative incidence, quantiles and restricted means are those of the population,
+whatever model estimates them.
 
 Under delayed entry the population is the one before truncation. Arms, and rows of \code{data} that
 are used in order, are fixed among those who enter, so each counts by one over its chance of
-entering. If some subjects fail before anyone can enter, a Kaplan-Meier curve is conditional on
-survival until then, and has no true value.
+entering. If some subjects fail at times when none of their group can be at risk, as before the
+first entry, its Kaplan-Meier curve misses them and has no true value.
+}
+
+\section{Informative censoring}{
+
+True values describe the lifetimes, not the estimator. When censoring or entry depends on the
+lifetime, or on a covariate that the method ignores, they stay as they are, and the bias shows
+the harm.
 }
 
 \section{Your own function}{
 
 A \code{coxph}, \code{survreg} or \code{\link[=rcens_fit]{rcens_fit()}} result is judged in every replicate, by the response, rows
-and model matrix that it really used. So the function may change the unit of time, recode a
-covariate, or keep the rows with some baseline value. There is no true value if it uses weights,
+and model matrix that it really used. So the function may recode a covariate, and for
+\code{coxph()} and \code{survreg()} also change the unit of time or keep the rows with some baseline value.
+There is no true value if it uses weights,
 if its rows or columns may depend on the outcome, or if its model implies other values in other
 replicates. Give \code{model = TRUE} to a model that is fitted inside a helper, so that its data can
 be found.
