@@ -46,6 +46,8 @@ expect_kaplan_meier <- function(response, times, survival) {
   expect_within_error(curve$surv, survival(times), curve$std.err)
 }
 
+hushed <- function(code) suppressWarnings(suppressMessages(code))
+
 despite_failures <- function(code) suppressWarnings(code, classes = "rcens_many_failed")
 
 with_threads <- function(threads, code) withr::with_options(list(rcens.threads = threads), code)
