@@ -123,21 +123,28 @@ impl<'a> Search<'a> {
             self.newton.maximise(&mut self.goal, &mut self.point, &self.freedom, to_beat)?;
         if self.latest().is_finite() && self.latest() > self.highest {
             if outcome != Outcome::Maximum {
-                self.note_failure();
+                self.note_failure(outcome);
             }
             self.highest = self.latest();
         }
         Ok(outcome)
     }
 
-    fn note_failure(&mut self) {
+    fn note_failure(&mut self, outcome: Outcome) {
         let distance = |i: usize| match self.freedom[i] {
             Freedom::Held => 0.0,
             Freedom::Linear => self.point[i].abs().ln_1p() - self.base[i].abs().ln_1p(),
             Freedom::Logarithmic => (self.point[i] - self.base[i]).abs(),
         };
         let farthest = (0..self.point.len()).max_by(|&a, &b| distance(a).total_cmp(&distance(b)));
-        self.restless = farthest.filter(|&i| distance(i) > 2.0).or(self.restless);
+        // Under a light tail, a drift levels off before it has gone far.
+        let pace = |i: usize| match self.freedom[i] {
+            Freedom::Linear => self.newton.step[i].abs() / self.point[i].abs().max(1e-300),
+            _ => self.newton.step[i].abs(),
+        };
+        let moving = (0..self.point.len()).max_by(|&a, &b| pace(a).total_cmp(&pace(b)));
+        let moving = moving.filter(|&i| outcome == Outcome::Drifting && pace(i) > 1e-3);
+        self.restless = farthest.filter(|&i| distance(i) > 2.0).or(moving).or(self.restless);
         self.summit.copy_from_slice(&self.point);
     }
 
