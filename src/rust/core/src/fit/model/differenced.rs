@@ -140,6 +140,7 @@ impl Curve for Differenced<'_> {
         let steps = (0..self.width)
             .map(|i| self.step(point, i, &asked, &centre))
             .collect::<Result<Vec<_>>>()?;
+        let is_density = self.kind == Kind::Density;
         for (i, j) in pairs(self.width) {
             let (h, k, row) = (steps[i], steps[j], out.hessian_row(i, j));
             let [a, b, c, d] = match i == j {
@@ -148,15 +149,20 @@ impl Curve for Differenced<'_> {
             };
             let around = [a?, b?, c?, d?];
             for (column, &middle) in centre.iter().enumerate() {
-                let values @ [a, b, c, d] = [0, 1, 2, 3].map(|m| around[m][column]);
+                // A density is differenced itself, since its log is singular where it ends.
+                let change = |log: f64| if is_density { expm1(log - middle) } else { log - middle };
+                let values @ [a, b, c, d] = [0, 1, 2, 3].map(|m| change(around[m][column]));
                 if i == j {
                     *out.cell(Jets::gradient_row(i), column) = slope(values, h);
-                    *out.cell(row, column) =
-                        (16.0 * (b + c) - (a + d) - 30.0 * middle) / (12.0 * h * h);
+                    *out.cell(row, column) = (16.0 * (b + c) - (a + d)) / (12.0 * h * h);
                 } else {
                     *out.cell(row, column) = ((a - b) - (c - d)) / (4.0 * h * k);
                 }
             }
+        }
+        if is_density {
+            out.row_mut(0).fill(1.0);
+            out.take_log();
         }
         for ((value, centre), time) in out.row_mut(0).iter_mut().zip(centre).zip(times) {
             *value = if inside(time) { centre } else { f64::NAN };
