@@ -2,10 +2,11 @@
 
 # `gaps` has a logical vector for each thing that is read, which is TRUE where that is missing.
 complete_rows <- function(gaps, n) {
-  gaps <- Filter(any, gaps[!duplicated(names(gaps))])
+  gaps <- Filter(any, gaps)
   if (length(gaps) == 0) {
     return(seq_len(n))
   }
+  gaps <- lapply(split(gaps, factor(names(gaps), unique(names(gaps)))), Reduce, f = `|`)
   rows <- which(!Reduce(`|`, gaps))
   counts <- enumerate(sprintf("`%s` (%s)", names(gaps), format_count(vapply(gaps, sum, 0))), "")
   if (length(rows) == 0) {
