@@ -153,8 +153,9 @@ curve_law <- function(x, caller) {
 # survival writes `variable=value`. The operators of a variable have spaces around them.
 stratum_labels <- function(labels) {
   equals <- "(?<![ <>=!])="
-  is_crossed <- all(grepl(paste0(", .*", equals), labels, perl = TRUE))
-  values <- trimws(if (is_crossed) labels else sub(paste0("^.*?", equals), "", labels, perl = TRUE))
+  last <- sub(paste0("^.*?", equals), "", labels, perl = TRUE)
+  is_crossed <- all(grepl(paste0(", .*", equals), last, perl = TRUE))
+  values <- trimws(if (is_crossed) labels else last)
   if (anyDuplicated(values) || any(values == "")) labels else values
 }
 
@@ -169,7 +170,7 @@ stratum_sizes <- function(x, caller) {
     abort("`x` no longer matches its data: they have changed since it was fitted.")
   }
   is_first <- !duplicated(data.frame(stratum, frame[["(id)"]] %||% seq_along(stratum)))
-  c(rowsum((frame[["(weights)"]] %||% rep(1, nrow(frame))) * is_first, stratum))
+  c(rowsum(as.double(frame[["(weights)"]] %||% 1) * is_first, stratum))
 }
 
 # A curve keeps no environment, so its data are sought where `as_law()` was called.

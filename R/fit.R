@@ -53,6 +53,9 @@
 #' @export
 rcens_fit <- function(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL) {
   observations <- read_observations(x, data)
+  if (!missing(law) && is_law(law)) {
+    check_intact_law(law)
+  }
   refuse_histories(has_histories(x), "`rcens_fit()`")
   report_pooled_causes(if (has_causes(x)) levels(x$cause)[-1])
   subjects <- subjects_of_data(x, data, length(observations$lower))
@@ -99,7 +102,8 @@ check_weights <- function(weights, subjects) {
   if (is_string(weights) && weights %in% names(subjects)) {
     weights <- subjects[[weights]]
   }
-  check_numbers(weights[!is.na(weights)], "weights", "whole numbers from 0", is_count)
+  known <- if (is.atomic(weights)) weights[!is.na(weights)] else weights
+  check_numbers(known, "weights", "whole numbers from 0", is_count)
   if (length(weights) != nrow(subjects)) {
     abort("`weights` must have one count for each of the ", nrow(subjects), " rows.")
   }

@@ -126,6 +126,7 @@ law_or_null <- function(make, x) {
   # The search tries values at which arithmetic on `x` gives NaN and warns of it.
   law <- withCallingHandlers(
     tryCatch(make(x), rcens_error = function(e) refused <<- TRUE),
+    rcens_constant = function(m) tryInvokeRestart("muffleMessage"),
     warning = function(w) {
       nan <- gettext("NaNs produced", domain = "R")
       if (identical(conditionMessage(w), nan)) tryInvokeRestart("muffleWarning")

@@ -71,7 +71,7 @@ plain_kinds <- function() {
       0
     )
   }
-  steps <- survival::survfit(survival::Surv(c(0.5, 1), c(1, 0)) ~ 1)
+  steps <- survival::survfit(survival::Surv(c(0.5, 0.5), c(1, 0)) ~ 1)
   list(
     exp = plain_kind(law_exp(), upper(pexp)),
     weibull = plain_kind(law_weibull(2), upper(pweibull, 2)),

@@ -70,11 +70,13 @@ for (name in names(data_sets)) {
       analyse(method_logrank(groups))$p.value,
       pchisq(test$chisq, length(own) - 1, lower.tail = FALSE), 1e-7
     )
-    if (min(response[, 1]) == 0) {
+    if (any(response[, 1] == 0 & response[, 2] == 1)) {
       return(expect_refusal(analyse(method_ml("weibull", formula)), "event at time 0"))
     }
+    # survreg() refuses a row that is censored at 0, which tells nothing.
+    positive <- d[which(hushed(eval(formula[[2]], d))[, 1] > 0), ]
     for (family in c("weibull", "lognormal")) {
-      peer <- survival::survreg(formula, d, dist = family, rel.tolerance = 1e-13)
+      peer <- survival::survreg(formula, positive, dist = family, rel.tolerance = 1e-13)
       effects <- names(coef(peer))[-1]
       errors <- sqrt(diag(vcov(peer)))[effects]
       expect_same_terms(analyse(method_ml(family, formula))[-(1:2), ], coef(peer)[effects], errors)
@@ -88,9 +90,10 @@ test_that("competing risks in survival's data agree with it and with cmprsk", {
   own <- function(method) hushed(rcens_analyse(d, method))
   curves <- summary(survival::survfit(Surv(futime, event) ~ 1, d), times = 300)
   expect_close(own(method_km(Surv(futime, event) ~ 1, 300, "ltx"))$estimate, curves$pstate[3], 1e-9)
+  # crr() mistakes the censoring curve just before time 0, so it gets later times.
   peer <- withr::with_output_sink(
     nullfile(),
-    cmprsk::crr(d$futime, d$event, d$age, failcode = "ltx", cencode = "censored", gtol = 1e-12)
+    cmprsk::crr(d$futime + 1, d$event, d$age, failcode = "ltx", cencode = "censored", gtol = 1e-12)
   )
   expect_same_terms(
     own(method_fine_gray(Surv(futime, event) ~ age, "ltx")), peer$coef, sqrt(c(peer$var)), "age"

@@ -238,7 +238,7 @@ test_that("data with no estimate are an error that says why", {
   expect_refusal(rcens_fit(Surv(1:5) ~ age, "weibull"), "`age`")
   expect_refusal(rcens_fit(1:5, "unif"), "cannot be fitted")
   expect_refusal(rcens_fit(1:5, "wiebull"), "Did you mean \"weibull\"")
-  expect_refusal(rcens_fit(c(1, NA), "exp"), "missing value in row 2")
+  expect_message(rcens_fit(c(1, NA), "exp"), "Dropped 1 of 2 rows")
 })
 
 test_that("an estimate of 0 comes with a warning and no standard error", {

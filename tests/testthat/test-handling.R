@@ -83,7 +83,7 @@ test_that("tibbles, data tables and labelled columns are read as plain ones", {
     status = haven::labelled(c(1, 0, 1), c(alive = 0, dead = 1))
   )
   expect_equal(coef(rcens_fit(d[1:2, ], "exp")), c(rate = 1 / 3))
-  expect_refusal(rcens_fit(d, "exp"), "missing value in row 3")
+  expect_message(expect_equal(coef(rcens_fit(d, "exp")), c(rate = 1 / 3)), "Dropped 1 of 3")
 })
 
 test_that("rcens_apply() takes only lifetimes, and keeps their places", {

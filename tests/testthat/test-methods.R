@@ -162,15 +162,13 @@ test_that("data that admit no estimate are refused with the reason", {
   })) {
     fails(d, make(~ x + twice), "collinear")
     fails(d, make(~ x + one), "collinear")
-    fails(d[d$g != "c", ], make(~g), "empty")
+    fails(d[d$g == "c", ], make(~g), "one group only")
     fails(transform(d, status = status * (g != "c")), make(~g), "monotone")
     fails(transform(d, status = 0), make(~x), "no events")
   }
   fails(transform(d, entry = 0, rank = -time), method_cox(~rank), "monotone")
   fails(d, method_cox(~ site + strata(site)), "collinear")
-  for (method in list(method_logrank(~g), method_km(~g, 1), method_rmst(~g, 1))) {
-    fails(d[d$g != "a", ], method, "no subject")
-  }
+  fails(d[d$g == "a", ], method_logrank(~g), "one group only")
   fails(transform(d, status = 0), method_logrank(~g), "no events")
   fails(lung, method_rmst(Surv(time, status) ~ sex, 1000), "beyond the follow-up")
   fails(lung, method_km(Surv(time, status) ~ 1, 2000), "beyond the follow-up")
@@ -192,7 +190,7 @@ test_that("nothing in a formula or a method is dropped in silence", {
   refused(method_ml("exp", ~x, estimands = list(m = ~ quantile(0.5))), "only the parameters")
   refused(method_ml("exp", estimands = list(m = ~ 1 / rte)), "`rte`")
   refused(method_ml(), "needs a `law`")
-  refused(method_cox(~x), "missing value", transform(d, x = replace(x, 3, NA)))
+  refused(method_cox(~x), "missing value", transform(d, x = NA_real_))
   refused(replace(method_cox(~x), "tie", "breslow"), "damaged")
   refused(method_km(times = 1), "right-censored", rcens(20, law_exp(), cens_interval(0.5)))
 })

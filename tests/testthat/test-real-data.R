@@ -24,7 +24,8 @@ test_that("a model with a law refuses to drop its intercept", {
 
 test_that("incomplete rows are dropped with one message, after the terms are computed", {
   d <- cohort
-  d$x[1:3] <- d$status[3:4] <- NA
+  d$x[1:3] <- NA
+  d$status[3:4] <- NA
   expect_identical(
     capture_messages(rcens_analyse(d, method_cox(~ x + g))),
     "Dropped 4 of 120 rows, for missing values in `status` (2) and `x` (3).\n"
