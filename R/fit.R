@@ -192,6 +192,13 @@ new_fit <- function(observations, law, held, tuned = TRUE, subjects = NULL) {
   estimates <- stats::setNames(found$estimates, labels)
   covariance <- matrix(found$covariance, length(labels), dimnames = list(labels, labels))
   report_irregular(labels[!held & is.na(found$standard_errors)], labels[found$on_ridge], estimates)
+  if (length(found$far) > 0) {
+    warn(
+      enumerate(labels[found$far]), " lies far from 0, where this law is the baseline. The model ",
+      "changes with that origin, and its likelihood can have several maxima. Centre the column.",
+      class = "rcens_far_column"
+    )
+  }
   counts <- observations$weights %||% rep(1L, length(observations$lower))
   fit <- list(
     law = with_coefficients(law, estimates),
@@ -205,6 +212,13 @@ new_fit <- function(observations, law, held, tuned = TRUE, subjects = NULL) {
     observations = observations
   )
   if (!is.null(law[["kinds"]])) {
+    tryCatch(check_intact_law(fit$law), rcens_invalid = function(e) {
+      abort(
+        "The estimates lie beyond what the law can hold, as when a covariate is far from 0. ",
+        "Centre it. ", conditionMessage(e),
+        class = "rcens_no_estimate"
+      )
+    })
     fit$subjects <- subjects[columns_of_model(law)]
     fit$effects <- labels[found$is_effect & !held]
     fit$law <- fitted_population(fit)

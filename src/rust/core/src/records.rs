@@ -7,7 +7,8 @@ use crate::recurrent::Histories;
 
 pub const NO_EVENTS: &str = "The data hold no events, so there is nothing to estimate from.";
 pub const COLLINEAR_COLUMNS: &str = "The covariates are collinear: `{}` follows from the others, \
-    or does not vary, as when a group is empty. Its effect cannot be estimated.";
+    or does not vary, as when a group is empty. If it is a power or a product of a column that lies \
+    far from 0, centre that column.";
 
 /// The columns are those of [`Columns`] and [`Histories`]. One that the sample lacks is empty.
 #[derive(Debug, Clone, Copy, Default)]

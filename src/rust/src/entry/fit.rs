@@ -35,6 +35,7 @@ fn rs_fit(observations: Robj, law: Robj, held: Logicals, search: &str) -> Robj {
             loglik = fit.log_likelihood,
             centres = List::from_values(origin.centres().collect::<Vec<_>>()),
             on_ridge = fitter.on_ridge.clone(),
+far = fitter.far_columns().map(|place| place as f64 + 1.0).collect::<Vec<_>>(),
             is_effect = fitter.parameters().iter().map(|own| own.is_effect).collect::<Vec<_>>()
         )
         .into())

@@ -35,6 +35,7 @@ pub use search::coordinate;
 use crate::law::Parameter;
 use crate::law::coefficients::Source;
 use crate::numeric::cholesky::Cholesky;
+use crate::numeric::newton::Freedom;
 use crate::records::{COLLINEAR_COLUMNS, NO_EVENTS, Records};
 use crate::{Error, Result, ensure};
 use criterion::{Goal, Observations};
@@ -51,6 +52,7 @@ pub struct Fitter<'a> {
     layout: Layout<'a>,
     search: Search<'a>,
     kinks: Kinks,
+    far_columns: Vec<(usize, f64)>,
     is_thorough: bool,
     /// Which parameters of the last fit cannot be told apart. Only a thorough fit looks.
     pub on_ridge: Vec<bool>,
@@ -77,6 +79,7 @@ impl<'a> Fitter<'a> {
                 held,
             ),
             kinks: Kinks::of(&layout, held),
+far_columns: origin::far_columns(&layout.slots, held),
             is_thorough: false,
             on_ridge: Vec::new(),
             slots: vec![0.0; layout.slots.len()],
@@ -99,6 +102,11 @@ impl<'a> Fitter<'a> {
 
     pub fn reads_subjects(&self) -> bool {
         self.layout.reads_subjects
+    }
+
+    /// The places of the coefficients whose columns lie far from 0, and could not be centred.
+    pub fn far_columns(&self) -> impl Iterator<Item = usize> {
+        self.far_columns.iter().map(|own| own.0)
     }
 
     /// The result of the last [`Self::fit`] that succeeded.
@@ -161,6 +169,7 @@ impl<'a> Fitter<'a> {
             }
             self.search.climb()?;
         }
+        self.climb_far_columns()?;
         if !self.kinks.is_empty() {
             self.kinks.search(&mut self.search)?;
         }
@@ -185,6 +194,25 @@ impl<'a> Fitter<'a> {
             }
         }
         Ok(settled(&self.search))
+    }
+
+    /// A column far from 0 that was not centred has a false maximum near 0, where its coefficient
+    /// stands in for the baseline. The true one lies far along a valley, on either side.
+    fn climb_far_columns(&mut self) -> Result<()> {
+        for i in 0..self.far_columns.len() {
+            let (place, size) = self.far_columns[i];
+            for coefficient in [size, -size] {
+                self.place(|shape, evidence, slots| shape.start(evidence, 0, slots));
+                self.search.freedom[place] = Freedom::Held;
+                for share in [0.01, 0.1, 0.4, 1.0] {
+                    self.search.point[place] = share * coefficient;
+                    self.search.maximise()?;
+                }
+                self.search.free_all();
+                self.search.climb()?;
+            }
+        }
+        Ok(())
     }
 
     /// Moves to the slots that `start` writes, with every coefficient of a covariate at 0. False

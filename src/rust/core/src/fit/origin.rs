@@ -24,6 +24,17 @@ pub(super) fn centre_of(column: &[f64]) -> f64 {
     if is_far { mean } else { 0.0 }
 }
 
+/// The place of each free coefficient whose column is far from 0, with a value that moves the
+/// baseline a long way.
+pub(super) fn far_columns(slots: &[Source], held: &[bool]) -> Vec<(usize, f64)> {
+    let terms = slots.iter().flat_map(|slot| match slot {
+        Source::Linear(terms) => &terms[..],
+        _ => &[],
+    });
+    let centres = terms.filter(|own| !held[own.0]).map(|&(place, x)| (place, centre_of(x)));
+    centres.filter(|own| own.1 != 0.0).map(|(place, centre)| (place, 15.0 / centre)).collect()
+}
+
 /// One family that absorbs the centres of the regression around it.
 #[derive(Clone)]
 struct Shift {
