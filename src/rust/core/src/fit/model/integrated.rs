@@ -100,7 +100,11 @@ impl<'a> Integrated<'a> {
         let step = (to - from).clamp(1.0, 4.0) / 2.0;
         let mut mass = pieces.extend(point, from, -2.0 * step)?;
         // A density needs relative accuracy in its upper tail as well; a hazard does not.
-        let floor = if self.integrand == Integrand::Hazard { 1e-14 * mass } else { 0.0 };
+        let mut floor = if self.integrand == Integrand::Hazard { 1e-14 * mass } else { 0.0 };
+        // Nor can relative accuracy be had at a start that lies among the times.
+        for &y in self.breaks.iter().filter(|_| mass == 0.0) {
+            floor = floor.max(1e-13 * pieces.height(point, y)?);
+        }
         mass += pieces.cover(point, &self.breaks, floor.max(1e-100))?;
         if self.integrand == Integrand::Density {
             mass += pieces.extend(point, to, 0.5 * step)?;

@@ -149,6 +149,11 @@ impl<'a> Pieces<'a> {
         }
     }
 
+    /// The integrand at a position.
+    pub fn height(&mut self, point: &[f64], y: f64) -> Result<f64> {
+        Ok(self.tail(point, y, 1.0)?.height)
+    }
+
     /// Looks at `edge`, and at two positions inwards.
     fn tail(&mut self, point: &[f64], edge: f64, step: f64) -> Result<Tail> {
         let times = [0.0, 1.0, 2.0].map(|gap| self.axis.time(edge - gap * step.signum()).0);
