@@ -91,7 +91,9 @@ model_law <- function(x) {
   }
   terms <- stats::delete.response(x$terms)
   attr(terms, "intercept") <- max(attr(terms, "intercept"), is_cox)
-  data <- with_fit_data(fitted_rows(x, terms))
+  whole <- with_fit_data(source_columns(x, terms))
+  data <- `rownames<-`(whole[with_fit_data(rownames(stats::model.frame(x))), , drop = FALSE], NULL)
+  terms <- with_variables(terms, lapply(model_variables(terms), frozen, whole, environment(terms)))
   design <- design_matrix(terms, data, "x", x$contrasts)
   if (!setequal(colnames(design), names(coef)) || !gives_predictors(x, design, coef)) {
     abort("`x` no longer matches its data: they have changed since it was fitted.")
@@ -116,23 +118,27 @@ with_fit_data <- function(code) {
   })
 }
 
-# The untransformed covariates of the rows that the model used.
-fitted_rows <- function(x, terms) {
+# The untransformed covariates, in all the rows over which the model computed its terms.
+source_columns <- function(x, terms) {
   source <- eval(x$call$data, environment(terms))
-  used <- rownames(stats::model.frame(x))
-  columns <- if (is.null(source)) {
+  if (is.null(source)) {
     stats::get_all_vars(terms)
   } else {
     as.data.frame(source)[intersect(all.vars(terms), names(source))]
   }
-  `rownames<-`(columns[used, , drop = FALSE], NULL)
 }
 
-# Whether the model's linear predictors are these, up to a constant.
+# Whether these are the model's linear predictors, which Cox's model measures from its means.
 gives_predictors <- function(x, design, coef) {
-  own <- drop(design %*% coef[colnames(design)])
+  coef <- coef[colnames(design)]
+  level <- if (inherits(x, "coxph")) {
+    -sum(x$means[colnames(design)] * coef)
+  } else {
+    sum(stats::coef(x)["(Intercept)"], na.rm = TRUE)
+  }
+  own <- drop(design %*% coef)
   length(own) == length(x$linear.predictors) &&
-    diff(range(own - x$linear.predictors)) <= 1e-8 * (1 + max(abs(own)))
+    max(abs(own + level - x$linear.predictors)) <= 1e-8 * (1 + max(abs(own)))
 }
 
 curve_law <- function(x, caller) {

@@ -113,6 +113,11 @@ match_levels <- function(column, levels, name, arg) {
 
 # `subjects` with the levels that their factors have in `known`, on which their codes depend.
 with_levels_of <- function(subjects, known, arg) {
+  for (name in intersect(names(Filter(is.numeric, known)), names(subjects))) {
+    if (is.character(subjects[[name]]) || is.factor(subjects[[name]])) {
+      abort("`", arg, "` has text in `", name, "`, which must hold numbers.")
+    }
+  }
   for (name in intersect(names(Filter(is.factor, known)), names(Filter(Negate(anyNA), subjects)))) {
     codes <- match_levels(subjects[[name]], levels(known[[name]]), name, arg)
     subjects[[name]] <- structure(
