@@ -18,7 +18,8 @@ open_checkpoint <- function(path, plan) {
     surroundings = study_surroundings(plan),
     state = new_state(plan)
   )
-  if (file.exists(path)) {
+  is_new <- !file.exists(path)
+  if (!is_new) {
     content <- resume_from(read_checkpoint(path), content, plan, path)
   }
   # Writing now shows that the path works before any time is spent.
@@ -30,6 +31,9 @@ open_checkpoint <- function(path, plan) {
     if ((force || clock() >= due) && blocks_done(state) > blocks_done(content$state)) {
       content <<- write_checkpoint(path, replace(content, "state", list(state)))
       due <<- clock() + save_interval
+    } else if (force && is_new && blocks_done(state) == 0) {
+      # A file with no work would only stand in the way of the corrected call.
+      unlink(path)
     }
   }
   list(seed = content$seed, state = content$state, path = path, save = save)
