@@ -94,7 +94,12 @@ with_near_times_tied <- function(observations, landmarks = NULL) {
   fields <- c("lower", "upper", "entry")
   times <- c(unlist(observations[fields], use.names = FALSE), landmarks)
   times <- sort(unique(times[is.finite(times)]))
-  is_new <- c(TRUE, diff(times) > rounding_tolerance * abs(times[-1]))
+  is_apart <- function(share) c(TRUE, diff(times) > share * abs(times[-1]))
+  is_new <- is_apart(rounding_tolerance)
+  # Times such as seconds since 1970 can lie so close in a long chain, and rounding makes none.
+  if (any(times - times[is_new][cumsum(is_new)] > 2 * rounding_tolerance * abs(times))) {
+    is_new <- is_apart(1e-14)
+  }
   # A difference that should be 0 has no size of its own to be measured by.
   is_zero <- abs(times) <= 1e-13 * stats::median(abs(times)) & 0 %in% times
   is_new[which(is_zero)[-1]] <- FALSE

@@ -52,7 +52,10 @@ cause_names <- function(law) names(layer_with(law, "factors")[["components"]])
 # The place of `cause` among `causes`.
 check_cause <- function(cause, causes) {
   if (is.null(causes)) {
-    abort("`cause` is ", describe(cause), ", but there are no competing causes here.")
+    abort(
+      "`cause` is ", describe(cause), ", but there are no competing causes here. A data set gives ",
+      "them in a factor `cause` whose first level is \"censored\", or in `Surv(time, <factor>)`."
+    )
   }
   match(check_choice(cause, "cause", c(causes, use.names = FALSE)), causes)
 }

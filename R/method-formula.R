@@ -78,6 +78,9 @@ raw_values <- function(code, subjects, scope) {
   names <- free_names(code)
   is_constant <- function(name) !is.null(value <- get0(name, scope)) && !is.function(value)
   wanted <- if (any(names %in% names(subjects))) Filter(Negate(is_constant), names) else names
+  # `C()` takes the name of a contrast.
+  is_contrast <- is.call(code) && identical(code[[1]], quote(C))
+  wanted <- if (is_contrast) intersect(wanted, free_names(code[[2]])) else wanted
   check_has_columns(subjects, setdiff(wanted, names(subjects)), "formula")
   values <- tryCatch(suppressWarnings(eval(code, subjects, scope)), error = function(e) {
     # Such a term may work once the incomplete rows are gone.

@@ -31,6 +31,7 @@ observations_for <- function(method, x) {
   if (is.null(states)) {
     found <- read_observations(response)
     codes <- if (has_causes(x)) as.integer(x$cause) - 1
+    codes[which(is.na(codes) & found$upper == Inf)] <- 0
     states <- if (has_causes(x)) levels(x$cause)[-1]
   } else {
     columns <- unclass(response)
@@ -41,7 +42,10 @@ observations_for <- function(method, x) {
       abort("The response has the causes ", enumerate(states), ", so the method needs a `cause`.")
     }
   }
-  found$cause <- if (!is.null(method[["cause"]])) codes
+  if (!is.null(method[["cause"]])) {
+    check_labels(states, "cause", FALSE)
+    found$cause <- codes
+  }
   found$upper[is.na(found$cause)] <- NA
   structure(found, causes = states)
 }

@@ -40,6 +40,9 @@ check_observations <- function(found, rows = seq_along(found$lower)) {
     fail(is.na(found$lower) | is.na(found$upper), "a missing value")
   }
   fail(!is.finite(found$entry), "an entry time that is missing or infinite")
+  # An interval that only rounding has opened, or reversed, is an exact time.
+  narrow <- which(abs(found$upper / found$lower - 1) < 1e-10)
+  found$lower[narrow] <- found$upper[narrow]
   fail(found$lower > found$upper | found$upper == -Inf, "an interval that ends before it starts")
   if (length(found$entry) > 0) {
     # A subject who was seen to enter had no event before.
@@ -73,6 +76,8 @@ formula_response <- function(formula, data) {
   if (!exists("Surv", scope) && requireNamespace("survival", quietly = TRUE)) {
     scope <- list2env(list(Surv = survival::Surv), parent = scope)
   }
+  columns <- data[intersect(all.vars(formula[[2]]), names(data))]
+  do.call(time_units, as.list(columns))
   said <- character()
   note <- function(w) {
     said <<- c(said, conditionMessage(w))
@@ -90,8 +95,24 @@ formula_response <- function(formula, data) {
       "value is the event, as in `status == 2`."
     )
   }
+  if (any(is_early <- grepl("Stop time must be", said))) {
+    response <- with_instant_rows(response, formula[[2]], data, scope)
+    said <- said[!is_early | anyNA(unclass(response)[, 1])]
+  }
   lapply(said, function(text) warn("In `", format_code(formula[[2]]), "`: ", text))
   response
+}
+
+# `Surv()` blanks the entry of a row that ends as it starts, which the columns themselves keep.
+with_instant_rows <- function(response, code, data, scope) {
+  if (!is.call(code) || !format_code(code[[1]]) %in% c("Surv", "survival::Surv")) {
+    return(response)
+  }
+  entry <- as.double(eval(match.call(survival::Surv, code)$time, data, scope))
+  columns <- unclass(response)
+  instant <- which(entry == columns[, 2])
+  columns[instant, 1] <- columns[instant, 2]
+  `class<-`(columns, class(response))
 }
 
 refuse_response <- function(code, data, problem) {

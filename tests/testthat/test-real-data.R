@@ -253,3 +253,60 @@ test_that("what is accepted is honoured, or answered", {
     stats::setNames(found$truth, found$parameter)[3:5], c(x = -0.5, sexm = 0, variance = 1)
   )
 })
+
+test_that("a far column that a law cannot absorb has its highest maximum", {
+  d <- subset(survival::colon, etype == 1 & !is.na(nodes))[1:391, ]
+  d$year <- 2000 + d$nodes
+  fit <- function(...) rcens_fit(Surv(time / 365, status) ~ year, "gompertz", d, model = "po", ...)
+  expect_warning(free <- fit(), class = "rcens_far_column")
+  held <- function(effect) fit(fixed = c(year = effect))$loglik
+  expect_close(coef(free)[["year"]], optimise(held, c(0.05, 0.15), maximum = TRUE)$maximum, 1e-2)
+})
+
+test_that("as_law() and predict() keep the meaning of a term", {
+  lung <- survival::lung
+  fit <- survival::survreg(Surv(time, status) ~ I(age - mean(age)), lung, subset = age > 60)
+  expect_close(
+    plaw(310, as_law(fit)), mean(survival::psurvreg(310, fit$linear.predictors, fit$scale)), 1e-9
+  )
+  fit <- survival::survreg(Surv(time, status) ~ age, lung)
+  lung$age <- lung$age + 10
+  expect_refusal(as_law(fit), "have changed")
+  fit <- rcens_fit(Surv(time, status) ~ I(age > 80), "weibull", lung)
+  expect_refusal(predict(fit, at = 300, newdata = data.frame(age = "100")), "text in `age`")
+  expect_as_coxph(Surv(time, status) ~ C(g, sum), cohort)
+})
+
+test_that("times and causes mean the same however they are given", {
+  km <- function(d, ...) rcens_analyse(d, method_km(...))$estimate
+  expect_equal(km(data.frame(time = 1.7e9 + 20 * 1:100, status = 1), ~1, 1.7e9 + 1000), 0.5)
+  d <- data.frame(entry = 0, time = c(0, 0, 1, 2, 3), status = 1)
+  expect_equal(km(d, Surv(entry, time, status) ~ 1, 1), 0.4)
+  d[1:2] <- list(as.difftime(d$entry, units = "weeks"), as.difftime(d$time, units = "days"))
+  expect_refusal(km(d, Surv(entry, time, status) ~ 1, 1), "same units")
+  d <- data.frame(time = c(1:4, 9), status = c(0, 0, 1, 1, 0))
+  d$cause <- factor(c(NA, NA, "a", "b", NA), c("censored", "a", "b"))
+  expect_equal(km(d, ~1, 3, "a"), 1 / 3)
+  levels(d$cause)[3] <- "A "
+  expect_warning(km(d, ~1, 3, "a"), class = "rcens_untidy")
+  fit <- function(x) coef(rcens_fit(data.frame(lower = c(0.3, 1, 2), upper = c(x, 2, 3)), "weibull"))
+  expect_equal(fit(0.1 + 0.2), fit(0.3))
+})
+
+test_that("a law's start may lie among the entry times", {
+  d <- data.frame(time = seeded(2, 10 + rweibull(150, 2.5, 3)), status = 1)
+  law <- law_custom(
+    hazard = ~ k / s * ((t - m) / s)^(k - 1), params = list(k = 2.2, s = 3, m = 9),
+    support = c(9, Inf)
+  )
+  fit <- function(d) rcens_analyse(d, method_ml(law))$estimate
+  expect_close(fit(cbind(d, entry = 5)), fit(d), 1e-4)
+})
+
+test_that("a study that is refused at once leaves no checkpoint", {
+  path <- withr::local_tempfile()
+  expect_refusal(
+    rcens_study(law_exp(), cens_none(), 5, 3, function(d) c(a = 1), checkpoint = path), "`truth`"
+  )
+  expect_false(file.exists(path))
+})
