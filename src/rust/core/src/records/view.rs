@@ -1,6 +1,6 @@
-//! What an observer has of a sample. It is all that a fit or a method sees.
+//! A sample as borrowed columns.
 
-use crate::censor::{Columns, Response, Side};
+use crate::censor::{Columns, LEFT_OUT, Response, Side};
 use crate::law::cohort::index_of;
 use crate::random::Seed;
 use crate::recurrent::Histories;
@@ -25,6 +25,8 @@ pub struct Records<'a> {
     pub cause: &'a [i32],
     pub id: &'a [i32],
     pub episode: &'a [i32],
+    /// In a resample: the draw, from 0, that brought each row. A cluster drawn twice is two.
+    pub draw: &'a [i32],
     /// How many subjects each row stands for.
     pub weight: &'a [f64],
     /// For a method that draws random numbers.
@@ -61,6 +63,18 @@ impl<'a> Records<'a> {
     #[inline(always)]
     pub fn kind(&self, i: usize) -> u32 {
         self.kind.get(i).map_or(i, |&recorded| index_of(recorded)) as u32
+    }
+
+    /// The place, from 0, of a row's subject in the sample.
+    #[inline(always)]
+    pub fn subject(&self, i: usize) -> usize {
+        self.id.get(i).map_or(i, |&id| index_of(id))
+    }
+
+    /// The rows that are not [`LEFT_OUT`].
+    pub fn present(&self) -> impl Iterator<Item = usize> + Clone + use<'a> {
+        let status = self.status;
+        (0..self.time.len()).filter(move |&i| status.get(i) != Some(&LEFT_OUT))
     }
 
     /// The event lies in (lower, upper], or at that time where the two are equal.

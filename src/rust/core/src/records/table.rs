@@ -1,0 +1,83 @@
+//! A sample that owns its columns: a resample, or a copy that is cut at another date.
+
+use super::view::Records;
+use crate::Result;
+use crate::censor::Columns;
+use crate::error::reserve;
+
+#[derive(Debug, Default)]
+pub struct Table {
+    pub time: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub entry: Vec<f64>,
+    pub enrolled: Vec<f64>,
+    pub status: Vec<i32>,
+    pub reason: Vec<i32>,
+    pub kind: Vec<i32>,
+    pub cause: Vec<i32>,
+    pub id: Vec<i32>,
+    pub episode: Vec<i32>,
+    pub draw: Vec<i32>,
+}
+
+fn gather<T: Copy>(column: &[T], rows: &[u32], out: &mut Vec<T>) -> Result<()> {
+    let rows = if column.is_empty() { &[] } else { rows };
+    reserve(out, rows.len())?;
+    out.extend(rows.iter().map(|&row| column[row as usize]));
+    Ok(())
+}
+
+/// For a column that, when it is absent, counts the rows from 1.
+fn gather_places(column: &[i32], rows: &[u32], out: &mut Vec<i32>) -> Result<()> {
+    gather(column, rows, out)?;
+    if column.is_empty() {
+        reserve(out, rows.len())?;
+        out.extend(rows.iter().map(|&row| row as i32 + 1));
+    }
+    Ok(())
+}
+
+impl Table {
+    /// Copies these rows, each of which keeps its kind and its subject.
+    pub fn gather(&mut self, from: &Records, rows: &[u32]) -> Result<()> {
+        gather(from.time, rows, &mut self.time)?;
+        gather(from.upper, rows, &mut self.upper)?;
+        gather(from.entry, rows, &mut self.entry)?;
+        gather(from.enrolled, rows, &mut self.enrolled)?;
+        gather(from.status, rows, &mut self.status)?;
+        gather(from.reason, rows, &mut self.reason)?;
+        gather(from.cause, rows, &mut self.cause)?;
+        gather(from.episode, rows, &mut self.episode)?;
+        gather(from.draw, rows, &mut self.draw)?;
+        gather_places(from.kind, rows, &mut self.kind)?;
+        gather_places(from.id, rows, &mut self.id)
+    }
+
+    /// With the response and the seed of `like`.
+    pub fn records(&self, like: &Records) -> Records<'_> {
+        let Self { time, upper, entry, enrolled, status, reason, kind, cause, id, episode, draw } =
+            self;
+        let (response, seed) = (like.response, like.seed);
+        Records {
+            response,
+            time,
+            upper,
+            entry,
+            enrolled,
+            status,
+            reason,
+            kind,
+            cause,
+            id,
+            episode,
+            draw,
+            weight: &[],
+            seed,
+        }
+    }
+
+    pub fn columns(&mut self) -> Columns<'_> {
+        let Self { time, upper, entry, enrolled, status, reason, kind, cause, .. } = self;
+        Columns { time, upper, entry, enrolled, status, reason, kind, cause, ..Columns::default() }
+    }
+}
