@@ -24,7 +24,7 @@ predict.rcens_fit <- function(
   if (...length() > 0) {
     abort("`predict()` takes only `type`, `at`, `newdata` and `level`.")
   }
-  type <- check_choice(type, "type", quantity_names)
+  type <- check_choice(type, "type", c("survival", "hazard", "quantile", "rmst"))
   at <- check_numbers(at, "at")
   if (!is.null(newdata) && (!is.data.frame(newdata) || nrow(newdata) == 0)) {
     refuse("newdata", "a data frame with rows", newdata)

@@ -130,13 +130,22 @@ impl Origin {
 
     /// Centres the columns of this model, for whichever subjects `form` has it.
     pub fn centre(&self, form: &mut Form) {
+        self.shift(form, 1.0);
+    }
+
+    /// Undoes [`Self::centre`].
+    pub fn restore(&self, form: &mut Form) {
+        self.shift(form, -1.0);
+    }
+
+    fn shift(&self, form: &mut Form, sign: f64) {
         fn visit(form: &mut Form, centres: &mut dyn Iterator<Item = Vec<f64>>) {
             if let Layer::Regression(own) = &mut form.layer {
                 own.centre(&centres.next().unwrap_or_default());
             }
             form.inner.iter_mut().for_each(|inner| visit(inner, centres));
         }
-        visit(form, &mut self.centres());
+        visit(form, &mut self.centres().map(|own| own.iter().map(|x| sign * x).collect()));
     }
 
     /// The coordinates of the model as it was given, in terms of the `centred` ones.
@@ -190,11 +199,13 @@ impl Restorer {
 
     /// Parameter `i` with its standard error, or NaN if doubles cannot hold it.
     pub fn estimate(&mut self, i: usize, fit: &Fit, gradient: &mut [f64]) -> (f64, f64) {
-        if self.programs[i].is_none() || fit.standard_errors[i].is_nan() {
+        let is_on_bound = fit.standard_errors[i].is_nan() && fit.has_errors();
+        if self.programs[i].is_none() || is_on_bound {
             return (fit.estimates[i], fit.standard_errors[i]);
         }
         let (x, link) = (self.coordinate(i, &fit.point, gradient), self.parameters[i].link);
         match link.slope(x).is_normal() {
+            true if !fit.has_errors() => (link.value(x), f64::NAN),
             true => (link.value(x), fit.standard_error(gradient) * link.slope(x).abs()),
             false => (f64::NAN, f64::NAN),
         }

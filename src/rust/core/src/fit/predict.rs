@@ -1,86 +1,74 @@
-//! Survival, hazard, quantiles and restricted means of a model, with their gradients.
+//! The quantities of a model, with their gradients: for each subject, or for a mix of subjects.
 
-use super::jets::Jets;
 use super::layout::Layout;
-use super::model::{self, At, LogCurves, Model};
-use super::slots::Slots;
+use super::quantity::{Quantity, Weight, moment_about_median};
+use super::rows::{RowModel, Sloped};
 use crate::law::Link;
 use crate::law::form::Form;
-use crate::law::{LAST_CUMHAZ, Law};
 use crate::numeric::axis::Axis;
-use crate::numeric::chebyshev::{POINTS, Panel, points};
-use crate::numeric::quadrature::integrate;
+use crate::numeric::chebyshev::{self, POINTS, Panel, points};
+use crate::numeric::lanes::sum;
 use crate::numeric::sort_distinct;
-use crate::numeric::vector::{exp, ln, ln1p, strong_product};
-use crate::{Result, ensure, invalid};
+use crate::numeric::vector::{exp, expm1, ln, ln1p, strong_product, vector_zip};
+use crate::{Result, ensure, interrupt};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Quantity {
-    Survival(f64),
-    Hazard(f64),
-    Quantile(f64),
-    /// The integral of the survival function from 0 to this time.
-    RestrictedMean(f64),
+const FARTHEST: f64 = 700.0;
+
+/// The search for one quantile: Newton's method on ln H along the axis, in a bracket.
+#[derive(Clone, Copy)]
+struct Bracket {
+    low: f64,
+    high: f64,
+    y: f64,
+    reach: f64,
+    found: Option<f64>,
 }
 
-impl Quantity {
-    pub fn named(name: &str, at: f64) -> Result<Self> {
-        let (quantity, valid, expected) = match name {
-            "survival" => (Self::Survival(at), at.is_finite(), "a finite time"),
-            "hazard" => (Self::Hazard(at), at.is_finite(), "a finite time"),
-            "quantile" => {
-                (Self::Quantile(at), 0.0 < at && at < 1.0, "a probability between 0 and 1")
-            }
-            "rmst" => {
-                (Self::RestrictedMean(at), 0.0 < at && at.is_finite(), "a positive finite time")
-            }
-            _ => return Err(invalid!("`{name}` is no quantity of a law.")),
-        };
-        ensure!(valid, "`{name}` needs {expected}, and `at` is {}.", crate::error::Short(at));
-        Ok(quantity)
-    }
-
-    /// The latest time that it depends on.
-    pub fn time(self) -> f64 {
-        match self {
-            Self::Survival(t) | Self::Hazard(t) | Self::RestrictedMean(t) => t,
-            Self::Quantile(_) => f64::INFINITY,
-        }
-    }
-
-    /// Its value under a known law.
-    pub fn of(self, law: &dyn Law) -> Result<f64> {
-        Ok(match self {
-            Self::Survival(t) => law.survival_at(t),
-            Self::Hazard(t) => exp(crate::law::at(t, |t| law.log_hazard(t))),
-            Self::Quantile(p) => law.inverse_cumhaz_at(-ln1p(-p)),
-            Self::RestrictedMean(tau) => {
-                let mut breaks = vec![1e-9, 1e-3, 0.1, 1.0, 4.0, 12.0, LAST_CUMHAZ];
-                law.inverse_cumhaz(&mut breaks);
-                breaks.extend(law.corners().into_iter().chain([0.0, tau]));
-                breaks.retain(|t| (0.0..=tau).contains(t));
-                sort_distinct(&mut breaks);
-                let survival = &mut |times: &mut [f64]| {
-                    law.survival(times);
-                    Ok(())
+impl Bracket {
+    fn advance(&mut self, axis: &Axis, cumhaz: f64, density: f64, survival: f64) {
+        let Self { low, high, y, reach, found } = self;
+        let (t, slope) = axis.time(*y);
+        let excess = ln(-survival.min(0.0) / cumhaz);
+        let before = excess < 0.0 && !survival.is_nan();
+        *(if before { &mut *low } else { &mut *high }) = *y;
+        let step = excess * survival / (exp(density - survival) * slope);
+        if excess.abs() < 1e-9 && step.abs() < 1e-6 {
+            *found = Some(axis.time(*y + step).0);
+        } else if *high - *low < 1e-13 * (1.0 + y.abs()) {
+            let lost = if *high == FARTHEST { axis.upper } else { f64::NAN };
+            *found = Some(if *high == FARTHEST || survival.is_nan() { lost } else { t });
+        } else {
+            let next = *y
+                + if step.abs() < *reach {
+                    step
+                } else if before {
+                    *reach
+                } else {
+                    -*reach
                 };
-                integrate(survival, &breaks, 0.0)?.value
-            }
-        })
+            *y = if *low < next && next < *high { next } else { low.midpoint(*high) };
+            *reach *= 1.5;
+        }
     }
 }
 
 pub struct Predictor<'a> {
-    model: Box<dyn Model + 'a>,
-    slots: Slots<'a>,
+    rows: RowModel<'a>,
     axis: Axis,
     /// Ascending times at which the survival function may bend.
     corners: Vec<f64>,
     discrete: bool,
-    curves: LogCurves,
-    /// The gradient in the slots.
-    local: Vec<f64>,
+    /// The share of each chosen subject in a mix. Empty if each stands alone.
+    shares: Vec<f64>,
+    /// ln f and ln S of a mix, and room for the weights of its subjects.
+    mixed: [Sloped; 2],
+    weights: Vec<f64>,
+    times: Vec<f64>,
+    brackets: Vec<Bracket>,
     pending: Vec<(f64, f64)>,
+    /// The gradients of the first and the second moment.
+    moments: [Vec<f64>; 2],
+    single: Sloped,
 }
 
 impl<'a> Predictor<'a> {
@@ -94,160 +82,257 @@ impl<'a> Predictor<'a> {
             corners.extend(leaf.family.kinks().into_iter().chain([lower, upper]));
         }
         sort_distinct(&mut corners);
+        let (shares, mixed, weights, times, brackets, pending, moments, single) =
+            Default::default();
+        let (mut rows, discrete) = (RowModel::new(&layout)?, layout.is_discrete());
+        rows.choose(&[0]);
         Ok(Self {
-            model: model::build(&layout.shape, &layout.varying())?,
-            slots: Slots::new(&layout)?,
+            rows,
             axis,
             corners,
-            discrete: layout.is_discrete(),
-            curves: LogCurves::default(),
-            local: vec![0.0; layout.slots.len()],
-            pending: Vec::new(),
+            discrete,
+            shares,
+            mixed,
+            weights,
+            times,
+            brackets,
+            pending,
+            moments,
+            single,
         })
     }
 
-    pub fn range(&self, quantity: Quantity) -> Link {
-        match quantity {
-            Quantity::Survival(_) => Link::Between(0.0, 1.0),
-            Quantity::Quantile(_) if self.axis.lower < 0.0 => Link::Identity,
-            _ => Link::Above(0.0),
-        }
+    /// Turns to one subject, or to one for each place at which a quantity is taken.
+    pub fn choose(&mut self, kinds: &[u32]) {
+        self.mix(kinds, &[]);
     }
 
-    /// The quantity for one kind of subject. Writes its gradient in the coordinates.
-    pub fn evaluate(
-        &mut self,
-        quantity: Quantity,
-        kind: u32,
-        point: &[f64],
-        gradient: &mut [f64],
-    ) -> Result<f64> {
-        self.slots.kinds.clear();
-        self.slots.kinds.push(kind);
-        ensure!(
-            !self.discrete || matches!(quantity, Quantity::Survival(_)),
-            "For a discrete law only survival has a standard error here. For the rest, use \
-             `hlaw()` or `qlaw()` on the fitted law."
-        );
-        // The value, and its derivatives in ln f and ln S at the time last evaluated.
-        let (value, by_density, by_survival) = match quantity {
-            Quantity::Survival(t) => {
-                let survival = exp(self.logs_at(point, t)?.1);
-                (survival, 0.0, survival)
-            }
-            Quantity::Hazard(t) => {
-                let (density, survival) = self.logs_at(point, t)?;
-                let hazard = exp(density - survival);
-                (hazard, hazard, -hazard)
-            }
-            Quantity::Quantile(p) => {
-                let t = self.solve(point, -ln1p(-p))?;
-                let (density, survival) = self.logs_at(point, t)?;
-                (t, 0.0, if t.is_finite() { exp(survival - density) } else { f64::NAN })
-            }
-            Quantity::RestrictedMean(tau) => {
-                let area = self.area(point, tau)?;
-                self.slots.spread(&self.local, gradient);
-                return Ok(area);
-            }
-        };
-        for (slot, slope) in self.local.iter_mut().enumerate() {
-            let of = |jets: &Jets| jets.row(Jets::gradient_row(slot))[0];
-            *slope = strong_product(by_density, of(&self.curves.density))
-                + strong_product(by_survival, of(&self.curves.survival));
-        }
-        self.slots.spread(&self.local, gradient);
-        Ok(value)
+    /// Turns to the law of a subject who is of each kind by its share.
+    pub fn mix(&mut self, kinds: &[u32], shares: &[f64]) {
+        self.rows.choose(kinds);
+        self.shares.clear();
+        self.shares.extend(shares.iter().filter(|_| kinds.len() > 1));
     }
 
     pub fn corners(&self) -> &[f64] {
         &self.corners
     }
 
-    /// Leaves in `out` the H of one kind of subject at `times`.
-    pub fn cumhaz(
-        &mut self,
-        point: &[f64],
-        kind: u32,
-        times: &[f64],
-        out: &mut Vec<f64>,
-    ) -> Result<()> {
-        self.slots.kinds.clear();
-        self.slots.kinds.push(kind);
-        let at = At { times, rows: &vec![0; times.len()] };
-        self.model.evaluate(self.slots.at(point), At::default(), at, &mut self.curves)?;
-        out.clear();
-        out.extend(self.curves.survival.row(0).iter().map(|log| -log));
+    pub fn range(&self, quantity: Quantity) -> Link {
+        match quantity {
+            Quantity::Survival | Quantity::Cdf => Link::Between(0.0, 1.0),
+            Quantity::Quantile | Quantity::Mean if self.axis.lower < 0.0 => Link::Identity,
+            _ => Link::Above(0.0),
+        }
+    }
+
+    /// Fails unless the model has this quantity.
+    pub fn check(&self, quantity: Quantity) -> Result<()> {
+        ensure!(
+            !self.discrete || matches!(quantity, Quantity::Survival | Quantity::Cdf),
+            "For a discrete law only `survival()` and `cdf()` have a standard error here. For the \
+             rest, use `hlaw()` or `qlaw()` on the fitted law."
+        );
         Ok(())
     }
 
-    /// ln f and ln S.
-    fn logs_at(&mut self, point: &[f64], t: f64) -> Result<(f64, f64)> {
-        let at = At { times: &[t], rows: &[0] };
-        self.model.evaluate(self.slots.at(point), at, at, &mut self.curves)?;
-        Ok((self.curves.density.row(0)[0], self.curves.survival.row(0)[0]))
+    /// ln f, if it is wanted, and ln S.
+    pub fn logs(
+        &mut self,
+        point: &[f64],
+        times: &[f64],
+        with_density: bool,
+    ) -> Result<[&Sloped; 2]> {
+        let Self { rows, shares, mixed, weights, .. } = self;
+        if shares.is_empty() {
+            rows.evaluate(point, times, with_density)?;
+            return Ok([&rows.density, &rows.survival]);
+        }
+        mixed.iter_mut().for_each(|own| own.shape(point.len(), times.len()));
+        for (i, &t) in times.iter().enumerate() {
+            interrupt::check_between(100 * shares.len())?;
+            weights.clear();
+            weights.resize(shares.len(), t);
+            rows.evaluate(point, weights, with_density)?;
+            let each = [&rows.density, &rows.survival].into_iter().zip(mixed.iter_mut());
+            for (own, out) in each.skip(usize::from(!with_density)) {
+                let (logs, top) =
+                    (&own.values, own.values.iter().copied().fold(f64::MIN, f64::max));
+                vector_zip!(weights, |_, log in logs, share in shares| share * exp(log - top));
+                let total = sum(weights);
+                out.values[i] = top + ln(total);
+                for p in 0..point.len() {
+                    let terms =
+                        weights.iter().zip(own.slope(p)).map(|(&w, &x)| strong_product(w, x));
+                    out.slopes[p * times.len() + i] = strong_product(terms.sum(), 1.0 / total);
+                }
+            }
+        }
+        Ok(mixed.each_ref())
     }
 
-    /// The time at which H is `cumhaz`, by Newton's method on ln H along the axis, in a bracket.
-    fn solve(&mut self, point: &[f64], cumhaz: f64) -> Result<f64> {
-        const FARTHEST: f64 = 700.0;
-        let (mut low, mut high, mut y, mut reach) = (-FARTHEST, FARTHEST, 0.0, 2.0);
+    /// The quantity at one place. Writes its gradient in the coordinates.
+    pub fn evaluate(
+        &mut self,
+        quantity: Quantity,
+        at: f64,
+        point: &[f64],
+        gradient: &mut [f64],
+    ) -> Result<f64> {
+        self.check(quantity)?;
+        match quantity {
+            Quantity::RestrictedMean => {
+                gradient.fill(0.0);
+                self.area(point, Weight::SURVIVAL, (0.0, at), gradient)
+            }
+            Quantity::Mean | Quantity::Sd => self.moment(quantity, point, gradient),
+            _ => {
+                let mut single = std::mem::take(&mut self.single);
+                self.evaluate_each(quantity, &[at], point, &mut single)?;
+                gradient.copy_from_slice(&single.slopes);
+                self.single = single;
+                Ok(self.single.values[0])
+            }
+        }
+    }
+
+    /// A pointwise quantity or a quantile, at several places.
+    pub fn evaluate_each(
+        &mut self,
+        quantity: Quantity,
+        at: &[f64],
+        point: &[f64],
+        out: &mut Sloped,
+    ) -> Result<()> {
+        out.shape(point.len(), at.len());
+        out.values.copy_from_slice(at);
+        if quantity == Quantity::Quantile {
+            self.solve(point, &mut out.values)?;
+        }
+        let with_density = !matches!(quantity, Quantity::Survival | Quantity::Cdf);
+        let [density, survival] = self.logs(point, &out.values, with_density)?;
+        let density = if with_density { density } else { survival };
+        for (i, value) in out.values.iter_mut().enumerate() {
+            let (f, s) = (density.values[i], survival.values[i]);
+            // The value, and its derivatives in ln f and ln S.
+            let (own, by_density, by_survival) = match quantity {
+                Quantity::Survival => (exp(s), 0.0, exp(s)),
+                Quantity::Cdf => (-expm1(s), 0.0, -exp(s)),
+                Quantity::Density => (exp(f), exp(f), 0.0),
+                Quantity::Hazard => (exp(f - s), exp(f - s), -exp(f - s)),
+                _ => (*value, 0.0, if value.is_finite() { exp(s - f) } else { f64::NAN }),
+            };
+            *value = own;
+            for cell in (i..out.slopes.len()).step_by(at.len()) {
+                out.slopes[cell] = strong_product(by_density, density.slopes[cell])
+                    + strong_product(by_survival, survival.slopes[cell]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces probabilities by their quantiles.
+    fn solve(&mut self, point: &[f64], probabilities: &mut [f64]) -> Result<()> {
+        let (mut brackets, mut times, axis) =
+            (std::mem::take(&mut self.brackets), std::mem::take(&mut self.times), self.axis);
+        brackets.clear();
+        brackets.extend(probabilities.iter().map(|p| {
+            let found = (!(0.0..=1.0).contains(p)).then_some(f64::NAN);
+            Bracket { low: -FARTHEST, high: FARTHEST, y: 0.0, reach: 2.0, found }
+        }));
+        probabilities.iter_mut().for_each(|p| *p = -ln1p(-*p));
         for _ in 0..200 {
-            let (t, slope) = self.axis.time(y);
-            let (density, survival) = self.logs_at(point, t)?;
-            let excess = ln(-survival.min(0.0) / cumhaz);
-            let before = excess < 0.0 && !survival.is_nan();
-            *(if before { &mut low } else { &mut high }) = y;
-            let step = excess * survival / (exp(density - survival) * slope);
-            if excess.abs() < 1e-9 && step.abs() < 1e-6 {
-                return Ok(self.axis.time(y + step).0);
+            times.clear();
+            times.extend(brackets.iter().map(|own| axis.time(own.y).0));
+            let [density, survival] = self.logs(point, &times, true)?;
+            for (i, own) in brackets.iter_mut().enumerate().filter(|own| own.1.found.is_none()) {
+                own.advance(&axis, probabilities[i], density.values[i], survival.values[i]);
             }
-            if high - low < 1e-13 * (1.0 + y.abs()) {
-                let lost = if high == FARTHEST { self.axis.upper } else { f64::NAN };
-                return Ok(if high == FARTHEST || survival.is_nan() { lost } else { t });
+            if brackets.iter().all(|own| own.found.is_some()) {
+                break;
             }
-            let outwards = if before { reach } else { -reach };
-            let next = y + if step.abs() < reach { step } else { outwards };
-            y = if low < next && next < high { next } else { low.midpoint(high) };
-            reach *= 1.5;
         }
-        Ok(f64::NAN)
+        probabilities
+            .iter_mut()
+            .zip(&brackets)
+            .for_each(|(t, own)| *t = own.found.unwrap_or(f64::NAN));
+        (self.brackets, self.times) = (brackets, times);
+        Ok(())
     }
 
-    /// ∫ S from 0 to `tau`, with its gradient left in `local`.
-    fn area(&mut self, point: &[f64], tau: f64) -> Result<f64> {
-        const MAX_PANELS: usize = 2000;
-        self.local.fill(0.0);
-        self.pending.clear();
-        let mut end = tau;
-        for start in self.corners.iter().rev().copied().filter(|&t| 0.0 < t && t < tau).chain([0.0])
-        {
-            self.pending.push((start, std::mem::replace(&mut end, start)));
+    fn moment(&mut self, quantity: Quantity, point: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        let mut quartiles = [0.25, 0.5, 0.75];
+        self.solve(point, &mut quartiles)?;
+        let (mut slopes, mut moments) = (std::mem::take(&mut self.moments), [0.0; 2]);
+        for order in 0..1 + usize::from(quantity == Quantity::Sd) {
+            let (slopes, ends) = (&mut slopes[order], (self.axis.lower, self.axis.upper));
+            slopes.clear();
+            slopes.resize(point.len(), 0.0);
+            let piece = &mut |weight, ends| self.area(point, weight, ends, slopes);
+            moments[order] = moment_about_median(order == 1, quartiles, ends, piece)?;
         }
-        let mut area = 0.0;
+        let ([shift, square], [first, second]) = (moments, &slopes);
+        let value = if quantity == Quantity::Mean {
+            quartiles[1] + shift
+        } else {
+            (square - shift * shift).sqrt()
+        };
+        for (p, slope) in gradient.iter_mut().enumerate() {
+            *slope = if quantity == Quantity::Mean {
+                first[p]
+            } else {
+                (0.5 * second[p] - shift * first[p]) / value
+            };
+        }
+        self.moments = slopes;
+        Ok(value)
+    }
+
+    /// The integral of a weight between two times. Adds its gradient to `gradient`.
+    fn area(
+        &mut self,
+        point: &[f64],
+        weight: Weight,
+        (start, mut end): (f64, f64),
+        gradient: &mut [f64],
+    ) -> Result<f64> {
+        const MAX_PANELS: usize = 2000;
+        let (whole, is_positive) = (end - start, self.axis.lower >= 0.0);
+        self.pending.clear();
+        for &from in self.corners.iter().rev().chain([&start]) {
+            if start <= from && from < end {
+                self.pending.push((from, std::mem::replace(&mut end, from)));
+            }
+        }
+        let mut area: f64 = 0.0;
         for _ in 0..MAX_PANELS {
             let Some((from, to)) = self.pending.pop() else { return Ok(area) };
-            let at = At { times: &points(from, to), rows: &[0; POINTS] };
-            self.model.evaluate(self.slots.at(point), At::default(), at, &mut self.curves)?;
-            let logs = &self.curves.survival;
-            let heights: [f64; POINTS] = std::array::from_fn(|i| exp(logs.row(0)[i]));
+            let times = points(from, to);
+            let [_, logs] = self.logs(point, &times, false)?;
+            let heights: [f64; POINTS] =
+                std::array::from_fn(|i| weight.height(times[i], logs.values[i]));
             let panel = Panel::through(from, to, &heights);
-            // The first panel must see the curve fall, and any may hold a power of t at its start.
-            let unseen = from == 0.0 && self.axis.lower >= 0.0 && heights.iter().all(|&s| s < 0.9);
-            let allowed = 1e-10 * (area + panel.integral());
-            let resolved =
-                panel.error() * panel.width() <= allowed || (from == 0.0 && panel.error() < 1e-8);
+            // A first panel must see the curve fall, and any may hold a power of t at its start.
+            let unseen = from == 0.0 && is_positive && logs.values.iter().all(|&log| log < -0.1);
+            let floor = if weight.is_lower_tail {
+                1e-12 * whole * weight.factor(start).abs()
+            } else {
+                1e-200
+            };
+            let allowed = 1e-10 * (area + panel.integral()).abs() + floor;
+            let resolved = panel.error() * panel.width() <= allowed
+                || (from == 0.0 && panel.error() < 1e-8 * weight.factor(from).abs());
             if (unseen || !resolved) && to - from > 1e-300 {
                 let middle = if from == 0.0 { 0.25 * to } else { panel.middle() };
                 self.pending.extend([(middle, to), (from, middle)]);
                 continue;
             }
             area += panel.integral();
-            for (slot, total) in self.local.iter_mut().enumerate() {
-                let slopes = logs.row(Jets::gradient_row(slot));
-                let values =
-                    std::array::from_fn::<_, POINTS, _>(|i| strong_product(heights[i], slopes[i]));
-                *total += Panel::through(from, to, &values).integral();
+            for (p, total) in gradient.iter_mut().enumerate() {
+                let slope = |i: usize| {
+                    strong_product(weight.factor(times[i]) * exp(logs.values[i]), logs.slope(p)[i])
+                };
+                *total += chebyshev::integral(&std::array::from_fn(slope), to - from);
             }
         }
         Ok(f64::NAN)

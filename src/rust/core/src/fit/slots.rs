@@ -128,7 +128,7 @@ impl<'a> Slots<'a> {
         total.value += dot(local(0), weights);
         for (s, slot) in slots.iter().enumerate() {
             let (slope, places) = (local(Jets::gradient_row(s)), &slot.parameters);
-            vector_zip!(weighted, |_, slope in slope, w in weights| slope * w);
+            vector_zip!(weighted, |_, slope in slope, w in weights| strong_product(slope, w));
             for (a, &place) in places.iter().enumerate() {
                 total.gradient[place] += dot(weighted, row_of(s, 1 + a));
             }
@@ -140,7 +140,7 @@ impl<'a> Slots<'a> {
         }
         for (s, u) in pairs(slots.len()) {
             let curvature = local(jets.hessian_row(s, u));
-            vector_zip!(weighted, |_, curvature in curvature, w in weights| curvature * w);
+            vector_zip!(weighted, |_, curvature in curvature, w in weights| strong_product(curvature, w));
             for (a, &i) in slots[s].parameters.iter().enumerate() {
                 let slope = row_of(s, 1 + a);
                 vector_zip!(product, |_, x in weighted, slope in slope| strong_product(x, slope));
@@ -155,12 +155,22 @@ impl<'a> Slots<'a> {
         }
     }
 
-    /// A gradient in the first subject's slots, as one in the parameters.
-    pub fn spread(&self, local: &[f64], gradient: &mut [f64]) {
-        gradient.fill(0.0);
-        for (slot, slope) in self.slots.iter().zip(local) {
+    /// Writes, for one parameter after another, the derivatives of these `columns` of `jets`. They
+    /// belong to the subjects from `first` on, or all to the only one.
+    pub fn gradients(&self, (jets, columns): (&Jets, Range<usize>), first: usize, out: &mut [f64]) {
+        let (len, count) = (self.kinds.len(), columns.len());
+        out.fill(0.0);
+        for (s, slot) in self.slots.iter().enumerate() {
+            let slope = &jets.row(Jets::gradient_row(s))[columns.clone()];
             for (a, &place) in slot.parameters.iter().enumerate() {
-                gradient[place] += slope * slot.rows[(1 + a) * self.kinds.len()];
+                let total = &mut out[place * count..][..count];
+                if len > 1 && !matches!(slot.rule, Rule::Shared) {
+                    let factors = &slot.rows[(1 + a) * len + first..];
+                    vector_zip!(total, |sum, slope in slope, x in factors| sum + strong_product(slope, x));
+                } else {
+                    let x = if let Rule::Shared = slot.rule { 1.0 } else { slot.rows[1 + a] };
+                    vector_zip!(total, |sum, slope in slope| sum + strong_product(slope, x));
+                }
             }
         }
     }

@@ -64,7 +64,11 @@ impl Graph {
     }
 
     pub fn column(&self, index: usize) -> Expr<'_> {
-        self.intern(Node::Column(index), false)
+        self.signed_column(index, false)
+    }
+
+    pub fn signed_column(&self, index: usize, non_negative: bool) -> Expr<'_> {
+        self.intern(Node::Column(index), non_negative)
     }
 
     pub(super) fn intern(&self, node: Node, non_negative: bool) -> Expr<'_> {

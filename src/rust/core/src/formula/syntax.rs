@@ -38,6 +38,34 @@ impl Syntax {
         }
     }
 
+    /// The formula with one parameter known. A factor of 0 then cancels its product, even against
+    /// what has no value.
+    #[must_use]
+    pub fn assuming(&self, parameter: usize, value: f64) -> Self {
+        let Self::Call(name, arguments) = self else {
+            return if *self == Self::Parameter(parameter) {
+                Self::Number(value)
+            } else {
+                self.clone()
+            };
+        };
+        let arguments: Vec<Self> = arguments.iter().map(|x| x.assuming(parameter, value)).collect();
+        if let ("*", [Self::Number(0.0), _] | [_, Self::Number(0.0)])
+        | ("/", [Self::Number(0.0), _]) = (name.as_str(), &arguments[..])
+        {
+            return Self::Number(0.0);
+        }
+        let is_constant = arguments.iter().all(|x| matches!(x, Self::Number(_)));
+        let call = Self::Call(name.clone(), arguments);
+        is_constant.then(|| call.constant()).flatten().map_or(call, Self::Number)
+    }
+
+    /// The value of a formula that has no inputs.
+    pub fn constant(&self) -> Option<f64> {
+        let graph = Graph::default();
+        self.build(graph.variable(false), &[]).ok()?.as_constant()
+    }
+
     /// The value in each of `rows`, of a formula that is free of the variable.
     pub fn over_rows(&self, inputs: &[Input], rows: usize) -> Result<Vec<f64>> {
         const STRETCH: usize = 4096;

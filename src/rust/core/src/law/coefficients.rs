@@ -3,9 +3,10 @@
 
 use super::form::{Form, Layer, Links};
 use super::parametric::Parametric;
-use super::{Link, Parameter};
+use super::{Cure, Custom, Frailty, Link, Parameter};
 use crate::formula::Syntax;
 use crate::{Result, invalid};
+use std::sync::Arc;
 
 /// Where a number that a layer needs comes from. Places are among the coefficients.
 #[derive(Clone)]
@@ -76,6 +77,78 @@ impl<'a> Sourced<'a> {
         }
         *all = (0..all.len()).filter(|i| !replaced.contains(i)).map(|i| all[i]).collect();
         Ok(())
+    }
+
+    /// The same form with these `values` of all the coefficients.
+    pub fn at(&self, values: &[f64]) -> Result<Form<'a>> {
+        let mut layer = self.form.layer.clone();
+        // A number that a link replaces keeps its value, which plays no part.
+        let update = |numbers: &mut dyn Iterator<Item = &mut f64>| {
+            for (number, source) in numbers.zip(&self.sources) {
+                if let Source::Shared(place) = source {
+                    *number = values[*place];
+                }
+            }
+        };
+        match &mut layer {
+            Layer::Family(family, own, law) => {
+                let estimated = family.parameters.iter().filter(|declared| !declared.held);
+                let place =
+                    |name: &str| estimated.clone().position(|declared| declared.name == name);
+                own.0.sort_by_key(|entry| place(entry.0).unwrap_or(usize::MAX));
+                update(&mut own.0.iter_mut().flat_map(|entry| &mut entry.1));
+                *law = family.build(own)?;
+            }
+            Layer::Custom(law, _) => {
+                let mut definition = law.definition().clone();
+                update(&mut definition.parameters.iter_mut().map(|own| &mut own.value));
+                let table = definition.to_numbers()?;
+                *law = Arc::new(Custom::new(definition, &table)?);
+            }
+            Layer::Cure(cure) => {
+                let mut p = cure.p;
+                update(&mut [&mut p].into_iter());
+                *cure = Cure::new(p, cure.kappa)?;
+            }
+            Layer::Frailty(frailty, _) => {
+                let mut variance = frailty.variance;
+                update(&mut [&mut variance].into_iter());
+                *frailty = Frailty::new(frailty.family, variance)?;
+            }
+            Layer::Mixture(weights) => {
+                update(&mut weights.iter_mut());
+                let last = weights.len() - 1;
+                weights[last] = 1.0 - weights[..last].iter().sum::<f64>();
+            }
+            Layer::Regression(own) => {
+                if let [Source::Linear(terms)] = &self.sources[..] {
+                    own.coefficients = terms.iter().map(|term| values[term.0]).collect();
+                }
+            }
+            Layer::Linked(own) => {
+                let first = self.first_of(&self.form.layer).unwrap_or(0);
+                own.params = values[first..first + own.params.len()].to_vec();
+            }
+            _ => {}
+        }
+        let inner = self.inner.iter().map(|own| own.at(values)).collect::<Result<_>>()?;
+        Ok(Form { layer, inner, rows: self.form.rows })
+    }
+
+    /// The place of the first of the `params` of a linked layer around this one.
+    fn first_of(&self, linked: &Layer) -> Option<usize> {
+        let of = |source: &Source| match (source, linked) {
+            (Source::Formula { links, first, .. }, Layer::Linked(own))
+                if std::ptr::eq(*links, own) =>
+            {
+                Some(*first)
+            }
+            _ => None,
+        };
+        self.sources
+            .iter()
+            .find_map(of)
+            .or_else(|| self.inner.iter().find_map(|own| own.first_of(linked)))
     }
 
     fn all_sources(&mut self) -> Vec<&mut Source<'a>> {

@@ -10,11 +10,13 @@ use crate::Result;
 use crate::formula::{Expr, Graph, Program, Registers, Syntax};
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub enum Source {
     Formula(Syntax),
     Opaque(Arc<dyn Function>),
 }
 
+#[derive(Clone)]
 pub struct Definition {
     pub kind: Kind,
     pub source: Source,

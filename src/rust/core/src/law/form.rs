@@ -12,6 +12,7 @@ use std::sync::Arc;
 /// A value for each row of a law's data, or for each kind of subject to whom the law is bound.
 pub type Column<'a> = Cow<'a, [f64]>;
 
+#[derive(Clone)]
 pub struct Form<'a> {
     pub layer: Layer<'a>,
     /// The laws that this one is made from.
@@ -20,6 +21,7 @@ pub struct Form<'a> {
     pub rows: Option<usize>,
 }
 
+#[derive(Clone)]
 pub enum Layer<'a> {
     Family(&'static Family, Values<'a>, SharedLaw),
     /// With the columns that its formula reads.
@@ -53,6 +55,7 @@ pub enum Layer<'a> {
     Recurrent(Recurrence),
 }
 
+#[derive(Clone)]
 pub struct Covariates<'a> {
     pub effect: Effect,
     pub columns: Vec<Column<'a>>,
@@ -69,6 +72,7 @@ impl Covariates<'_> {
 }
 
 /// The formulas of a linked law. Their inputs are `params`, then `columns`.
+#[derive(Clone)]
 pub struct Links<'a> {
     /// Each with the place, among the inner law's parameters, of the one that it replaces.
     pub formulas: Vec<(usize, Syntax)>,
@@ -96,7 +100,34 @@ impl<'a> Layer<'a> {
     }
 }
 
-impl Form<'_> {
+impl<'a> Form<'a> {
+    /// The model of subjects who have these `kinds`, each of whom is then a kind of its own.
+    #[must_use]
+    pub fn of_rows(&self, kinds: &[usize]) -> Self {
+        let mut layer = self.layer.clone();
+        let columns = match &mut layer {
+            Layer::Custom(_, columns)
+            | Layer::Regression(Covariates { columns, .. })
+            | Layer::Linked(Links { columns, .. }) => &mut columns[..],
+            Layer::Arms { groups, .. } => {
+                *groups = kinds.iter().map(|&kind| groups[kind]).collect();
+                &mut []
+            }
+            _ => &mut [],
+        };
+        columns.iter_mut().for_each(|x| *x = kinds.iter().map(|&kind| x[kind]).collect());
+        let inner = self.inner.iter().map(|own| own.of_rows(kinds)).collect();
+        Self { layer, inner, rows: self.rows.map(|_| kinds.len()) }
+    }
+
+    /// The outermost regression.
+    pub fn covariates_mut(&mut self) -> Option<&mut Covariates<'a>> {
+        match &mut self.layer {
+            Layer::Regression(own) => Some(own),
+            _ => self.inner.first_mut()?.covariates_mut(),
+        }
+    }
+
     /// Whether any layer depends on the subject.
     pub fn reads_subjects(&self) -> bool {
         self.rows.is_some()

@@ -3,8 +3,10 @@
 use super::Generator;
 use crate::censor::Observed;
 use crate::fit::Quantity;
-use crate::law::Law;
-use crate::law::conditional::{Conditional, SubjectLaw};
+use crate::law::cohort::Size;
+use crate::law::conditional::{Conditional, SubjectLaw, TraitTable};
+use crate::law::form::Form;
+use crate::law::{Law, Mixture, Population};
 use crate::numeric::quadrature::Estimate;
 use crate::numeric::sort_distinct;
 use crate::numeric::vector::ln1p;
@@ -17,16 +19,16 @@ const FIXED_AMONG_SEEN: &str =
 
 impl Generator<'_> {
     /// The mean of each of `quantities` over the `chosen` kinds of subject. With a cause, counted
-    /// from 0, a survival is its cumulative incidence instead.
+    /// from 0, a survival is its cumulative incidence instead, and a restricted mean the time lost.
     pub fn means(
         &self,
         chosen: &dyn Fn(usize) -> bool,
-        quantities: &[Quantity],
+        quantities: &[(Quantity, f64)],
         cause: Option<usize>,
     ) -> Result<Vec<f64>> {
         self.check_one_event()?;
         let group = Observed::new(self.population, None)?.within(chosen)?;
-        let horizon = quantities.iter().map(|own| own.time()).fold(0.0, f64::max);
+        let horizon = quantities.iter().map(|own| own.1).fold(0.0, f64::max);
         for (from, to) in self.unwatched(chosen)?.into_iter().filter(|gap| gap.0 < horizon) {
             let before = if from.is_finite() { group.cdf_at(from)?.value } else { 0.0 };
             if group.cdf_at(to)?.value - before > 1e-9 {
@@ -34,9 +36,17 @@ impl Generator<'_> {
             }
         }
         let group = if let Some(cause) = cause { group.of_cause(cause)? } else { group };
-        let value = |quantity: Quantity, law: &dyn Law| match (quantity, cause) {
-            (Quantity::Survival(t), Some(_)) => Ok(law.cdf_at(t)),
-            _ => quantity.of(law),
+        let value = |(quantity, at): (Quantity, f64), law: &dyn Law| match (quantity, cause) {
+            (Quantity::Survival, Some(_)) => Ok(law.cdf_at(at)),
+            (_, Some(_)) => {
+                // The time lost is the mean of what is left of `at` after an event.
+                let left = &mut |times: &mut [f64]| {
+                    times.iter_mut().for_each(|t| *t = (at - t.max(0.0)).max(0.0));
+                    Ok(())
+                };
+                Ok(law.expect(left, &[at], 0.0)?.value)
+            }
+            _ => quantity.of(law, at),
         };
         let mean = |f: &dyn Fn(&dyn Law) -> Result<f64>| match self.entry {
             Some(entry) if self.is_fixed_among_seen() => self.sum_before_entry(&group, entry, f),
@@ -110,13 +120,26 @@ impl Generator<'_> {
         Ok(sum)
     }
 
-    /// A quantity of the law of one subject taken at random.
-    pub fn marginal(&self, quantity: Quantity) -> Result<f64> {
+    /// A quantity of the law of one subject taken at random from the method's rows. With `changed`,
+    /// each row has the law that this form gives it.
+    pub fn marginal(&self, (quantity, at): (Quantity, f64), changed: Option<&Form>) -> Result<f64> {
         self.check_one_event()?;
-        match self.is_fixed_among_seen() {
-            true => Err(Error::NoEstimate(FIXED_AMONG_SEEN)),
-            false => quantity.of(self.population),
+        if self.is_fixed_among_seen() {
+            return Err(Error::NoEstimate(FIXED_AMONG_SEEN));
         }
+        let cohort = self.population.cohort();
+        if changed.is_none() && self.kinds.iter().copied().eq(0..cohort.kinds()) {
+            return quantity.of(self.population, at);
+        }
+        let changed = changed.map(|form| Population::new(form, Size::Unknown)).transpose()?;
+        let law = changed.as_ref().unwrap_or(self.population);
+        let table = match &changed {
+            Some(own) => TraitTable::new(&[own], self.kinds.len())?,
+            None => TraitTable::new(&[law], cohort.kinds())?.of_kinds(&self.kinds)?,
+        };
+        let profiles = table.profiles(self.kinds.len(), |row| cohort.weight(self.kinds[row]))?;
+        let laws = (0..profiles.weights.len()).map(|i| law.given(profiles.point(i)));
+        quantity.of(&Mixture::new(laws.collect::<Result<_>>()?, &profiles.weights)?, at)
     }
 }
 

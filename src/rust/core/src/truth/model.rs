@@ -26,10 +26,11 @@ impl Generator<'_> {
         let mut is_the_law = |values: &[f64]| {
             let each = layout.parameters.iter().zip(values);
             let point: Vec<f64> = each.map(|(own, &value)| coordinate(own.link, value)).collect();
-            let mut cumhaz = Vec::new();
             self.for_all_rows(&landmarks, &mut |rows, grid| {
                 for &row in rows.iter().take(if layout.reads_subjects { rows.len() } else { 1 }) {
-                    predictor.cumhaz(&point, row as u32, &grid.times, &mut cumhaz)?;
+                    predictor.choose(&[row as u32]);
+                    let [_, logs] = predictor.logs(&point, &grid.times, false)?;
+                    let cumhaz: Vec<f64> = logs.values.iter().map(|log| -log).collect();
                     if !grid.agrees(&cumhaz) {
                         return Ok(false);
                     }
@@ -68,7 +69,7 @@ impl Generator<'_> {
     ) -> Result<Vec<f64>> {
         let layout = Layout::new(form)?;
         let mut spread = if layout.reads_subjects { 60.max(3 * held.len()) } else { 1 };
-        let mut fitter = Fitter::new(Likelihood::new(&layout)?, layout, held)?;
+        let mut fitter = Fitter::new(Box::new(Likelihood::new(&layout)?), layout, held)?;
         loop {
             let data = self.ideal_data(&self.telling_rows(form, spread), landmarks)?;
             let reason = match fitter.fit(&data.records()) {
