@@ -27,3 +27,20 @@ expect_same_terms <- function(found, estimate, std_error, terms = names(estimate
 }
 
 table_of <- function(...) as.data.frame(rcens_study(...))
+
+# The positive values at which `f` is least.
+least <- function(f, start) {
+  control <- list(reltol = 1e-15, maxit = 5000)
+  search <- function(from, ...) optim(from, function(logs) f(exp(logs)), control = control)$par
+  unname(exp(Reduce(search, 1:4, log(start))))
+}
+
+# Each of `methods` gives a study's replicate the numbers that it gives the sample alone.
+expect_study_is_analysis <- function(law, scheme, n, methods) {
+  for (method in methods) {
+    study <- seeded(1, rcens_study(law, scheme, n, 2, method, keep = TRUE))
+    found <- study$estimates[study$estimates$rep == 2, c("parameter", "estimate", "std_error", "p_value")]
+    alone <- rcens_analyse(as.data.frame(rcens_replicate(study, 2)), method)[c(1:3, 7)]
+    expect_equal(found, alone, tolerance = 1e-7, ignore_attr = TRUE, label = format(method))
+  }
+}

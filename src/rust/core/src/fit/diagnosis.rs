@@ -1,6 +1,7 @@
 //! Says why a fit has no estimate.
 
 use super::Fitter;
+use super::criterion::Nature;
 use super::origin::centre_of;
 use crate::Error;
 use crate::law::coefficients::Source;
@@ -20,6 +21,13 @@ const ROUGH: &str = "The search found no maximum, and stopped where the likeliho
     A maximum at a kink, or at an end of the support, is found only if the law is a formula in \
     which one parameter sets that place.";
 
+const LOSS_UNDEFINED: &str = "The loss has no finite value under this law. Some times may lie outside \
+    its support, or the formula may take the log of 0.";
+const NO_MINIMUM: &str = "The loss has no minimum: it keeps falling as `{}` heads for a limit. The \
+    data may be too few, or a simpler law may describe them.";
+const LOSS_FLAT: &str = "The search found no minimum of the loss. It may not depend on every \
+    parameter, or the data may be too few to tell them apart.";
+
 impl Fitter<'_> {
     /// The place of a parameter among those that are estimated.
     pub(super) fn term_of(&self, place: usize) -> usize {
@@ -27,6 +35,19 @@ impl Fitter<'_> {
     }
 
     pub(super) fn diagnose(&self) -> Error {
+        let is_loss =
+            matches!(self.search.goal.criterion.nature(), Nature::Loss | Nature::RoughLoss);
+        match self.diagnose_likelihood() {
+            Error::NoEstimate(IMPOSSIBLE) if is_loss => Error::NoEstimate(LOSS_UNDEFINED),
+            Error::NoEstimate(ROUGH) if is_loss => Error::NoEstimate(LOSS_FLAT),
+            Error::OfTerm(MONOTONE | NO_MAXIMUM, term) if is_loss => {
+                Error::OfTerm(NO_MINIMUM, term)
+            }
+            other => other,
+        }
+    }
+
+    fn diagnose_likelihood(&self) -> Error {
         let (search, shape) = (&self.search, &self.layout.shape);
         let kinds = search.goal.sample.data.all_kinds();
         if shape.has_empty_arm(&kinds) {

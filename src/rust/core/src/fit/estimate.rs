@@ -17,6 +17,7 @@ pub struct Fit {
     pub(super) covariance: Vec<f64>,
     pub(super) freedom: Vec<Freedom>,
     pub(super) least_pivot: f64,
+    influence: Vec<f64>,
 }
 
 impl Fit {
@@ -29,6 +30,7 @@ impl Fit {
             covariance: vec![0.0; k * k],
             freedom: vec![Freedom::Held; k],
             least_pivot: 0.0,
+            influence: vec![0.0; k],
         }
     }
 
@@ -63,6 +65,35 @@ impl Fit {
             false => parameters[i].link.slope(self.point[i]),
         };
         (0..k * k).map(|at| self.covariance[at] * (slope(at / k) * slope(at % k))).collect()
+    }
+
+    pub(super) fn has_errors(&self) -> bool {
+        self.freedom.iter().any(|&own| own != Freedom::Held)
+    }
+
+    pub(super) fn forget_errors(&mut self) {
+        self.standard_errors.fill(f64::NAN);
+        self.freedom.fill(Freedom::Held);
+    }
+
+    /// Replaces the covariance by the sum of squares of the influence of each of `scores`.
+    pub(super) fn sandwich(&mut self, parameters: &[Parameter], scores: &mut [f64]) {
+        let k = parameters.len();
+        let is_free = |i: &usize| self.freedom[*i] != Freedom::Held;
+        for score in scores.chunks_mut(k) {
+            for i in (0..k).filter(is_free) {
+                let row = (0..k).filter(is_free).map(|j| self.covariance[i * k + j] * score[j]);
+                self.influence[i] = row.sum();
+            }
+            (0..k).filter(is_free).for_each(|i| score[i] = self.influence[i]);
+        }
+        for i in (0..k).filter(is_free) {
+            for j in (0..k).filter(is_free) {
+                self.covariance[i * k + j] = scores.chunks(k).map(|own| own[i] * own[j]).sum();
+            }
+            let slope = parameters[i].link.slope(self.point[i]);
+            self.standard_errors[i] = self.covariance[i * (k + 1)].sqrt() * slope.abs();
+        }
     }
 
     /// False on a ridge.

@@ -43,7 +43,7 @@ impl LogTimes {
         }
         vector_map!(&mut self.values, |t| ln_normal(t));
         interrupt::check_between(self.values.len())?;
-        let centre = sum(self.events()) / self.events as f64;
+        let centre = sum(self.events()) / self.events.max(1) as f64;
         vector_map!(&mut self.values, |y| y - centre);
         self.centre = centre;
         interrupt::check_between(self.values.len())

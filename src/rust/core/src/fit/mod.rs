@@ -6,39 +6,54 @@ mod diagnosis;
 mod estimand;
 mod estimate;
 mod explore;
+mod features;
 mod jets;
 mod kinks;
 mod layout;
 mod likelihood;
 mod logs;
+mod loss;
 mod model;
 mod origin;
+mod posterior;
 mod predict;
 mod profile;
+mod quantity;
+mod rows;
+mod sampler;
 mod search;
 mod shape;
+mod shared_frailty;
 mod slots;
+mod spacings;
 mod start;
 mod weibull;
 mod weibull_regression;
 
 pub use criterion::Criterion;
-pub use estimand::{Estimand, Evaluator};
+pub use estimand::{Evaluator, Scale};
 pub use estimate::Fit;
 pub use layout::Layout;
 pub use likelihood::Likelihood;
+pub use loss::{LOSS_INPUTS, Loss};
 pub use origin::{Origin, Restorer};
-pub use predict::{Predictor, Quantity};
+pub use posterior::{Posterior, Prior};
+pub use predict::Predictor;
 pub use profile::Target;
+pub use quantity::{Phrase, Quantity, Reading};
+pub use sampler::Sampler;
 pub use search::coordinate;
+pub use shared_frailty::SharedFrailty;
+pub use spacings::Spacings;
 
+use crate::error::reserve;
 use crate::law::Parameter;
 use crate::law::coefficients::Source;
 use crate::numeric::cholesky::Cholesky;
 use crate::numeric::newton::Freedom;
-use crate::records::{COLLINEAR_COLUMNS, NO_EVENTS, Records};
+use crate::records::{COLLINEAR_COLUMNS, Clustering, NO_EVENTS, ONE_CLUSTER, Records};
 use crate::{Error, Result, ensure};
-use criterion::{Goal, Observations};
+use criterion::{Goal, Nature, Observations, Scores};
 use explore::NEARLY_SINGULAR;
 use kinks::Kinks;
 use search::Search;
@@ -47,6 +62,16 @@ use start::Evidence;
 
 const ALL_EQUAL: &str = "All times are equal, so the likelihood has no maximum.";
 
+/// Where a fit's standard errors come from.
+#[derive(Clone, Copy)]
+pub enum Errors<'a> {
+    /// The inverse of the criterion's Hessian.
+    Information,
+    /// The sandwich, over these clusters.
+    Robust(&'a Clustering),
+    Unknown,
+}
+
 /// Fits one model to one data set after another, reusing its memory.
 pub struct Fitter<'a> {
     layout: Layout<'a>,
@@ -54,6 +79,8 @@ pub struct Fitter<'a> {
     kinks: Kinks,
     far_columns: Vec<(usize, f64)>,
     is_thorough: bool,
+    errors: Errors<'a>,
+    scores: Scores,
     /// Which parameters of the last fit cannot be told apart. Only a thorough fit looks.
     pub on_ridge: Vec<bool>,
     /// Starting values of the slots, and of the parameters.
@@ -66,21 +93,23 @@ pub struct Fitter<'a> {
 
 impl<'a> Fitter<'a> {
     /// The values of `layout` are a hint, except that those marked in `held` stay as they are.
-    pub fn new(criterion: impl Criterion + 'a, layout: Layout<'a>, held: &[bool]) -> Result<Self> {
+    pub fn new(
+        criterion: Box<dyn Criterion + 'a>,
+        layout: Layout<'a>,
+        held: &[bool],
+    ) -> Result<Self> {
         let mut sample = Observations::default();
         sample.data.reads_subjects = layout.reads_subjects;
         sample.data.discrete = layout.is_discrete();
         let k = layout.parameters.len();
         ensure!(held.len() == k, "`law` has {k} parameters, not {}.", held.len());
         Ok(Self {
-            search: Search::new(
-                Goal { sample, criterion: Box::new(criterion) },
-                &layout.parameters,
-                held,
-            ),
+            search: Search::new(Goal { sample, criterion }, &layout.parameters, held),
             kinks: Kinks::of(&layout, held),
-far_columns: origin::far_columns(&layout.slots, held),
+            far_columns: origin::far_columns(&layout.slots, held),
             is_thorough: false,
+            errors: Errors::Information,
+            scores: Scores::default(),
             on_ridge: Vec::new(),
             slots: vec![0.0; layout.slots.len()],
             values: vec![0.0; k],
@@ -94,6 +123,14 @@ far_columns: origin::far_columns(&layout.slots, held),
     #[must_use]
     pub fn thorough(self) -> Self {
         Self { is_thorough: true, ..self }
+    }
+
+    #[must_use]
+    pub fn with_errors(mut self, errors: Errors<'a>) -> Self {
+        let Goal { sample, criterion } = &mut self.search.goal;
+        sample.data.keeps_rows =
+            matches!(errors, Errors::Robust(_)) && criterion.nature() == Nature::Likelihood;
+        Self { errors, ..self }
     }
 
     pub fn parameters(&self) -> &[Parameter] {
@@ -115,22 +152,56 @@ far_columns: origin::far_columns(&layout.slots, held),
     }
 
     pub fn fit(&mut self, records: &Records) -> Result<&Fit> {
-        let data = &mut self.search.goal.sample.data;
+        let Goal { sample: Observations { data, .. }, criterion } = &mut self.search.goal;
+        let nature = criterion.nature();
         data.read(records)?;
-        if data.events() == 0 {
+        if data.events() == 0 && nature != Nature::Posterior {
             return Err(Error::NoEstimate(NO_EVENTS));
         }
-        if self.search.held.iter().filter(|held| !**held).count() > 1 && data.all_times_equal() {
+        let free = self.search.held.iter().filter(|held| !**held).count();
+        if free > 1 && nature == Nature::Likelihood && data.all_times_equal() {
             return Err(Error::NoEstimate(ALL_EQUAL));
         }
         self.search.begin(records)?;
-        let found = self.find_maximum()?;
-        if let Some(place) =
-            (!found || !self.best().is_identified()).then(|| self.collinear_column()).flatten()
-        {
+        let mut found = self.find_maximum()?;
+        if !found && self.search.goal.criterion.rescale() {
+            self.search.forget();
+            found = self.find_maximum()?;
+        }
+        let is_doubtful = (!found || !self.best().is_identified()) && nature != Nature::Posterior;
+        if let Some(place) = is_doubtful.then(|| self.collinear_column()).flatten() {
             return Err(Error::OfTerm(COLLINEAR_COLUMNS, self.term_of(place)));
         }
-        if found { Ok(self.best()) } else { Err(self.diagnose()) }
+        if !found && nature == Nature::RoughLoss && self.search.highest.is_finite() {
+            self.search.climb_by_simplex()?;
+            found = self.search.has_maximum();
+        }
+        if !found {
+            return Err(self.diagnose());
+        }
+        match self.errors {
+            Errors::Robust(clustering) if self.best().has_errors() => {
+                self.make_robust(records, clustering)?
+            }
+            Errors::Unknown => self.search.best.forget_errors(),
+            _ => {}
+        }
+        Ok(self.best())
+    }
+
+    fn make_robust(&mut self, records: &Records, clustering: &Clustering) -> Result<()> {
+        let (Search { goal, best, .. }, scores) = (&mut self.search, &mut self.scores);
+        reserve(&mut scores.clusters, records.time.len())?;
+        scores.clusters.resize(records.time.len(), 0);
+        records.present().for_each(|i| scores.clusters[i] = clustering.of(records, i));
+        let clusters = records.present().map(|i| scores.clusters[i]);
+        if clusters.clone().min() == clusters.max() {
+            return Err(Error::NoEstimate(ONE_CLUSTER));
+        }
+        scores.clear(best.point.len())?;
+        goal.criterion.scores(&goal.sample, &best.point, scores)?;
+        best.sandwich(&self.layout.parameters, &mut scores.sums);
+        Ok(())
     }
 
     fn find_maximum(&mut self) -> Result<bool> {
@@ -170,7 +241,7 @@ far_columns: origin::far_columns(&layout.slots, held),
             self.search.climb()?;
         }
         self.climb_far_columns()?;
-        if !self.kinks.is_empty() {
+        if !self.kinks.is_empty() && self.search.goal.criterion.nature() != Nature::Posterior {
             self.kinks.search(&mut self.search)?;
         }
         for first in (0..self.values.len()).filter(|_| !informed) {

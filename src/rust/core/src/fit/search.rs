@@ -5,6 +5,7 @@ use super::criterion::Goal;
 use crate::Result;
 use crate::law::{Link, Parameter};
 use crate::numeric::newton::{Expansion, Freedom, Newton, Objective, Outcome};
+use crate::numeric::simplex;
 use crate::records::Records;
 
 /// The coordinate at which a parameter that may vanish counts as 0.
@@ -57,10 +58,14 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub fn begin(&mut self, records: &Records) -> Result<()> {
+    pub fn forget(&mut self) {
         (self.best.log_likelihood, self.highest) = (f64::NEG_INFINITY, f64::NEG_INFINITY);
         self.restless = None;
         self.summit.fill(0.0);
+    }
+
+    pub fn begin(&mut self, records: &Records) -> Result<()> {
+        self.forget();
         let Goal { sample, criterion } = &mut self.goal;
         sample.logs.read(&sample.data)?;
         criterion.read(records, sample)
@@ -256,6 +261,40 @@ impl<'a> Search<'a> {
                 }
             }
             self.point[i] = best.1;
+        }
+        Ok(())
+    }
+
+    /// Goes on from the summit without derivatives. A maximum at a kink has no standard errors.
+    pub fn climb_by_simplex(&mut self) -> Result<()> {
+        self.free_all();
+        let step = |i: usize| match self.freedom[i] {
+            Freedom::Held => 0.0,
+            Freedom::Linear => 0.1 * self.summit[i].abs().max(0.01),
+            Freedom::Logarithmic => 0.1,
+        };
+        let (steps, mut point) =
+            (Vec::from_iter((0..self.point.len()).map(step)), self.summit.clone());
+        let height = &mut |point: &[f64]| {
+            self.point.copy_from_slice(point);
+            self.value()
+        };
+        let found = simplex::maximise(height, &mut point, &steps)?;
+        let has_strayed = |i: usize| {
+            (point[i] - self.summit[i]).abs() > 200.0 * steps[i]
+                && self.freedom[i] == Freedom::Logarithmic
+        };
+        let strayed = (0..point.len()).find(|&i| has_strayed(i));
+        self.restless = strayed.or(self.restless);
+        if let Some(value) = found.filter(|_| strayed.is_none()) {
+            (self.best.log_likelihood, self.highest) = (value, value);
+            for (i, own) in self.parameters.iter().enumerate() {
+                self.best.estimates[i] =
+                    if self.held[i] { own.value } else { own.link.value(point[i]) };
+            }
+            self.best.point = point;
+            self.best.least_pivot = 1.0;
+            self.best.forget_errors();
         }
         Ok(())
     }

@@ -12,8 +12,10 @@ pub mod lanes;
 pub mod newton;
 pub mod normal;
 pub mod order;
+pub mod polytope;
 pub mod quadrature;
 pub mod root;
+pub mod simplex;
 pub mod tails;
 pub mod vector;
 
