@@ -22,7 +22,7 @@
 #' A formula adds a regression to any law; there is no intercept, since the law plays its part. A
 #' regression, linked, arms or custom law reads the columns of the data by name, and its own `data`
 #' only declares them. The fitted `$law` has those columns of the data as its population. Subjects
-#' are taken as independent, so a frailty's `cluster` plays no part.
+#' are taken as independent, with a message if a frailty has a `cluster`. [method_ml()] fits that.
 #'
 #' @param x The data: a [sample][rcens_sample]; a result of the [0.1.1 functions][migration]; a
 #'   `Surv` of type right, left, interval or counting; a formula `Surv(...) ~ x`; a data frame with
@@ -54,7 +54,7 @@
 rcens_fit <- function(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL) {
   observations <- read_observations(x, data)
   if (!missing(law) && is_law(law)) {
-    check_intact_law(law)
+    report_clusters(check_intact_law(law))
   }
   refuse_histories(has_histories(x), "`rcens_fit()`")
   report_pooled_causes(if (has_causes(x)) levels(x$cause)[-1])
@@ -224,4 +224,14 @@ new_fit <- function(observations, law, held, tuned = TRUE, subjects = NULL) {
     fit$law <- fitted_population(fit)
   }
   structure(fit, class = "rcens_fit")
+}
+
+report_clusters <- function(law) {
+  if (!is.null(layer_with(law, "cluster"))) {
+    inform(
+      "`rcens_fit()` takes the frailty as each subject's own, so its errors are too small for ",
+      "clusters. To fit it as shared, use `rcens_analyse()` with `method_ml()`.",
+      class = "rcens_clusters"
+    )
+  }
 }

@@ -6,10 +6,14 @@
 #' Coefficients of covariates and the `params` of a link have a Wald test against 0.
 #'
 #' @section Estimands:
-#' Each is a one-sided formula in the parameters, and in `survival(t)`, `hazard(t)`, `quantile(p)`
-#' and `rmst(tau)` at fixed numbers: `list(median = ~ quantile(0.5), mean = ~ 1 / rate)`. Standard
-#' errors are by the delta method. Write a name such as `rate:control` in backticks. With
-#' covariates each subject has its own curve, so only the parameters can be used.
+#' Each is a one-sided formula in the parameters and in [quantities of the law][method_formulas]:
+#' `list(median = ~ quantile(0.5), mean = ~ mean())`. Standard errors are by the delta method.
+#'
+#' @section Clusters:
+#' `~ x + frailty(site)` fits a gamma frailty that each site shares, and adds the term `variance`.
+#' So does a `law` whose last layer is a [law_frailty()] with a `cluster`. It needs exact or
+#' right-censored times, and a row with an entry time counts from then on. `~ x + cluster(site)`
+#' takes the subjects as independent, and gives standard errors that are robust to their clusters.
 #'
 #' @param law A family name or a law, as in [rcens_fit()]. `NULL` is the form of the law that
 #'   generates the data; a `formula` then replaces that of its outermost [law_regression()].
@@ -19,6 +23,8 @@
 #' @param interval `"wald"`; `"log"`, which is Wald's on the log scale for positive quantities and
 #'   on the logit scale for probabilities; or `"profile"`, from the profile likelihood. An estimate
 #'   on its boundary has none.
+#' @param alternative The sign of a coefficient that counts against 0. A benefit is `"less"` under
+#'   `"ph"` and `"po"`, and `"greater"` under `"aft"`.
 #' @inheritParams method_cox
 #' @return A [method][rcens_methods].
 #' @examples
@@ -28,64 +34,27 @@
 #' @export
 method_ml <- function(
   law = NULL, formula = ~1, model = NULL, fixed = NULL, estimands = list(),
-  interval = c("wald", "log", "profile"), alternative = c("two.sided", "less", "greater")
+  interval = c("wald", "log", "profile"), alternative = c("two.sided", "less", "greater"),
+  subset = NULL
 ) {
-  if (!is.null(law)) {
-    as_model(law, "law", list(breaks = 1))
-  }
+  fields <- model_fields(law, model, fixed, estimands)
   new_method(
     "ml", formula, alternative,
-    law = law,
-    model = if_given(model, check_choice, "model", models),
-    fixed = check_fixed(fixed),
-    estimands = check_estimands(estimands),
-    interval = check_choice(interval, "interval", c("wald", "log", "profile"))
+    law = law, model = fields$model, fixed = fields$fixed, estimands = fields$estimands,
+    interval = check_choice(interval, "interval", c("wald", "log", "profile")),
+    later = list(subset = check_subset(subset))
   )
 }
 
 bind_ml <- function(method, setting) {
-  covariates <- model_covariates(method$formula, setting)
-  law <- method[["law"]] %||% setting$law %||%
-    abort("`method` needs a `law`, because `x` does not say which law it came from.")
-  bind <- function(law, covariates, effect) {
-    bind_model(law, covariates, effect, method[["fixed"]], setting$subjects, setting$held)
+  bound <- bind_specification(method, setting)$bound
+  if (method$interval == "profile" && isFALSE(bound$dependence$is_frailty)) {
+    (if (bound$dependence$is_asked) abort else warn)(
+      "A profile likelihood takes the subjects as independent, so its intervals ignore the ",
+      "clusters. Use another `interval`."
+    )
   }
-  effect <- method[["model"]]
-  replaced <- NULL
-  if (is.null(method[["law"]]) && !is.null(covariates) && law$family == "regression") {
-    effect <- effect %||% law$model
-    law <- law$law
-  } else if (is.null(method[["law"]]) && !is.null(covariates)) {
-    replaced <- with_inner_formula(law, covariates, effect, setting$subjects)
-  }
-  model <- if (is.null(replaced)) bind(law, covariates, effect) else bind(replaced, NULL, NULL)
-  names <- names(law_coefficients(model$law))
-  if (length(names) == 0) {
-    abort("`fit` is needed, because `law` has no parameters.")
-  }
-  if (length(twice <- intersect(names(method$estimands), names)) > 0) {
-    abort("`estimands` has ", enumerate(twice), ", which names a parameter. Rename it.")
-  }
-  if (method$alternative != "two.sided" && !has_subjects(model$law)) {
-    abort("`alternative` belongs to the tests of covariates, and this model has none.")
-  }
-  list(
-    terms = c(names[!model$held], names(method$estimands)),
-    law = model$law,
-    held = as.double(model$held),
-    is_own_form = identical(law, setting$law) && is.null(covariates) && !is.list(method[["fixed"]]),
-    estimands = unname(lapply(method$estimands, read_estimand, names))
-  )
-}
-
-# `law` with other covariates in the regression under its frailty or cure, or NULL if it has none.
-with_inner_formula <- function(law, covariates, effect, subjects) {
-  if (law$family == "regression") {
-    replace(with_covariates(law$law, covariates, effect %||% law$model, subjects), "kinds", NULL)
-  } else if (law$family %in% c("frailty", "cure")) {
-    inner <- with_inner_formula(law$law, covariates, effect, subjects)
-    if (!is.null(inner)) replace(law, "law", list(inner))
-  }
+  bound
 }
 
 # The method that fits a `law` which is bound already.
@@ -96,4 +65,4 @@ bound_ml <- function(law, held, interval = "wald") {
   )
 }
 
-ml_type <- list(constructor = method_ml, bind = bind_ml, takes = "intervals")
+ml_type <- list(constructor = method_ml, bind = bind_ml, takes = c("intervals", "covariates"))

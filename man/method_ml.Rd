@@ -11,7 +11,8 @@ method_ml(
   fixed = NULL,
   estimands = list(),
   interval = c("wald", "log", "profile"),
-  alternative = c("two.sided", "less", "greater")
+  alternative = c("two.sided", "less", "greater"),
+  subset = NULL
 )
 }
 \arguments{
@@ -32,8 +33,10 @@ pwexp, and otherwise to \code{"aft"}. With a law it must be given.}
 on the logit scale for probabilities; or \code{"profile"}, from the profile likelihood. An estimate
 on its boundary has none.}
 
-\item{alternative}{The sign of the statistic that counts against the null hypothesis. Intervals
-are always two-sided.}
+\item{alternative}{The sign of a coefficient that counts against 0. A benefit is \code{"less"} under
+\code{"ph"} and \code{"po"}, and \code{"greater"} under \code{"aft"}.}
+
+\item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
 }
 \value{
 A \link[=rcens_methods]{method}.
@@ -46,10 +49,16 @@ Coefficients of covariates and the \code{params} of a link have a Wald test agai
 }
 \section{Estimands}{
 
-Each is a one-sided formula in the parameters, and in \code{survival(t)}, \code{hazard(t)}, \code{quantile(p)}
-and \code{rmst(tau)} at fixed numbers: \code{list(median = ~ quantile(0.5), mean = ~ 1 / rate)}. Standard
-errors are by the delta method. Write a name such as \code{rate:control} in backticks. With
-covariates each subject has its own curve, so only the parameters can be used.
+Each is a one-sided formula in the parameters and in \link[=method_formulas]{quantities of the law}:
+\code{list(median = ~ quantile(0.5), mean = ~ mean())}. Standard errors are by the delta method.
+}
+
+\section{Clusters}{
+
+\code{~ x + frailty(site)} fits a gamma frailty that each site shares, and adds the term \code{variance}.
+So does a \code{law} whose last layer is a \code{\link[=law_frailty]{law_frailty()}} with a \code{cluster}. It needs exact or
+right-censored times, and a row with an entry time counts from then on. \code{~ x + cluster(site)}
+takes the subjects as independent, and gives standard errors that are robust to their clusters.
 }
 
 \examples{

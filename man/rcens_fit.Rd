@@ -56,7 +56,7 @@ ridge get a warning of class \code{rcens_ridge}, and fail in a study.
 A formula adds a regression to any law; there is no intercept, since the law plays its part. A
 regression, linked, arms or custom law reads the columns of the data by name, and its own \code{data}
 only declares them. The fitted \verb{$law} has those columns of the data as its population. Subjects
-are taken as independent, so a frailty's \code{cluster} plays no part.
+are taken as independent, with a message if a frailty has a \code{cluster}. \code{\link[=method_ml]{method_ml()}} fits that.
 }
 
 \examples{

@@ -1,7 +1,6 @@
 //! Observations, sorted by what each says about the lifetime.
 
-use crate::censor::LEFT_OUT;
-use crate::error::{Short, append, reserve};
+use crate::error::{Short, reserve};
 use crate::records::Records;
 use crate::{Result, ensure, interrupt};
 
@@ -18,6 +17,9 @@ pub struct Data {
     pub(super) kinds: Beside<u32>,
     /// Empty unless the rows have any.
     pub(super) weights: Beside<f64>,
+    /// Places in the sample. Empty unless `keeps_rows`.
+    pub(super) rows: Beside<u32>,
+    pub(super) keeps_rows: bool,
     pub(super) reads_subjects: bool,
     /// Whether an event at t stands for the interval (t − 1, t].
     pub(super) discrete: bool,
@@ -33,11 +35,20 @@ impl Data {
         let with_kinds = if keeps_kinds { n } else { 0 };
         self.kinds.iter_mut().try_for_each(|list| reserve(list, with_kinds))?;
         self.weights.iter_mut().try_for_each(|list| reserve(list, records.weight.len()))?;
+        self.rows
+            .iter_mut()
+            .try_for_each(|list| reserve(list, if self.keeps_rows { n } else { 0 }))?;
         reserve(&mut self.entry, records.entry.len())?;
-        append(&mut self.entry, records.entry.iter().copied())?;
-        append(&mut self.kinds[2], (0..self.entry.len().min(with_kinds)).map(|i| records.kind(i)))?;
-        append(&mut self.weights[2], records.weight.iter().copied().take(self.entry.len()))?;
-        if records.is_right_censored() && !self.discrete && records.weight.is_empty() {
+        for i in records.present().take_while(|_| !records.entry.is_empty()) {
+            interrupt::check_at(i)?;
+            self.entry.push(records.entry[i]);
+            self.keep_beside(2, records, i, keeps_kinds);
+        }
+        if records.is_right_censored()
+            && !self.discrete
+            && !self.keeps_rows
+            && records.weight.is_empty()
+        {
             self.lower.clear();
             self.upper.clear();
             split(records.status, |i| records.time[i], [&mut self.exact, &mut self.right])?;
@@ -47,7 +58,7 @@ impl Data {
         for list in [&mut self.exact, &mut self.right, &mut self.lower, &mut self.upper] {
             reserve(list, n)?;
         }
-        for i in (0..n).filter(|&i| records.status.get(i) != Some(&LEFT_OUT)) {
+        for i in records.present() {
             interrupt::check_at(i)?;
             let (lower, upper) = records.interval(i);
             let is_whole_event = self.discrete && lower == upper && upper < f64::INFINITY;
@@ -67,10 +78,15 @@ impl Data {
                 (&mut self.lower, 3)
             };
             times.push(lower);
-            self.kinds[list].extend(keeps_kinds.then(|| records.kind(i)));
-            self.weights[list].extend(records.weight.get(i));
+            self.keep_beside(list, records, i, keeps_kinds);
         }
         Ok(())
+    }
+
+    fn keep_beside(&mut self, list: usize, records: &Records, i: usize, keeps_kinds: bool) {
+        self.kinds[list].extend(keeps_kinds.then(|| records.kind(i)));
+        self.weights[list].extend(records.weight.get(i));
+        self.rows[list].extend(self.keeps_rows.then_some(i as u32));
     }
 
     /// The kind of every subject, if they are kept.

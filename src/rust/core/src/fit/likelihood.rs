@@ -1,9 +1,11 @@
 //! The log-likelihood of any model under any censoring and truncation.
 
-use super::criterion::{Criterion, Observations};
+use super::criterion::{Criterion, Observations, Scores};
+use super::data::Data;
 use super::jets::Jets;
 use super::layout::Layout;
 use super::model::{self, At, LogCurves, Model};
+use super::rows::CHUNK;
 use super::slots::Slots;
 use super::weibull::Kernel;
 use super::weibull_regression::WeibullRegression;
@@ -11,9 +13,6 @@ use crate::numeric::newton::Expansion;
 use crate::records::Records;
 use crate::{Result, interrupt};
 use std::ops::Range;
-
-/// Observations of each kind in one call of the model, which bounds its memory.
-const CHUNK: usize = 2048;
 
 pub struct Likelihood<'a> {
     /// A tuned form, for samples that are plainly censored on the right.
@@ -23,7 +22,7 @@ pub struct Likelihood<'a> {
     survival_times: Vec<f64>,
     /// 0, 1, 2, …: the subjects of a chunk are its exact times, then `survival_times`.
     places: Vec<u32>,
-    weights: Vec<f64>,
+    scratch: Vec<f64>,
     curves: LogCurves,
     ends: [Jets; 2],
 }
@@ -44,7 +43,7 @@ impl<'a> Likelihood<'a> {
             slots: Slots::new(layout)?,
             survival_times: Vec::new(),
             places: Vec::new(),
-            weights: Vec::new(),
+            scratch: Vec::new(),
             curves: LogCurves::default(),
             ends: Default::default(),
         })
@@ -55,20 +54,26 @@ fn chunk_of<T>(list: &[T], start: usize) -> &[T] {
     &list[start.min(list.len())..(start + CHUNK).min(list.len())]
 }
 
-impl Criterion for Likelihood<'_> {
-    fn read(&mut self, records: &Records, sample: &Observations) -> Result<()> {
-        let kernel = self.kernel.as_mut().filter(|_| sample.logs.faithful);
-        kernel.map_or(Ok(()), |kernel| kernel.read(records, sample))
-    }
+/// Terms of the log-likelihood that belong to consecutive observations of one list of [`Data`].
+struct Terms<'t> {
+    jets: &'t Jets,
+    columns: Range<usize>,
+    sign: f64,
+    /// The list, the first observation's place in it, and its subject's place in the slots.
+    list: usize,
+    start: usize,
+    first: usize,
+}
 
-    /// Σ ln f(exact) + Σ ln S(right) − Σ ln S(entry) + Σ ln(S(lower) − S(upper)).
-    fn expand(&mut self, sample: &Observations, point: &[f64], out: &mut Expansion) -> Result<()> {
-        let Self { kernel, model, slots, survival_times, places, weights, curves, ends } = self;
-        if let Some(kernel) = kernel.as_mut().filter(|_| sample.logs.faithful) {
-            return kernel.expand(sample, point, out);
-        }
-        let data = &sample.data;
-        out.clear();
+impl Likelihood<'_> {
+    /// Σ ln f(exact) + Σ ln S(right) − Σ ln S(entry) + Σ ln(S(lower) − S(upper)), term by term.
+    fn visit(
+        &mut self,
+        data: &Data,
+        point: &[f64],
+        mut each: impl FnMut(Terms, &mut Slots, &mut Vec<f64>),
+    ) -> Result<()> {
+        let Self { model, slots, survival_times, places, scratch, curves, ends, .. } = self;
         let lists = [&data.exact, &data.right, &data.entry, &data.lower, &data.upper];
         let longest = lists.iter().map(|list| list.len()).max().unwrap_or(0);
         for start in (0..longest).step_by(CHUNK) {
@@ -89,14 +94,7 @@ impl Criterion for Likelihood<'_> {
             let at = [At { times: exact, rows: first }, At { times: survival_times, rows: rest }];
             model.evaluate(slots.at(point), at[0], at[1], curves)?;
             let mut add = |jets: &Jets, columns: Range<usize>, (list, first), sign: f64| {
-                if subjects == 0 {
-                    return jets.accumulate(columns, sign, out);
-                }
-                let own: &Vec<f64> = &data.weights[list];
-                weights.clear();
-                weights.extend(chunk_of(own, start).iter().map(|weight| sign * weight));
-                weights.resize(columns.len(), sign);
-                slots.accumulate((jets, columns), first, weights, out);
+                each(Terms { jets, columns, sign, list, start, first }, slots, scratch);
             };
             add(&curves.density, 0..exact.len(), (0, 0), 1.0);
             add(&curves.survival, right.clone(), (1, exact.len() + right.start), 1.0);
@@ -110,5 +108,38 @@ impl Criterion for Likelihood<'_> {
             }
         }
         Ok(())
+    }
+}
+
+impl Criterion for Likelihood<'_> {
+    fn read(&mut self, records: &Records, sample: &Observations) -> Result<()> {
+        let kernel = self.kernel.as_mut().filter(|_| sample.logs.faithful);
+        kernel.map_or(Ok(()), |kernel| kernel.read(records, sample))
+    }
+
+    fn expand(&mut self, sample: &Observations, point: &[f64], out: &mut Expansion) -> Result<()> {
+        if let Some(kernel) = self.kernel.as_mut().filter(|_| sample.logs.faithful) {
+            return kernel.expand(sample, point, out);
+        }
+        out.clear();
+        self.visit(&sample.data, point, |terms, slots, weights| {
+            let Terms { jets, columns, sign, list, start, first } = terms;
+            if slots.kinds.is_empty() {
+                return jets.accumulate(columns, sign, out);
+            }
+            weights.clear();
+            weights
+                .extend(chunk_of(&sample.data.weights[list], start).iter().map(|own| sign * own));
+            weights.resize(columns.len(), sign);
+            slots.accumulate((jets, columns), first, weights, out);
+        })
+    }
+
+    fn scores(&mut self, sample: &Observations, point: &[f64], scores: &mut Scores) -> Result<()> {
+        self.visit(&sample.data, point, |terms, slots, slopes| {
+            slopes.resize(point.len() * terms.columns.len(), 0.0);
+            slots.gradients((terms.jets, terms.columns), terms.first, slopes);
+            scores.add(chunk_of(&sample.data.rows[terms.list], terms.start), slopes, terms.sign);
+        })
     }
 }
