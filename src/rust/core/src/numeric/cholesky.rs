@@ -52,6 +52,14 @@ impl Cholesky {
         least
     }
 
+    /// Replaces x by L x.
+    #[inline]
+    pub fn multiply(&self, x: &mut [f64]) {
+        for i in (0..x.len()).rev() {
+            x[i] = (0..=i).map(|k| self.lower[packed(i, k)] * x[k]).sum();
+        }
+    }
+
     /// Solves L Lᵀ x = b in place.
     pub fn solve(&self, b: &mut [f64]) {
         let factor = &self.lower;

@@ -1,0 +1,365 @@
+//! Draws from a posterior.
+//!
+//! In a few parameters it is nearly a t distribution around its mode, so independent draws from
+//! that are weighted to it. Where their weights are too uneven, a random walk takes over.
+
+use super::Fitter;
+use super::criterion::Observations;
+use super::posterior::{Posterior, freeing};
+use crate::error::resize;
+use crate::law::Link;
+use crate::metropolis::effective_size;
+use crate::numeric::cholesky::{Cholesky, packed};
+use crate::numeric::lanes::{dot, sum};
+use crate::numeric::newton::{Expansion, Freedom};
+use crate::numeric::vector::{exp, ln, ln1p, vector_map, vector_zip};
+use crate::random::{self, Stream};
+use crate::records::Records;
+use crate::{Error, Result, interrupt};
+
+const IMPROPER: &str = "The posterior is improper: it does not fall off as `{}` heads for a limit. \
+    Give that parameter a proper prior.";
+const NOWHERE: &str = "The posterior is 0 wherever it was tried. The prior may rule out the values \
+    that the data allow, or some times may lie outside the law's support.";
+const TOO_FEW: &str = "The sampler reached far fewer effective draws than `draws`. The posterior may \
+    be improper, or nearly so: give a more informative prior.";
+
+/// The degrees of freedom of the proposal, as a count of exponentials.
+const HALF_DEGREES: usize = 3;
+/// Draws by which a proposal is judged, and the effective shares that are good and that will do.
+const TRIAL: usize = 1000;
+const GOOD: f64 = 0.5;
+const USABLE: f64 = 0.15;
+const ADAPTATIONS: usize = 4;
+/// The steps that a random walk may take for each effective draw that is wanted.
+const PATIENCE: usize = 200;
+
+/// The posterior's log density in the free coordinates of the parameters that are not held.
+struct Density<'a> {
+    posterior: Posterior<'a>,
+    /// The place and the link of each free coordinate.
+    free: Vec<(usize, Link)>,
+    /// A point of the fitter, with the held coordinates in their places.
+    base: Vec<f64>,
+    expansion: Expansion,
+    scratch: Vec<f64>,
+}
+
+impl Density<'_> {
+    /// Appends the fitter's point for each of `ys` to `points`, and writes the logs.
+    fn logs(
+        &mut self,
+        sample: &Observations,
+        ys: &[f64],
+        points: &mut Vec<f64>,
+        out: &mut [f64],
+    ) -> Result<()> {
+        let (first, mut likelihood) = (points.len(), self.posterior.likelihood.borrow_mut());
+        points.try_reserve(out.len() * self.base.len()).map_err(|_| Error::OutOfMemory)?;
+        for (y, log) in ys.chunks(self.free.len()).zip(&mut *out) {
+            self.free
+                .iter()
+                .zip(y)
+                .for_each(|(&(place, link), &y)| self.base[place] = link.value(y));
+            likelihood.expand(sample, &self.base, &mut self.expansion)?;
+            *log = self.expansion.value;
+            points.extend_from_slice(&self.base);
+        }
+        self.posterior.prior.borrow_mut().add_to(&points[first..], out, &mut self.scratch)
+    }
+}
+
+pub struct Sampler<'a> {
+    fitter: Fitter<'a>,
+    density: Density<'a>,
+    /// The proposal's centre, its packed scale matrix, and that matrix's factor.
+    centre: Vec<f64>,
+    spread: Vec<f64>,
+    factor: Cholesky,
+    /// The draws in the free coordinates, and their log densities less the proposal's.
+    ys: Vec<f64>,
+    logs: Vec<f64>,
+    /// The same draws in the fitter's coordinates, with weights that sum to 1.
+    pub points: Vec<f64>,
+    pub weights: Vec<f64>,
+}
+
+impl<'a> Sampler<'a> {
+    /// `fitter` maximises `posterior`.
+    pub fn new(fitter: Fitter<'a>, posterior: Posterior<'a>) -> Self {
+        let (parameters, held) = (fitter.parameters(), &fitter.search.held);
+        let free: Vec<_> =
+            (0..held.len()).filter(|&i| !held[i]).map(|i| (i, freeing(&parameters[i]))).collect();
+        let (m, k) = (free.len(), held.len());
+        let density = Density {
+            posterior,
+            free,
+            base: vec![0.0; k],
+            expansion: Expansion::zero(k),
+            scratch: Vec::new(),
+        };
+        let (ys, logs, points, weights) = Default::default();
+        let (centre, spread, factor) = (vec![0.0; m], vec![0.0; packed(m, 0)], Cholesky::new(m));
+        Self { fitter, density, centre, spread, factor, ys, logs, points, weights }
+    }
+
+    /// Fills [`Self::points`] and [`Self::weights`]. Returns the effective number of draws.
+    pub fn draw(&mut self, records: &Records, wanted: usize) -> Result<f64> {
+        let stream = &mut records.seed.stream();
+        let has_mode = self.find_mode(records, stream)?;
+        let has_far_mass = self.probe_tails()?;
+        if has_mode && !has_far_mass {
+            for round in 1..=ADAPTATIONS {
+                self.clear();
+                let share = self.propose(stream, TRIAL.min(wanted).max(TRIAL / 4))?
+                    / self.weights.len() as f64;
+                if share >= GOOD || round == ADAPTATIONS || !self.adapt() {
+                    break;
+                }
+            }
+            let mut effective = self.weigh()?;
+            while effective < wanted as f64 && effective >= USABLE * self.weights.len() as f64 {
+                let pace = self.weights.len() as f64 / effective;
+                effective = self
+                    .propose(stream, (1.02 * pace * (wanted as f64 - effective)) as usize + 16)?;
+            }
+            if effective >= wanted as f64 {
+                return Ok(effective);
+            }
+        }
+        self.walk(stream, wanted)
+    }
+
+    fn clear(&mut self) {
+        [&mut self.ys, &mut self.logs, &mut self.points].into_iter().for_each(Vec::clear);
+    }
+
+    fn log_at(&mut self, y: &[f64]) -> Result<f64> {
+        let (mut log, len) = ([0.0], self.points.len());
+        self.density.logs(&self.fitter.search.goal.sample, y, &mut self.points, &mut log)?;
+        self.points.truncate(len);
+        Ok(log[0])
+    }
+
+    /// Sets the proposal. Without a mode, its centre is some point that has a density.
+    fn find_mode(&mut self, records: &Records, stream: &mut Stream) -> Result<bool> {
+        let outcome = self.fitter.fit(records).map(drop);
+        if let Some(error) = outcome
+            .clone()
+            .err()
+            .filter(|error| error.reason().is_none() || self.is_unread(records))
+        {
+            return Err(error);
+        }
+        let (search, Density { free, base, .. }) = (&mut self.fitter.search, &mut self.density);
+        search.place_at_hint();
+        let is_inside = |&(place, _): &(usize, Link)| search.best.freedom[place] != Freedom::Held;
+        let has_mode = outcome.is_ok() && free.iter().all(is_inside);
+        let is_near = search.highest.is_finite() && search.restless.is_none() && outcome.is_err();
+        base.copy_from_slice(if has_mode {
+            &search.best.point
+        } else if is_near {
+            &search.summit
+        } else {
+            &search.point
+        });
+        self.centre
+            .iter_mut()
+            .zip(&*free)
+            .for_each(|(y, &(place, link))| *y = link.coordinate(base[place]));
+        for (i, j) in super::jets::pairs(free.len()) {
+            let slope = |i: usize| free[i].1.slope(self.centre[i]);
+            self.spread[packed(i, j)] = match has_mode {
+                true => {
+                    search.best.covariance[free[i].0 * base.len() + free[j].0]
+                        / (slope(i) * slope(j))
+                }
+                false => 1e-4 * f64::from(i == j),
+            };
+        }
+        let is_factored = self.factor.factorise(|i, j| self.spread[packed(i, j)], 0.0) > 0.0;
+        let start = if has_mode { Vec::new() } else { self.centre.clone() };
+        for attempt in (0..20 * TRIAL).take_while(|_| !has_mode) {
+            if self.log_at(&self.centre.clone())?.is_finite() {
+                return Ok(false);
+            }
+            let reach = [0.1, 1.0, 3.0, 10.0][attempt % 4];
+            self.centre
+                .iter_mut()
+                .zip(&start)
+                .for_each(|(y, start)| *y = start + reach * random::normal(stream));
+        }
+        if has_mode { Ok(is_factored) } else { Err(Error::NoEstimate(NOWHERE)) }
+    }
+
+    /// Whether the likelihood refuses this kind of sample.
+    fn is_unread(&self, records: &Records) -> bool {
+        self.density
+            .posterior
+            .likelihood
+            .borrow_mut()
+            .read(records, &self.fitter.search.goal.sample)
+            .is_err()
+    }
+
+    /// Looks far along each coordinate. Fails if the density there has no finite integral, and
+    /// returns whether it holds mass that the proposal would miss.
+    fn probe_tails(&mut self) -> Result<bool> {
+        let mut y = std::mem::take(&mut self.ys);
+        y.clone_from(&self.centre);
+        let (top, mut has_far_mass) = (self.log_at(&y)?, false);
+        for (i, side) in (0..y.len()).flat_map(|i| [(i, 1.0), (i, -1.0)]) {
+            let (place, sd) = (self.density.free[i].0, self.spread[packed(i, i)].sqrt());
+            let is_log = self.fitter.parameters()[place].range != Link::Identity;
+            let distance =
+                if is_log { 15.0 + self.centre[i].abs().min(50.0) } else { 1e4 * sd.max(0.01) };
+            let mut logs = [0.0; 2];
+            for (log, times) in logs.iter_mut().zip([1.0, 2.0]) {
+                y[i] = self.centre[i] + side * times * distance;
+                *log = self.log_at(&y)?;
+            }
+            y[i] = self.centre[i];
+            let fall = logs[0] - logs[1];
+            if logs[1].is_finite() && fall.abs() <= if is_log { 1e-3 } else { 0.7 }
+                || (fall < 0.0 && logs[1] > top)
+            {
+                return Err(Error::OfTerm(IMPROPER, self.fitter.term_of(place)));
+            }
+            has_far_mass |= exp(logs[0] - top) * distance / fall.clamp(1e-3, 1.0) > 1e-3 * sd;
+        }
+        self.ys = y;
+        Ok(has_far_mass)
+    }
+
+    /// Adds `count` draws from the proposal, and returns the effective number of all.
+    fn propose(&mut self, stream: &mut Stream, count: usize) -> Result<f64> {
+        let (m, first) = (self.centre.len(), self.logs.len());
+        resize(&mut self.ys, (first + count) * m)?;
+        resize(&mut self.logs, first + count)?;
+        for (ys, logs) in
+            self.ys[first * m..].chunks_mut(TRIAL * m).zip(self.logs[first..].chunks_mut(TRIAL))
+        {
+            interrupt::check()?;
+            let [widths, squares] = &mut [[0.0; TRIAL]; 2];
+            let (widths, squares) = (&mut widths[..logs.len()], &mut squares[..logs.len()]);
+            widths.fill_with(|| (0..HALF_DEGREES).map(|_| random::uniform(stream)).product());
+            vector_map!(widths, |u| (HALF_DEGREES as f64 / -ln(u)).sqrt());
+            for ((y, width), square) in ys.chunks_mut(m).zip(&*widths).zip(&mut *squares) {
+                y.fill_with(|| width * random::normal(stream));
+                *square = y.iter().map(|z| z * z).sum();
+                self.factor.multiply(y);
+                y.iter_mut().zip(&self.centre).for_each(|(y, centre)| *y += centre);
+            }
+            self.density.logs(&self.fitter.search.goal.sample, ys, &mut self.points, logs)?;
+            let (power, degrees) =
+                (HALF_DEGREES as f64 + 0.5 * m as f64, 2.0 * HALF_DEGREES as f64);
+            vector_zip!(logs, |log, square in squares| log + power * ln1p(square / degrees));
+        }
+        self.weigh()
+    }
+
+    fn weigh(&mut self) -> Result<f64> {
+        let (logs, top) = (&self.logs, self.logs.iter().copied().fold(f64::MIN, f64::max));
+        resize(&mut self.weights, logs.len())?;
+        vector_zip!(&mut self.weights, |_, log in logs| exp(log - top));
+        let total = sum(&self.weights);
+        vector_map!(&mut self.weights, |weight| weight / total);
+        Ok(if total > 0.0 { 1.0 / dot(&self.weights, &self.weights) } else { 0.0 })
+    }
+
+    /// Gives the proposal the mean and the covariance of the weighted draws, if they are enough.
+    fn adapt(&mut self) -> bool {
+        let Self { ys, weights, centre, spread, factor, .. } = self;
+        let m = centre.len();
+        let mean = |f: &dyn Fn(&[f64]) -> f64| {
+            ys.chunks(m).zip(&*weights).map(|(y, w)| w * f(y)).sum::<f64>()
+        };
+        let middle: Vec<f64> = (0..m).map(|i| mean(&|y| y[i])).collect();
+        let moment = |(i, j): (usize, usize)| mean(&|y| (y[i] - middle[i]) * (y[j] - middle[j]));
+        let moments: Vec<f64> = super::jets::pairs(m).map(moment).collect();
+        let is_enough = 1.0 / dot(weights, weights) >= 5.0 * m as f64;
+        let is_usable = is_enough && factor.factorise(|i, j| moments[packed(i, j)], 1e-9) > 0.0;
+        if is_usable {
+            (*centre, *spread) = (middle, moments);
+        }
+        factor.factorise(|i, j| spread[packed(i, j)], 1e-9);
+        is_usable
+    }
+
+    /// Takes `count` more steps from `y`, keeps every `thin`-th state, and tunes `size` if asked.
+    fn steps(
+        &mut self,
+        stream: &mut Stream,
+        (y, size): (&mut Vec<f64>, &mut f64),
+        count: usize,
+        thin: Option<usize>,
+    ) -> Result<()> {
+        let (mut log, mut next) = (self.log_at(y)?, y.clone());
+        for step in 1..=count {
+            interrupt::check_at(16 * step - 1)?;
+            next.fill_with(|| *size * random::normal(stream));
+            self.factor.multiply(&mut next);
+            next.iter_mut().zip(&*y).for_each(|(next, y)| *next += y);
+            let own = self.log_at(&next)?;
+            let is_taken = own - log > -random::exponential(stream);
+            if is_taken {
+                std::mem::swap(y, &mut next);
+                log = own;
+            }
+            if thin.is_none() {
+                *size *= exp((f64::from(is_taken) - 0.3) * (30.0 / (30.0 + step as f64)));
+            }
+            if step % thin.unwrap_or(1) == 0 {
+                self.ys.try_reserve(y.len()).map_err(|_| Error::OutOfMemory)?;
+                self.ys.extend_from_slice(y);
+            }
+        }
+        resize(&mut self.logs, self.ys.len() / y.len())?;
+        self.weigh().map(drop)
+    }
+
+    /// Metropolis's random walk, which learns its step before any draw is kept.
+    fn walk(&mut self, stream: &mut Stream, wanted: usize) -> Result<f64> {
+        let (mut y, mut size, m) = (self.centre.clone(), 1.0, self.centre.len());
+        if !self.log_at(&y)?.is_finite() {
+            let best = (0..self.logs.len()).max_by(|&a, &b| self.logs[a].total_cmp(&self.logs[b]));
+            y = best.map_or(y, |best| self.ys[best * m..][..m].to_vec());
+        }
+        for _ in 0..2 * ADAPTATIONS {
+            self.clear();
+            self.steps(stream, (&mut y, &mut size), TRIAL / 2 * m, None)?;
+            size = if self.adapt() { 2.4 / (m as f64).sqrt() } else { size };
+        }
+        self.clear();
+        self.steps(stream, (&mut y, &mut size), TRIAL / 2, None)?;
+        self.clear();
+        let (thin, mut effective) = (2 * m + 2, 0.0);
+        while effective < wanted as f64 && self.logs.len() * thin < PATIENCE * m * wanted {
+            let more = (self.logs.len() / 2).max(wanted).max(TRIAL / 4);
+            self.steps(stream, (&mut y, &mut size), more * thin, Some(thin))?;
+            let of = |i: usize| {
+                effective_size(&Vec::from_iter(self.ys.iter().copied().skip(i).step_by(m)))
+            };
+            effective =
+                (0..m).try_fold(f64::INFINITY, |least, i| Ok::<_, Error>(least.min(of(i)?)))?;
+            if let Some(i) = (0..m).find(|&i| self.has_escaped(i, y[i])) {
+                return Err(Error::OfTerm(IMPROPER, self.fitter.term_of(self.density.free[i].0)));
+            }
+        }
+        if effective < 0.25 * wanted as f64 {
+            return Err(Error::NoEstimate(TOO_FEW));
+        }
+        let Density { free, base, .. } = &mut self.density;
+        for y in self.ys.chunks(m) {
+            free.iter().zip(y).for_each(|(&(place, link), &y)| base[place] = link.value(y));
+            self.points.extend_from_slice(base);
+        }
+        Ok(effective)
+    }
+
+    /// Whether a coordinate is where only the range of doubles holds it back.
+    fn has_escaped(&self, i: usize, y: f64) -> bool {
+        let range = self.fitter.parameters()[self.density.free[i].0].range;
+        y.abs() > if range == Link::Identity { 1e30 } else { 300.0 }
+    }
+}
