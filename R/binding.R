@@ -1,26 +1,27 @@
 # Gives a law that is part of a scheme, or is a model, the columns of the subjects whom it meets.
 
 # The scheme as Rust reads it. `lifetime` is a law, or lifetimes, which have no columns.
-bound_scheme <- function(scheme, lifetime) {
+bound_scheme <- function(scheme, lifetime, subjects = lifetime_subjects(lifetime)) {
   scheme <- unclass(scheme)
   for (field in c("law", "entry", "accrual", "dropout", "visits")) {
     # A plain family has only its name and its parameters.
     if (is.function(own <- scheme[[field]]) || (is.list(own) && length(own) > 2)) {
-      scheme[[field]] <- bound_part(own, lifetime)
+      scheme[[field]] <- bound_part(own, subjects)
     }
   }
   scheme
 }
 
-bound_part <- function(part, lifetime) {
+lifetime_subjects <- function(lifetime) {
+  subject_table(if (is.list(lifetime)) check_intact_law(lifetime))
+}
+
+bound_part <- function(part, subjects) {
   if (is.function(part)) {
-    return(function(x) if_given(law_or_null(part, x), bound_part, lifetime))
+    return(function(x) if_given(law_or_null(part, x), bound_part, subjects))
   }
-  if (!reads_subjects(check_intact_law(part, "censoring"))) {
-    return(part)
-  }
-  subjects <- subject_table(if (is.list(lifetime)) check_intact_law(lifetime))
-  bind_law(part, subjects, "censoring")
+  is_own <- reads_subjects(check_intact_law(part, "censoring"))
+  if (is_own) bind_law(part, subjects, "censoring") else part
 }
 
 bind_law <- function(law, subjects, arg) {

@@ -151,15 +151,7 @@ impl Design {
         };
         let cut_off = censor(self.scheme.as_ref(), seed, sample, threads, scratch, draw_block)?;
         if self.truncation.is_some() {
-            Truncation::restore(sample);
-            if self.population.is_discrete {
-                // Entry plus the time from entry can miss a whole number by a rounding error.
-                for column in [&mut *sample.time, sample.upper] {
-                    let events = column.iter_mut().zip(&*sample.status).filter(|row| *row.1 == 1);
-                    events.for_each(|(t, _)| *t = t.round());
-                }
-                sample.event_time.iter_mut().for_each(|t| *t = t.round());
-            }
+            Truncation::restore(sample, self.population.is_discrete);
         }
         sample.cause.iter_mut().zip(&*sample.status).for_each(|(cause, status)| *cause *= status);
         if let Events::Recurrent(recurrence) = self.population.events {

@@ -44,8 +44,17 @@ pub struct Output<'a> {
     pub kept: &'a mut [f64],
 }
 
-/// How often each method, by its place, failed for each reason.
-pub type Failures = BTreeMap<(usize, Reason), usize>;
+/// How often each method, by its place, had each reason to fail, or only to warn.
+pub type Failures = BTreeMap<(usize, Severity, Reason), usize>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+const LOST_RESAMPLES: &str =
+    "Some of the bootstrap's resamples had no estimate, and were left out.";
 
 impl Cell<'_> {
     /// Fills one of `outputs` for each method, from the first block on. Returns how many blocks
@@ -196,7 +205,15 @@ impl<'a> Worker<'a> {
             let analysed = f64::from(outcome.is_ok());
             if let Err(error) = outcome {
                 terms.fill(Term::MISSING);
-                *self.failures.entry((place, error.reason().ok_or(error)?)).or_default() += 1;
+                *self
+                    .failures
+                    .entry((place, Severity::Error, error.reason().ok_or(error)?))
+                    .or_default() += 1;
+            } else if analyst.report().lost > 0 {
+                *self
+                    .failures
+                    .entry((place, Severity::Warning, (LOST_RESAMPLES, None)))
+                    .or_default() += 1;
             }
             let replicate = Replicates { analysed, ..drawn.unwrap_or(Replicates::UNDRAWN) };
             summary.add(replicate, terms.iter().map(Kept::from), cell.methods[place].1);

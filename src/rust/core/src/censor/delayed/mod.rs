@@ -141,13 +141,21 @@ impl Truncation {
     }
 
     /// Turns times from entry back into ages, each strictly after its entry.
-    pub fn restore(sample: &mut Columns) {
+    pub fn restore(sample: &mut Columns, is_discrete: bool) {
         let entries = &*sample.entry;
         for column in [&mut *sample.time, sample.upper, sample.event_time, sample.censor_time] {
             vector_zip!(column, |time, entry in entries| match time {
                 f64::NEG_INFINITY => entry,
                 _ => (entry + time).max(entry.just_above()),
             });
+        }
+        if is_discrete {
+            // Entry plus the time from entry can miss a whole number by a rounding error.
+            for column in [&mut *sample.time, sample.upper] {
+                let events = column.iter_mut().zip(&*sample.status).filter(|row| *row.1 == 1);
+                events.for_each(|(t, _)| *t = t.round());
+            }
+            sample.event_time.iter_mut().for_each(|t| *t = t.round());
         }
     }
 }
