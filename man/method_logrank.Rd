@@ -8,7 +8,11 @@ method_logrank(
   formula,
   rho = 0,
   gamma = 0,
-  alternative = c("two.sided", "less", "greater")
+  alternative = c("two.sided", "less", "greater"),
+  weight = NULL,
+  subset = NULL,
+  null = 0,
+  cause = NULL
 )
 }
 \arguments{
@@ -16,8 +20,16 @@ method_logrank(
 
 \item{rho, gamma}{The powers in the weight.}
 
-\item{alternative}{The sign of the statistic that counts against the null hypothesis. Intervals
-are always two-sided.}
+\item{alternative}{\code{"less"} tests for a hazard ratio below 1, which is a benefit, and \code{"greater"}
+for one above. Intervals are always two-sided.}
+
+\item{weight}{A formula, or a list of them, in place of \code{rho} and \code{gamma}.}
+
+\item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
+
+\item{null}{For two groups, the log hazard ratio at which this score test is taken.}
+
+\item{cause}{With competing risks, the cause whose hazards are compared.}
 }
 \value{
 A \link[=rcens_methods]{method}.
@@ -33,7 +45,21 @@ An event at \code{t} has Fleming and Harrington's weight \verb{S(t-)^rho * (1 - 
 is the pooled Kaplan-Meier curve of its stratum. \code{rho = 1} stresses early differences, and
 \code{gamma = 1} late ones.
 }
+\section{Any weight, and MaxCombo}{
+
+\code{weight} is a \link[=method_formulas]{formula} in the time \code{t}, the number \code{at_risk}, the size \code{n} and
+the pooled curve, all within the stratum. \code{~ 1 / pmax(survival(t), 0.5)} is Magirr and Burman's
+modestly weighted test, \code{~ sqrt(at_risk)} Tarone and Ware's, and \code{~ at_risk} Gehan's.
+
+A list of up to eight formulas is their MaxCombo test, for two groups. Its statistic is the most
+extreme z. Its p-value allows for their correlation, uses no random numbers, and is within 1e-5.
+}
+
 \examples{
 late <- law_arms(control = law_exp(1), new = law_pwexp(c(1, 0.4), breaks = 0.5))
-rcens_analyse(rcens(300, late, cens_type1(3)), method_logrank(~arm, gamma = 1))
+d <- rcens(300, late, cens_type1(3))
+rcens_analyse(d, method_logrank(~arm, gamma = 1))
+rcens_analyse(d, method_logrank(~arm, weight = list(~1, ~ cdf(t), ~ survival(t) * cdf(t))))
 }
+\concept{MaxCombo}
+\concept{weighted log-rank}
