@@ -3,7 +3,7 @@
 # `read(formula, arg)` returns code for the compiler, in which each such part is a name. `fields()`
 # then gives those `terms`, their `columns` and the `constants`, and `used()` the columns of `data`.
 # `inputs` are the names that Rust gives values to.
-column_reader <- function(data, inputs) {
+column_reader <- function(data, inputs, refuse_call = refuse_uncompiled) {
   terms <- list()
   columns <- list()
   constants <- list()
@@ -33,7 +33,7 @@ column_reader <- function(data, inputs) {
       abort("`", arg, "` uses ", enumerate(both), ", which is also a column of `data`. Rename one.")
     }
     check_has_columns(data, intersect(names, names(data)), arg)
-    code <- normalise_code(hoist(formula[[2]]), scope, function(name) refuse_uncompiled(name, arg))
+    code <- normalise_code(hoist(formula[[2]]), scope, function(name) refuse_call(name, arg))
     for (name in setdiff(names, c(inputs, names(data)))) {
       constants[[name]] <<- capture_outside(name, scope, arg, name %in% all.vars(code), names(data))
     }

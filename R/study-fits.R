@@ -43,22 +43,42 @@ as_method <- function(fit) {
 
 study_setting <- function(plan, i) {
   law <- plan$laws[[i]]
+  schemes <- plan$schemes[[i]]
+  any_scheme <- function(test) any(vapply(schemes, test, NA))
   size <- layer_with(law, "cluster")[["cluster"]]
-  trial <- any(vapply(plan$schemes[[i]], function(x) x$type == "trial", NA))
+  subjects <- subject_table(law)
+  columns <- Reduce(function(a, b) a[names(a) %in% names(b)], lapply(schemes, columns_of_sample, law))
   list(
-    subjects = subject_table(law),
+    subjects = subjects,
+    columns = columns[setdiff(names(columns), names(subjects))],
     outcomes = sample_columns,
     law = law,
+    schemes = schemes,
     held = held_params(law),
-    vary = !plan$cells$in_order[1] || trial || !is.null(arm_names(law)),
-    clusters = list(
-      cluster = if (is.numeric(size) && !is_recurrent(law)) size,
-      id = if (is_recurrent(law)) "id"
-    ),
+    vary = !plan$cells$in_order[1] || any_scheme(is_trial) || !is.null(arm_names(law)),
+    clusters = list(cluster = if (is.numeric(size)) size, id = if (is_recurrent(law)) "id"),
     causes = cause_names(law),
     recurrent = is_recurrent(law),
-    truncated = any(vapply(plan$schemes[[i]], function(x) !is.null(x[["entry"]]), NA))
+    truncated = any_scheme(function(x) !is.null(x[["entry"]])),
+    has_intervals = any_scheme(function(x) has_intervals(x) || identical(x[["side"]], "left")),
+    is_accrual_blind = !any_scheme(function(x) is_trial(x) && reads_subjects(x$accrual))
   )
+}
+
+is_trial <- function(scheme) scheme$type == "trial"
+
+# The columns that a sample has besides its subjects': a factor by its levels, and a number as NA.
+columns_of_sample <- function(scheme, law) {
+  numbers <- c(
+    if (has_intervals(scheme)) c("lower", "upper") else "time", "status",
+    if (!is.null(scheme[["entry"]])) "entry", if (is_trial(scheme)) "enrolled",
+    if (is_recurrent(law)) c("entry", "id", "episode"),
+    if (is.numeric(layer_with(law, "cluster")[["cluster"]])) "cluster"
+  )
+  columns <- sapply(numbers, function(name) NA, simplify = FALSE)
+  columns$reason <- if (is_trial(scheme) && !is_recurrent(law)) c("event", "dropout", "end")
+  columns$cause <- if (!is.null(cause_names(law))) c("censored", cause_names(law))
+  columns
 }
 
 # Adds the compiled `methods` of each law.
@@ -67,7 +87,7 @@ with_methods <- function(plan) {
     setting <- study_setting(plan, i)
     native <- plan$fits[!plan$in_r]
     for (name in names(native)) {
-      lapply(plan$schemes[[i]], check_method_suits, native[[name]], name, setting)
+      lapply(plan$schemes[[i]], check_method_suits, innermost(native[[name]]), name, setting)
     }
     plan$methods[[i]] <- lapply(native, bind_method, setting)
   }

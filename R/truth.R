@@ -23,6 +23,14 @@ established <- function(truths) replace(truths$value, !truths$note %in% truth_so
 # What the core finds for a bound method. `cell` is as `rs_truths()` describes it.
 method_truths <- function(method, cell) {
   truths <- unwrap(rs_truths(cell, method))
+  # A method on other rows than the law's subjects brings its own `proof`, or a reason for none.
+  proof <- do.call(c, lapply(method_chain(method), `[[`, "proof"))
+  if (!is.null(proof$reason)) {
+    truths[c("value", "note")] <- no_truths(method$terms, proof$reason)
+  } else if (!is.null(proof)) {
+    own <- unwrap(rs_truths(c(cell, proof[c("kinds", "clusters")]), proof$method))
+    truths[c("value", "note")] <- own[c("value", "note")]
+  }
   names(truths$value) <- method$terms
   truths
 }
