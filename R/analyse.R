@@ -8,7 +8,7 @@
 #' @param method A [method][rcens_methods].
 #' @param level The confidence level.
 #' @return A data frame with `term`, `estimate`, `std.error`, `conf.low`, `conf.high`, `statistic`
-#'   and `p.value`. What a term lacks is `NA`.
+#'   and `p.value`. What a term lacks is `NA`. [method_bayes()] adds `draws`.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' rcens_analyse(survival::lung, method_cox(Surv(time, status) ~ age + sex))
 #' @export
@@ -21,30 +21,43 @@ rcens_analyse <- function(x, method, level = 0.95) {
   }
   method <- check_method(method)
   z <- wald_z(check_level(level))
-  observations <- observations_for(method, x)
+  own <- innermost(method)
+  observations <- observations_for(own, x)
   if (length(observations$lower) != nrow(x)) {
     abort("The left side of `formula` must have one value for each row of `x`.")
   }
-  setting <- data_setting(x, observations, method$formula)
-  setting <- with_usable_rows(setting, observations, method$formula, method[["law"]])
+  setting <- data_setting(x, observations, own$formula)
+  setting$chosen <- if_given(own[["subset"]], chosen_rows, setting$subjects, "subset")
+  setting <- with_usable_rows(setting, observations, own$formula, own[["law"]])
+  observations$enrolled <- if (length(setting$schemes) > 0) x[["enrolled"]]
   observations <- some_observations(observations, setting$rows)
   by_ranks <- !method_takes(method, "intervals")
   if (by_ranks && !is_as_drawn(x)) {
-    observations <- with_near_times_tied(observations, c(method[["times"]], method[["tau"]]))
+    observations <- with_near_times_tied(observations, c(own[["times"]], own[["tau"]]))
   }
   observations <- check_observations(observations, setting$rows)
   setting$held <- list(xmin = least_time(observations))
+  setting$has_intervals <- any(observations$lower < observations$upper & observations$upper < Inf)
   bound <- bind_method(method, setting)
   if (is.null(setting$law)) {
-    check_times_possible(observations, bound[["law"]], setting$rows)
+    check_times_possible(observations, innermost(bound)[["law"]], setting$rows)
   }
-  analysed(if (by_ranks) with_events_at_entry(observations) else observations, bound, z)
+  seed <- if (method_takes(method, "seed")) draw_seed() else 0
+  analysed(if (by_ranks) with_events_at_entry(observations) else observations, bound, z, seed)
 }
 
-analysed <- function(observations, bound, z) {
-  table <- list2DF(
-    c(list(term = bound$terms), unwrap(rs_analyse(observations, bound, z), bound$terms))
-  )
+analysed <- function(observations, bound, z, seed = 0) {
+  found <- unwrap(rs_analyse(observations, bound, z, seed), bound$terms)
+  table <- list2DF(c(list(term = bound$terms), found$terms))
+  if (!is.na(found$draws %||% NA)) {
+    table$draws <- round(found$draws)
+  }
+  if (found$lost > 0) {
+    warn(
+      format_count(found$lost), " of the bootstrap's resamples had no estimate, and were left out.",
+      class = "rcens_lost_resamples"
+    )
+  }
   lost <- !is.na(table$std.error) & (is.na(table$conf.low) | is.na(table$conf.high))
   if (identical(bound[["interval"]], "profile") && any(lost)) {
     warn(

@@ -20,8 +20,6 @@ complete_rows <- function(gaps, n) {
   rows
 }
 
-is_incomplete <- function(x) if (length(dim(x)) == 2) rowSums(is.na(x)) > 0 else is.na(x)
-
 # The gaps of a value that is computed from `columns`, by the name of the column that causes them.
 # A summary such as `mean(age)` spreads one gap over all rows, and counts only where it began.
 gaps_by_cause <- function(gaps, columns, label) {
@@ -69,21 +67,14 @@ with_usable_rows <- function(setting, observations, formula, law, others = list(
     lapply(Filter(anyNA, read), is_incomplete)
   )
   setting$whole <- data
-  with_rows(setting, complete_rows(gaps, nrow(data)))
+  chosen <- setting$chosen %||% seq_len(nrow(data))
+  with_rows(setting, chosen[complete_rows(lapply(gaps, `[`, chosen), length(chosen))])
 }
 
 with_rows <- function(setting, rows) {
   setting$rows <- rows
   setting$subjects <- some_subjects(setting$whole, rows)
   setting
-}
-
-some_subjects <- function(subjects, rows) {
-  if (identical(rows, seq_len(nrow(subjects)))) {
-    subjects
-  } else {
-    plain_frame(lapply(subjects, take_rows, rows), length(rows))
-  }
 }
 
 # survival ties times that differ by less than this share, as differences of ages or dates do.
@@ -145,6 +136,7 @@ data_setting <- function(x, observations, formula, subjects = plain_frame(x)) {
       if (length(formula) < 3) response_columns
     },
     law = if (is_law(attr(x, "law"))) attr(x, "law"),
+    schemes = if (is_as_drawn(x)) Filter(is_scheme, list(attr(x, "censoring"))),
     causes = attr(observations, "causes"),
     recurrent = has_histories(x),
     truncated = length(observations$entry) > 0

@@ -4,7 +4,7 @@ rs_survival_curve <- function(lower, upper, entry) .Call(wrap__rs_survival_curve
 rs_families <- function() .Call(wrap__rs_families)
 rs_family_scale <- function(name, params, factor) .Call(wrap__rs_family_scale, name, params, factor)
 rs_fit <- function(observations, law, held, search) .Call(wrap__rs_fit, observations, law, held, search)
-rs_analyse <- function(observations, method, z) .Call(wrap__rs_analyse, observations, method, z)
+rs_analyse <- function(observations, method, z, seed) .Call(wrap__rs_analyse, observations, method, z, seed)
 rs_predict <- function(fit, kinds, quantity, at, z) .Call(wrap__rs_predict, fit, kinds, quantity, at, z)
 rs_law_check <- function(law, argument) .Call(wrap__rs_law_check, law, argument)
 rs_law_check_rows <- function(law) .Call(wrap__rs_law_check_rows, law)

@@ -77,6 +77,9 @@
 #' | [as_law()] of a curve with a plateau | Fell after the last event | Level to the end of follow-up |
 #' | [as_law()] of strata, and the `$law` of a fit | Sized by rows, or equally | By subjects and weights |
 #' | A `formula` for a law with a frailty or cure | Added a regression | Replaces the one inside |
+#' | [method_ml()] on a frailty with a `cluster` | Fitted as each subject's own | Shared, or with robust errors |
+#' | A far covariate that the law cannot absorb | A false maximum near 0 | The highest found, with a warning |
+#' | [as_law()] of a model with `mean(age)` and a subset | Shifted | As fitted |
 #' | A `table()` as times | Its counts were the times | Refused |
 #'
 #' @section The new interface:

@@ -11,8 +11,11 @@
 #' @param cause With competing risks, the name of the cause. Without it an event of any cause
 #'   counts,
 #'   and a message says so unless the formula has `Surv(time, status)` on its left.
-#' @param alternative The sign of the statistic that counts against the null hypothesis. Intervals
-#'   are always two-sided.
+#' @param alternative `"less"` tests for a hazard ratio below 1, which is a benefit, and `"greater"`
+#'   for one above. Intervals are always two-sided.
+#' @param subset A one-sided formula that picks the rows to analyse, as `~ marker == "positive"`.
+#' @param null The log hazard ratio that is tested. For non-inferiority at a margin of 1.3, give
+#'   `log(1.3)` with `alternative = "less"`. It applies to every term.
 #' @return A [method][rcens_methods].
 #' @examples
 #' d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_random(share = 0.3))
@@ -22,10 +25,15 @@ method_cox <- function(
   formula,
   ties = c("efron", "breslow"),
   cause = NULL,
-  alternative = c("two.sided", "less", "greater")
+  alternative = c("two.sided", "less", "greater"),
+  subset = NULL,
+  null = 0
 ) {
   ties <- check_choice(ties, "ties", c("efron", "breslow"))
-  new_method("cox", formula, alternative, ties = ties, cause = if_given(cause, check_cause_name))
+  new_method(
+    "cox", formula, alternative,
+    ties = ties, cause = if_given(cause, check_cause_name), later = test_fields(subset, null)
+  )
 }
 
 bind_cox <- function(method, setting, specials = c("strata", "cluster")) {
@@ -39,8 +47,8 @@ bind_cox <- function(method, setting, specials = c("strata", "cluster")) {
     terms = colnames(design),
     design = design,
     strata = label_codes(parts$strata),
-    clusters = parts$known_clusters %||% label_codes(parts$cluster)
+    clusters = parts$clusters
   )
 }
 
-cox_type <- list(constructor = method_cox, bind = bind_cox, takes = "histories")
+cox_type <- list(constructor = method_cox, bind = bind_cox, takes = c("histories", "covariates"))

@@ -1,11 +1,35 @@
 # The fields that the constructors of methods share.
 
-new_method <- function(type, formula, alternative, ...) {
+# Those of `later` that are not NULL come last, so that a method which sets none is as it always was.
+new_method <- function(type, formula, alternative, ..., later = list()) {
   check_formula(formula)
   alternative <- check_choice(alternative, "alternative", c("two.sided", "less", "greater"))
-  fields <- list(type = type, formula = formula, ..., alternative = alternative)
-  structure(fields, class = "rcens_method")
+  as_method_of(type, formula = formula, ..., alternative = alternative, later = later)
 }
+
+as_method_of <- function(type, ..., later = list()) {
+  structure(c(list(type = type, ...), Filter(Negate(is.null), later)), class = "rcens_method")
+}
+
+# The arguments `subset` and `null`, as fields.
+test_fields <- function(subset, null) {
+  list(subset = check_subset(subset), null = if (check_number(null, "null") != 0) as.double(null))
+}
+
+check_subset <- function(subset) {
+  if (!is.null(subset) && !is_one_sided(subset)) {
+    refuse("subset", "a one-sided formula such as `~ marker == \"positive\"`", subset)
+  }
+  subset
+}
+
+# A method, or a bound one, with those that it is wrapped around.
+method_chain <- function(method) {
+  inner <- .subset2(method, "method") %||% .subset2(method, "test")
+  c(list(method), if (is.list(inner)) method_chain(inner))
+}
+
+innermost <- function(method) rev(method_chain(method))[[1]]
 
 check_formula <- function(formula) {
   if (missing(formula)) {
@@ -25,4 +49,17 @@ check_cause_name <- function(cause) {
     refuse("cause", "the name of a cause", cause)
   }
   cause
+}
+
+max_wrappers <- 4
+
+# The wrapped method is checked in full with the one around it.
+check_inner_method <- function(method, arg) {
+  if (!inherits(method, "rcens_method") || !is.list(method)) {
+    refuse(arg, "a compiled method such as `method_cox(~ arm)`", method)
+  }
+  if (length(method_chain(method)) > max_wrappers) {
+    abort("`", arg, "` is wrapped more than ", max_wrappers, " deep.")
+  }
+  method
 }

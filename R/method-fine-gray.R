@@ -15,8 +15,13 @@
 #' d <- rcens(400, law_competing(relapse = relapse, death = law_exp(0.1)), cens_type1(5))
 #' rcens_analyse(d, method_fine_gray(~arm, "relapse"))
 #' @export
-method_fine_gray <- function(formula, cause, alternative = c("two.sided", "less", "greater")) {
-  new_method("fine_gray", formula, alternative, cause = check_cause_name(cause))
+method_fine_gray <- function(
+  formula, cause, alternative = c("two.sided", "less", "greater"), subset = NULL, null = 0
+) {
+  new_method(
+    "fine_gray", formula, alternative,
+    cause = check_cause_name(cause), later = test_fields(subset, null)
+  )
 }
 
 bind_fine_gray <- function(method, setting) {
@@ -28,4 +33,4 @@ bind_fine_gray <- function(method, setting) {
   c(bound, ties = "breslow")
 }
 
-fine_gray_type <- list(constructor = method_fine_gray, bind = bind_fine_gray)
+fine_gray_type <- list(constructor = method_fine_gray, bind = bind_fine_gray, takes = "covariates")

@@ -39,9 +39,14 @@ formula_parts <- function(formula, setting, specials = character()) {
   }
   uses <- attr(terms, "factors") > 0
   is_special <- colSums(uses[kinds != "", , drop = FALSE]) > 0
-  if (any(colSums(uses)[is_special] > 1) || sum(kinds == "cluster") > 1) {
-    abort("`formula` may have one `cluster()`, and no interaction with that or with `strata()`.")
+  if (any(colSums(uses)[is_special] > 1) || sum(kinds %in% c("cluster", "frailty")) > 1) {
+    abort(
+      "`formula` may have one `cluster()` or `frailty()`, and no interaction with that or with ",
+      "`strata()`."
+    )
   }
+  has_frailty <- "frailty" %in% kinds
+  kinds[kinds == "frailty"] <- "cluster"
   scope <- environment(formula) %||% globalenv()
   values <- function(code, is_covariate = FALSE) {
     found <- lapply(code, variable_values, setting, scope, is_covariate)
@@ -61,9 +66,9 @@ formula_parts <- function(formula, setting, specials = character()) {
       if_given(covariates, over_whole, setting)
     },
     has_intercept = has_intercept,
+    has_frailty = has_frailty,
     strata = values(inside("strata")),
-    cluster = if (is.null(known)) values(inside("cluster")),
-    known_clusters = known
+    clusters = known %||% label_codes(values(inside("cluster")))
   )
 }
 
@@ -74,18 +79,18 @@ special_arguments <- function(code) {
   as.list(code)[-1]
 }
 
-raw_values <- function(code, subjects, scope) {
+raw_values <- function(code, subjects, scope, arg = "formula") {
   names <- free_names(code)
   is_constant <- function(name) !is.null(value <- get0(name, scope)) && !is.function(value)
   wanted <- if (any(names %in% names(subjects))) Filter(Negate(is_constant), names) else names
   # `C()` takes the name of a contrast.
   is_contrast <- is.call(code) && identical(code[[1]], quote(C))
   wanted <- if (is_contrast) intersect(wanted, free_names(code[[2]])) else wanted
-  check_has_columns(subjects, setdiff(wanted, names(subjects)), "formula")
+  check_has_columns(subjects, setdiff(wanted, names(subjects)), arg)
   values <- tryCatch(suppressWarnings(eval(code, subjects, scope)), error = function(e) {
     # Such a term may work once the incomplete rows are gone.
     if (!anyNA(subjects[intersect(names, names(subjects))])) {
-      abort("`formula` cannot be applied to the data: ", conditionMessage(e))
+      abort("`", arg, "` cannot be applied to the data: ", conditionMessage(e))
     }
   })
   if (is.atomic(values) && length(values) > 0) values else NA[rep(1, nrow(subjects))]
@@ -167,4 +172,26 @@ label_codes <- function(variables) {
   number <- function(x) match(x, unique(x))
   codes <- Reduce(function(a, b) number(a + max(a) * (b - 1)), lapply(variables, number))
   list(codes = codes, count = max(codes))
+}
+
+# The rows that a one-sided formula picks. Where they may `vary`, none can depend on the others.
+chosen_rows <- function(formula, subjects, arg, vary = FALSE) {
+  code <- formula[[2]]
+  scope <- environment(formula) %||% globalenv()
+  fail <- function(...) abort("`", arg, "` is `", format_code(code), "`, which ", ...)
+  check_compared_levels(code, subjects, fail)
+  values <- raw_values(code, subjects, scope, arg)
+  if (!is.logical(values) || length(values) != nrow(subjects)) {
+    fail("must be TRUE or FALSE in each row.")
+  }
+  if (vary && is.call(code) && reads_other_rows(code, values, subjects, scope)) {
+    fail("depends on the other rows, and those differ between samples. Make it a column of `data`.")
+  }
+  if (anyNA(values)) {
+    inform(
+      "Left out ", format_count(sum(is.na(values))), " rows in which `", arg, "` is missing.",
+      class = "rcens_dropped_rows"
+    )
+  }
+  if (any(values, na.rm = TRUE)) which(values) else fail("picks no row.")
 }

@@ -12,18 +12,27 @@
 #'
 #' @param formula `~ 1`, or the groups, such as `~ arm`.
 #' @param times The times.
+#' @param null The difference between two groups that is tested, as for a non-inferiority margin.
+#' @param alternative `"greater"` tests for a difference above `null`, which is a benefit of the
+#'   second group. With `cause` the benefit is `"less"`. Intervals are always two-sided.
 #' @inheritParams method_cox
 #' @return A [method][rcens_methods].
 #' @examples
 #' d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))
 #' rcens_analyse(d, method_km(~arm, times = 1:2))
 #' @export
-method_km <- function(formula = ~1, times, cause = NULL) {
+method_km <- function(
+  formula = ~1, times, cause = NULL, subset = NULL, null = 0,
+  alternative = c("two.sided", "less", "greater")
+) {
   times <- check_numbers(times, "times")
   if (anyDuplicated(time_labels(times))) {
     refuse("times", "distinct", times)
   }
-  new_method("km", formula, "two.sided", times = times, cause = if_given(cause, check_cause_name))
+  new_method(
+    "km", formula, alternative,
+    times = times, cause = if_given(cause, check_cause_name), later = test_fields(subset, null)
+  )
 }
 
 time_labels <- function(times) {
@@ -41,10 +50,15 @@ bind_km <- function(method, setting) {
 # Each of `stems` is a summary of each group's curve.
 bind_curves <- function(method, setting, stems) {
   parts <- formula_parts(method$formula, setting)
-  if (is.null(parts$covariates)) {
+  groups <- if (!is.null(parts$covariates)) group_factor(parts$variables)
+  if ((method$alternative != "two.sided" || !is.null(method[["null"]])) && nlevels(groups) != 2) {
+    abort(
+      "`alternative` and `null` belong to the difference of two groups, so `formula` must give two."
+    )
+  }
+  if (is.null(groups)) {
     return(list(terms = stems))
   }
-  groups <- group_factor(parts$variables)
   ends <- make.unique(c(levels(groups), if (nlevels(groups) == 2) "difference"))
   list(terms = paste0(rep(stems, each = length(ends)), ":", ends), groups = factor_codes(groups))
 }

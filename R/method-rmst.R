@@ -9,22 +9,31 @@
 #'
 #' @inheritParams method_km
 #' @param tau The time limit.
+#' @param shorten Whether to lower `tau` to the least of the groups' longest times, where that is
+#'   less. The terms then have no true value.
+#' @param cause With competing risks, the name of a cause. The terms are then `rmtl` and so on: the
+#'   restricted mean time lost to it, which is the area under its cumulative incidence.
 #' @inheritParams method_cox
 #' @return A [method][rcens_methods].
 #' @examples
 #' d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))
 #' rcens_analyse(d, method_rmst(~arm, tau = 2))
 #' @export
-method_rmst <- function(formula = ~1, tau, alternative = c("two.sided", "less", "greater")) {
-  new_method("rmst", formula, alternative, tau = check_positive(tau, "tau"))
+method_rmst <- function(
+  formula = ~1, tau, alternative = c("two.sided", "less", "greater"), shorten = FALSE,
+  subset = NULL, null = 0, cause = NULL
+) {
+  later <- list(
+    shorten = if (check_flag(shorten, "shorten")) TRUE, cause = if_given(cause, check_cause_name)
+  )
+  new_method(
+    "rmst", formula, alternative,
+    tau = check_positive(tau, "tau"), later = c(later, test_fields(subset, null))
+  )
 }
 
 bind_rmst <- function(method, setting) {
-  bound <- bind_curves(method, setting, "rmst")
-  if (method$alternative != "two.sided" && !identical(bound$groups$count, 2L)) {
-    abort("`alternative` belongs to the difference of two groups, so `formula` must give two.")
-  }
-  bound
+  bind_curves(method, setting, if (is.null(method[["cause"]])) "rmst" else "rmtl")
 }
 
 rmst_type <- list(constructor = method_rmst, bind = bind_rmst)

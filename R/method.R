@@ -6,21 +6,32 @@
 #' | Method | Gives | Agrees with |
 #' |---|---|---|
 #' | [method_ml()] | A law's parameters, and estimands | `survreg()` |
+#' | [method_loss()] | The same by least squares, spacings or any loss | `optim()` |
+#' | [method_bayes()] | The same under any prior | Quadrature |
 #' | [method_cox()] | Log hazard ratios | `coxph()` |
-#' | [method_logrank()] | A test, with weights and strata | `survdiff()` |
+#' | [method_logrank()] | A test, with any weight, MaxCombo and strata | `survdiff()` |
 #' | [method_km()] | Survival or cumulative incidence at fixed times | `survfit()` |
 #' | [method_fine_gray()] | Log subdistribution hazard ratios | `cmprsk::crr()` |
 #' | [method_rmst()] | Restricted mean survival times | `summary(survfit(), rmean =)` |
+#' | [method_bootstrap()] | Any of these with the bootstrap's errors | `boot::boot.ci()` |
 #'
-#' Only [method_ml()] takes left-censored and interval-censored times. Only [method_cox()] takes
-#' recurrent rows. All but Fine and Gray's take delayed entry.
+#' Only [method_ml()] and [method_bayes()] take left-censored and interval-censored times. Only
+#' [method_cox()] takes recurrent rows. All but Fine and Gray's take delayed entry.
 #' See [real_data] for missing values, unused levels and ties.
 #'
 #' @section Formulas:
 #' A formula is one-sided, such as `~ arm + age`, or has a `Surv()` on the left for data with other
-#' column names. In a study it may use the columns that subjects bring: those of the law's `data`,
-#' `arm`, and `cluster()` of the columns `cluster` and `id`. A term that depends on the other rows
-#' of a sample, such as `scale(age)`, is refused there unless every sample has the same rows.
+#' column names. For the formulas of estimands, losses, priors and weights, see [method_formulas].
+#'
+#' In a study, `formula` and `subset` may read every column of the sample: those of the law's `data`,
+#' `arm`, and such as `enrolled`, `episode` and `cluster`. Numbers of that last kind can go through
+#' comparisons and the functions that [law_custom()] compiles, but not through `factor()` or `cut()`.
+#' A term that depends on the other rows of a sample, such as `scale(age)`, is refused unless every
+#' sample has the same rows.
+#'
+#' @section Random numbers:
+#' In a study, [method_bayes()] and [method_bootstrap()] take theirs from the replicate alone, so
+#' adding a method changes no other. In [rcens_analyse()] they follow [set.seed()].
 #'
 #' @section Failures:
 #' No events in a model or a test, an empty group, collinear columns, a monotone likelihood, or a
@@ -39,27 +50,44 @@ NULL
 is_method <- function(x) inherits(x, "rcens_method") && is.list(x)
 
 # All that is known of a type of method: its `constructor`; `bind(method, setting)`, which names
-# its terms and turns its formulas into columns; and what it `takes` besides right-censored
-# subjects.
+# its terms and turns its formulas into columns; what it `takes` besides right-censored subjects in
+# groups; and any arguments that are `renamed` as fields.
 method_type <- function(type) {
   types <- list(
     ml = ml_type, cox = cox_type, logrank = logrank_type, km = km_type, rmst = rmst_type,
-    fine_gray = fine_gray_type
+    fine_gray = fine_gray_type, loss = loss_type, bayes = bayes_type, bootstrap = bootstrap_type
   )
   if (is_string(type)) types[[type]]
 }
 
-method_takes <- function(method, what) what %in% method_type(method$type)$takes
+method_takes <- function(method, what) {
+  what %in% unlist(lapply(method_chain(method), function(own) method_type(own$type)$takes))
+}
 
 # The method as Rust reads it, with the names of its `terms`.
 bind_method <- function(method, setting) {
+  type <- method_type(method$type)
+  if (length(chain <- method_chain(method)) > 1) {
+    return(type$bind(method, setting, bind_method(chain[[2]], setting)))
+  }
   cause <- if (!is.null(method[["cause"]])) list(cause = check_cause(method$cause, setting$causes))
   if (length(method$formula) < 3) {
     refuse_histories(setting$recurrent && !method_takes(method, "histories"), "This method")
     report_pooled_causes(if (is.null(cause)) setting$causes)
   }
-  bound <- c(method_type(method$type)$bind(method, setting), cause)
-  c(bound, unclass(method)[setdiff(names(method), c(names(bound), "formula", "fixed"))])
+  bind <- function(method, setting) {
+    bound <- c(type$bind(method, setting), cause)
+    c(bound, unclass(method)[setdiff(names(method), c(names(bound), "formula", "fixed", "subset"))])
+  }
+  if (is.null(setting$whole)) bind_to_samples(method, setting, bind, type) else bind(method, setting)
+}
+
+# Its fields under the names of its constructor's arguments.
+method_arguments <- function(method) {
+  fields <- unclass(method)[names(method) != "type"]
+  renamed <- method_type(method[["type"]])$renamed
+  names(fields)[match(renamed, names(fields), 0)] <- names(renamed)[renamed %in% names(fields)]
+  fields
 }
 
 # A method edited by hand goes through its constructor again.
@@ -71,15 +99,14 @@ check_method <- function(method, arg = "method") {
     refuse(arg, "a method such as `method_cox(~ arm)`", method)
   }
   constructor <- method_type(method[["type"]])$constructor
-  fields <- unclass(method)[names(method) != "type"]
-  if (identical(method[["type"]], "km") && identical(fields[["alternative"]], "two.sided")) {
-    fields$alternative <- NULL
-  }
+  fields <- method_arguments(method)
   known <- !is.null(constructor) && all(names(fields) %in% names(formals(constructor)))
   if (!known || anyDuplicated(names(method))) {
     abort("`", arg, "` is damaged: it has a field that no method of its type has.")
   }
-  do.call(constructor, fields, quote = TRUE)
+  method <- do.call(constructor, fields, quote = TRUE)
+  inner <- intersect(c("method", "test"), names(method))
+  replace(method, inner, lapply(unclass(method)[inner], check_method, arg))
 }
 
 #' @rdname rcens_methods
@@ -87,14 +114,15 @@ check_method <- function(method, arg = "method") {
 format.rcens_method <- function(x, ...) {
   x <- check_method(x, "x")
   defaults <- formals(method_type(x$type)$constructor)
+  arguments <- method_arguments(x)
   show <- function(name) {
-    value <- x[[name]]
-    default <- if (!name %in% c("times", "tau", "formula", "cause")) eval(defaults[[name]])
-    if (length(value) == 0 || identical(value, default[1])) {
+    value <- arguments[[name]]
+    is_required <- name == "formula" || !nzchar(format_code(defaults[[name]]))
+    if (length(value) == 0 || (!is_required && identical(value, eval(defaults[[name]])[1]))) {
       return(NULL)
     }
-    text <- if (is_law(value)) format(value) else format_code(value)
-    if (name %in% c("law", "formula")) text else paste(name, "=", text)
+    text <- if (is_law(value) || is_method(value)) format(value) else format_code(value)
+    if (name %in% c("law", "formula", "loss", "method", "test")) text else paste(name, "=", text)
   }
   paste0(x$type, "(", paste(unlist(lapply(names(defaults), show)), collapse = ", "), ")")
 }

@@ -2,7 +2,8 @@
 
 # Fields that only repeat what others say.
 derived_fields <- c(
-  "table", "error", "coding", "built_from", "shared", "in_order", "is_own_form", "is_reversed"
+  "table", "error", "coding", "built_from", "shared", "in_order", "is_own_form", "is_reversed",
+  "proof", "dependence"
 )
 
 # An object as plain data that compares equal in another R process.

@@ -35,7 +35,8 @@ run_part <- function(plan, from, to, threads, deadline) {
   }
   blocks <- ceiling(count / size)
   if (!all(plan$in_r)) {
-    threads <- if (any(vapply(cell$methods, function(x) calls_r(x[["law"]]), NA))) 1 else threads
+    in_r <- function(method) calls_r(innermost(method)[["law"]])
+    threads <- if (any(vapply(cell$methods, in_r, NA))) 1 else threads
     found <- unwrap(rs_study_run(
       cell,
       c(first, count, size),

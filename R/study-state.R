@@ -57,7 +57,9 @@ merge_compiled <- function(state, result, cell, method, plan) {
   state$totals[[cell]][[method]] <- total
   state$witnesses[[method]] <- state$witnesses[[method]] %||% result$summaries[seq_along(total)]
   reasons <- unlist(Map(naming_term, result$reasons, terms[result$terms], USE.NAMES = FALSE))
-  state$messages <- count_messages(state$messages, "error", reasons, result$counts, method)
+  state$messages <- count_messages(
+    state$messages, result[["kinds"]] %||% "error", reasons, result$counts, method
+  )
   with_kept(state, plan, list(cell = cell, values = result$kept, method = method, terms = terms))
 }
 

@@ -131,6 +131,16 @@ take_rows <- function(column, rows) {
   if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
 }
 
+is_incomplete <- function(x) if (length(dim(x)) == 2) rowSums(is.na(x)) > 0 else is.na(x)
+
+some_subjects <- function(subjects, rows) {
+  if (identical(rows, seq_len(nrow(subjects)))) {
+    subjects
+  } else {
+    plain_frame(lapply(subjects, take_rows, rows), length(rows))
+  }
+}
+
 # The names that a sample may need, and that covariates therefore cannot have.
 sample_columns <- c(
   "time", "status", "lower", "upper", "entry", "enrolled", "reason", "event_time", "censor_time",

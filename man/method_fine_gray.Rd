@@ -7,7 +7,9 @@
 method_fine_gray(
   formula,
   cause,
-  alternative = c("two.sided", "less", "greater")
+  alternative = c("two.sided", "less", "greater"),
+  subset = NULL,
+  null = 0
 )
 }
 \arguments{
@@ -16,8 +18,13 @@ left, with a factor whose first level means censored.}
 
 \item{cause}{The name of the cause.}
 
-\item{alternative}{The sign of the statistic that counts against the null hypothesis. Intervals
-are always two-sided.}
+\item{alternative}{\code{"less"} tests for a hazard ratio below 1, which is a benefit, and \code{"greater"}
+for one above. Intervals are always two-sided.}
+
+\item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
+
+\item{null}{The log hazard ratio that is tested. For non-inferiority at a margin of 1.3, give
+\code{log(1.3)} with \code{alternative = "less"}. It applies to every term.}
 }
 \value{
 A \link[=rcens_methods]{method}.

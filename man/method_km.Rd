@@ -4,7 +4,14 @@
 \alias{method_km}
 \title{Survival at fixed times, by Kaplan and Meier}
 \usage{
-method_km(formula = ~1, times, cause = NULL)
+method_km(
+  formula = ~1,
+  times,
+  cause = NULL,
+  subset = NULL,
+  null = 0,
+  alternative = c("two.sided", "less", "greater")
+)
 }
 \arguments{
 \item{formula}{\code{~ 1}, or the groups, such as \code{~ arm}.}
@@ -14,6 +21,13 @@ method_km(formula = ~1, times, cause = NULL)
 \item{cause}{With competing risks, the name of the cause. Without it an event of any cause
 counts,
 and a message says so unless the formula has \code{Surv(time, status)} on its left.}
+
+\item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
+
+\item{null}{The difference between two groups that is tested, as for a non-inferiority margin.}
+
+\item{alternative}{\code{"greater"} tests for a difference above \code{null}, which is a benefit of the
+second group. With \code{cause} the benefit is \code{"less"}. Intervals are always two-sided.}
 }
 \value{
 A \link[=rcens_methods]{method}.

@@ -4,15 +4,33 @@
 \alias{method_rmst}
 \title{The restricted mean survival time}
 \usage{
-method_rmst(formula = ~1, tau, alternative = c("two.sided", "less", "greater"))
+method_rmst(
+  formula = ~1,
+  tau,
+  alternative = c("two.sided", "less", "greater"),
+  shorten = FALSE,
+  subset = NULL,
+  null = 0,
+  cause = NULL
+)
 }
 \arguments{
 \item{formula}{\code{~ 1}, or the groups, such as \code{~ arm}.}
 
 \item{tau}{The time limit.}
 
-\item{alternative}{The sign of the statistic that counts against the null hypothesis. Intervals
-are always two-sided.}
+\item{alternative}{\code{"greater"} tests for a difference above \code{null}, which is a benefit of the
+second group. With \code{cause} the benefit is \code{"less"}. Intervals are always two-sided.}
+
+\item{shorten}{Whether to lower \code{tau} to the least of the groups' longest times, where that is
+less. The terms then have no true value.}
+
+\item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
+
+\item{null}{The difference between two groups that is tested, as for a non-inferiority margin.}
+
+\item{cause}{With competing risks, the name of a cause. The terms are then \code{rmtl} and so on: the
+restricted mean time lost to it, which is the area under its cumulative incidence.}
 }
 \value{
 A \link[=rcens_methods]{method}.

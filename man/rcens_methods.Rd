@@ -27,24 +27,37 @@ applies one to a data set, and \code{\link[=rcens_study]{rcens_study()}} applies
 \tabular{lll}{
    Method \tab Gives \tab Agrees with \cr
    \code{\link[=method_ml]{method_ml()}} \tab A law's parameters, and estimands \tab \code{survreg()} \cr
+   \code{\link[=method_loss]{method_loss()}} \tab The same by least squares, spacings or any loss \tab \code{optim()} \cr
+   \code{\link[=method_bayes]{method_bayes()}} \tab The same under any prior \tab Quadrature \cr
    \code{\link[=method_cox]{method_cox()}} \tab Log hazard ratios \tab \code{coxph()} \cr
-   \code{\link[=method_logrank]{method_logrank()}} \tab A test, with weights and strata \tab \code{survdiff()} \cr
+   \code{\link[=method_logrank]{method_logrank()}} \tab A test, with any weight, MaxCombo and strata \tab \code{survdiff()} \cr
    \code{\link[=method_km]{method_km()}} \tab Survival or cumulative incidence at fixed times \tab \code{survfit()} \cr
    \code{\link[=method_fine_gray]{method_fine_gray()}} \tab Log subdistribution hazard ratios \tab \code{cmprsk::crr()} \cr
    \code{\link[=method_rmst]{method_rmst()}} \tab Restricted mean survival times \tab \code{summary(survfit(), rmean =)} \cr
+   \code{\link[=method_bootstrap]{method_bootstrap()}} \tab Any of these with the bootstrap's errors \tab \code{boot::boot.ci()} \cr
 }
 
 
-Only \code{\link[=method_ml]{method_ml()}} takes left-censored and interval-censored times. Only \code{\link[=method_cox]{method_cox()}} takes
-recurrent rows. All but Fine and Gray's take delayed entry.
+Only \code{\link[=method_ml]{method_ml()}} and \code{\link[=method_bayes]{method_bayes()}} take left-censored and interval-censored times. Only
+\code{\link[=method_cox]{method_cox()}} takes recurrent rows. All but Fine and Gray's take delayed entry.
 See \link{real_data} for missing values, unused levels and ties.
 }
 \section{Formulas}{
 
 A formula is one-sided, such as \code{~ arm + age}, or has a \code{Surv()} on the left for data with other
-column names. In a study it may use the columns that subjects bring: those of the law's \code{data},
-\code{arm}, and \code{cluster()} of the columns \code{cluster} and \code{id}. A term that depends on the other rows
-of a sample, such as \code{scale(age)}, is refused there unless every sample has the same rows.
+column names. For the formulas of estimands, losses, priors and weights, see \link{method_formulas}.
+
+In a study, \code{formula} and \code{subset} may read every column of the sample: those of the law's \code{data},
+\code{arm}, and such as \code{enrolled}, \code{episode} and \code{cluster}. Numbers of that last kind can go through
+comparisons and the functions that \code{\link[=law_custom]{law_custom()}} compiles, but not through \code{factor()} or \code{cut()}.
+A term that depends on the other rows of a sample, such as \code{scale(age)}, is refused unless every
+sample has the same rows.
+}
+
+\section{Random numbers}{
+
+In a study, \code{\link[=method_bayes]{method_bayes()}} and \code{\link[=method_bootstrap]{method_bootstrap()}} take theirs from the replicate alone, so
+adding a method changes no other. In \code{\link[=rcens_analyse]{rcens_analyse()}} they follow \code{\link[=set.seed]{set.seed()}}.
 }
 
 \section{Failures}{

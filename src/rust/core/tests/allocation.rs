@@ -1,7 +1,7 @@
 //! A replicate of a study allocates nothing.
 
 use rcens_core::censor::{Count, Random, Scheme, Side, TypeII};
-use rcens_core::fit::{Estimand, Layout, Quantity};
+use rcens_core::fit::{Phrase, Quantity, Reading};
 use rcens_core::formula::Syntax;
 use rcens_core::law::cohort::{Allocation, Arms, Cohort, Size};
 use rcens_core::law::conditional::SubjectLaw;
@@ -9,15 +9,16 @@ use rcens_core::law::family::{self, Values};
 use rcens_core::law::form::{Covariates, Form, Layer};
 use rcens_core::law::{Cure, Effect, Population};
 use rcens_core::method::{
-    self, Alternative, Clustering, Cox, Inference, Interval, KaplanMeier, Labels, LogRank,
-    MaximumLikelihood, Method, Ties,
+    Bayes, Bootstrap, BootstrapInterval, Cox, Estimation, Inference, Interval, KaplanMeier, Labels,
+    LogRank, Method, PointEstimate, Principle, Resampling, Specification, Ties, fleming_harrington,
 };
 use rcens_core::random::Seed;
+use rcens_core::records::Clustering;
 use rcens_core::sample::Design;
 use rcens_core::study::{Batch, Cell, Criteria, Output, Summary};
 use std::time::Duration;
 
-const INFERENCE: Inference = Inference { z: 1.96, alternative: Alternative::TwoSided };
+const INFERENCE: Inference = Inference::plain(1.96);
 
 fn layer(name: &str, values: [(&'static str, f64); 2]) -> Layer<'static> {
     let values = Values(values.map(|(name, value)| (name, vec![value])).to_vec());
@@ -57,20 +58,23 @@ fn allocations(method: &dyn Method, scheme: Box<dyn Scheme>, reps: usize) -> u64
     measured.count_total
 }
 
-fn ml(form: Form<'static>, interval: Interval, quantities: &[Quantity]) -> Box<dyn Method> {
-    let k = Layout::new(&form).unwrap().parameters.len();
-    let estimand =
-        |&own: &Quantity| Estimand { syntax: Syntax::Parameter(k), quantities: vec![own] };
-    let (held, estimands) = (vec![false; k], quantities.iter().map(estimand).collect());
-    Box::new(MaximumLikelihood {
-        form,
-        origin: Default::default(),
-        held,
-        is_own_form: false,
-        estimands,
-        interval,
-        inference: INFERENCE,
-    })
+fn estimation(
+    form: Form<'static>,
+    principle: Principle,
+    interval: Interval,
+    quantities: &[(Quantity, f64)],
+) -> Box<dyn Method> {
+    let mut model = Specification::plain(form).unwrap();
+    let estimand = |&(quantity, at): &(Quantity, f64)| Phrase {
+        syntax: Syntax::Parameter(model.held.len()),
+        readings: vec![Reading { quantity, at: Syntax::Number(at), setting: 0 }],
+    };
+    model.estimands = quantities.iter().map(estimand).collect();
+    Box::new(Estimation { model, principle, interval, inference: INFERENCE })
+}
+
+fn ml(form: Form<'static>) -> Box<dyn Method> {
+    estimation(form, Principle::Likelihood, Interval::Wald, &[])
 }
 
 fn methods() -> Vec<Box<dyn Method>> {
@@ -84,7 +88,7 @@ fn methods() -> Vec<Box<dyn Method>> {
     let by_arm = Layer::Arms { names: vec!["a", "b"], arms: two_arms(), groups: vec![0, 1] };
     let arms = || Labels { of_kind: vec![0, 1], count: 2 };
     let (one, inference) = (|| Labels { of_kind: Vec::new(), count: 1 }, INFERENCE);
-    let readings = vec![method::Reading::Survival(0.2), method::Reading::RestrictedMean(0.3)];
+    let readings = vec![(Quantity::Survival, 0.2), (Quantity::RestrictedMean, 0.3)];
     let clusters = Some(Clustering::OfSize(3));
     let forms = [
         plain("weibull_ph"),
@@ -96,12 +100,29 @@ fn methods() -> Vec<Box<dyn Method>> {
         regression("gompertz", Effect::Odds),
         Form { layer: by_arm, inner: vec![plain("weibull_ph"), plain("gamma")], rows: None },
     ];
-    let others: [Box<dyn Method>; 4] = [
-        ml(
-            plain("weibull_ph"),
-            Interval::Profile,
-            &[Quantity::Quantile(0.5), Quantity::RestrictedMean(1.0)],
-        ),
+    let quantities =
+        [(Quantity::Quantile, 0.5), (Quantity::RestrictedMean, 1.0), (Quantity::Sd, 0.0)];
+    let logrank =
+        |weights| LogRank { groups: arms(), strata: one(), weights, cause: None, inference };
+    let others: [Box<dyn Method>; 8] = [
+        estimation(plain("weibull_ph"), Principle::Likelihood, Interval::Profile, &quantities),
+        estimation(plain("weibull_ph"), Principle::Spacings, Interval::Wald, &[]),
+        Box::new(Bootstrap {
+            inner: ml(plain("weibull_ph")),
+            resamples: 9,
+            resampling: Resampling::Cases,
+            cases: Clustering::OfSize(1),
+            interval: BootstrapInterval::T,
+            corrects_bias: true,
+        }),
+        Box::new(Bayes {
+            model: Specification::plain(plain("weibull_ph")).unwrap(),
+            prior: Phrase::plain(Syntax::Number(1.0)),
+            estimate: PointEstimate::Median,
+            is_shortest: true,
+            draws: 100,
+            inference,
+        }),
         Box::new(Cox {
             columns: columns(),
             strata: one(),
@@ -111,10 +132,11 @@ fn methods() -> Vec<Box<dyn Method>> {
             subdistribution: false,
             inference,
         }),
-        Box::new(LogRank { groups: arms(), strata: one(), rho: 0.5, gamma: 1.0, inference }),
-        Box::new(KaplanMeier { groups: arms(), readings, cause: None, inference }),
+        Box::new(logrank(vec![fleming_harrington(0.5, 1.0)])),
+        Box::new(logrank(vec![fleming_harrington(0.0, 0.0), fleming_harrington(0.0, 1.0)])),
+        Box::new(KaplanMeier { groups: arms(), readings, shortens: false, cause: None, inference }),
     ];
-    forms.into_iter().map(|form| ml(form, Interval::Wald, &[])).chain(others).collect()
+    forms.into_iter().map(ml).chain(others).collect()
 }
 
 #[test]

@@ -1,71 +1,32 @@
 //! Reads a method that R has bound to its subjects.
 
-use super::{Laws, Object, formula, scalars};
+use super::phrase::{phrase, point_estimate, row_formula};
+use super::specification::{clustering, labels, specification};
+use super::{Laws, Object, Schemes, count, is_count};
 use extendr_api::prelude::*;
-use rcens_core::fit::{Estimand, Origin, Quantity};
-use rcens_core::law::Population;
-use rcens_core::law::cohort::Size;
-use rcens_core::law::form::{Column, Form};
+use rcens_core::censor::Complete;
+use rcens_core::fit::Quantity;
+use rcens_core::law::form::Column;
 use rcens_core::method::{
-    Alternative, Clustering, Cox, Inference, Interval, KaplanMeier, Labels, LogRank,
-    MaximumLikelihood, Method, Reading, Ties,
+    Alternative, Bayes, Bootstrap, BootstrapInterval, Cox, Estimation, Inference, Interval,
+    KaplanMeier, LogRank, Method, Principle, Resampling, Rowwise, Selection, Ties,
+    fleming_harrington,
 };
+use rcens_core::records::Clustering;
 use rcens_core::{Result, ensure};
 
-/// Every column of the method has `kinds` values. `z` is the half-width of a Wald interval.
-pub fn method<'a>(method: &Object<'a>, kinds: usize, z: f64) -> Result<Box<dyn Method + 'a>> {
-    let alternatives = [
-        ("two.sided", Alternative::TwoSided),
-        ("less", Alternative::Less),
-        ("greater", Alternative::Greater),
-    ];
-    let inference = Inference { z, alternative: method.choice("alternative", &alternatives)? };
-    let cause =
-        method.find("cause").map(|_| method.count("cause", 1.0)).transpose()?.map(|x| x as u32);
-    let labels = |field: &str| labels(method, field, kinds);
-    let power =
-        |field: &str| method.number_where(field, "0 or more", |x| x >= 0.0 && x.is_finite());
-    let readings = |field: &str, reading: fn(f64) -> Reading| -> Result<Box<dyn Method>> {
-        let readings = method
-            .numbers_where(field, "finite", f64::is_finite)?
-            .into_iter()
-            .map(reading)
-            .collect();
-        Ok(Box::new(KaplanMeier { groups: labels("groups")?, readings, cause, inference }))
-    };
-    Ok(match method.text("type")? {
-        "ml" => Box::new(maximum_likelihood(method, kinds, inference)?),
-        kind @ ("cox" | "fine_gray") => Box::new(Cox {
-            cause,
-            subdistribution: kind == "fine_gray",
-            columns: design(method, kinds)?,
-            strata: labels("strata")?,
-            clusters: clustering(method, kinds)?,
-            ties: method.choice("ties", &[("efron", Ties::Efron), ("breslow", Ties::Breslow)])?,
-            inference,
-        }),
-        "logrank" if method.find("groups").is_some() => Box::new(LogRank {
-            groups: labels("groups")?.reversed_if(method.flag("is_reversed")),
-            strata: labels("strata")?,
-            rho: power("rho")?,
-            gamma: power("gamma")?,
-            inference,
-        }),
-        "km" => readings("times", Reading::Survival)?,
-        "rmst" => readings("tau", Reading::RestrictedMean)?,
-        _ => return Err(method.damaged("type", "that of a method")),
-    })
+/// What the methods of one sample are read against.
+#[derive(Clone, Copy)]
+pub struct Methods<'s> {
+    /// Every column of a method has this many values.
+    pub kinds: usize,
+    /// The half-width of a Wald interval.
+    pub z: f64,
+    /// The sample's scheme, where it is known.
+    pub scheme: Option<&'s Robj>,
 }
 
-/// A law to be fitted, which R has bound to `kinds` subjects if it reads any.
-pub fn model<'a>(law: &Object<'a>, kinds: usize) -> Result<Form<'a>> {
-    let form = Laws::default().form(law)?;
-    // Building its population makes every check of a law.
-    Population::new(&form, Size::Unknown)?;
-    let is_bound = law.find("kinds").is_some() && law.count("kinds", 1.0)? == kinds;
-    ensure!(is_bound || !form.reads_subjects(), "{}", law.damaged("data", "that of its subjects"));
-    Ok(form)
-}
+type Boxed<'a> = Box<dyn Method + 'a>;
 
 pub fn design<'a>(method: &Object<'a>, kinds: usize) -> Result<Vec<Column<'a>>> {
     let columns = method.matrix("design", kinds)?;
@@ -74,67 +35,157 @@ pub fn design<'a>(method: &Object<'a>, kinds: usize) -> Result<Vec<Column<'a>>> 
     Ok(columns)
 }
 
-/// From a list of `codes` and their `count`. Without one, all kinds have the same label.
-fn labels(method: &Object, field: &str, kinds: usize) -> Result<Labels> {
-    if method.find(field).is_none() {
-        return Ok(Labels { of_kind: Vec::new(), count: 1 });
-    }
-    let factor = method.object(field)?;
-    let count = factor.count("count", 1.0)?;
-    let of_kind = factor.labels("codes", count)?;
-    ensure!(of_kind.len() == kinds, "{}", method.damaged(field, "as long as the data"));
-    Ok(Labels { of_kind, count })
+fn cause(method: &Object) -> Result<Option<u32>> {
+    method.find("cause").map(|_| Ok(method.count("cause", 1.0)? as u32)).transpose()
 }
 
-fn clustering(method: &Object, kinds: usize) -> Result<Option<Clustering>> {
-    Ok(match method.find("clusters") {
-        None => None,
-        Some(list) if list.is_list() => {
-            Some(Clustering::OfKind(labels(method, "clusters", kinds)?))
-        }
-        Some(id) if id.is_string() => Some(Clustering::OfSubject),
-        Some(_) => Some(Clustering::OfSize(method.count("clusters", 1.0)?)),
-    })
-}
-
-fn maximum_likelihood<'a>(
-    method: &Object<'a>,
-    kinds: usize,
-    inference: Inference,
-) -> Result<MaximumLikelihood<'a>> {
-    let intervals =
-        [("wald", Interval::Wald), ("log", Interval::Log), ("profile", Interval::Profile)];
-    let mut form = model(&method.object("law")?, kinds)?;
-    let held: Vec<bool> = method.numbers("held")?.iter().map(|&held| held != 0.0).collect();
-    let origin = Origin::of(&form, &held)?;
-    origin.centre(&mut form);
-    Ok(MaximumLikelihood {
-        form,
-        origin,
-        held,
-        is_own_form: method.flag("is_own_form"),
-        estimands: estimands(method)?,
-        interval: method.choice("interval", &intervals)?,
-        inference,
-    })
-}
-
-/// Each has `code`, its `constants`, the names of its `inputs`, and `quantities`: where each of
-/// those is taken, under the name of its kind.
-fn estimands(method: &Object) -> Result<Vec<Estimand>> {
-    let read = |own: &Object| {
-        let inputs = own.get("inputs")?.as_str_vector().unwrap_or_default();
-        let quantities =
-            scalars(own.find("quantities")).into_iter().map(|(name, at)| Quantity::named(name, at));
-        Ok(Estimand {
-            syntax: formula::syntax(
-                own.get("code")?,
-                None,
-                &inputs,
-                &scalars(own.find("constants")),
-            )?,
-            quantities: quantities.collect::<Result<_>>()?,
+impl Methods<'_> {
+    pub fn read<'a>(self, method: &Object<'a>) -> Result<Boxed<'a>> {
+        Ok(match method.text("type")? {
+            "ml" | "loss" => Box::new(self.estimation(method)?),
+            "bayes" => Box::new(self.bayes(method)?),
+            "cox" | "fine_gray" => Box::new(self.cox(method)?),
+            "logrank" => Box::new(self.logrank(method)?),
+            "km" => Box::new(self.curves(method, "times", Quantity::Survival)?),
+            "rmst" => Box::new(self.curves(method, "tau", Quantity::RestrictedMean)?),
+            "bootstrap" => Box::new(self.bootstrap(method)?),
+            "selection" => Box::new(self.selection(method)?),
+            "rowwise" => Box::new(self.rowwise(method)?),
+            _ => return Err(method.damaged("type", "that of a method")),
         })
-    };
-    method.objects("estimands")?.iter().map(read).collect()
+    }
+
+    fn inference(self, method: &Object) -> Result<Inference> {
+        let alternatives = [
+            ("two.sided", Alternative::TwoSided),
+            ("less", Alternative::Less),
+            ("greater", Alternative::Greater),
+        ];
+        let null = method
+            .find("null")
+            .map_or(Ok(0.0), |_| method.number_where("null", "finite", f64::is_finite))?;
+        Ok(Inference { z: self.z, alternative: method.choice("alternative", &alternatives)?, null })
+    }
+
+    fn estimation<'a>(self, method: &Object<'a>) -> Result<Estimation<'a>> {
+        let intervals =
+            [("wald", Interval::Wald), ("log", Interval::Log), ("profile", Interval::Profile)];
+        let principle = match method.find("loss") {
+            None => Principle::Likelihood,
+            Some(name) if name.is_string() => Principle::Spacings,
+            Some(_) => Principle::Loss(phrase(&method.object("loss")?, 0)?),
+        };
+        let (model, interval) =
+            (specification(method, self.kinds)?, method.choice("interval", &intervals)?);
+        Ok(Estimation { model, principle, interval, inference: self.inference(method)? })
+    }
+
+    fn bayes<'a>(self, method: &Object<'a>) -> Result<Bayes<'a>> {
+        let model = specification(method, self.kinds)?;
+        Ok(Bayes {
+            prior: phrase(&method.object("prior")?, model.settings.len())?,
+            model,
+            estimate: point_estimate(method)?,
+            is_shortest: method.choice("interval", &[("equal_tails", false), ("hpd", true)])?,
+            draws: method.count("draws", 1.0)?,
+            inference: Inference::plain(self.z),
+        })
+    }
+
+    fn cox<'a>(self, method: &Object<'a>) -> Result<Cox<'a>> {
+        Ok(Cox {
+            cause: cause(method)?,
+            subdistribution: method.text("type")? == "fine_gray",
+            columns: design(method, self.kinds)?,
+            strata: labels(method, "strata", self.kinds)?,
+            clusters: clustering(method, self.kinds)?,
+            ties: method.choice("ties", &[("efron", Ties::Efron), ("breslow", Ties::Breslow)])?,
+            inference: self.inference(method)?,
+        })
+    }
+
+    fn logrank(self, method: &Object) -> Result<LogRank> {
+        method.get("groups")?;
+        let power =
+            |field: &str| method.number_where(field, "0 or more", |x| x >= 0.0 && x.is_finite());
+        let weights = match method.find("weight") {
+            None => vec![fleming_harrington(power("rho")?, power("gamma")?)],
+            Some(_) => {
+                method.objects("weight")?.iter().map(|own| phrase(own, 0)).collect::<Result<_>>()?
+            }
+        };
+        Ok(LogRank {
+            groups: labels(method, "groups", self.kinds)?.reversed_if(method.flag("is_reversed")),
+            strata: labels(method, "strata", self.kinds)?,
+            weights,
+            cause: cause(method)?,
+            inference: self.inference(method)?,
+        })
+    }
+
+    fn curves(self, method: &Object, field: &str, quantity: Quantity) -> Result<KaplanMeier> {
+        let times = method.numbers_where(field, "finite", f64::is_finite)?;
+        Ok(KaplanMeier {
+            groups: labels(method, "groups", self.kinds)?,
+            readings: times.into_iter().map(|at| (quantity, at)).collect(),
+            shortens: method.flag("shorten"),
+            cause: cause(method)?,
+            inference: self.inference(method)?,
+        })
+    }
+
+    fn bootstrap<'a>(self, method: &Object<'a>) -> Result<Bootstrap<'a>> {
+        use BootstrapInterval::{Basic, Bca, Normal, Percentile, T};
+        let intervals = [
+            ("percentile", Percentile),
+            ("basic", Basic),
+            ("normal", Normal),
+            ("t", T),
+            ("bca", Bca),
+        ];
+        let inner = self.read(&method.object("method")?)?;
+        let is_parametric =
+            method.choice("resampling", &[("cases", false), ("parametric", true)])?;
+        let resampling = match method.find("scheme").or(self.scheme) {
+            _ if !is_parametric => Resampling::Cases,
+            // True values need no scheme.
+            None => Resampling::Parametric(Box::new(Complete)),
+            Some(scheme) => {
+                let (laws, form) = (Laws::default(), inner.specification().map(|own| &own.form));
+                Resampling::Parametric(Schemes::for_sampling(scheme, &laws, form)?.build()?)
+            }
+        };
+        Ok(Bootstrap {
+            inner,
+            resamples: method.count("resamples", 2.0)?,
+            resampling,
+            cases: clustering(method, self.kinds)?.unwrap_or(Clustering::OfSize(1)),
+            interval: method.choice("interval", &intervals)?,
+            corrects_bias: method.flag("correct"),
+        })
+    }
+
+    fn selection<'a>(self, method: &Object<'a>) -> Result<Selection<'a>> {
+        let variable =
+            |own: &Object<'a>| Ok((row_formula(own, self.kinds)?, own.count("levels", 1.0)?));
+        let variables: Vec<_> =
+            method.objects("variables")?.iter().map(variable).collect::<Result<_>>()?;
+        let kinds = method.numbers_where("kinds", "whole numbers", is_count)?;
+        let len = variables.iter().fold(self.kinds as f64, |len, own| len * own.1 as f64);
+        ensure!(kinds.len() as f64 == len, "{}", method.damaged("kinds", "as long as the data"));
+        let inner = Self { kinds: count(kinds.iter().copied().fold(1.0, f64::max)), ..self };
+        let kinds = kinds.into_iter().map(|kind| kind as i32).collect();
+        Ok(Selection { inner: inner.read(&method.object("method")?)?, variables, kinds })
+    }
+
+    fn rowwise<'a>(self, method: &Object<'a>) -> Result<Rowwise<'a>> {
+        let variable =
+            |own: &Object<'a>| Ok((row_formula(own, self.kinds)?, own.labels("multiplies", 1000)?));
+        let strata = method.objects("strata")?;
+        Ok(Rowwise {
+            inner: self.read(&method.object("method")?)?,
+            variables: method.objects("variables")?.iter().map(variable).collect::<Result<_>>()?,
+            strata: strata.iter().map(|own| row_formula(own, self.kinds)).collect::<Result<_>>()?,
+        })
+    }
 }

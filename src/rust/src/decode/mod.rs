@@ -6,15 +6,18 @@ mod law;
 mod method;
 mod object;
 mod observations;
+mod phrase;
 mod scheme;
+mod specification;
 
 pub use custom::custom_definition;
 pub use formula::check_size as check_formula_size;
 pub use law::{Laws, family_values};
-pub use method::{design, method, model};
+pub use method::{Methods, design};
 pub use object::Object;
 pub use observations::Observations;
 pub use scheme::{Schemes, side_of};
+pub use specification::model;
 
 use crate::vectors::numbers;
 use extendr_api::prelude::*;

@@ -82,6 +82,11 @@ impl<'a> Object<'a> {
         list.values().map(|value| Self::part(&value, self.argument)).collect()
     }
 
+    /// The lists in a list that may be absent.
+    pub fn optional_objects(&self, field: &str) -> Result<Vec<Self>> {
+        self.find(field).map_or(Ok(Vec::new()), |_| self.objects(field))
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &'static str> + Clone {
         self.fields.iter().map(|entry| entry.0)
     }

@@ -13,6 +13,7 @@ pub struct Observations<'a> {
     upper: Cow<'a, [f64]>,
     entry: Cow<'a, [f64]>,
     weight: Cow<'a, [f64]>,
+    enrolled: Cow<'a, [f64]>,
     status: Vec<i32>,
     cause: Vec<i32>,
     response: Response,
@@ -22,9 +23,10 @@ impl<'a> Observations<'a> {
     pub fn read(x: &'a Object) -> Result<Self> {
         let (lower, upper) = (x.numbers("lower")?, x.numbers("upper")?);
         let (entry, weight) = (x.optional_numbers("entry")?, x.optional_numbers("weights")?);
+        let enrolled = x.optional_numbers("enrolled")?;
         let ends = || lower.iter().zip(upper.iter());
         let whole = upper.len() == lower.len()
-            && [&entry, &weight].iter().all(|x| [0, lower.len()].contains(&x.len()));
+            && [&entry, &weight, &enrolled].iter().all(|x| [0, lower.len()].contains(&x.len()));
         ensure!(whole && ends().all(|(a, b)| a <= b), "{}", x.damaged("observations", "whole"));
         ensure!(lower.len() <= i32::MAX as usize, "`x` has more than 2^31 - 1 rows.");
         let status = collect(upper.iter().map(|upper| i32::from(upper.is_finite())))?;
@@ -33,17 +35,18 @@ impl<'a> Observations<'a> {
         let cause = collect(x.optional_numbers("cause")?.iter().map(|&own| own as i32))?;
         let agrees = cause.iter().map(|&own| own.min(1)).eq(status.iter().copied());
         ensure!(cause.is_empty() || agrees, "`x` has a `cause` that disagrees with its `status`.");
-        Ok(Self { lower, upper, entry, weight, status, cause, response })
+        Ok(Self { lower, upper, entry, weight, enrolled, status, cause, response })
     }
 
     pub fn records(&self) -> Records<'_> {
-        let Self { lower, upper, entry, weight, status, cause, response } = self;
+        let Self { lower, upper, entry, weight, enrolled, status, cause, response } = self;
         Records {
             response: *response,
             time: lower,
             upper,
             entry,
             weight,
+            enrolled,
             status,
             cause,
             ..Records::default()

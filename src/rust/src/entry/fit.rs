@@ -1,12 +1,13 @@
 //! Entry points that analyse one data set.
 
-use crate::decode::{self, Object, Observations, count};
+use crate::decode::{self, Methods, Object, Observations, count};
 use crate::outcome::run;
 use crate::vectors::{nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::error::reserve;
 use rcens_core::fit::{Fit, Fitter, Layout, Likelihood, Origin, Predictor, Quantity};
-use rcens_core::method::{self, Alternative, Inference, Term};
+use rcens_core::method::{self, Inference, Term};
+use rcens_core::records::Records;
 use rcens_core::{Result, interrupt};
 
 // `search` is "thorough", "plain", or "general" to test the kernels against the general route.
@@ -22,7 +23,7 @@ fn rs_fit(observations: Robj, law: Robj, held: Logicals, search: &str) -> Robj {
         origin.centre(&mut form);
         let layout = Layout::new(&form)?;
         let likelihood = if search == "general" { Likelihood::general } else { Likelihood::new };
-        let fitter = Fitter::new(likelihood(&layout)?, layout, &held)?;
+        let fitter = Fitter::new(Box::new(likelihood(&layout)?), layout, &held)?;
         let mut fitter = if search == "thorough" { fitter.thorough() } else { fitter };
         let mut fit = origin.restorer(fitter.parameters()).restore(fitter.fit(&records)?);
         let mut covariance = fit.covariance(fitter.parameters());
@@ -35,7 +36,7 @@ fn rs_fit(observations: Robj, law: Robj, held: Logicals, search: &str) -> Robj {
             loglik = fit.log_likelihood,
             centres = List::from_values(origin.centres().collect::<Vec<_>>()),
             on_ridge = fitter.on_ridge.clone(),
-far = fitter.far_columns().map(|place| place as f64 + 1.0).collect::<Vec<_>>(),
+            far = fitter.far_columns().map(|place| place as f64 + 1.0).collect::<Vec<_>>(),
             is_effect = fitter.parameters().iter().map(|own| own.is_effect).collect::<Vec<_>>()
         )
         .into())
@@ -59,14 +60,18 @@ fn term_columns(terms: &[Term]) -> Result<Robj> {
     .into())
 }
 
+// The `terms`, the effective number of any posterior's `draws`, and the resamples that were `lost`.
 #[extendr]
-fn rs_analyse(observations: Robj, method: Robj, z: f64) -> Robj {
+fn rs_analyse(observations: Robj, method: Robj, z: f64, seed: &[f64]) -> Robj {
     run(|| {
         let x = Object::new(&observations, "x")?;
         let observations = Observations::read(&x)?;
-        let records = observations.records();
-        let method = decode::method(&Object::new(&method, "method")?, records.time.len(), z)?;
-        term_columns(&method::analyse(method.as_ref(), &records)?)
+        let records = Records { seed: decode::seed(seed), ..observations.records() };
+        let methods = Methods { kinds: records.time.len(), z, scheme: None };
+        let method = methods.read(&Object::new(&method, "method")?)?;
+        let (terms, report) = method::analyse(method.as_ref(), &records)?;
+        Ok(list!(terms = term_columns(&terms)?, draws = report.draws, lost = report.lost as f64)
+            .into())
     })
 }
 
@@ -81,12 +86,13 @@ fn rs_predict(fit: Robj, kinds: f64, quantity: &str, at: Robj, z: f64) -> Robj {
             Fit::stored(&parameters, &stored.numbers("std_errors")?, &stored.numbers("vcov")?)?;
         let (mut predictor, mut gradient) = (Predictor::new(&form)?, vec![0.0; parameters.len()]);
         let (at, mut terms) = (numbers(&at, "`at`")?, Vec::new());
-        let inference = Inference { z, alternative: Alternative::TwoSided };
+        let (inference, quantity) = (Inference::plain(z), Quantity::named(quantity)?);
         reserve(&mut terms, kinds * at.len())?;
         for (kind, &at) in (0..kinds as u32).flat_map(|kind| at.iter().map(move |at| (kind, at))) {
             interrupt::check()?;
-            let quantity = Quantity::named(quantity, at)?;
-            let estimate = predictor.evaluate(quantity, kind, &fit.point, &mut gradient)?;
+            predictor.choose(&[kind]);
+            let estimate =
+                predictor.evaluate(quantity, quantity.check(at)?, &fit.point, &mut gradient)?;
             terms.push(inference.wald_on(
                 predictor.range(quantity),
                 estimate,

@@ -1,7 +1,7 @@
 //! Entry points for simulation studies.
 
 use super::sample::{design, with_columns, with_histories};
-use crate::decode::{self, Laws, Object, count};
+use crate::decode::{self, Laws, Methods, Object, count};
 use crate::host;
 use crate::outcome::run;
 use crate::vectors::{doubles_of, nan_to_na, numbers, to_r};
@@ -9,7 +9,7 @@ use extendr_api::prelude::*;
 use rcens_core::method::Method;
 use rcens_core::sample::{Branch, Design, Workspace, observe};
 use rcens_core::study::{
-    Batch, Cell, Criteria, Kept, Measures, Output, Replicates, Summary, TOO_FEW_EVENTS,
+    Batch, Cell, Criteria, Kept, Measures, Output, Replicates, Severity, Summary, TOO_FEW_EVENTS,
 };
 use rcens_core::{Error, Result, ensure, invalid, random};
 use std::time::Duration;
@@ -23,9 +23,10 @@ fn read_design(cell: &Object, laws: &Laws) -> Result<Design> {
 /// study's `z`, `alpha` and `seed`.
 fn read_cell<'a>(cell: &Object<'a>, laws: &Laws) -> Result<(Design, Vec<Box<dyn Method + 'a>>)> {
     let design = read_design(cell, laws)?;
-    let (kinds, z) = (design.population().cohort().kinds(), cell.number("z")?);
+    let (kinds, scheme) = (design.population().cohort().kinds(), cell.find("scheme"));
+    let reader = Methods { kinds, z: cell.number("z")?, scheme };
     let methods = cell.objects("methods")?;
-    let methods = methods.iter().map(|own| decode::method(own, kinds, z)).collect::<Result<_>>()?;
+    let methods = methods.iter().map(|own| reader.read(own)).collect::<Result<_>>()?;
     Ok((design, methods))
 }
 
@@ -84,14 +85,17 @@ fn rs_study_run(cell: Robj, span: &[f64], keep: bool, threads: f64, seconds: f64
             let mut kept = head(kept, used.1)?;
             nan_to_na(doubles_of(&mut kept));
             let own = failures.iter().filter(|failure| failure.0.0 == place);
+            let kinds =
+                own.clone().map(|own| if own.0.1 == Severity::Error { "error" } else { "warning" });
             let ((reasons, terms), counts): ((Vec<&str>, Vec<f64>), Vec<f64>) = own
-                .map(|(&(_, (text, term)), &count)| {
+                .map(|(&(_, _, (text, term)), &count)| {
                     ((text, term.map_or(f64::na(), |term| term as f64 + 1.0)), count as f64)
                 })
                 .unzip();
             results.push(list!(
                 summaries = head(summaries, used.0)?,
                 kept = kept,
+                kinds = kinds.collect::<Vec<_>>(),
                 reasons = reasons,
                 terms = terms,
                 counts = counts

@@ -1,6 +1,6 @@
 //! Entry points for what a law implies.
 
-use crate::decode::{self, Laws, Object, Schemes, count};
+use crate::decode::{self, Laws, Methods, Object, Schemes, count};
 use crate::outcome::run;
 use crate::vectors::{nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
@@ -49,8 +49,8 @@ fn describe(truths: &[Truth], tested: Vec<bool>) -> Robj {
 fn rs_truths(cell: Robj, method: Robj) -> Robj {
     run(|| {
         with_generator(&cell, |generator| {
-            let method =
-                decode::method(&Object::new(&method, "method")?, generator.kinds.len(), 1.0)?;
+            let method = Methods { kinds: generator.kinds.len(), z: 1.0, scheme: None }
+                .read(&Object::new(&method, "method")?)?;
             let tested = (0..method.terms()).map(|term| method.is_tested(term)).collect();
             Ok(describe(&method.truths(generator)?, tested))
         })

@@ -1,15 +1,18 @@
 //! Cox's model, with strata, delayed entry and robust errors, and Fine and Gray's.
 
+use super::fine_gray;
+use super::interface::{Analyst, Method};
 use super::partial::Partial;
+use super::row_values::RowValues;
 use super::sorted::{Labels, Regrouped, Row, Sorted};
-use super::{Analyst, Inference, Method, Term, fine_gray};
+use super::term::{Inference, Term};
 use crate::error::resize;
 use crate::law::form::Column;
 use crate::numeric::cholesky::{COLLINEAR, packed};
 use crate::numeric::lanes::dot;
 use crate::numeric::newton::{Freedom, Newton, Objective, Outcome};
 use crate::numeric::vector::vector_zip;
-use crate::records::{COLLINEAR_COLUMNS, Records};
+use crate::records::{COLLINEAR_COLUMNS, Clustering, ONE_CLUSTER, Records};
 use crate::truth::{self, Generator, Hazard, Truth};
 use crate::{Error, Result, ensure};
 
@@ -17,21 +20,11 @@ const MONOTONE: &str = "The partial likelihood is monotone, so the coefficient o
     One of its groups may have no events, or it may order the events perfectly.";
 const WILD: &str = "One value of `{}` lies so far from the rest that doubles cannot hold its hazard \
     ratio. It may be a code for a missing value. If it is real, transform the column.";
-const ONE_CLUSTER: &str = "Robust errors need more than one cluster.";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ties {
     Efron,
     Breslow,
-}
-
-/// Which rows are not independent.
-pub enum Clustering {
-    OfKind(Labels),
-    /// Runs of this many rows of the sample.
-    OfSize(usize),
-    /// The rows of one history.
-    OfSubject,
 }
 
 pub struct Cox<'a> {
@@ -50,6 +43,18 @@ pub struct Cox<'a> {
 impl Method for Cox<'_> {
     fn terms(&self) -> usize {
         self.columns.len()
+    }
+
+    fn inference(&self) -> Inference {
+        self.inference
+    }
+
+    fn for_rows(&self, rows: &RowValues) -> Result<Box<dyn Method + '_>> {
+        let gather = |x: &Column| rows.kinds.iter().map(|&kind| x[kind]).collect();
+        let mut columns: Vec<Column> = self.columns.iter().map(gather).collect();
+        rows.multiply(&mut columns);
+        let clusters = self.clusters.as_ref().map(|own| own.of_rows(&rows.kinds));
+        Ok(Box::new(Cox { columns, strata: rows.strata(&self.strata), clusters, ..*self }))
     }
 
     fn truths(&self, generator: &Generator) -> Result<Vec<Truth>> {
@@ -98,24 +103,6 @@ struct Estimator<'a> {
     scratch: Vec<f64>,
 }
 
-impl Clustering {
-    fn count(&self, records: &Records) -> usize {
-        match self {
-            Self::OfKind(labels) => labels.count,
-            Self::OfSize(size) => records.time.len().div_ceil(*size),
-            Self::OfSubject => records.id.last().map_or(1, |&last| last as usize + 1),
-        }
-    }
-
-    fn of(&self, row: &Row, records: &Records) -> usize {
-        match self {
-            Self::OfKind(labels) => labels.of(row),
-            Self::OfSize(size) => row.index as usize / size,
-            Self::OfSubject => records.id.get(row.index as usize).map_or(0, |&id| id as usize),
-        }
-    }
-}
-
 /// Why there is no estimate.
 fn diagnose(likelihood: &mut Partial, newton: &mut Newton, point: &mut [f64]) -> Result<Error> {
     if let Some(column) = likelihood.wild_column(point) {
@@ -162,7 +149,9 @@ impl Analyst for Estimator<'_> {
             return Err(diagnose(likelihood, newton, coefficients)?);
         }
         if let Some(clusters) = &model.clusters {
-            let rows = strata.flat_map(|rows| rows.exits).map(|row| clusters.of(row, records));
+            let rows = strata
+                .flat_map(|rows| rows.exits)
+                .map(|row| clusters.of(records, row.index as usize));
             if rows.clone().min() == rows.clone().max() {
                 return Err(Error::NoEstimate(ONE_CLUSTER));
             }

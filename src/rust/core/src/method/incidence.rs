@@ -16,6 +16,8 @@ pub struct Incidence {
     /// Each event's weight in the estimate, and each row's influence on it.
     weights: Vec<f64>,
     influence: Vec<f64>,
+    /// For each event, the area under F after it.
+    areas: Vec<f64>,
 }
 
 impl Incidence {
@@ -42,15 +44,27 @@ impl Incidence {
         Ok(())
     }
 
-    /// The estimate at `at`, and its standard error.
-    pub fn at(&mut self, rows: Rows, cause: u32, at: f64) -> (f64, f64) {
-        let Self { risk, at_risk, steps, weights, influence, .. } = self;
+    /// The estimate at `at`, or the area under it up to then, and its standard error.
+    pub fn at(&mut self, rows: Rows, cause: u32, at: f64, is_area: bool) -> (f64, f64) {
+        let Self { risk, at_risk, steps, weights, influence, areas, .. } = self;
         let passed = risk.event_rows.partition_point(|&row| rows.exits[row as usize].time <= at);
-        let estimate = steps[..passed].last().map_or(0.0, |step| step[1]);
+        let time_of = |row: u32| rows.exits[row as usize].time.max(0.0);
+        areas.resize(passed, 0.0);
+        let (mut area, mut end) = (0.0, at);
+        for (event, after) in areas.iter_mut().enumerate().rev() {
+            let time = time_of(risk.event_rows[event]);
+            area += steps[event][1] * (std::mem::replace(&mut end, time) - time);
+            *after = area;
+        }
+        let estimate =
+            if is_area { area } else { steps[..passed].last().map_or(0.0, |step| step[1]) };
         let weight = |event: usize, row: u32| {
             let [before, incidence, failing] = steps[event];
-            let later = if failing < 1.0 { (estimate - incidence) / (1.0 - failing) } else { 0.0 };
-            (before * f64::from(rows.exits[row as usize].cause == cause) - later)
+            let (span, total) =
+                if is_area { (at - time_of(row), areas[event]) } else { (1.0, estimate) };
+            let later =
+                if failing < 1.0 { (total - span * incidence) / (1.0 - failing) } else { 0.0 };
+            (span * before * f64::from(rows.exits[row as usize].cause == cause) - later)
                 / at_risk[event].0[0]
         };
         weights.clear();

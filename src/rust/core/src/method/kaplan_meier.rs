@@ -1,9 +1,10 @@
 //! Points of the Kaplan-Meier curve, and the area under it, for each group.
 
 use super::incidence::Incidence;
-use super::sorted::{Labels, Regrouped, Row, Rows, Sorted};
+use super::interface::{Analyst, Method};
+use super::sorted::{EMPTY_GROUP, Labels, Regrouped, Row, Rows, Sorted};
 use super::tally::{EventTimes, Tally};
-use super::{Analyst, EMPTY_GROUP, Inference, Method, Term};
+use super::term::{Inference, Term};
 use crate::fit::Quantity;
 use crate::law::Link;
 use crate::numeric::lanes::{dot, sum};
@@ -17,17 +18,14 @@ const TIME_TOO_LATE: &str = "One of `times` lies beyond the follow-up of a group
 const TAU_TOO_LATE: &str =
     "`tau` lies beyond the follow-up of a group, where its curve is unknown.";
 
-#[derive(Debug, Clone, Copy)]
-pub enum Reading {
-    Survival(f64),
-    RestrictedMean(f64),
-}
-
 /// Its terms are each reading of each group, and of two groups the second less the first.
 pub struct KaplanMeier {
     pub groups: Labels,
-    pub readings: Vec<Reading>,
-    /// With a cause, from 1, each survival is its cumulative incidence instead.
+    /// Survival or the restricted mean, each with its time.
+    pub readings: Vec<(Quantity, f64)>,
+    /// Whether a time is lowered to the least of the groups' longest times.
+    pub shortens: bool,
+    /// With a cause, from 1, survival is its cumulative incidence, and a mean the time lost to it.
     pub cause: Option<u32>,
     pub inference: Inference,
 }
@@ -43,21 +41,29 @@ impl Method for KaplanMeier {
         self.readings.len() * self.terms_of_each()
     }
 
+    fn inference(&self) -> Inference {
+        self.inference
+    }
+
     fn is_tested(&self, term: usize) -> bool {
         self.groups.count == 2 && term % 3 == 2
     }
 
     fn truths(&self, generator: &Generator) -> Result<Vec<Truth>> {
-        let quantity = |reading: &Reading| match *reading {
-            Reading::Survival(time) => Quantity::Survival(time),
-            Reading::RestrictedMean(tau) => Quantity::RestrictedMean(tau),
-        };
-        let quantities: Vec<Quantity> = self.readings.iter().map(quantity).collect();
+        if self.shortens {
+            return Ok(vec![
+                Err("`shorten` lets the time limit differ from sample to sample");
+                self.terms()
+            ]);
+        }
+        let quantities = &self.readings;
         let of_group = |group: usize| {
-            let chosen =
-                &|kind: usize| self.groups.of_kind.get(kind).is_none_or(|&own| own == group);
+            let mut chosen = vec![false; generator.population.cohort().kinds()];
+            for (row, &kind) in generator.kinds.iter().enumerate() {
+                chosen[kind] |= self.groups.of_kind.get(row).is_none_or(|&own| own == group);
+            }
             let cause = self.cause.map(|cause| cause as usize - 1);
-            truth::each(generator.means(chosen, &quantities, cause), quantities.len())
+            truth::each(generator.means(&|kind| chosen[kind], quantities, cause), quantities.len())
         };
         let mut groups: Vec<Vec<Truth>> =
             (0..self.groups.count).map(of_group).collect::<Result<_>>()?;
@@ -117,15 +123,19 @@ impl Curve {
     }
 
     /// Beyond the end of follow-up, only a curve that has reached 0 is known.
-    fn summarise(&mut self, reading: Reading, exits: &[Row], inference: Inference) -> Result<Term> {
-        let (Reading::Survival(at) | Reading::RestrictedMean(at)) = reading;
+    fn summarise(
+        &mut self,
+        (quantity, at): (Quantity, f64),
+        exits: &[Row],
+        inference: Inference,
+    ) -> Result<Term> {
         let last = exits.last().ok_or(Error::NoEstimate(EMPTY_GROUP))?.time;
         let passed = self.times.until(exits, at);
         let survival = self.survival[passed];
         let known = |reason| {
             if at <= last || survival == 0.0 { Ok(()) } else { Err(Error::NoEstimate(reason)) }
         };
-        if let Reading::Survival(_) = reading {
+        if quantity == Quantity::Survival {
             known(TIME_TOO_LATE)?;
             let std_error = survival * sum(&self.variances[..passed]).sqrt();
             return Ok(probability(survival, std_error, inference));
@@ -151,16 +161,24 @@ impl Analyst for Estimator<'_> {
         sorted: &mut Sorted,
         terms: &mut [Term],
     ) -> Result<()> {
-        let KaplanMeier { groups, readings, cause, inference } = self.method;
+        let KaplanMeier { groups, readings, shortens, cause, inference } = self.method;
         let width = self.method.terms_of_each();
-        for (group, rows) in self.regrouped.split(sorted.rows(records)?, groups)?.enumerate() {
+        let each = self.regrouped.split(sorted.rows(records)?, groups)?;
+        let ends = each.clone().filter_map(|rows| rows.exits.last()).filter(|_| *shortens);
+        let limit = ends.fold(f64::INFINITY, |least, row| least.min(row.time));
+        for (group, rows) in each.enumerate() {
             self.curve.read(rows)?;
             cause.map_or(Ok(()), |cause| self.incidence.read(rows, cause, records.time.len()))?;
-            for (own, &reading) in terms.chunks_mut(width).zip(readings) {
-                own[group] = self.curve.summarise(reading, rows.exits, *inference)?;
-                if let (Some(cause), Reading::Survival(at)) = (*cause, reading) {
-                    let (estimate, std_error) = self.incidence.at(rows, cause, at);
-                    own[group] = probability(estimate, std_error, *inference);
+            for (own, &(quantity, at)) in terms.chunks_mut(width).zip(readings) {
+                let (is_area, at) = (quantity == Quantity::RestrictedMean, at.min(limit));
+                own[group] = self.curve.summarise((quantity, at), rows.exits, *inference)?;
+                if let Some(cause) = *cause {
+                    let (estimate, std_error) = self.incidence.at(rows, cause, at, is_area);
+                    own[group] = if is_area {
+                        inference.wald(estimate, std_error)
+                    } else {
+                        probability(estimate, std_error, *inference)
+                    };
                 }
             }
         }

@@ -1,57 +1,44 @@
 //! Methods of analysis: each turns a sample into terms with estimates, intervals and tests.
 
+mod bayes;
+mod bootstrap;
 mod cox;
+mod estimation;
 mod fine_gray;
 mod incidence;
+mod interface;
 mod kaplan_meier;
 mod logrank;
-mod ml;
 mod partial;
+mod posterior_summary;
+mod resample;
+mod resampled_term;
 mod risk;
+mod row_formula;
+mod row_values;
+mod rowwise;
+mod selection;
 mod sorted;
 mod spans;
+mod specification;
 mod tally;
 mod term;
+mod weights;
 
-pub use cox::{Clustering, Cox, Ties};
-pub use kaplan_meier::{KaplanMeier, Reading};
+pub use bayes::Bayes;
+pub use bootstrap::Bootstrap;
+pub use cox::{Cox, Ties};
+pub use estimation::{Estimation, Interval, Principle};
+pub use interface::{Analyst, Method, Report, analyse};
+pub use kaplan_meier::KaplanMeier;
 pub use logrank::LogRank;
-pub use ml::{Interval, MaximumLikelihood};
+pub use posterior_summary::PointEstimate;
+pub use resample::Resampling;
+pub use resampled_term::BootstrapInterval;
+pub use row_formula::{RowFormula, SAMPLE_COLUMNS};
+pub use rowwise::Rowwise;
+pub use selection::Selection;
 pub use sorted::{Labels, Sorted};
+pub use specification::{Dependence, Setting, Specification};
 pub use term::{Alternative, Inference, Term};
-
-use crate::Result;
-use crate::records::Records;
-use crate::truth::{Generator, Truth};
-
-const EMPTY_GROUP: &str = "A group has no subject, so it cannot be compared.";
-
-pub trait Method: Sync {
-    /// The number of terms.
-    fn terms(&self) -> usize;
-
-    /// Whether this term should have a p-value.
-    fn is_tested(&self, _term: usize) -> bool {
-        true
-    }
-
-    /// What each term estimates.
-    fn truths(&self, generator: &Generator) -> Result<Vec<Truth>>;
-
-    fn analyst(&self) -> Result<Box<dyn Analyst + '_>>;
-}
-
-/// A method with the memory that it needs, so that it allocates nothing after its first samples.
-pub trait Analyst {
-    /// Fills `terms`, or fails with [`crate::Error::NoEstimate`]. `sorted` is shared by all
-    /// methods, and must be told of each new sample.
-    fn analyse(&mut self, records: &Records, sorted: &mut Sorted, terms: &mut [Term])
-    -> Result<()>;
-}
-
-/// One method on one sample.
-pub fn analyse(method: &dyn Method, records: &Records) -> Result<Vec<Term>> {
-    let mut terms = vec![Term::MISSING; method.terms()];
-    method.analyst()?.analyse(records, &mut Sorted::default(), &mut terms)?;
-    Ok(terms)
-}
+pub use weights::{WEIGHT_INPUTS, fleming_harrington};

@@ -5,6 +5,8 @@ use crate::numeric::order::Radix;
 use crate::records::{NO_EVENTS, Records};
 use crate::{Error, Result, ensure};
 
+pub const EMPTY_GROUP: &str = "A group has no subject, so it cannot be compared.";
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Row {
     pub time: f64,

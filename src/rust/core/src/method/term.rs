@@ -12,6 +12,8 @@ pub struct Term {
     pub high: f64,
     pub statistic: f64,
     pub p_value: f64,
+    /// What a test's statistic rests on: the variance of its score, or the inverse of the estimate's.
+    pub information: f64,
 }
 
 impl Term {
@@ -22,6 +24,7 @@ impl Term {
         high: f64::NAN,
         statistic: f64::NAN,
         p_value: f64::NAN,
+        information: f64::NAN,
     };
 
     /// With the ends of the interval swapped, if a falling link has reversed them.
@@ -31,7 +34,7 @@ impl Term {
     }
 }
 
-/// The sign of the statistic that counts against 0.
+/// The sign of the statistic that counts against the null hypothesis.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Alternative {
     TwoSided,
@@ -44,9 +47,36 @@ pub struct Inference {
     /// The half-width of a Wald interval, in standard errors.
     pub z: f64,
     pub alternative: Alternative,
+    /// The value that is tested.
+    pub null: f64,
 }
 
 impl Inference {
+    /// For two-sided tests against 0.
+    pub const fn plain(z: f64) -> Self {
+        Self { z, alternative: Alternative::TwoSided, null: 0.0 }
+    }
+
+    /// The chance beyond each end of an interval.
+    pub fn tail(self) -> f64 {
+        normal::cdf(-self.z)
+    }
+
+    /// From the p-values against a value that is less, and one that is greater.
+    pub fn p_value(self, less: f64, greater: f64) -> f64 {
+        match self.alternative {
+            Alternative::TwoSided => {
+                if less.is_nan() {
+                    less
+                } else {
+                    (2.0 * less.min(greater)).min(1.0)
+                }
+            }
+            Alternative::Less => less,
+            Alternative::Greater => greater,
+        }
+    }
+
     pub fn wald(self, estimate: f64, std_error: f64) -> Term {
         self.wald_on(Link::Identity, estimate, std_error)
     }
@@ -72,8 +102,14 @@ impl Inference {
         Term { statistic, p_value, ..term }
     }
 
-    /// With Wald's interval, and his test against 0.
+    /// `term` with Wald's test.
+    pub fn with_wald_test(self, term: Term) -> Term {
+        let term = Term { information: term.std_error.powi(-2), ..term };
+        self.with_test(term, (term.estimate - self.null) / term.std_error)
+    }
+
+    /// With Wald's interval and his test.
     pub fn tested(self, estimate: f64, std_error: f64) -> Term {
-        self.with_test(self.wald(estimate, std_error), estimate / std_error)
+        self.with_wald_test(self.wald(estimate, std_error))
     }
 }

@@ -1,0 +1,65 @@
+//! What every method does.
+
+use super::row_values::RowValues;
+use super::sorted::Sorted;
+use super::specification::Specification;
+use super::term::{Inference, Term};
+use crate::records::Records;
+use crate::truth::{Generator, Truth};
+use crate::{Result, invalid};
+
+pub trait Method: Sync {
+    /// The number of terms.
+    fn terms(&self) -> usize;
+
+    fn inference(&self) -> Inference;
+
+    /// Whether this term should have a p-value.
+    fn is_tested(&self, _term: usize) -> bool {
+        true
+    }
+
+    /// What each term estimates.
+    fn truths(&self, generator: &Generator) -> Result<Vec<Truth>>;
+
+    fn analyst(&self) -> Result<Box<dyn Analyst + '_>>;
+
+    /// The law that it fits, whose free parameters are its first terms.
+    fn specification(&self) -> Option<&Specification<'_>> {
+        None
+    }
+
+    /// The same method for one sample, in which each row is a kind of its own.
+    fn for_rows(&self, _: &RowValues) -> Result<Box<dyn Method + '_>> {
+        Err(invalid!("This method cannot read numbers that differ from sample to sample."))
+    }
+}
+
+/// What is known of an analysis besides its terms.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Report {
+    /// The effective number of draws from a posterior.
+    pub draws: Option<f64>,
+    /// The resamples that failed, and were left out.
+    pub lost: usize,
+}
+
+/// A method with the memory that it needs, so that it allocates nothing after its first samples.
+pub trait Analyst {
+    /// Fills `terms`, or fails with [`crate::Error::NoEstimate`]. `sorted` is shared by all
+    /// methods, and must be told of each new sample.
+    fn analyse(&mut self, records: &Records, sorted: &mut Sorted, terms: &mut [Term])
+    -> Result<()>;
+
+    /// About the last analysis that succeeded.
+    fn report(&self) -> Report {
+        Report::default()
+    }
+}
+
+/// One method on one sample.
+pub fn analyse(method: &dyn Method, records: &Records) -> Result<(Vec<Term>, Report)> {
+    let (mut terms, mut analyst) = (vec![Term::MISSING; method.terms()], method.analyst()?);
+    analyst.analyse(records, &mut Sorted::default(), &mut terms)?;
+    Ok((terms, analyst.report()))
+}
