@@ -35,5 +35,13 @@ pairs <- rbind(
   r_pairs(sources("R")), rust_pairs(sources("src/rust/src")),
   rust_pairs(sources("src/rust/core/src"))
 )
-writeLines(sprintf("%s and %s use each other.", pairs$a, pairs$b))
-quit(status = as.integer(nrow(pairs) > 0))
+# In R, the later of two definitions would replace the earlier in silence.
+names <- unlist(lapply(sources("R"), function(file) {
+  vapply(Filter(is.call, parse(file)), function(x) as.character(x[[2]]), "")
+}))
+faults <- c(
+  sprintf("%s and %s use each other.", pairs$a, pairs$b),
+  sprintf("`%s` is defined twice.", names[duplicated(names)])
+)
+writeLines(faults)
+quit(status = as.integer(length(faults) > 0))
