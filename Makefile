@@ -4,7 +4,7 @@ export R_LIBS := $(CURDIR)/build/library$(if $(R_LIBS),:$(R_LIBS))
 CARGO_TARGET := $(CURDIR)/build/cargo
 CARGO_FLAGS := --manifest-path src/rust/Cargo.toml --target-dir $(CARGO_TARGET) --locked
 SETUP := sh tools/setup.sh
-SUGGESTS := callr cmprsk data.table future future.batchtools generics haven survival testthat tibble withr
+SUGGESTS := boot mvtnorm ggplot2 callr cmprsk data.table future future.batchtools generics haven survival testthat tibble withr
 
 .PHONY: demo test soak install docs lint bench paper site dist check check-newest clean
 

@@ -91,6 +91,7 @@ topics <- c(
   "designs",
   "covariates",
   "methods",
+  "estimators",
   "events",
   "workers",
   "interrupts"

@@ -97,14 +97,39 @@ composed_scheme <- function() {
 
 # Each makes a method from the terms of a `model`, its `groups`, and any `cause` and `response`.
 composed_methods <- list(
-  cox = function(model, cause, ...) {
-    call("method_cox", one_sided(c(model, some_of("strata(site)"))), cause = cause)
+  cox = function(model, cause, subset, of_sample, ...) {
+    terms <- c(model, some_of("strata(site)"), some_of(of_sample))
+    call("method_cox", one_sided(terms), cause = cause, subset = subset)
   },
   fine_gray = function(model, cause, ...) {
     if (!is.null(cause)) call("method_fine_gray", one_sided(model), "one")
   },
-  km = function(groups, cause, ...) call("method_km", one_sided(groups), between(0.3, 1), cause),
-  rmst = function(groups, ...) call("method_rmst", one_sided(groups), between(0.3, 1)),
+  km = function(groups, cause, subset, ...) {
+    call("method_km", one_sided(groups), between(0.3, 1), cause, subset)
+  },
+  rmst = function(groups, cause, ...) {
+    call("method_rmst", one_sided(groups), between(0.3, 1), cause = pick(NULL, cause))
+  },
+  # The errors of these are the bootstrap's, the sandwich's and the posterior's.
+  ranks = function(is_identified, subset, ...) {
+    loss <- pick("spacings", "least_squares", "anderson_darling")
+    if (is_identified && chance(0.3)) {
+      call("method_bootstrap", call("method_loss", loss, "weibull", subset = subset), 30)
+    }
+  },
+  loss = function(model, ...) {
+    loss <- quote(~ -status * log(hazard(t)) - log(survival(t) / survival(entry)))
+    call("method_loss", loss, "weibull", one_sided(model))
+  },
+  bayes = function(model, ...) {
+    call("method_bayes", "weibull_ph", one_sided(model), prior = quote(~ 1 / rate), draws = 30)
+  },
+  standardised = function(model, subset, ...) {
+    fixed <- list(x = 1, arm = "b")[some_of(intersect(model, c("x", "arm")))]
+    quantity <- as.call(c(pick(quote(survival), quote(rmst)), between(0.3, 1), fixed))
+    method <- call("method_ml", "weibull", one_sided(model), subset = subset)
+    replace(method, "estimands", list(call("list", own = call("~", quantity))))
+  },
   own = function(is_identified, ...) if (is_identified) quote(method_ml()),
   ml = function(model, ...) {
     family <- pick("weibull", "weibull_ph", pick("exp", "lnorm", "llogis", "gompertz"))
@@ -132,6 +157,8 @@ composed_study <- function(size = 2e4) {
   columns <- c(intersect(c(terms, "rare"), all.names(law)), if (has("law_arms")) "arm")
   # Even a huge sample cannot tell the parts of a random mixture apart.
   latent <- c(law_cure = 1, law_frailty = 1, law_mixture = 2)[all.names(law)]
+  own <- c(cens_trial = "enrolled", cens_delayed = "entry", law_recurrent = "episode")
+  own <- unname(own[vapply(names(own), has, NA)])
   method <- function(make) {
     model <- pick(columns, columns, columns, columns[-length(columns)], setdiff(columns, "u"))
     entry <- if (has("cens_delayed") || has("law_recurrent")) quote(entry)
@@ -139,6 +166,8 @@ composed_study <- function(size = 2e4) {
     make(
       model = model, groups = utils::head(some_of(setdiff(columns, c("z", "u"))), 1),
       cause = if (has("law_competing")) pick("one", "one", "two"),
+      subset = if (chance(0.3)) one_sided(pick("x == 1", "arm == 'a'", paste(c(own, "time")[1], "> 0.5"))),
+      of_sample = c(own, if (has("law_recurrent")) "strata(episode)"),
       is_identified = sum(latent, na.rm = TRUE) < 2 && sum(all.names(law) == "law_regression") < 2,
       response = as.call(c(quote(Surv), entry, quote(time), status))
     )
@@ -171,7 +200,9 @@ run_composed <- function(study, method, limit) {
 # that one subject has several events.
 composed_errors <- function(study, table) {
   is_dependent <- grepl("cluster = \"|law_recurrent", deparse1(study$law))
-  table$bias / table$model_se / if (is_dependent) 2 else 1
+  errors <- table$bias / table$model_se / if (is_dependent) 2 else 1
+  # An estimand has its true value under any law, but only a right model estimates it.
+  replace(errors, table$parameter == "own" & anyNA(table$truth), NA)
 }
 
 # A row for each method of the study with this seed: how many true values were `compared`, and how

@@ -24,6 +24,12 @@ invariant_analyses <- local({
     incidence = by(function(unit) method_km(~arm, 2 * unit, "one")),
     rmst = by(function(unit) method_rmst(~arm, 2 * unit)),
     ml = by(function(unit) method_ml("weibull", ~ arm + x, "ph", interval = "profile")),
+    loss = by(function(unit) {
+      method_loss(~ -status * log(hazard(t)) - log(survival(t)), "weibull", ~ arm + x)
+    }),
+    frailty = by(function(unit) method_ml("weibull", ~ arm + x + frailty(site), "ph")),
+    maxcombo = by(function(unit) method_logrank(~arm, weight = list(~1, ~ cdf(t)))),
+    time_lost = by(function(unit) method_rmst(~arm, 2 * unit, cause = "one")),
     exp = fit("exp", "ph"), gompertz = fit("gompertz", "aft"), llogis = fit("llogis", "po"),
     gamma = fit("gamma", "aft"), lnorm = fit("lnorm", "aft"), weibull_ph = fit("weibull_ph", "aft")
   )
@@ -56,7 +62,7 @@ for (name in names(invariant_analyses)) {
       same_z(analyse(transform(d, x = -x * 1e-9)), -flipped)
       same_z(analyse(transform(d, arm = relevel(arm, "new"), g = relevel(g, "c"))), flipped)
       summed <- withr::with_options(list(contrasts = c("contr.sum", "contr.poly")), analyse(d))
-      same_z(summed, if (name %in% c("km", "incidence", "rmst")) 1 else flipped)
+      same_z(summed, if (name %in% c("km", "incidence", "rmst", "time_lost")) 1 else flipped)
     }
   })
 }

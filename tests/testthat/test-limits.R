@@ -34,6 +34,8 @@ test_that("an interrupt stops every kind of long call, and R stays usable", {
     rcens(5e7, law_frailty(law_gamma(2), 1, "lnorm"), cens_interval(law_exp(100), end = 1e3)),
     rcens_study(law_gamma(2), cens_random(share = 0.4), 100, 1e9),
     rcens_study(law_exp(), cens_none(), 5, 1e9, function(d) c(rate = 1)),
+    rcens_analyse(rcens(1e4, law_gamma(2)), method_bayes(prior = ~1, draws = 1e7)),
+    rcens_analyse(rcens(1e4, law_gamma(2)), method_bootstrap(method_ml(), 1e7)),
     rmetropolis(1e3, law_exp(), thin = 1e9), rmetropolis(1e3, function(x) -x^2, 0, thin = 1e9),
     qlaw(runif(1e6), law_regression(law_exp(), ~x, data.frame(x = rnorm(1e4)), c(x = 1))),
     law_custom(hazard = function(t) length(Sys.sleep(0.01)) + 1)

@@ -187,7 +187,6 @@ test_that("nothing in a formula or a method is dropped in silence", {
   refused(method_logrank(~g, alternative = "less"), "two.sided")
   refused(method_rmst(~1, 1, "less"), "two groups")
   refused(method_ml("exp", model = "ph"), "has none")
-  refused(method_ml("exp", ~x, estimands = list(m = ~ quantile(0.5))), "only the parameters")
   refused(method_ml("exp", estimands = list(m = ~ 1 / rte)), "`rte`")
   refused(method_ml(), "needs a `law`")
   refused(method_cox(~x), "missing value", transform(d, x = NA_real_))
