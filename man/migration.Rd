@@ -82,6 +82,9 @@ of these outdates.\tabular{lll}{
    \code{\link[=as_law]{as_law()}} of a curve with a plateau \tab Fell after the last event \tab Level to the end of follow-up \cr
    \code{\link[=as_law]{as_law()}} of strata, and the \verb{$law} of a fit \tab Sized by rows, or equally \tab By subjects and weights \cr
    A \code{formula} for a law with a frailty or cure \tab Added a regression \tab Replaces the one inside \cr
+   \code{\link[=method_ml]{method_ml()}} on a frailty with a \code{cluster} \tab Fitted as each subject's own \tab Shared, or with robust errors \cr
+   A far covariate that the law cannot absorb \tab A false maximum near 0 \tab The highest found, with a warning \cr
+   \code{\link[=as_law]{as_law()}} of a model with \code{mean(age)} and a subset \tab Shifted \tab As fitted \cr
    A \code{table()} as times \tab Its counts were the times \tab Refused \cr
 }
 }

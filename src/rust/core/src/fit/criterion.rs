@@ -37,6 +37,11 @@ pub trait Criterion {
     /// As [`Objective::expand`], in the coordinates of the model's parameters.
     fn expand(&mut self, sample: &Observations, point: &[f64], out: &mut Expansion) -> Result<()>;
 
+    /// Writes the value alone at each of `points`, if it has a quicker way than [`Self::expand`].
+    fn values(&mut self, _: &Observations, _points: &[f64], _out: &mut [f64]) -> bool {
+        false
+    }
+
     /// Whether it has learnt of a far better scale for its values, and has changed to that.
     fn rescale(&mut self) -> bool {
         false

@@ -135,6 +135,11 @@ impl Criterion for Likelihood<'_> {
         })
     }
 
+    fn values(&mut self, sample: &Observations, points: &[f64], out: &mut [f64]) -> bool {
+        let kernel = self.kernel.as_mut().filter(|_| sample.logs.faithful);
+        kernel.is_some_and(|kernel| kernel.values(sample, points, out))
+    }
+
     fn scores(&mut self, sample: &Observations, point: &[f64], scores: &mut Scores) -> Result<()> {
         self.visit(&sample.data, point, |terms, slots, slopes| {
             slopes.resize(point.len() * terms.columns.len(), 0.0);

@@ -46,6 +46,14 @@ struct Density<'a> {
 }
 
 impl Density<'_> {
+    fn append_points(&self, ys: &[f64], points: &mut Vec<f64>) {
+        let (first, k, m) = (points.len(), self.base.len(), self.free.len());
+        points.extend(self.base.iter().cycle().take(ys.len() / m * k));
+        for (point, y) in points[first..].chunks_mut(k).zip(ys.chunks(m)) {
+            self.free.iter().zip(y).for_each(|(&(place, link), &y)| point[place] = link.value(y));
+        }
+    }
+
     /// Appends the fitter's point for each of `ys` to `points`, and writes the logs.
     fn logs(
         &mut self,
@@ -56,14 +64,12 @@ impl Density<'_> {
     ) -> Result<()> {
         let (first, mut likelihood) = (points.len(), self.posterior.likelihood.borrow_mut());
         points.try_reserve(out.len() * self.base.len()).map_err(|_| Error::OutOfMemory)?;
-        for (y, log) in ys.chunks(self.free.len()).zip(&mut *out) {
-            self.free
-                .iter()
-                .zip(y)
-                .for_each(|(&(place, link), &y)| self.base[place] = link.value(y));
-            likelihood.expand(sample, &self.base, &mut self.expansion)?;
-            *log = self.expansion.value;
-            points.extend_from_slice(&self.base);
+        self.append_points(ys, points);
+        if !likelihood.values(sample, &points[first..], out) {
+            for (point, log) in points[first..].chunks(self.base.len()).zip(&mut *out) {
+                likelihood.expand(sample, point, &mut self.expansion)?;
+                *log = self.expansion.value;
+            }
         }
         self.posterior.prior.borrow_mut().add_to(&points[first..], out, &mut self.scratch)
     }
@@ -349,11 +355,7 @@ impl<'a> Sampler<'a> {
         if effective < 0.25 * wanted as f64 {
             return Err(Error::NoEstimate(TOO_FEW));
         }
-        let Density { free, base, .. } = &mut self.density;
-        for y in self.ys.chunks(m) {
-            free.iter().zip(y).for_each(|(&(place, link), &y)| base[place] = link.value(y));
-            self.points.extend_from_slice(base);
-        }
+        self.density.append_points(&self.ys, &mut self.points);
         Ok(effective)
     }
 

@@ -139,6 +139,31 @@ impl Criterion for Kernel {
         Ok(())
     }
 
+    /// In vector code across the points, as a posterior's draws need.
+    fn values(
+        &mut self,
+        Observations { logs, .. }: &Observations,
+        points: &[f64],
+        out: &mut [f64],
+    ) -> bool {
+        if self.cure || out.len() < 8 || logs.all().len() > 100_000 {
+            return false;
+        }
+        let (events, centre) = (logs.events().len() as f64, logs.centre);
+        for (points, out) in points.chunks(2 * TILE).zip(out.chunks_mut(TILE)) {
+            let [shapes, levels] = &mut [[0.0; TILE]; 2];
+            for (i, point) in points.chunks(2).enumerate() {
+                (shapes[i], levels[i]) =
+                    (point[0], level(self.second, point[0], point[1], centre).0);
+            }
+            vector_zip!(out, |_, a in shapes, b in levels| events * (ln(a) + b - centre));
+            for &y in logs.all() {
+                vector_zip!(out, |sum, a in shapes, b in levels| sum - exp(a * y + b));
+            }
+        }
+        true
+    }
+
     fn expand(&mut self, sample: &Observations, point: &[f64], out: &mut Expansion) -> Result<()> {
         let logs = &sample.logs;
         interrupt::check_between(logs.all().len())?;
