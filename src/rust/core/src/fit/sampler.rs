@@ -1,18 +1,21 @@
 //! Draws from a posterior.
 //!
 //! In a few parameters it is nearly a t distribution around its mode, so independent draws from
-//! that are weighted to it. Where their weights are too uneven, a random walk takes over.
+//! that are weighted to it. Any other peak gets a t distribution of its own. Where the weights are
+//! still too uneven, a random walk takes over.
 
 use super::Fitter;
 use super::criterion::Observations;
+use super::peaks::cover_peaks;
 use super::posterior::{Posterior, freeing};
+use super::proposal::Proposal;
 use crate::error::resize;
 use crate::law::Link;
 use crate::metropolis::effective_size;
-use crate::numeric::cholesky::{Cholesky, packed};
+use crate::numeric::cholesky::packed;
 use crate::numeric::lanes::{dot, sum};
 use crate::numeric::newton::{Expansion, Freedom};
-use crate::numeric::vector::{exp, ln, ln1p, vector_map, vector_zip};
+use crate::numeric::vector::{exp, vector_map, vector_zip};
 use crate::random::{self, Stream};
 use crate::records::Records;
 use crate::{Error, Result, interrupt};
@@ -24,14 +27,12 @@ const NOWHERE: &str = "The posterior is 0 wherever it was tried. The prior may r
 const TOO_FEW: &str = "The sampler reached far fewer effective draws than `draws`. The posterior may \
     be improper, or nearly so: give a more informative prior.";
 
-/// The degrees of freedom of the proposal, as a count of exponentials.
-const HALF_DEGREES: usize = 3;
 /// Draws by which a proposal is judged, and the effective shares that are good and that will do.
 const TRIAL: usize = 1000;
 const GOOD: f64 = 0.5;
 const USABLE: f64 = 0.15;
 const ADAPTATIONS: usize = 4;
-/// The steps that a random walk may take for each effective draw that is wanted.
+/// The draws or steps that may be spent on each effective draw that is wanted.
 const PATIENCE: usize = 200;
 
 /// The posterior's log density in the free coordinates of the parameters that are not held.
@@ -78,10 +79,8 @@ impl Density<'_> {
 pub struct Sampler<'a> {
     fitter: Fitter<'a>,
     density: Density<'a>,
-    /// The proposal's centre, its packed scale matrix, and that matrix's factor.
-    centre: Vec<f64>,
-    spread: Vec<f64>,
-    factor: Cholesky,
+    proposal: Proposal,
+    line: Vec<f64>,
     /// The draws in the free coordinates, and their log densities less the proposal's.
     ys: Vec<f64>,
     logs: Vec<f64>,
@@ -104,9 +103,8 @@ impl<'a> Sampler<'a> {
             expansion: Expansion::zero(k),
             scratch: Vec::new(),
         };
-        let (ys, logs, points, weights) = Default::default();
-        let (centre, spread, factor) = (vec![0.0; m], vec![0.0; packed(m, 0)], Cholesky::new(m));
-        Self { fitter, density, centre, spread, factor, ys, logs, points, weights }
+        let (line, ys, logs, points, weights) = Default::default();
+        Self { fitter, density, proposal: Proposal::new(m), line, ys, logs, points, weights }
     }
 
     /// Fills [`Self::points`] and [`Self::weights`]. Returns the effective number of draws.
@@ -114,26 +112,53 @@ impl<'a> Sampler<'a> {
         let stream = &mut records.seed.stream();
         let has_mode = self.find_mode(records, stream)?;
         let has_far_mass = self.probe_tails()?;
+        if has_mode && self.has_other_peaks()? {
+            return self.draw_from_peaks(stream, wanted);
+        }
         if has_mode && !has_far_mass {
-            for round in 1..=ADAPTATIONS {
-                self.clear();
-                let share = self.propose(stream, TRIAL.min(wanted).max(TRIAL / 4))?
-                    / self.weights.len() as f64;
-                if share >= GOOD || round == ADAPTATIONS || !self.adapt() {
-                    break;
-                }
-            }
-            let mut effective = self.weigh()?;
-            while effective < wanted as f64 && effective >= USABLE * self.weights.len() as f64 {
-                let pace = self.weights.len() as f64 / effective;
-                effective = self
-                    .propose(stream, (1.02 * pace * (wanted as f64 - effective)) as usize + 16)?;
-            }
+            let effective = self.weighted_draws(stream, wanted, USABLE)?;
             if effective >= wanted as f64 {
                 return Ok(effective);
             }
         }
         self.walk(stream, wanted)
+    }
+
+    fn has_other_peaks(&mut self) -> Result<bool> {
+        let Self { fitter, density, proposal, points, .. } = self;
+        let logs = &mut |ys: &[f64], out: &mut [f64]| {
+            points.clear();
+            density.logs(&fitter.search.goal.sample, ys, points, out)
+        };
+        cover_peaks(proposal, logs, &mut self.line)
+    }
+
+    /// A random walk would stay at one of them.
+    fn draw_from_peaks(&mut self, stream: &mut Stream, wanted: usize) -> Result<f64> {
+        let effective = self.weighted_draws(stream, wanted, 1.0 / PATIENCE as f64)?;
+        if effective >= wanted as f64 { Ok(effective) } else { Err(Error::NoEstimate(TOO_FEW)) }
+    }
+
+    /// Gives up once the effective share of the draws is below `usable`.
+    fn weighted_draws(&mut self, stream: &mut Stream, wanted: usize, usable: f64) -> Result<f64> {
+        let trial = TRIAL.min(wanted).max(TRIAL / 4) * self.proposal.bumps.len().min(4);
+        for round in 1..=ADAPTATIONS {
+            self.clear();
+            let is_good = self.propose(stream, trial)? >= GOOD * trial as f64;
+            if is_good || round == ADAPTATIONS || !self.proposal.adapt(&self.ys, &self.weights) {
+                break;
+            }
+        }
+        let mut effective = self.weigh()?;
+        while effective < wanted as f64 && effective >= usable * self.weights.len() as f64 {
+            let lacking = (wanted as f64 - effective) * self.weights.len() as f64 / effective;
+            effective = self.propose(stream, (1.02 * lacking) as usize + 16)?;
+        }
+        Ok(effective)
+    }
+
+    fn centre(&self) -> &[f64] {
+        &self.proposal.bumps[0].centre
     }
 
     fn clear(&mut self) {
@@ -169,28 +194,30 @@ impl<'a> Sampler<'a> {
         } else {
             &search.point
         });
-        self.centre
-            .iter_mut()
-            .zip(&*free)
-            .for_each(|(y, &(place, link))| *y = link.coordinate(base[place]));
+        self.proposal.bumps.truncate(1);
+        let bump = &mut self.proposal.bumps[0];
+        for (y, &(place, link)) in bump.centre.iter_mut().zip(&*free) {
+            *y = link.coordinate(base[place]);
+        }
         for (i, j) in super::jets::pairs(free.len()) {
-            let slope = |i: usize| free[i].1.slope(self.centre[i]);
-            self.spread[packed(i, j)] = match has_mode {
-                true => {
-                    search.best.covariance[free[i].0 * base.len() + free[j].0]
-                        / (slope(i) * slope(j))
-                }
-                false => 1e-4 * f64::from(i == j),
+            let slope = |i: usize| free[i].1.slope(bump.centre[i]);
+            let covariance = search.best.covariance[free[i].0 * base.len() + free[j].0];
+            bump.spread[packed(i, j)] = if has_mode {
+                covariance / (slope(i) * slope(j))
+            } else {
+                1e-4 * f64::from(i == j)
             };
         }
-        let is_factored = self.factor.factorise(|i, j| self.spread[packed(i, j)], 0.0) > 0.0;
-        let start = if has_mode { Vec::new() } else { self.centre.clone() };
+        bump.is_peak = false;
+        let is_factored = bump.factorise(0.0);
+        let start = if has_mode { Vec::new() } else { bump.centre.clone() };
         for attempt in (0..20 * TRIAL).take_while(|_| !has_mode) {
-            if self.log_at(&self.centre.clone())?.is_finite() {
+            if self.log_at(&self.proposal.bumps[0].centre.clone())?.is_finite() {
                 return Ok(false);
             }
             let reach = [0.1, 1.0, 3.0, 10.0][attempt % 4];
-            self.centre
+            self.proposal.bumps[0]
+                .centre
                 .iter_mut()
                 .zip(&start)
                 .for_each(|(y, start)| *y = start + reach * random::normal(stream));
@@ -212,19 +239,19 @@ impl<'a> Sampler<'a> {
     /// returns whether it holds mass that the proposal would miss.
     fn probe_tails(&mut self) -> Result<bool> {
         let mut y = std::mem::take(&mut self.ys);
-        y.clone_from(&self.centre);
+        self.centre().clone_into(&mut y);
         let (top, mut has_far_mass) = (self.log_at(&y)?, false);
         for (i, side) in (0..y.len()).flat_map(|i| [(i, 1.0), (i, -1.0)]) {
-            let (place, sd) = (self.density.free[i].0, self.spread[packed(i, i)].sqrt());
+            let (place, sd) = (self.density.free[i].0, self.proposal.bumps[0].sd(i));
             let is_log = self.fitter.parameters()[place].range != Link::Identity;
             let distance =
-                if is_log { 15.0 + self.centre[i].abs().min(50.0) } else { 1e4 * sd.max(0.01) };
+                if is_log { 15.0 + self.centre()[i].abs().min(50.0) } else { 1e4 * sd.max(0.01) };
             let mut logs = [0.0; 2];
             for (log, times) in logs.iter_mut().zip([1.0, 2.0]) {
-                y[i] = self.centre[i] + side * times * distance;
+                y[i] = self.centre()[i] + side * times * distance;
                 *log = self.log_at(&y)?;
             }
-            y[i] = self.centre[i];
+            y[i] = self.centre()[i];
             let fall = logs[0] - logs[1];
             if logs[1].is_finite() && fall.abs() <= if is_log { 1e-3 } else { 0.7 }
                 || (fall < 0.0 && logs[1] > top)
@@ -239,27 +266,17 @@ impl<'a> Sampler<'a> {
 
     /// Adds `count` draws from the proposal, and returns the effective number of all.
     fn propose(&mut self, stream: &mut Stream, count: usize) -> Result<f64> {
-        let (m, first) = (self.centre.len(), self.logs.len());
+        let (m, first) = (self.centre().len(), self.logs.len());
         resize(&mut self.ys, (first + count) * m)?;
         resize(&mut self.logs, first + count)?;
         for (ys, logs) in
             self.ys[first * m..].chunks_mut(TRIAL * m).zip(self.logs[first..].chunks_mut(TRIAL))
         {
             interrupt::check()?;
-            let [widths, squares] = &mut [[0.0; TRIAL]; 2];
-            let (widths, squares) = (&mut widths[..logs.len()], &mut squares[..logs.len()]);
-            widths.fill_with(|| (0..HALF_DEGREES).map(|_| random::uniform(stream)).product());
-            vector_map!(widths, |u| (HALF_DEGREES as f64 / -ln(u)).sqrt());
-            for ((y, width), square) in ys.chunks_mut(m).zip(&*widths).zip(&mut *squares) {
-                y.fill_with(|| width * random::normal(stream));
-                *square = y.iter().map(|z| z * z).sum();
-                self.factor.multiply(y);
-                y.iter_mut().zip(&self.centre).for_each(|(y, centre)| *y += centre);
-            }
+            let proposed = &mut [0.0; TRIAL][..logs.len()];
+            self.proposal.draw(stream, ys, proposed);
             self.density.logs(&self.fitter.search.goal.sample, ys, &mut self.points, logs)?;
-            let (power, degrees) =
-                (HALF_DEGREES as f64 + 0.5 * m as f64, 2.0 * HALF_DEGREES as f64);
-            vector_zip!(logs, |log, square in squares| log + power * ln1p(square / degrees));
+            vector_zip!(logs, |log, own in proposed| log - own);
         }
         self.weigh()
     }
@@ -271,25 +288,6 @@ impl<'a> Sampler<'a> {
         let total = sum(&self.weights);
         vector_map!(&mut self.weights, |weight| weight / total);
         Ok(if total > 0.0 { 1.0 / dot(&self.weights, &self.weights) } else { 0.0 })
-    }
-
-    /// Gives the proposal the mean and the covariance of the weighted draws, if they are enough.
-    fn adapt(&mut self) -> bool {
-        let Self { ys, weights, centre, spread, factor, .. } = self;
-        let m = centre.len();
-        let mean = |f: &dyn Fn(&[f64]) -> f64| {
-            ys.chunks(m).zip(&*weights).map(|(y, w)| w * f(y)).sum::<f64>()
-        };
-        let middle: Vec<f64> = (0..m).map(|i| mean(&|y| y[i])).collect();
-        let moment = |(i, j): (usize, usize)| mean(&|y| (y[i] - middle[i]) * (y[j] - middle[j]));
-        let moments: Vec<f64> = super::jets::pairs(m).map(moment).collect();
-        let is_enough = 1.0 / dot(weights, weights) >= 5.0 * m as f64;
-        let is_usable = is_enough && factor.factorise(|i, j| moments[packed(i, j)], 1e-9) > 0.0;
-        if is_usable {
-            (*centre, *spread) = (middle, moments);
-        }
-        factor.factorise(|i, j| spread[packed(i, j)], 1e-9);
-        is_usable
     }
 
     /// Takes `count` more steps from `y`, keeps every `thin`-th state, and tunes `size` if asked.
@@ -304,7 +302,7 @@ impl<'a> Sampler<'a> {
         for step in 1..=count {
             interrupt::check_at(16 * step - 1)?;
             next.fill_with(|| *size * random::normal(stream));
-            self.factor.multiply(&mut next);
+            self.proposal.bumps[0].factor.multiply(&mut next);
             next.iter_mut().zip(&*y).for_each(|(next, y)| *next += y);
             let own = self.log_at(&next)?;
             let is_taken = own - log > -random::exponential(stream);
@@ -326,7 +324,7 @@ impl<'a> Sampler<'a> {
 
     /// Metropolis's random walk, which learns its step before any draw is kept.
     fn walk(&mut self, stream: &mut Stream, wanted: usize) -> Result<f64> {
-        let (mut y, mut size, m) = (self.centre.clone(), 1.0, self.centre.len());
+        let (mut y, mut size, m) = (self.centre().to_vec(), 1.0, self.centre().len());
         if !self.log_at(&y)?.is_finite() {
             let best = (0..self.logs.len()).max_by(|&a, &b| self.logs[a].total_cmp(&self.logs[b]));
             y = best.map_or(y, |best| self.ys[best * m..][..m].to_vec());
@@ -334,7 +332,13 @@ impl<'a> Sampler<'a> {
         for _ in 0..2 * ADAPTATIONS {
             self.clear();
             self.steps(stream, (&mut y, &mut size), TRIAL / 2 * m, None)?;
-            size = if self.adapt() { 2.4 / (m as f64).sqrt() } else { size };
+            if self.proposal.bumps[0].adapt(&self.ys, &self.weights) {
+                size = 2.4 / (m as f64).sqrt();
+            }
+        }
+        self.proposal.bumps.truncate(1);
+        if self.has_other_peaks()? {
+            return self.draw_from_peaks(stream, wanted);
         }
         self.clear();
         self.steps(stream, (&mut y, &mut size), TRIAL / 2, None)?;

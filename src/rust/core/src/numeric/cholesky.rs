@@ -60,13 +60,24 @@ impl Cholesky {
         }
     }
 
+    /// The determinant of L, in logs.
+    pub fn log_determinant(&self) -> f64 {
+        (0..self.dimension).map(|i| super::vector::ln(self.lower[packed(i, i)])).sum()
+    }
+
+    /// Solves L x = b in place.
+    #[inline]
+    pub fn divide(&self, b: &mut [f64]) {
+        for i in 0..b.len() {
+            let known: f64 = (0..i).map(|k| self.lower[packed(i, k)] * b[k]).sum();
+            b[i] = (b[i] - known) / self.lower[packed(i, i)];
+        }
+    }
+
     /// Solves L Lᵀ x = b in place.
     pub fn solve(&self, b: &mut [f64]) {
         let factor = &self.lower;
-        for i in 0..b.len() {
-            let known: f64 = (0..i).map(|k| factor[packed(i, k)] * b[k]).sum();
-            b[i] = (b[i] - known) / factor[packed(i, i)];
-        }
+        self.divide(b);
         for i in (0..b.len()).rev() {
             let known: f64 = (i + 1..b.len()).map(|k| factor[packed(k, i)] * b[k]).sum();
             b[i] = (b[i] - known) / factor[packed(i, i)];
