@@ -58,6 +58,9 @@ analysed <- function(observations, bound, z, seed = 0) {
       class = "rcens_lost_resamples"
     )
   }
+  if (!is.na(found$remark %||% NA)) {
+    warn(found$remark, class = "rcens_doubtful")
+  }
   lost <- !is.na(table$std.error) & (is.na(table$conf.low) | is.na(table$conf.high))
   if (identical(bound[["interval"]], "profile") && any(lost)) {
     warn(

@@ -54,9 +54,11 @@ the \code{estimands}. \code{std.error} is the posterior standard deviation, and 
 }
 \details{
 Draws are independent, from a t distribution around the mode, and are weighted to the posterior.
-Where that fits badly, a random walk takes over. Either way the Monte Carlo error of a posterior
-mean is about \code{std.error / sqrt(draws)}. Some improper priors leave a parameter with no finite
-posterior mean in a small sample, and the median is then the safer \code{estimate}.
+Further peaks, as under a spike-and-slab prior, are sought along each parameter and get their own
+draws. Where all that fits badly, a random walk takes over. Either way the Monte Carlo error of a
+posterior mean is about \code{std.error / sqrt(draws)}. Some improper priors leave a parameter with no
+finite posterior mean in a small sample, and the median is then the safer \code{estimate}. A formula
+whose means rest on under 20 effective draws, as a harsh LINEX loss does, gives \code{NA} and a warning.
 
 A prior that is negative, a posterior that does not fall off in some parameter, and a sampler
 that ends with under a quarter of \code{draws} are errors of class \code{rcens_no_estimate}.

@@ -109,3 +109,44 @@ test_that("a prior that is no density, and an improper posterior, fail with the 
   expect_identical(study$results$failed[1], study$results$failed[2])
   expect_match(study$messages$message[1], "improper")
 })
+
+test_that("a posterior with several peaks is sampled whole", {
+  d <- data.frame(
+    time = rep(c(0.7, 1), each = 30), x = rep(0:1, each = 30),
+    status = rep(c(1, 0, 1, 0), c(20, 10, 10, 20))
+  )
+  x <- seq(-5, 5, 2e-5)
+  likelihood <- exp(10 * x - 30 * log(21 + 30 * exp(x)) + 120)
+  priors <- list(
+    ~ dnorm(x, 0, 0.02) + dnorm(x, 0, 2), ~ 5 * dnorm(x, 0, 2e-4) + dnorm(x, 0, 2),
+    ~ dnorm(x, -0.5, 0.01) + dnorm(x, -1.7, 0.01), ~ dnorm(x, -1, 0.01) + 9 * dnorm(x, -1, 3)
+  )
+  for (prior in priors) {
+    weights <- proportions(likelihood * eval(prior[[2]]))
+    centre <- sum(weights * x)
+    spread <- sqrt(sum(weights * (x - centre)^2))
+    method <- method_bayes("exp", ~x, prior = eval(bquote(~ (.(prior[[2]])) / rate)))
+    for (seed in 1:4) {
+      found <- seeded(seed, rcens_analyse(d, method))[2, ]
+      expect_lt(abs(found$estimate - centre), 4 * spread / sqrt(2000))
+      expect_lt(abs(found$std.error / spread - 1), 0.1)
+    }
+  }
+})
+
+test_that("a LINEX estimate that rests on the posterior's tail is withheld", {
+  # The mean lifetime is inverse gamma, so this expectation is infinite.
+  method <- method_bayes(
+    "exp", prior = ~ 1 / rate, estimands = list(m = ~ mean()), estimate = ~ 2 * log(mean(exp(x / 2)))
+  )
+  d <- data.frame(time = rep(100, 20), status = 1)
+  expect_warning(found <- seeded(1, rcens_analyse(d, method)), "tail", class = "rcens_doubtful")
+  expect_identical(is.na(found$estimate), c(FALSE, TRUE))
+})
+
+test_that("a shared frailty under proper priors is proper", {
+  d <- seeded(1, rcens(200, law_frailty(law_weibull(1.5, 2), 1, cluster = 5), cens_type1(3)))
+  method <- method_bayes(prior = ~ dexp(variance) * dexp(shape) * dexp(scale, 0.1))
+  best <- rcens_analyse(d, method_ml())
+  expect_lt(max(abs(seeded(1, rcens_analyse(d, method))$estimate - best$estimate) / best$std.error), 1)
+})

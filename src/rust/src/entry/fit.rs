@@ -60,7 +60,8 @@ fn term_columns(terms: &[Term]) -> Result<Robj> {
     .into())
 }
 
-// The `terms`, the effective number of any posterior's `draws`, and the resamples that were `lost`.
+// The `terms`, the effective number of any posterior's `draws`, the resamples that were `lost`, and
+// any `remark`.
 #[extendr]
 fn rs_analyse(observations: Robj, method: Robj, z: f64, seed: &[f64]) -> Robj {
     run(|| {
@@ -70,8 +71,8 @@ fn rs_analyse(observations: Robj, method: Robj, z: f64, seed: &[f64]) -> Robj {
         let methods = Methods { kinds: records.time.len(), z, scheme: None };
         let method = methods.read(&Object::new(&method, "method")?)?;
         let (terms, report) = method::analyse(method.as_ref(), &records)?;
-        Ok(list!(terms = term_columns(&terms)?, draws = report.draws, lost = report.lost as f64)
-            .into())
+        let (terms, lost) = (term_columns(&terms)?, report.lost as f64);
+        Ok(list!(terms = terms, draws = report.draws, lost = lost, remark = report.remark).into())
     })
 }
 

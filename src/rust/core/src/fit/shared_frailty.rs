@@ -79,6 +79,10 @@ impl<'a> SharedFrailty<'a> {
         out.value += (mean - excess - spared) * cumhaz - d * ln1p(u);
         out.gradient[last] += slope;
         out.hessian[packed(last, last)] += curvature;
+        // An event's ln h is ln f + H, which keeps no digits where H is this large.
+        if events > 0 && cumhaz > 1e13 {
+            out.value = f64::NEG_INFINITY;
+        }
         for (i, j) in pairs(last) {
             out.hessian[packed(i, j)] += theta * mean * spared * self.slope[i] * self.slope[j];
         }

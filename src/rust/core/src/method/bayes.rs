@@ -13,6 +13,9 @@ use crate::records::Records;
 use crate::truth::{Generator, Truth};
 use crate::{Result, ensure};
 
+const IN_THE_TAIL: &str = "A mean in `estimate` rests on a few draws in the posterior's tail, or is \
+    infinite, so that term has no estimate. Use a milder loss or a larger time unit, or raise `draws`.";
+
 pub struct Bayes<'a> {
     pub model: Specification<'a>,
     /// The joint density of the parameters, up to a constant.
@@ -102,6 +105,7 @@ impl Analyst for Estimator<'_> {
         }
         self.effective = sampler.draw(records, method.draws)?;
         resize(values, sampler.weights.len())?;
+        self.summariser.has_withheld = false;
         for (evaluator, term) in self.terms.iter_mut().zip(terms) {
             evaluator.values(
                 &mut posterior.prior.borrow_mut().predictors,
@@ -119,6 +123,7 @@ impl Analyst for Estimator<'_> {
     }
 
     fn report(&self) -> Report {
-        Report { draws: Some(self.effective), ..Report::default() }
+        let remark = self.summariser.has_withheld.then_some(IN_THE_TAIL);
+        Report { draws: Some(self.effective), remark, ..Report::default() }
     }
 }

@@ -42,6 +42,8 @@ pub struct Report {
     pub draws: Option<f64>,
     /// The resamples that failed, and were left out.
     pub lost: usize,
+    /// A doubt about a result that stands, or why one term is missing.
+    pub remark: Option<&'static str>,
 }
 
 /// A method with the memory that it needs, so that it allocates nothing after its first samples.

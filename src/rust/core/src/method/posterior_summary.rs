@@ -8,6 +8,9 @@ use crate::numeric::lanes::{dot, sum};
 use crate::numeric::order::Radix;
 use crate::numeric::vector::{exp, ln, strong_product, vector_zip};
 
+/// The effective draws on which a mean in a formula must rest.
+const LEAST_DRAWS: f64 = 20.0;
+
 #[derive(Debug, Clone)]
 pub enum PointEstimate {
     Mean,
@@ -27,6 +30,8 @@ struct Mean {
 }
 
 pub struct Summariser<'a> {
+    /// Whether an estimate was withheld, because one of its means rests on a few extreme draws.
+    pub has_withheld: bool,
     estimate: &'a PointEstimate,
     means: Vec<Mean>,
     outer: (Program, Registers),
@@ -53,6 +58,7 @@ impl<'a> Summariser<'a> {
         }
         let (inputs, scratch, radix, sorted) = Default::default();
         Ok(Self {
+            has_withheld: false,
             estimate,
             means,
             outer: (outer, Registers::default()),
@@ -121,12 +127,18 @@ impl<'a> Summariser<'a> {
     fn by_formula(&mut self, values: &[f64], weights: &[f64]) -> f64 {
         let Self { means, inputs, scratch, outer, .. } = self;
         inputs.clear();
+        let least = LEAST_DRAWS.min(0.1 / dot(weights, weights));
         for Mean { program: (program, registers), is_log } in means {
             program.run(inputs, values, scratch, registers);
             if *is_log {
                 let top = scratch.iter().copied().fold(f64::MIN, f64::max);
                 vector_zip!(scratch, |log, weight in weights| weight * exp(log - top));
-                inputs.push(top + ln(sum(scratch)));
+                let total = sum(scratch);
+                if total * total < least * dot(scratch, scratch) {
+                    self.has_withheld = true;
+                    return f64::NAN;
+                }
+                inputs.push(top + ln(total));
             } else {
                 inputs.push(dot(scratch, weights));
             }

@@ -7,7 +7,7 @@ pub use summary::{Criteria, Kept, Measures, Replicates, Summary};
 use crate::censor::{Buffers, Columns};
 use crate::error::{Reason, check_room};
 use crate::law::Events;
-use crate::method::{Analyst, Method, Sorted, Term};
+use crate::method::{Analyst, Method, Report, Sorted, Term};
 use crate::numeric::take_front;
 use crate::random::Seed;
 use crate::records::Records;
@@ -209,11 +209,12 @@ impl<'a> Worker<'a> {
                     .failures
                     .entry((place, Severity::Error, error.reason().ok_or(error)?))
                     .or_default() += 1;
-            } else if analyst.report().lost > 0 {
-                *self
-                    .failures
-                    .entry((place, Severity::Warning, (LOST_RESAMPLES, None)))
-                    .or_default() += 1;
+            } else {
+                let Report { lost, remark, .. } = analyst.report();
+                for text in (lost > 0).then_some(LOST_RESAMPLES).into_iter().chain(remark) {
+                    *self.failures.entry((place, Severity::Warning, (text, None))).or_default() +=
+                        1;
+                }
             }
             let replicate = Replicates { analysed, ..drawn.unwrap_or(Replicates::UNDRAWN) };
             summary.add(replicate, terms.iter().map(Kept::from), cell.methods[place].1);
