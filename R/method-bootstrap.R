@@ -10,7 +10,8 @@
 #' scheme, as that was calibrated.
 #'
 #' Resamples with no estimate are left out. [rcens_analyse()] warns of them, and a study counts the
-#' replicates that had any in `$messages`. If most fail, so does the method.
+#' replicates that had any in `$messages`. If most fail, so does the method. An infinite estimate,
+#' such as a median that is not reached, counts as the largest.
 #'
 #' @param method A [method][rcens_methods].
 #' @param resamples The number of resamples.

@@ -40,7 +40,8 @@ and times of entry, new lifetimes from the fitted law, and censors them by the s
 scheme, as that was calibrated.
 
 Resamples with no estimate are left out. \code{\link[=rcens_analyse]{rcens_analyse()}} warns of them, and a study counts the
-replicates that had any in \verb{$messages}. If most fail, so does the method.
+replicates that had any in \verb{$messages}. If most fail, so does the method. An infinite estimate,
+such as a median that is not reached, counts as the largest.
 }
 \examples{
 d <- rcens(40, law_weibull(1.5, 10), cens_type2(m = 10))

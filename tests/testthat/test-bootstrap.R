@@ -120,3 +120,13 @@ test_that("random methods have the same digits on any threads, alone or not, and
   run(fit, 1, checkpoint = path)
   expect_identical(run(fit, 2, checkpoint = path), all)
 })
+
+test_that("a median that is not reached counts as the largest", {
+  d <- data.frame(time = c(qexp(ppoints(33)), rep(10, 27)), status = rep(1:0, c(33, 27)))
+  inner <- method_ml(law_cure(law_exp(), 0.4), estimands = list(q = ~ quantile(0.5)))
+  found <- seeded(1, rcens_analyse(d, method_bootstrap(inner)))[3, ]
+  # At least half are cured in this share of the resamples.
+  expect_gt(pbinom(29, 60, 0.45, lower.tail = FALSE), 0.2)
+  expect_identical(c(found$std.error, found$conf.high), c(Inf, Inf))
+  expect_lt(found$conf.low, found$estimate)
+})

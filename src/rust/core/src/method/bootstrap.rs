@@ -109,8 +109,7 @@ struct Resampler<'a> {
 }
 
 impl Resampler<'_> {
-    /// Returns how many resamples failed.
-    fn resample(&mut self, records: &Records, terms: &[Term]) -> Result<usize> {
+    fn resample(&mut self, records: &Records, terms: &[Term]) -> Result<()> {
         let Self { method, inner, cases, resampled, .. } = self;
         let mut refit = match (&method.resampling, method.inner.specification()) {
             (Resampling::Cases, _) => None,
@@ -134,7 +133,7 @@ impl Resampler<'_> {
                 return Err(Error::NoEstimate(MOSTLY_FAILED));
             }
         }
-        Ok(lost)
+        Ok(())
     }
 
     fn jackknife(&mut self, records: &Records, terms: usize) -> Result<()> {
@@ -164,7 +163,16 @@ impl Analyst for Resampler<'_> {
         if self.cases.clusters.count() < 2 {
             return Err(Error::NoEstimate(ONE_CASE));
         }
-        self.report.lost = self.resample(records, terms)?;
+        self.resample(records, terms)?;
+        let is_lost = |(own, again): (&Term, &Term)| {
+            let is_unscaled = *interval == BootstrapInterval::T && own.std_error > 0.0;
+            let read =
+                |term: &Term| if own.estimate.is_nan() { term.statistic } else { term.estimate };
+            !read(own).is_nan()
+                && (read(again).is_nan() || (is_unscaled && again.std_error.is_nan()))
+        };
+        let resamples = self.resampled.chunks(terms.len());
+        self.report.lost = resamples.filter(|again| terms.iter().zip(*again).any(is_lost)).count();
         if *interval == BootstrapInterval::Bca {
             self.jackknife(records, terms.len())?;
         }

@@ -23,6 +23,8 @@ fn quantile(sorted: &[f64], p: f64) -> f64 {
         _ if p.is_nan() => p,
         0 => sorted[0],
         k if k >= sorted.len() => sorted[sorted.len() - 1],
+        k if sorted[k - 1].is_infinite() => sorted[k - 1],
+        k if sorted[k].is_infinite() => sorted[k],
         k => {
             let [low, high] = [k, k + 1].map(|rank| normal::quantile(rank as f64 / beyond));
             sorted[k - 1] + (normal::quantile(p) - low) / (high - low) * (sorted[k] - sorted[k - 1])
@@ -62,7 +64,7 @@ impl Summary {
         let (Self { interval, inference, .. }, tried) = (self, resampled.len());
         let read = |values: &mut Vec<f64>, value: &dyn Fn(&Term) -> f64| {
             values.clear();
-            values.extend(resampled.clone().map(value).filter(|x| x.is_finite()));
+            values.extend(resampled.clone().map(value).filter(|x| !x.is_nan()));
             2 * values.len() >= tried && values.len() > 1
         };
         let bare = Term { estimate: own.estimate, ..Term::MISSING };
@@ -84,6 +86,7 @@ impl Summary {
         let std_error = (values.iter().map(|x| (x - mean).powi(2)).sum::<f64>()
             / (values.len() - 1) as f64)
             .sqrt();
+        let std_error = if mean.is_finite() { std_error } else { f64::INFINITY };
         let corrected = 2.0 * own.estimate - mean;
         let term = Term {
             estimate: if self.corrects_bias { corrected } else { own.estimate },
