@@ -79,7 +79,7 @@ with_inner_formula <- function(law, covariates, effect, subjects) {
     replace(with_covariates(law$law, covariates, effect %||% law$model, subjects), "kinds", NULL)
   } else if (law$family %in% c("frailty", "cure")) {
     inner <- with_inner_formula(law$law, covariates, effect, subjects)
-    if (!is.null(inner)) replace(law, "law", list(inner))
+    if (!is.null(inner)) replace(without_clusters(law), "law", list(inner))
   }
 }
 
@@ -126,7 +126,7 @@ model_dependence <- function(law, parts, setting, shares_frailty) {
 # The marginal curves cannot tell who shares a frailty.
 shared_frailty_proof <- function(dependence, setting) {
   has_frailty <- is.null(setting$whole) && !is.null(layer_with(setting$law, "distribution"))
-  if (has_frailty && !identical(dependence$clusters, sharing_clusters(setting$law, setting))) {
+  if (has_frailty && !setting$recurrent && !identical(dependence$clusters, sharing_clusters(setting$law, setting))) {
     list(reason = "the model's clusters are not those that share the law's frailty")
   }
 }
@@ -146,7 +146,9 @@ fixed_columns <- function(model, setting) {
     subjects[names(fixed)] <- Map(function(x, value) replace(x, TRUE, value), subjects[names(fixed)], fixed)
     frozen <- with_frozen_terms(model, setting$subjects)
     check_terms_carry_over(frozen, setting$subjects)
-    law <- if (is.null(setting$whole)) with_frozen_terms(without_clusters(setting$law))
+    law <- if (is.null(setting$whole) && can_intervene(names(fixed), model, setting)) {
+      with_frozen_terms(without_clusters(setting$law))
+    }
     list(
       model = bind_law(frozen, subjects, "estimands"),
       law = if_given(law, bind_law, subjects, "estimands")
@@ -155,7 +157,24 @@ fixed_columns <- function(model, setting) {
   list(number = number, all = function() if (length(seen) > 0) lapply(seen, bind))
 }
 
+# Whether the `fixed` columns mean to the law what they mean to the model. They do not if the law
+# reads another column in their place, or one that follows from them.
+can_intervene <- function(fixed, model, setting) {
+  read <- columns_of_model(setting$law)
+  count <- function(columns) label_codes(lapply(setting$subjects[columns], row_keys))$count
+  follows <- function(column) count(column) > 1 && count(c(fixed, column)) == count(fixed)
+  all(fixed %in% read) && !any(vapply(setdiff(read, columns_of_model(model)), follows, NA))
+}
+
+row_keys <- function(column) if (is.matrix(column)) apply(column, 1, toString) else column
+
 fixed_value <- function(code, name, scope, model, setting) {
+  if (name %in% names(setting$columns)) {
+    abort(
+      "An estimand fixes `", name, "`, which a study draws anew in each sample. There it can fix ",
+      "only `arm` and the columns of the law's `data`."
+    )
+  }
   columns <- setdiff(columns_of_model(model), names(setting$columns))
   if (!name %in% columns) {
     abort(

@@ -60,7 +60,9 @@ default_effect <- function(law, named) {
 
 # A fit, and a true value, take each subject alone.
 without_clusters <- function(law) {
-  law[c("cluster", "membership")] <- NULL
+  if (law$family == "frailty") {
+    law[c("cluster", "membership", "built_from")] <- NULL
+  }
   with_inner_laws(law, lapply(inner_laws(law), without_clusters))
 }
 

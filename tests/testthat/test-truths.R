@@ -221,3 +221,24 @@ test_that("a replicate in which coxph() gives up on a term voids nothing", {
   found <- seeded(1, suppressWarnings(table_of(law, cens_type1(3), 40, 60, list(cox))))
   expect_identical(found$truth, c(0.3, 1, 0.5))
 })
+
+test_that("an estimand that fixes a column follows the model's reading of it", {
+  rows <- data.frame(x = 0:1, group = c("old", "new"))
+  law <- law_regression(law_exp(0.3), ~x, rows, c(x = 1))
+  gain <- list(gain = ~ survival(1, group = "new") - survival(1, group = "old"))
+  truth <- function(family) {
+    fit <- method_ml(family, ~group, estimands = gain)
+    utils::tail(rcens_study(law, cens_type1(3), 200, 1, fit)$results$truth, 1)
+  }
+  expect_close(truth("exp"), exp(-0.3 * exp(1)) - exp(-0.3), 1e-7)
+  expect_identical(truth("lnorm"), NA_real_)
+})
+
+test_that("a frailty's own clusters can be named in the formula", {
+  rows <- data.frame(site = rep(1:20, each = 5), x = 0:1)
+  law <- law_frailty(law_regression(law_exp(), ~x, rows, c(x = 0.7)), 0.8, cluster = "site")
+  study <- seeded(1, hushed(
+    rcens_study(law, cens_type1(3), reps = 2, fit = method_ml(formula = ~ x + cluster(site)))
+  ))
+  expect_close(study$results$truth, c(1, 0.7, 0.8), 1e-5)
+})

@@ -15,10 +15,12 @@ use crate::truth::{self, Generator, Truth};
 
 const ROWS_ARE_SELECTED: &str = "it averages over subjects whom delayed entry has selected";
 
+const OTHER_COLUMNS: &str = "the model does not contain the law, which reads other columns";
+
 /// The subjects with some of their columns fixed.
 pub struct Setting<'a> {
     pub model: Form<'a>,
-    /// The law that generates the data, where true values are wanted.
+    /// The law that generates the data, if true values are wanted and it reads those columns.
     pub law: Option<Form<'a>>,
 }
 
@@ -138,7 +140,17 @@ impl<'a> Specification<'a> {
         estimates: impl Iterator<Item = f64>,
         then: impl FnOnce(&Form) -> Result<R>,
     ) -> Result<R> {
-        let (mut given, mut parameters) = (self.form.clone(), Vec::new());
+        self.at(&self.form, estimates, then)
+    }
+
+    /// Likewise for the model of any setting.
+    fn at<R>(
+        &self,
+        form: &Form<'a>,
+        estimates: impl Iterator<Item = f64>,
+        then: impl FnOnce(&Form) -> Result<R>,
+    ) -> Result<R> {
+        let (mut given, mut parameters) = (form.clone(), Vec::new());
         self.origin.restore(&mut given);
         let sourced = Sourced::new(&given, &mut parameters)?;
         let mut values: Vec<f64> = parameters.iter().map(|own| own.value).collect();
@@ -158,10 +170,12 @@ impl<'a> Specification<'a> {
             inputs[i] = Ok(hint.value);
         }
         let mut truths: Vec<Truth> = self.free().map(|i| inputs[i]).collect();
+        let known: Option<Vec<f64>> = truths.iter().map(|own| own.ok()).collect();
         for Phrase { syntax, readings } in &self.estimands {
             let mut all = inputs.clone();
             for reading in readings {
-                all.extend(truth::each(self.true_reading(reading, generator).map(|x| vec![x]), 1)?);
+                let value = self.true_reading(reading, generator, known.as_deref());
+                all.extend(truth::each(value.map(|x| vec![x]), 1)?);
             }
             let numbers: Vec<Input> =
                 all.iter().map(|own| Input::Number(own.unwrap_or(f64::NAN))).collect();
@@ -174,16 +188,28 @@ impl<'a> Specification<'a> {
         Ok(truths)
     }
 
-    fn true_reading(&self, reading: &Reading, generator: &Generator) -> Result<f64> {
+    /// `known` has the true values of the free parameters, if the model contains the law.
+    fn true_reading(
+        &self,
+        reading: &Reading,
+        generator: &Generator,
+        known: Option<&[f64]>,
+    ) -> Result<f64> {
         if self.form.reads_subjects() && generator.entry.is_some() && generator.population.varies()
         {
             return Err(Error::NoEstimate(ROWS_ARE_SELECTED));
         }
-        let setting = reading.setting.checked_sub(1).map(|place| &self.settings[place]);
-        generator.marginal(
-            (reading.quantity, reading.point()?),
-            setting.and_then(|own| own.law.as_ref()),
-        )
+        let wanted = (reading.quantity, reading.point()?);
+        let Some(setting) = reading.setting.checked_sub(1).map(|place| &self.settings[place])
+        else {
+            return generator.marginal(wanted, None);
+        };
+        let under = |form: &Form| generator.marginal(wanted, Some(form));
+        match (known, &setting.law) {
+            (Some(values), _) => self.at(&setting.model, values.iter().copied(), under),
+            (None, Some(law)) => under(law),
+            (None, None) => Err(Error::NoEstimate(OTHER_COLUMNS)),
+        }
     }
 
     /// The values of the centred model's parameters, as those of the model that was given.
