@@ -8,7 +8,28 @@ new_method <- function(type, formula, alternative, ..., later = list()) {
 }
 
 as_method_of <- function(type, ..., later = list()) {
-  structure(c(list(type = type, ...), Filter(Negate(is.null), later)), class = "rcens_method")
+  method <- c(list(type = type, ...), Filter(Negate(is.null), later))
+  own <- intersect(c("loss", "prior", "estimate", "weight", "subset", "spending"), names(method))
+  method[own] <- lapply(method[own], with_current_values)
+  structure(method, class = "rcens_method")
+}
+
+# Formulas that keep the single values which they read now, so that methods made in a loop differ.
+with_current_values <- function(formula) {
+  if (is.list(formula)) {
+    return(lapply(formula, with_current_values))
+  }
+  scope <- environment(formula)
+  if (is.null(scope) || isTRUE(attr(scope, "is_kept"))) {
+    return(formula)
+  }
+  read <- function(name) tryCatch(get0(name, scope), error = function(e) NULL)
+  values <- lapply(stats::setNames(nm = all.vars(formula)), read)
+  values <- Filter(function(x) is.atomic(x) && length(x) == 1, values)
+  if (length(values) > 0) {
+    environment(formula) <- structure(list2env(values, parent = scope), is_kept = TRUE)
+  }
+  formula
 }
 
 # The arguments `subset` and `null`, as fields.

@@ -112,7 +112,7 @@ variable_values <- function(code, setting, scope, is_covariate) {
   if (isTRUE(setting$vary) && is.call(code) && reads_other_rows(code, values, subjects, scope)) {
     abort(
       "`formula` has `", label, "`, which depends on the other rows, and those differ between ",
-      "samples. Make it a column of `data`."
+      "samples or are picked by `subset`. Make it a column of `data`."
     )
   }
   if (is.null(setting$whole)) {

@@ -24,7 +24,7 @@
 #'
 #' A loss fails on a sample that it would misread: on censored rows unless it reads `status`, on
 #' delayed entry unless it reads `entry`, and on left-censored or interval-censored times. Ranks and
-#' spacings take neither delayed entry nor covariates.
+#' spacings take no delayed entry, no covariates and no discrete distribution.
 #'
 #' @section Standard errors:
 #' They are from the Hessian for spacings, and from the sandwich for a loss that does not read

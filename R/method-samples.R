@@ -25,7 +25,8 @@ bind_to_samples <- function(method, setting, bind, type) {
     )
   }
   table <- extended_subjects(setting$subjects, found)
-  rows <- if (is.null(subset)) seq_len(nrow(table)) else chosen_rows(subset, table, "subset", TRUE)
+  vary <- setting$vary || length(found$all) > 0
+  rows <- if_given(subset, chosen_rows, table, "subset", vary) %||% seq_len(nrow(table))
   subjects <- some_subjects(table, rows)
   subjects[] <- lapply(subjects, function(x) if (has_unused_levels(x)) droplevels(x) else x)
   bind_at <- function(subjects) {

@@ -23,7 +23,8 @@
 #' | `weight` of [method_logrank()] | `t`, `at_risk`, `n` | `~ 1 / pmax(survival(t), 0.5)` |
 #'
 #' All may call the functions that [law_custom()] compiles, and read single numbers from where they
-#' were written. Put a parameter such as `rate:control` in backticks. A quantity is taken at a
+#' were written: an estimand when it is used, and the others when the method is made.
+#' Put a parameter such as `rate:control` in backticks. A quantity is taken at a
 #' number, or in a loss or a weight at any formula of the data, but not of the parameters.
 #'
 #' @section With covariates:

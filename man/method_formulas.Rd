@@ -30,7 +30,8 @@ distribution has \code{survival()} and \code{cdf()}, and in a loss \code{density
 
 
 All may call the functions that \code{\link[=law_custom]{law_custom()}} compiles, and read single numbers from where they
-were written. Put a parameter such as \code{rate:control} in backticks. A quantity is taken at a
+were written: an estimand when it is used, and the others when the method is made.
+Put a parameter such as \code{rate:control} in backticks. A quantity is taken at a
 number, or in a loss or a weight at any formula of the data, but not of the parameters.
 }
 \section{With covariates}{

@@ -66,7 +66,7 @@ row off, whatever the rest gives there, and \code{1 - status} does so for an eve
 
 A loss fails on a sample that it would misread: on censored rows unless it reads \code{status}, on
 delayed entry unless it reads \code{entry}, and on left-censored or interval-censored times. Ranks and
-spacings take neither delayed entry nor covariates.
+spacings take no delayed entry, no covariates and no discrete distribution.
 }
 
 \section{Standard errors}{

@@ -126,3 +126,36 @@ test_that("a loss fails on a sample that it would misread, and alone", {
   expect_identical(table$failed, c(0L, 0L, 0L, 5L))
   expect_identical(table$truth, rep(1, 4))
 })
+
+test_that("a discrete law has its mass as a density, and no ranks", {
+  geometric <- law_custom(
+    cdf = ~ 1 - (1 - p)^(t + 1), params = list(p = 0.4), discrete = TRUE, bounds = list(p = 0:1)
+  )
+  d <- data.frame(time = c(0, 0, 1, 1, 2, 3, 5), status = 1)
+  expect_close(rcens_analyse(d, method_loss(~ -log(density(t)), geometric))$estimate, 7 / 19, 1e-7)
+  expect_refusal(rcens_analyse(d, method_loss("least_squares", geometric)), "continuous")
+})
+
+test_that("the moments of a heavy tail are finite where they exist", {
+  d <- data.frame(time = 1:20, status = 1)
+  analyse <- function(shape, ...) {
+    rcens_analyse(d, method_ml("llogis", fixed = c(shape = shape), estimands = list(...)))
+  }
+  moment <- function(order, shape) order * pi / shape / sin(order * pi / shape)
+  found <- analyse(1.01, mean = ~ mean())
+  expect_close(found$estimate[2], found$estimate[1] * moment(1, 1.01), 1e-6)
+  expect_close(found$std.error[2], found$std.error[1] * moment(1, 1.01), 1e-6)
+  found <- analyse(2.05, sd = ~ sd() / scale)
+  expect_close(found$estimate[2], sqrt(moment(2, 2.05) - moment(1, 2.05)^2), 1e-6)
+  expect_identical(analyse(1, mean = ~ mean())$estimate[2], Inf)
+})
+
+test_that("methods that are made in a loop keep their own numbers", {
+  d <- seeded(1, rcens(80, law_arms(a = law_exp(1), b = law_exp(2)), cens_type1(1)))
+  methods <- list()
+  for (k in 0:1) methods[[k + 1]] <- method_logrank(~arm, weight = ~ cdf(t)^k)
+  for (power in 0:1) {
+    expected <- rcens_analyse(d, method_logrank(~arm, gamma = power))
+    expect_close(rcens_analyse(d, methods[[power + 1]])$statistic, expected$statistic, 1e-10)
+  }
+})

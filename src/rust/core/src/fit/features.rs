@@ -114,6 +114,13 @@ impl<'a> Features<'a> {
                 checker.check(*quantity)?;
             }
             let source = features.source(&layout, *quantity, at)?;
+            if *quantity == Quantity::Density && layout.is_discrete() {
+                let before = Syntax::Call("-".into(), vec![at.clone(), Syntax::Number(1.0)]);
+                let [before, now] = [features.source(&layout, *quantity, &before)?, source]
+                    .map(|source| column(features.place(source, Some(Curve::Survival))));
+                terms.push(before.exp() * -(now - before).expm1());
+                continue;
+            }
             let mut of = |curve: Option<Curve>| column(features.place(source, curve));
             terms.push(match quantity {
                 Quantity::Survival => of(Some(Curve::Survival)).exp(),

@@ -132,13 +132,14 @@ pub struct Weight {
     pub is_lower_tail: bool,
     /// If set, the integrand is multiplied by twice the distance from this time.
     pub centre: Option<f64>,
+    pub multiple: f64,
 }
 
 impl Weight {
-    pub const SURVIVAL: Self = Self { is_lower_tail: false, centre: None };
+    pub const SURVIVAL: Self = Self { is_lower_tail: false, centre: None, multiple: 1.0 };
 
     pub fn factor(self, t: f64) -> f64 {
-        self.centre.map_or(1.0, |centre| 2.0 * (t - centre))
+        self.multiple * self.centre.map_or(1.0, |centre| 2.0 * (t - centre))
     }
 
     pub fn height(self, t: f64, log_survival: f64) -> f64 {
@@ -178,19 +179,30 @@ pub fn moment_about_median(
     }
     let (mut total, mut size) = (0.0, 0.0);
     for (side, end) in [(1.0, upper), (-1.0, lower)] {
-        let weight = Weight { is_lower_tail: side < 0.0, centre: is_second.then_some(median) };
+        let centre = is_second.then_some(median);
+        let weight = Weight { is_lower_tail: side < 0.0, centre, multiple: 1.0 };
+        let mut last = (f64::NAN, (median, median));
         let (mut near, mut reach) = (median, third - first);
         while side * (end - near) > 0.0 {
             let far = (median + side * reach).clamp(lower, upper);
-            let own = piece(weight, (near.min(far), near.max(far)))?;
+            let ends = (near.min(far), near.max(far));
+            let own = piece(weight, ends)?;
             (total, size) = (total + own, size + own.abs());
             if own.is_nan() || own.abs() <= 1e-13 * size {
                 break;
             }
             if reach > 1e140 {
-                return Ok(own.signum() * f64::INFINITY);
+                // In a power tail the pieces fall by a ratio r, and the rest is own · r / (1 − r).
+                // It is written as multiples of the last two pieces, which gives its gradient too.
+                let odds = own / (last.0 - own);
+                if !(0.0..1e6).contains(&odds) {
+                    return Ok(own.signum() * f64::INFINITY);
+                }
+                total += piece(Weight { multiple: odds * (2.0 + odds), ..weight }, ends)?;
+                total += piece(Weight { multiple: -odds * odds, ..weight }, last.1)?;
+                break;
             }
-            (near, reach) = (far, 4.0 * reach);
+            (near, reach, last) = (far, 4.0 * reach, (own, ends));
         }
     }
     Ok(total)

@@ -50,8 +50,8 @@ impl Estimation<'_> {
              or arms. Write one without `rank`, or fit each group by `subset`."
         );
         ensure!(
-            !matches!(self.principle, Principle::Spacings) || !layout.is_discrete(),
-            "The product of spacings needs a continuous law, and `law` is `discrete`."
+            !is_ranked || !layout.is_discrete(),
+            "Ranks and spacings need a continuous law, and `law` is `discrete`."
         );
         let errors = match (&self.principle, &model.dependence) {
             (Principle::Loss(_), _) | (_, Dependence::Clustered(_)) if is_ranked => Errors::Unknown,
