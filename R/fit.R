@@ -146,9 +146,11 @@ report_irregular <- function(without_error, on_ridge, estimates) {
 }
 
 # Whether the baseline at covariates of 0 is too extreme to be stored, with its variance.
-is_beyond_doubles <- function(found) {
-  any(lengths(found$centres) > 0) &&
-    (anyNA(found$estimates) || any(abs(log(found$standard_errors)) > 300, na.rm = TRUE))
+is_beyond_doubles <- function(found, law) {
+  any(lengths(found$centres) > 0) && (
+    anyNA(found$estimates) || any(abs(log(found$standard_errors)) > 300, na.rm = TRUE) ||
+      is.null(unless_refused(check_intact_law(with_coefficients(law, found$estimates))))
+  )
 }
 
 # `centres` has an element for each regression, outermost first.
@@ -185,7 +187,7 @@ new_fit <- function(observations, law, held, tuned = TRUE, subjects = NULL) {
     unwrap(rs_fit(observations, law, held, if (tuned) "thorough" else "general"), labels[!held])
   }
   found <- search(law)
-  if (is_beyond_doubles(found)) {
+  if (is_beyond_doubles(found, law)) {
     law <- with_centres(law, found$centres)
     found <- search(law)
   }

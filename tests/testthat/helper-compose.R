@@ -113,7 +113,7 @@ composed_methods <- list(
   # The errors of these are the bootstrap's, the sandwich's and the posterior's.
   ranks = function(is_identified, subset, ...) {
     loss <- pick("spacings", "least_squares", "anderson_darling")
-    if (is_identified && chance(0.3)) {
+    if (is_identified) {
       call("method_bootstrap", call("method_loss", loss, "weibull", subset = subset), 30)
     }
   },
@@ -202,7 +202,8 @@ composed_errors <- function(study, table) {
   is_dependent <- grepl("cluster = \"|law_recurrent", deparse1(study$law))
   errors <- table$bias / table$model_se / if (is_dependent) 2 else 1
   # An estimand has its true value under any law, but only a right model estimates it.
-  replace(errors, table$parameter == "own" & anyNA(table$truth), NA)
+  # A curve that has reached 0 has no standard error to measure by.
+  replace(errors, (table$parameter == "own" & anyNA(table$truth)) | table$model_se %in% 0, NA)
 }
 
 # A row for each method of the study with this seed: how many true values were `compared`, and how
