@@ -49,6 +49,19 @@ impl Bump {
         self.mass * exp(log_kernel(square, y.len()) - self.factor.log_determinant())
     }
 
+    /// Drops the correlations that may be the noise of a few hundred draws.
+    pub fn forget_weak_correlations(&mut self) {
+        let mut plain = self.clone();
+        for (i, j) in pairs(self.centre.len()) {
+            if self.follows(j, i).abs() < 0.25 * self.sd(j) {
+                plain.spread[packed(i, j)] = 0.0;
+            }
+        }
+        if plain.factorise(1e-9) {
+            *self = plain;
+        }
+    }
+
     /// Takes the mean and the covariance of the weighted draws, if they are enough.
     pub fn adapt(&mut self, ys: &[f64], weights: &[f64]) -> bool {
         let (m, total) = (self.centre.len(), weights.iter().sum::<f64>());

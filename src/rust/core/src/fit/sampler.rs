@@ -337,6 +337,7 @@ impl<'a> Sampler<'a> {
             }
         }
         self.proposal.bumps.truncate(1);
+        self.proposal.bumps[0].forget_weak_correlations();
         if self.has_other_peaks()? {
             return self.draw_from_peaks(stream, wanted);
         }
