@@ -4,6 +4,7 @@
 #' the expected censored share of a scheme. Both use quadrature over probability, so they need no
 #' bracket, no random numbers and no particular time unit, and are accurate to 1e-9 or fail.
 #'
+#' A share of 0 means no censoring, and the calibrated scheme is then one that censors nobody.
 #' A share that the scheme cannot give, such as one below the cured share, is an error of class
 #' `rcens_unreachable` that states the range. A law given by `random` alone is replaced by 500,000
 #' of its draws; a message then gives the Monte Carlo error.
@@ -135,6 +136,9 @@ calibrated <- function(law, scheme, n) {
     check_counted_share(law, scheme)
     return(scheme)
   }
+  if (identical(.subset2(scheme, "share"), 0) && !is.null(idle <- uncensored(law, scheme, n))) {
+    return(idle)
+  }
   found <- if (identical(.subset2(scheme, "side"), "both")) {
     solve_both_limits(law, scheme, n)
   } else {
@@ -146,6 +150,22 @@ calibrated <- function(law, scheme, n) {
   value <- solved_value(.subset2(scheme, field), found$value)
   solved <- list(value, lambda = found$value, error = found$error + 4 * found$standard_error)
   with_fields(scheme, `names<-`(solved, c(field, "lambda", "error")))
+}
+
+# The scheme without the censoring that its share would solve, or NULL if some would remain.
+uncensored <- function(law, scheme, n) {
+  field <- solved_field(scheme)
+  scheme <- with_fields(scheme, list(share = NULL))
+  scheme <- if (field %in% c("time", "law")) {
+    side <- scheme[["side"]] %||% "right"
+    never <- if (side == "left") -Inf else scheme[["end"]] %||% Inf
+    limit <- new_scheme("type1", time = never, share = NULL, side = side, units = scheme$units)
+    with_fields(limit, Filter(length, list(entry = scheme[["entry"]])))
+  } else {
+    with_fields(scheme, list(end = Inf, dropout = NULL, chance = 0)[field])
+  }
+  share <- unless_refused(unwrap(rs_share(law, bound_scheme(scheme, law), n, NULL, 0)))
+  if (isTRUE(share$value < 1e-12)) scheme
 }
 
 # `form` is what the solved field holds before: a law to be scaled, a function, or nothing.

@@ -6,7 +6,8 @@ old_totals <- c(
 )
 
 # Returns `saved` as it is stored today. Work that a corrected result has outdated is left out.
-upgrade_checkpoint <- function(saved, current, plan, path) {
+upgrade_checkpoint <- function(saved, current, grid, path) {
+  plan <- grid$plans[[1]]
   old <- saved$state
   unmoved <- lapply(plan$laws, model_with_fixed_ends, fit = plan$fits[[1]])
   design <- old_design(current$design, plan, saved$design$truth, unmoved)
@@ -26,18 +27,18 @@ upgrade_checkpoint <- function(saved, current, plan, path) {
     check_same_surroundings(saved, current, path)
     return(done_again(fresh, path))
   }
-  job <- run_job(plan, 1, 1, thread_option())
+  job <- run_job(grid, 1, 1, thread_option())
   first <- job$parts[[1]]$results[[1]]
-  state <- add_job(fresh$state, job, plan)
+  tally <- add_job(fresh$state, job, grid)$tallies[[1]]
   # Of the law's parameters, a function reported those that it returned.
   terms <- lapply(saved$design$truth, function(truth) {
     if (plan$in_r && is.null(plan$given)) intersect(names(truth), old$terms) else names(truth)
   })
-  found <- state$truths[[1]][[1]]$value
+  found <- tally$truths[[1]][[1]]$value
   opening <- upgrade_summary(old$opening, names(saved$design$truth[[1]]), names(found))
   estimates <- function(summary, truth) unwrap(rs_study_measures(summary, unname(truth)))$mean
   before <- estimates(opening, saved$design$truth[[1]][names(found)])
-  now <- estimates(state$totals[[1]][[1]], found)
+  now <- estimates(tally$totals[[1]][[1]], found)
   same <- isTRUE(all.equal(before[!is.na(before)], now[!is.na(before)], tolerance = 1e-6))
   if (!same) {
     refuse_checkpoint(
@@ -47,15 +48,13 @@ upgrade_checkpoint <- function(saved, current, plan, path) {
     )
   }
   judged <- Map(function(truth, own) list(truth[own]), saved$design$truth, terms)
-  judged <- with_truths_by_cell(list(truths = judged, totals = old$totals), plan)
-  truths <- rejudged(judged, plan)
+  truths <- rejudged(list(truths = truths_by_cell(judged, plan), totals = old$totals), plan)
   if (is.null(truths) || !identical(is.na(before), is.na(now)) ||
         isTRUE(first[["own_intervals"]])) {
     return(done_again(fresh, path))
   }
-  state$truths <- truths
-  state <- with_old_work(state, old, plan, saved$design$truth)
-  replace(fresh, "state", list(state))
+  tally$truths <- truths
+  replace(fresh, "state", list(old_work(tally, old, plan, saved$design$truth)))
 }
 
 has_outdated_fits <- function(old, plan, unmoved) {
@@ -81,7 +80,7 @@ old_design <- function(design, plan, truths, unmoved) {
   design$truth <- lapply(stats::setNames(seq_along(truths), names(truths)), function(law) {
     with_given_truth(new_truths(truths[[law]], ""), plan, law, 1)$value
   })
-  design[names(design) != "alpha"]
+  design[!names(design) %in% c("alpha", "scenarios")]
 }
 
 # Measures that were not recorded are NA, and so are their totals at the end.
@@ -102,20 +101,19 @@ upgrade_summary <- function(summary, terms, wanted) {
     unknown,
     unknown
   )
-  unname(c(header, NA, NA, max(0, old["count", ]), totals))
+  widened(unname(c(header, NA, NA, max(0, old["count", ]), totals)))
 }
 
-with_old_work <- function(state, old, plan, old_truths) {
+old_work <- function(tally, old, plan, old_truths) {
   terms_of <- function(cell) names(old_truths[[plan$cells$law[cell]]])
-  state$merged <- old$merged
   failed <- 0
   for (cell in which(lengths(old$totals) > 0)) {
-    wanted <- names(state$truths[[cell]][[1]]$value)
+    wanted <- names(tally$truths[[cell]][[1]]$value)
     total <- upgrade_summary(old$totals[[cell]], terms_of(cell), wanted)
-    state$totals[[cell]] <- list(total)
+    tally$totals[[cell]] <- list(total)
     failed <- failed + total[1] - total[length(undrawn_replicate)]
   }
-  state$kept <- lapply(old$kept, function(part) {
+  kept <- lapply(old$kept, function(part) {
     terms <- terms_of(part$cell)
     values <- array(part$values, c(length(terms), 2, length(part$values) / length(terms) / 2))
     estimate <- c(values[, 1, ])
@@ -123,11 +121,12 @@ with_old_work <- function(state, old, plan, old_truths) {
     reach <- wald_z(plan$level) * std_error
     p_value <- if (plan$in_r) 2 * stats::pnorm(-abs(estimate / std_error)) else NA
     values <- rbind(estimate, std_error, estimate - reach, estimate + reach, p_value)
-    list(cell = part$cell, values = c(values), method = 1, terms = terms)
+    list(scenario = 1, cell = part$cell, values = c(values), method = 1, terms = terms)
   })
   said <- old$messages
-  messages <- count_messages(no_messages(), said$kind, said$message, said$count, 1, raised = TRUE)
+  messages <- count_messages(no_messages, said$kind, said$message, said$count, 1, raised = TRUE)
   failed <- failed - sum(messages$count[messages$kind == "error"])
   reason <- "The checkpoint is from a version that did not record the reason."[failed > 0]
-  replace(state, "messages", list(count_messages(messages, "error", reason, failed, 1)))
+  tally$messages <- count_messages(messages, "error", reason, failed, 1)
+  list(merged = old$merged, waiting = list(), kept = kept, tallies = list(tally))
 }

@@ -1,10 +1,10 @@
 # Computes again what a checkpoint kept of each fit's early work.
 
 # Whether what was kept of each fit's work comes out the same again.
-repeats_witnesses <- function(plan, state) {
-  plan$truths <- state$truths
+repeats_witnesses <- function(plan, tally) {
+  plan$truths <- tally$truths
   all(vapply(seq_along(plan$fits), FUN.VALUE = NA, function(method) {
-    witness <- state$witnesses[[method]]
+    witness <- tally$witnesses[[method]]
     is.null(witness) || is_same(witness, witness_again(plan, method, witness))
   }))
 }
@@ -18,5 +18,7 @@ witness_again <- function(plan, method, witness) {
   own <- names(plan$fits)[method]
   cell[c("methods", "truths")] <- list(cell$methods[own], cell$truths[own])
   span <- c(0, rep(min(plan$cells$block_size[1], plan$reps), 2))
-  unwrap(rs_study_run(cell, span, FALSE, 1, Inf))$methods[[1]]$summaries
+  again <- unwrap(rs_study_run(cell, span, FALSE, 1, Inf))$methods[[1]]$summaries
+  # An earlier version did not record every sum.
+  if (length(again) == length(witness)) replace(again, is.na(witness), witness[is.na(witness)])
 }

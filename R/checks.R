@@ -73,6 +73,9 @@ check_count <- function(x, arg, least = 0) {
 }
 
 check_share <- function(x, arg = "share") {
+  if (arg == "share" && !missing(x) && is.numeric(x) && length(x) > 1) {
+    refuse(arg, "one number", x, " To compare several in a study, see `?scenarios`.")
+  }
   x <- check_number(x, arg, "a number between 0 and 1")
   if (x < 0 || x > 1) {
     hint <- if (x > 1 && x <= 100) paste0(" Did you mean ", x / 100, "?") else ""

@@ -86,3 +86,15 @@ suggest <- function(word, choices) {
 unless_refused <- function(code, otherwise = NULL) {
   tryCatch(suppressMessages(suppressWarnings(code)), rcens_error = function(e) otherwise)
 }
+
+# Evaluates `code`, and lets through only the first of any messages or warnings that are the same.
+each_message_once <- function(code) {
+  seen <- character()
+  once <- function(restart) {
+    function(condition) {
+      text <- conditionMessage(condition)[1]
+      if (text %in% seen) tryInvokeRestart(restart) else seen <<- c(seen, text)
+    }
+  }
+  withCallingHandlers(code, message = once("muffleMessage"), warning = once("muffleWarning"))
+}

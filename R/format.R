@@ -35,3 +35,9 @@ print_wrapped <- function(...) cat(strwrap(paste0(...), getOption("width"), exde
 percent <- function(x) if (is.finite(x)) paste0(format(100 * x, digits = 3), "%") else "none"
 
 format_count <- function(x) format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+
+# Values of any kind as text, with numbers as they were typed.
+as_label <- function(x) {
+  text <- if (is.numeric(x)) trimws(formatC(as.double(x), digits = 12, format = "g")) else x
+  replace(as.character(text), is.na(x), "NA")
+}

@@ -26,3 +26,12 @@ set_generator_state <- function(state) {
   global <- globalenv()
   global$.Random.seed <- c(10407L, state) # nolint: object_name_linter.
 }
+
+# A function that puts R's generator back to where it is now.
+generator_mark <- function() {
+  if (is.null(globalenv()$.Random.seed)) {
+    runif(1)
+  }
+  state <- globalenv()$.Random.seed
+  function() assign(".Random.seed", state, envir = globalenv())
+}

@@ -6,7 +6,9 @@ max_batch_rows <- 1e5
 
 # What is kept of each term, and the numbers that describe a replicate, in the order of Rust's.
 kept_columns <- c("estimate", "std_error", "conf_low", "conf_high", "p_value")
-undrawn_replicate <- c(reps = 1, drawn = 0, share = 0, events = 0, duration = 0, analysed = 0)
+undrawn_replicate <- c(
+  reps = 1, drawn = 0, share = 0, events = 0, duration = 0, enrolled = 0, analysed = 0
+)
 
 # The `terms` that were met, with their `values` and the `replicates` that were run by the deadline.
 fit_in_r <- function(plan, method, cell, replicates, deadline) {

@@ -5,7 +5,7 @@
 # A closure carries its local variables with it, so only the names that lead to the search path
 # matter. future finds the names in one piece of code. This goes on to the code that their values
 # hold, and to the S3 methods in the global environment, which no code names.
-worker_needs <- function(plan) {
+worker_needs <- function(grid) {
   names <- character()
   packages <- character()
   visited <- list()
@@ -34,7 +34,7 @@ worker_needs <- function(plan) {
     names <<- c(names, fresh)
     visit_values(mget(fresh, globalenv(), inherits = TRUE))
   }
-  functions <- user_functions(plan)
+  functions <- user_functions(grid)
   lapply(functions, visit)
   if (length(functions) > 0) {
     visit_names(global_methods())
@@ -79,7 +79,19 @@ is_packaged <- function(x) {
   }
 }
 
-user_functions <- function(plan) leaves(plan[c("fits", "laws", "schemes")], is.function)
+# Of the functions that scenarios make from one piece of code and different numbers, one will do.
+user_functions <- function(grid) {
+  functions <- leaves(lapply(grid$plans, `[`, c("fits", "laws", "schemes")), is.function)
+  likeness <- function(f) {
+    scope <- environment(f) %||% baseenv()
+    if (is_packaged(scope)) {
+      return(f)
+    }
+    values <- tryCatch(as.list.environment(scope, TRUE), error = function(e) list(scope))
+    list(body(f), formals(f), parent.env(scope), Filter(Negate(is.atomic), values))
+  }
+  if (length(grid$plans) > 1) functions[!duplicated(lapply(functions, likeness))] else functions
+}
 
 # The elements of a list that are `wanted`, at any depth.
 leaves <- function(x, wanted) {

@@ -19,8 +19,20 @@ plain_data <- function(x) {
   }
 }
 
-# What defines a study.
-study_design <- function(plan) {
+# What defines a study. With scenarios, each part is a list over them.
+study_design <- function(grid) {
+  designs <- lapply(grid$plans, plan_design)
+  if (is.null(grid$scenarios)) {
+    return(c(designs[[1]], list(scenarios = NULL)))
+  }
+  over_scenarios <- function(part) lapply(designs, `[[`, part)
+  c(
+    list(scenarios = as.list(grid$scenarios)),
+    sapply(names(designs[[1]]), over_scenarios, simplify = FALSE)
+  )
+}
+
+plan_design <- function(plan) {
   design <- plain_data(list(
     law = plan$laws,
     censoring = plan$schemes,
@@ -38,7 +50,7 @@ study_design <- function(plan) {
 fingerprint <- function(x) cli::hash_raw_md5(serialize(x, NULL, version = 2)[-(1:14)])
 
 # Fingerprints of what the user's functions read from outside themselves, helpers included.
-study_surroundings <- function(plan) {
+study_surroundings <- function(grid) {
   found <- character()
   visited <- list()
   visit <- function(f) {
@@ -65,7 +77,7 @@ study_surroundings <- function(plan) {
       }
     }
   }
-  for (f in user_functions(plan)) {
+  for (f in user_functions(grid)) {
     visit(f)
   }
   found
@@ -78,11 +90,12 @@ changed_values <- function(before, now) {
   Filter(function(name) !identical(before[name], now[name]), names)
 }
 
-is_same <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-10))
+is_same <- function(a, b) identical(a, b) || isTRUE(all.equal(a, b, tolerance = 1e-10))
 
 check_same_design <- function(saved, current, path) {
   differing <- Filter(function(part) !is_same(saved[[part]], current[[part]]), names(current))
   if (length(differing) > 0) {
+    differing <- if ("scenarios" %in% differing) "scenarios" else differing
     refuse_checkpoint(
       path, "belongs to another study: it differs in ", enumerate(differing), ".", untouched
     )

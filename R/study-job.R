@@ -1,13 +1,17 @@
 # A job: consecutive blocks of a study, run in whichever process has it.
 
 # After `limit` seconds no further block is begun, so the job may end before block `to`.
-run_job <- function(plan, from, to, threads, limit = Inf) {
+run_job <- function(grid, from, to, threads, limit = Inf) {
   started <- clock()
   parts <- list()
   upcoming <- from
   repeat {
-    part <- run_part(plan, upcoming, to, threads, started + limit)
-    parts[[length(parts) + 1]] <- part
+    i <- scenario_of_block(grid, upcoming)
+    span <- c(upcoming, to) - grid$blocks_before[i]
+    part <- in_scenario(
+      grid$scenarios, i, run_part(grid$plans[[i]], span[1], span[2], threads, started + limit)
+    )
+    parts[[length(parts) + 1]] <- c(part, scenario = as.double(i))
     upcoming <- upcoming + part$blocks
     if (upcoming > to || clock() >= started + limit) break
   }

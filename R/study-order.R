@@ -12,9 +12,9 @@ overrun <- 1.5
 
 # The order for the next idle worker, or NULL if every block is taken. `latest` is the job that
 # finished last.
-next_order <- function(plan, state, workers, latest) {
+next_order <- function(grid, state, workers, latest) {
   running <- workers$running()
-  gaps <- open_gaps(state, running, plan)
+  gaps <- open_gaps(state, running, grid)
   left <- sum(blocks_in(gaps))
   if (left == 0) {
     return(NULL)
@@ -29,14 +29,14 @@ next_order <- function(plan, state, workers, latest) {
     )
   }
   if (!is.null(workers$jobs)) {
-    return(order(ceiling(block_count(plan) / workers$jobs), 0, Inf))
+    return(order(ceiling(grid$blocks / workers$jobs), 0, Inf))
   }
   if (is.null(latest)) {
     idle <- workers$count - length(running)
     return(order(min(first_job_blocks, max(1, ceiling(left / idle))), 0, shortest_limit))
   }
   pace <- max(latest$seconds, 1e-3) / blocks_in(latest)
-  side_by_side <- if (any(plan$in_r)) 1 else latest$threads
+  side_by_side <- if (grid$in_r) 1 else latest$threads
   seconds <- job_seconds(left * pace, running, workers)
   order(side_by_side * ceiling(seconds / pace / side_by_side), pace, shortest_limit)
 }

@@ -6,16 +6,15 @@
 plan_study <- function(law, censoring, n, reps, fit, truth, level, keep, alpha = 1 - level) {
   laws <- labelled_list(law, "law", is_law, check_intact_law)
   schemes <- labelled_list(censoring, "censoring", is_scheme, check_scheme)
-  sizes <- if (!missing(n)) check_sizes(n)
-  reps <- check_count(reps, "reps", least = 1)
+  sizes <- if_given(n, check_sizes)
   fits <- study_fits(fit)
   plan <- list(
     laws = laws,
     censoring = schemes,
     reps = reps,
-    level = check_level(level),
-    alpha = check_level(alpha, "alpha"),
-    keep = check_flag(keep, "keep"),
+    level = level,
+    alpha = alpha,
+    keep = keep,
     fits = fits,
     in_r = vapply(fits, is.function, NA),
     given = check_truth(truth, names(laws), names(fits)),
@@ -25,7 +24,6 @@ plan_study <- function(law, censoring, n, reps, fit, truth, level, keep, alpha =
   plan$cells <- study_cells(laws, length(schemes), sizes, reps, all(plan$in_r))
   plan <- with_schemes(plan, schemes, sizes)
   plan <- with_truths(with_methods(plan))
-  check_kept_rows(plan)
   for (i in seq_len(nrow(plan$cells))) {
     unwrap(rs_study_check(study_cell(plan, i)))
   }
@@ -49,22 +47,8 @@ with_schemes <- function(plan, schemes, sizes) {
   plan
 }
 
-check_kept_rows <- function(plan) {
-  terms <- lapply(plan$truths, lapply, function(own) max(1, length(own$value)))
-  rows <- plan$reps * sum(unlist(terms))
-  if (plan$keep && rows > .Machine$integer.max) {
-    abort(
-      "`keep` would store ", format_count(rows), " rows, and a table holds at most 2^31 - 1. ",
-      "Lower `reps`, or leave `keep` out."
-    )
-  }
-}
-
 # One object or a list of them, as a list with distinct labels.
 labelled_list <- function(x, arg, is_one, check) {
-  if (missing(x)) {
-    refuse_missing(arg)
-  }
   if (is_one(x) || !is.list(x) || is.object(x) || length(x) == 0) {
     x <- list(x)
   }
@@ -80,32 +64,24 @@ check_sizes <- function(n) {
 }
 
 study_cells <- function(laws, scheme_count, sizes, reps, fitted_in_r) {
-  cells <- do.call(
-    rbind,
-    lapply(seq_along(laws), function(i) {
-      own <- sizes %||% nrow(law_data(laws[[i]]))
-      if (is.null(own)) {
-        refuse_missing("n")
-      }
-      expand.grid(
-        n = as.integer(own),
-        scheme = seq_len(scheme_count),
-        law = i,
-        KEEP.OUT.ATTRS = FALSE
-      )
-    })
+  own <- lapply(laws, function(law) as.integer(sizes %||% nrow(law_data(law)) %||% refuse_missing("n")))
+  each <- length(own[[1]])
+  cells <- list(
+    n = unlist(lapply(own, rep, scheme_count), use.names = FALSE),
+    scheme = rep(seq_len(scheme_count), length(laws), each = each),
+    law = rep(seq_along(laws), each = each * scheme_count)
   )
-  cells$in_order <- is.null(sizes)
+  cells$in_order <- rep(is.null(sizes), length(cells$n))
   # A compiled block is a millisecond or so of work, and a cell has enough of them to share out.
   cells$block_size <- if (fitted_in_r) {
-    1
+    rep(1, length(cells$n))
   } else {
     pmax(1, pmin(2^17 %/% cells$n, ceiling(reps / 64), 1024))
   }
   blocks <- ceiling(reps / cells$block_size)
   cells$last_block <- cumsum(blocks)
   cells$first_block <- cells$last_block - blocks + 1
-  cells
+  list2DF(cells)
 }
 
 # What one cell needs. The scheme and the methods are no part of the seed, so all schemes see the
@@ -127,7 +103,5 @@ study_cell <- function(plan, i) {
     seed = c(plan$seed, law, n)
   )
 }
-
-block_count <- function(plan) plan$cells$last_block[nrow(plan$cells)]
 
 cell_of_block <- function(plan, block) findInterval(block, plan$cells$first_block)

@@ -8,22 +8,22 @@
 #'   if the study has only one.
 #' @param n The cell's sample size, likewise.
 #' @inheritParams rcens
+#' @param scenario The row of `scenarios`. In joined studies the rows are numbered through.
 #' @return A data frame of class [`rcens_sample`][rcens_sample].
 #' @examples
 #' study <- rcens_study(law_exp(2), cens_type1(share = 0.3), n = 20, reps = 100, keep = TRUE)
 #' worst <- study$estimates$rep[which.max(study$estimates$estimate)]
 #' rcens_fit(rcens_replicate(study, worst), "exp")
 #' @export
-rcens_replicate <- function(study, i, law = NULL, censoring = NULL, n = NULL, latent = FALSE) {
-  runs <- check_study(study, "study")$runs
+rcens_replicate <- function(
+  study, i, law = NULL, censoring = NULL, n = NULL, latent = FALSE, scenario = NULL
+) {
+  runs <- chosen_runs(check_study(study, "study")$runs, scenario)
   i <- check_count(i, "i", least = 1)
-  cells <- do.call(
-    rbind,
-    lapply(seq_along(runs), function(r) {
-      index <- seq_len(nrow(runs[[r]]$cells))
-      cbind(cell_labels(runs[[r]], index), run = r, index = index)
-    })
-  )
+  labels <- function(run, index = seq_len(nrow(run$cells))) {
+    c(cell_labels(run, index), list(index = index))
+  }
+  cells <- stacked(lapply(runs, labels), "run")
   cells <- cells[cells$law == choose_label(law, "law", cells$law), ]
   cells <- cells[cells$censoring == choose_label(censoring, "censoring", cells$censoring), ]
   sizes <- unique(cells$n)
@@ -41,6 +41,20 @@ rcens_replicate <- function(study, i, law = NULL, censoring = NULL, n = NULL, la
   cell <- study_cell(run, cells$index)
   latent <- check_flag(latent, "latent")
   draw_sample(cell$law, cell$censoring, cell$n, latent, c(cell$seed, i - 1), thread_option())
+}
+
+# The run of that scenario. Without one, the runs that are no scenario, or the only one that is.
+chosen_runs <- function(runs, scenario) {
+  is_scenario <- vapply(runs, function(run) !is.null(run[["scenario"]]), NA)
+  if (is.null(scenario) && (length(runs) == 1 || !all(is_scenario))) {
+    return(if (length(runs) == 1) runs else runs[!is_scenario])
+  }
+  if (!any(is_scenario)) {
+    abort("`scenario` is given, but `study` has no `scenarios`.")
+  }
+  expected <- paste("a row of `scenarios`, from 1 to", sum(is_scenario))
+  is_row <- function(x) x %in% seq_len(sum(is_scenario))
+  runs[is_scenario][check_number(scenario, "scenario", expected, is_row)]
 }
 
 choose_label <- function(x, arg, labels) {

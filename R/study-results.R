@@ -1,41 +1,67 @@
 # Shapes the merged blocks of a study into its result.
 
-new_study <- function(plan, state) {
-  if (!plan$by_name && length(unused <- unused_truths(plan, state$truths)) > 0) {
-    warn(unused_truth_message(unused, state$truths))
-  }
-  # Each row of `pairs` is a method in a cell.
-  pairs <- expand.grid(method = seq_along(plan$fits), cell = seq_len(nrow(plan$cells)))
-  results <- do.call(rbind, Map(method_results, list(plan), list(state), pairs$cell, pairs$method))
-  rownames(results) <- NULL
-  messages <- all_messages(state$messages, results, names(plan$fits))
-  report_problems(state$messages[state$messages$raised, ], results, messages)
-  run <- c("laws", "schemes", "cells", "reps", "level", "seed", "alpha", "cell_schemes")
-  structure(
-    list(
-      results = results[!names(results) %in% c("unexplained", "note")],
-      estimates = if (plan$keep) kept_estimates(plan, state, pairs),
-      messages = messages,
-      runs = list(plan[intersect(run, names(plan))]),
-      no_truth = missing_truths(results)
-    ),
-    class = "rcens_study"
+measure_columns <- c(
+  "bias", "bias_mcse", "mse", "mse_mcse", "coverage", "coverage_mcse", "emp_se", "model_se", "share",
+  "reps", "failed", "no_interval", "method", "mean", "power", "power_mcse", "width", "events",
+  "duration", "truth_from", "no_test", "rmse", "rmse_mcse", "mae", "mae_mcse", "rel_bias",
+  "rel_bias_mcse", "median_bias", "median_bias_mcse", "enrolled"
+)
+
+result_columns <- c("law", "censoring", "n", "parameter", "truth", measure_columns)
+
+message_columns <- c("kind", "message", "count", "method")
+
+# Those that no factor may be called.
+study_columns <- function(grid) {
+  c(result_columns, message_columns, if (grid$plans[[1]]$keep) estimate_columns)
+}
+
+new_study <- function(grid, state) {
+  each_message_once(Map(warn_of_unused_truths, grid$plans, state$tallies))
+  tables <- Map(scenario_results, grid$plans, state$tallies)
+  results <- stacked(tables, "scenario")
+  estimates <- if (grid$plans[[1]]$keep) kept_estimates(results, state$kept)
+  results[c("median_bias", "median_bias_mcse")] <- median_biases(results, estimates)
+  messages <- stacked(Map(all_messages, state$tallies, tables, grid$plans), "scenario")
+  report_problems(results, messages, grid$scenarios)
+  labelled <- function(table, columns) with_factors(table[columns], grid$scenarios, table$scenario)
+  study <- list(
+    results = labelled(results, result_columns),
+    estimates = labelled(estimates, estimate_columns),
+    messages = labelled(messages, message_columns),
+    runs = lapply(seq_along(grid$plans), study_run, grid),
+    no_truth = missing_truths(results)
   )
+  study$factors <- names(grid$scenarios)
+  structure(study, class = "rcens_study")
+}
+
+# What is needed to draw a scenario's samples again.
+study_run <- function(i, grid) {
+  plan <- grid$plans[[i]]
+  fields <- c("laws", "schemes", "cells", "reps", "level", "seed", "alpha", "cell_schemes")
+  c(plan[intersect(fields, names(plan))], if (!is.null(grid$scenarios)) list(scenario = i))
+}
+
+warn_of_unused_truths <- function(plan, tally) {
+  if (!plan$by_name && length(unused <- unused_truths(plan, tally$truths)) > 0) {
+    warn(unused_truth_message(unused, tally$truths))
+  }
 }
 
 cell_labels <- function(run, i) {
-  cell <- run$cells[i, ]
-  data.frame(
-    law = names(run$laws)[cell$law],
-    censoring = names(run$schemes[[1]])[cell$scheme],
-    n = cell$n
+  cells <- unclass(run$cells)
+  list(
+    law = names(run$laws)[cells$law[i]],
+    censoring = names(run$schemes[[1]])[cells$scheme[i]],
+    n = cells$n[i]
   )
 }
 
 # The true values of the terms that are reported, in their order.
-reported_truths <- function(plan, state, cell, method) {
+reported_truths <- function(plan, tally, cell, method) {
   law <- plan$cells$law[cell]
-  truths <- state$truths[[cell]][[method]]
+  truths <- tally$truths[[cell]][[method]]
   wanted <- if (plan$in_r[method]) wanted_terms(plan, plan$laws[[law]])
   if (length(truths$value) == 0) {
     # A function that never gave a result still has its failures to show.
@@ -45,87 +71,60 @@ reported_truths <- function(plan, state, cell, method) {
   if (plan$by_name) lapply(truths, `[`, order(match(names(truths$value), wanted))) else truths
 }
 
-# With the columns `unexplained` and `note`, which the study does not keep.
-method_results <- function(plan, state, cell, method) {
-  truths <- reported_truths(plan, state, cell, method)
+scenario_results <- function(plan, tally) {
+  methods <- length(plan$fits)
+  cells <- rep(seq_along(tally$totals), each = methods)
+  stacked(Map(method_results, list(plan), list(tally), cells, seq_len(methods)))
+}
+
+# With the columns `cell`, `place`, `unexplained` and `note`, which the study does not keep.
+method_results <- function(plan, tally, cell, method) {
+  truths <- reported_truths(plan, tally, cell, method)
   truth <- established(truths)
-  summed <- state$truths[[cell]][[method]]$value
+  summed <- tally$truths[[cell]][[method]]$value
   summed <- if (length(summed) > 0) summed else truth
-  measures <- unwrap(rs_study_measures(state$totals[[cell]][[method]], unname(summed)))
+  measures <- unwrap(rs_study_measures(tally$totals[[cell]][[method]], unname(summed)))
   measures <- lapply(measures, `[`, match(names(truth), names(summed)))
-  judged <- c(outer(c("bias", "mse", "coverage"), c("", "_mcse"), paste0))
-  measures[judged] <- lapply(measures[judged], replace, is.na(truth), NA)
+  if (anyNA(truth)) {
+    judged <- c("bias", "mse", "coverage", "rmse", "mae", "rel_bias")
+    judged <- c(judged, paste0(judged, "_mcse"))
+    measures[judged] <- lapply(measures[judged], replace, is.na(truth), NA)
+  }
   measures$no_test[which(is.na(measures$power) & !(truths[["tested"]] %||% FALSE))] <- 0
   counts <- c("reps", "failed", "no_interval", "no_test")
   measures[counts] <- lapply(measures[counts], as.integer)
-  before <- function(columns, name, more) append(columns, more, match(name, names(columns)) - 1)
-  measures <- before(measures, "mean", list(method = names(plan$fits)[method]))
-  measures <- before(measures, "no_test", list(truth_from = replace(truths$note, is.na(truth), NA)))
-  labels <- cell_labels(plan, cell)
-  data.frame(labels, parameter = names(truth), truth = unname(truth), measures, note = truths$note)
+  labels <- c(cell_labels(plan, cell), method = names(plan$fits)[method], cell = cell, place = method)
+  c(
+    lapply(labels, rep_len, length(truth)), measures,
+    list(parameter = names(truth), truth = unname(truth), note = truths$note),
+    list(truth_from = replace(truths$note, is.na(truth), NA))
+  )
 }
 
 # Why the terms that were estimated without a true value have none.
 missing_truths <- function(results) {
-  rows <- results[is.na(results$truth) & !is.na(results$mean) & !is.na(results$note), ]
-  table <- unique(data.frame(rows[c("law", "method", "parameter")], reason = rows$note))
-  `rownames<-`(table, NULL)
+  rows <- which(is.na(results$truth) & !is.na(results$mean) & !is.na(results$note))
+  columns <- c(law = "law", method = "method", parameter = "parameter", reason = "note")
+  `rownames<-`(unique(list2DF(lapply(columns, function(name) results[[name]][rows]))), NULL)
 }
-
-# The columns are filled in place, one job's part at a time. Joining tables of many millions of
-# rows would copy them several times, and could not be interrupted.
-kept_estimates <- function(plan, state, pairs) {
-  truths <- Map(reported_truths, list(plan), list(state), pairs$cell, pairs$method)
-  truths <- lapply(truths, established)
-  rows <- plan$reps * lengths(truths)
-  column <- function(values, times = sum(rows)) {
-    unwrap(rs_check_interrupt())
-    rep.int(values, times)
-  }
-  labels <- c(cell_labels(plan, pairs$cell), list(method = names(plan$fits)[pairs$method]))
-  blanks <- c(
-    list(rep = 0L, parameter = "", truth = 0),
-    sapply(kept_columns, function(x) 0, simplify = FALSE)
-  )
-  table <- c(lapply(labels, column, rows), lapply(blanks, column))
-  done <- numeric(nrow(pairs))
-  for (part in state$kept) {
-    unwrap(rs_check_interrupt())
-    i <- (part$cell - 1) * length(plan$fits) + part$method
-    truth <- truths[[i]]
-    reps <- part[["reps"]] %||% (length(part$values) / length(kept_columns) / length(part$terms))
-    values <- array(part$values, c(length(kept_columns), length(part$terms), reps))
-    at <- sum(rows[seq_len(i - 1)]) + done[i] * length(truth) + seq_len(length(truth) * reps)
-    table$rep[at] <- rep(as.integer(done[i]) + seq_len(reps), each = length(truth))
-    table$parameter[at] <- names(truth)
-    table$truth[at] <- truth
-    for (j in seq_along(kept_columns)) {
-      table[[kept_columns[j]]][at] <- values[j, match(names(truth), part$terms), ]
-    }
-    done[i] <- done[i] + reps
-  }
-  list2DF(table[estimate_columns])
-}
-
-estimate_columns <- c(
-  "law", "censoring", "n", "rep", "parameter", "estimate", "std_error", "method", "truth",
-  "conf_low", "conf_high", "p_value"
-)
 
 # With a reason for each term that is missing from a replicate that did not fail as a whole.
-all_messages <- function(messages, results, methods) {
-  gaps <- results[which(results$unexplained > 0), ]
-  for (method in unique(gaps$method)) {
-    own <- gaps[gaps$method == method, ]
-    reasons <- sprintf("The replicate gave no finite estimate of `%s`, and no test.", own$parameter)
-    messages <- count_messages(messages, "error", reasons, own$unexplained, match(method, methods))
+all_messages <- function(tally, results, plan) {
+  messages <- tally$messages
+  gaps <- which(results$unexplained > 0)
+  for (rows in split(gaps, results$place[gaps])) {
+    reasons <- sprintf(
+      "The replicate gave no finite estimate of `%s`, and no test.", results$parameter[rows]
+    )
+    messages <- count_messages(
+      messages, "error", reasons, results$unexplained[rows], results$place[rows[1]]
+    )
   }
-  # Threads meet the reasons of compiled methods in any order.
-  text <- ifelse(messages$raised, "", messages$message)
-  messages <- messages[order(messages$method, text, method = "radix"), ]
-  data.frame(
-    messages[c("kind", "message", "count")],
-    method = methods[messages$method],
-    row.names = NULL
-  )
+  messages <- unclass(messages)
+  if (length(messages$method) > 1) {
+    # Threads meet the reasons of compiled methods in any order.
+    text <- ifelse(messages$raised, "", messages$message)
+    messages <- lapply(messages, `[`, order(messages$method, text, method = "radix"))
+  }
+  replace(messages, "method", list(names(plan$fits)[messages$method]))
 }

@@ -1,21 +1,21 @@
 # Hands out jobs until a study is done, saving and showing its progress.
 
-run_study <- function(plan, store) {
+run_study <- function(grid, store) {
   state <- store$state
-  if (state$merged == block_count(plan)) {
+  if (state$merged == grid$blocks) {
     return(state)
   }
   on.exit(store$save(state, force = TRUE))
-  workers <- study_workers(plan, saving = !is.null(store$path))
-  show_progress <- progress_display(plan, state, environment())
+  workers <- study_workers(grid, saving = !is.null(store$path))
+  show_progress <- progress_display(grid, state, environment())
   latest <- NULL
-  while (state$merged < block_count(plan)) {
-    while (workers$has_room() && !is.null(order <- next_order(plan, state, workers, latest))) {
+  while (state$merged < grid$blocks) {
+    while (workers$has_room() && !is.null(order <- next_order(grid, state, workers, latest))) {
       workers$submit(order)
     }
     if (!is.null(job <- workers$collect())) {
       latest <- job
-      state <- add_job(state, job, plan)
+      state <- add_job(state, job, grid)
     }
     store$save(state)
     show_progress(state)
@@ -40,31 +40,28 @@ refuse_lost_worker <- function(cause, path) {
 }
 
 # A function that updates the progress bar, which lasts as long as `frame`.
-progress_display <- function(plan, state, frame) {
+progress_display <- function(grid, state, frame) {
   if (!check_flag(getOption("rcens.progress", interactive()), "options(rcens.progress)")) {
     return(function(state) NULL)
   }
   before <- blocks_done(state)
-  bar <- cli::cli_progress_bar("Simulating", total = block_count(plan) - before, .envir = frame)
+  bar <- cli::cli_progress_bar("Simulating", total = grid$blocks - before, .envir = frame)
   function(state) {
     cli::cli_progress_update(set = blocks_done(state) - before, id = bar, .envir = frame)
   }
 }
 
 # Compiled methods compare times exactly, but a function may well call `coxph()`.
-warn_of_merged_times <- function(plan) {
-  for (law in which(any(plan$in_r) & vapply(plan$laws, has_covariates, NA))) {
-    cell <- study_cell(plan, match(law, plan$cells$law))
-    sample <- unless_refused(draw_sample(
-      cell$law,
-      cell$censoring,
-      cell$n,
-      FALSE,
-      c(cell$seed, 0),
-      1
-    ))
-    if (!is.null(sample) && warn_of_tiny_times(sample)) {
-      return()
+warn_of_merged_times <- function(grid) {
+  for (plan in Filter(function(plan) any(plan$in_r), grid$plans)) {
+    for (law in which(vapply(plan$laws, has_covariates, NA))) {
+      cell <- study_cell(plan, match(law, plan$cells$law))
+      sample <- unless_refused(
+        draw_sample(cell$law, cell$censoring, cell$n, FALSE, c(cell$seed, 0), 1)
+      )
+      if (!is.null(sample) && warn_of_tiny_times(sample)) {
+        return()
+      }
     }
   }
 }

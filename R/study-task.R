@@ -4,13 +4,12 @@
 model_options <- c("contrasts", "na.action", "matprod")
 
 # `launch(order)` starts a future. `learn(job)` notes what a finished one tells of its worker.
-task_maker <- function(plan, count) {
+task_maker <- function(grid, count) {
   strategy <- future::plan()
-  needs <- worker_needs(plan)
+  needs <- worker_needs(grid)
   # A scheduler gives each job cores of its own.
   allotted <- inherits(strategy, "batchtools_template")
   task <- list(
-    plan = plan,
     version = getNamespaceVersion("rcens"),
     options = sapply(model_options, getOption, simplify = FALSE),
     namespaces = character(),
@@ -19,6 +18,7 @@ task_maker <- function(plan, count) {
     hosts = character()
   )
   launch <- function(order) {
+    task$grid <- grid_for(grid, order)
     # The task travels inside the call, because each global costs a round trip.
     call <- as.call(list(run_task, call("quote", task), order[c("from", "to", "limit")]))
     future::future(
@@ -55,7 +55,7 @@ run_task <- function(task, order) {
     # Loading is done before the job is timed, so that it is not taken for slow fits.
     load_namespaces(task$namespaces)
     before <- loadedNamespaces()
-    job <- run_job(task$plan, order$from, order$to, threads, order$limit)
+    job <- run_job(task$grid, order$from, order$to, threads, order$limit)
     loaded <- setdiff(loadedNamespaces(), before)
     c(job, list(loaded = loaded, host = host_name(), pid = Sys.getpid()))
   })

@@ -3,23 +3,25 @@
 # A measure that lacks more than this share of a cell's replicates describes a selection of them.
 most_missing <- 0.05
 
-# `raised` holds the conditions of the user's functions, and `messages` every reason.
-report_problems <- function(raised, results, messages) {
+report_problems <- function(results, messages, scenarios) {
   texts <- c(
-    rcens_many_failed = describe_missing(results, messages),
-    rcens_fit_problems = describe_conditions(raised)
+    rcens_many_failed = describe_missing(results, messages, scenarios),
+    rcens_fit_problems = describe_conditions(messages[messages$raised, ])
   )
   if (length(texts) > 0) {
     warn(paste(texts, collapse = "\n"), class = names(texts))
   }
 }
 
+# `raised` holds the conditions of the user's functions.
 describe_conditions <- function(raised) {
   if (nrow(raised) == 0) {
     return(NULL)
   }
   count <- function(kind) format_count(sum(raised$count[raised$kind == kind]))
-  top <- utils::head(raised[order(-raised$count), ], 5)
+  same <- label_codes(raised[c("method", "kind", "message")])$codes
+  distinct <- replace(raised[!duplicated(same), ], "count", list(c(rowsum(raised$count, same))))
+  top <- utils::head(distinct[order(-distinct$count), ], 5)
   paste0(
     "`fit` gave ", count("error"), " errors, which count as failures, and ", count("warning"),
     " warnings. The commonest:\n",
@@ -27,7 +29,7 @@ describe_conditions <- function(raised) {
   )
 }
 
-describe_missing <- function(results, messages) {
+describe_missing <- function(results, messages, scenarios) {
   # A term that never has an interval has no coverage to lose.
   no_interval <- ifelse(is.na(results$width), 0, results$no_interval)
   no_test <- replace(results$no_test, is.na(results$no_test), 0)
@@ -38,7 +40,8 @@ describe_missing <- function(results, messages) {
   worst <- which.max(missing)
   row <- results[worst, ]
   reason <- if (row$failed >= max(no_interval[worst], no_test[worst])) {
-    own <- messages[messages$method == row$method & messages$kind == "error", ]
+    own <- messages[messages$method == row$method & messages$scenario == row$scenario, ]
+    own <- own[own$kind == "error", ]
     own$message[which.max(own$count)]
   } else if (no_test[worst] > no_interval[worst]) {
     "The estimate has no p-value, as when its standard error is 0."
@@ -47,13 +50,17 @@ describe_missing <- function(results, messages) {
   }
   paste0(
     "In ", sum(missing > most_missing), " of ", nrow(results), " rows, over 5% of the replicates ",
-    "are missing from a measure, which describes only the rest. The worst is ", describe_row(row),
+    "are missing from a measure, which describes only the rest. The worst is ",
+    describe_row(row, scenarios),
     ", with ", signif(100 * missing[worst], 3), "%. The commonest reason: ", reason, " ",
-    remedy_for(reason), describe_power_range(results, no_test)
+    remedy_for(reason), describe_power_range(results, no_test, scenarios)
   )
 }
 
-describe_row <- function(row) paste0("`", row$parameter, "` of ", row$method, " at n = ", row$n)
+describe_row <- function(row, scenarios) {
+  values <- replace(scenario_values(scenarios, row$scenario), "n", row$n)
+  paste0("`", row$parameter, "` of ", row$method, " at ", describe_values(values))
+}
 
 remedy_for <- function(reason) {
   remedies <- c(
@@ -68,14 +75,14 @@ remedy_for <- function(reason) {
 }
 
 # The missing replicates could all reject, or none of them.
-describe_power_range <- function(results, no_test) {
+describe_power_range <- function(results, no_test, scenarios) {
   untested <- ifelse(is.na(results$power), 0, (results$failed + no_test) / results$reps)
   if (max(untested) > most_missing) {
     row <- results[which.max(untested), ]
     range <- signif(row$power * (1 - max(untested)) + c(0, max(untested)), 3)
     paste0(
-      " The power of ", describe_row(row), " could be anything from ", range[1], " to ", range[2],
-      "."
+      " The power of ", describe_row(row, scenarios), " could be anything from ", range[1], " to ",
+      range[2], "."
     )
   }
 }

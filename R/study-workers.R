@@ -7,27 +7,27 @@
 # * `collect()`: a finished job, or NULL after a short wait;
 # * `lost()`: the error of a dead worker, once the other jobs are in.
 
-study_workers <- function(plan, saving) {
+study_workers <- function(grid, saving) {
   chosen <- isNamespaceLoaded("future") ||
     !is.null(getOption("future.plan")) ||
     nzchar(Sys.getenv("R_FUTURE_PLAN"))
   if (
     chosen && requireNamespace("future", quietly = TRUE) && !inherits(future::plan(), "sequential")
   ) {
-    future_workers(plan, saving)
+    future_workers(grid, saving)
   } else {
-    local_worker(plan)
+    local_worker(grid)
   }
 }
 
-local_worker <- function(plan) {
+local_worker <- function(grid) {
   threads <- rs_threads(thread_option())
   finished <- NULL
   list(
     count = 1,
     seconds = function() 0.5,
     has_room = function() is.null(finished),
-    submit = function(order) finished <<- run_job(plan, order$from, order$to, threads, order$limit),
+    submit = function(order) finished <<- run_job(grid, order$from, order$to, threads, order$limit),
     running = function() list(),
     collect = function() {
       on.exit(finished <<- NULL)
@@ -37,10 +37,10 @@ local_worker <- function(plan) {
   )
 }
 
-future_workers <- function(plan, saving) {
+future_workers <- function(grid, saving) {
   count <- future::nbrOfWorkers()
   scheduled <- inherits(future::plan(), "batchtools")
-  tasks <- task_maker(plan, count)
+  tasks <- task_maker(grid, count)
   overheads <- overhead_meter(count)
   # Each look at a scheduler's job is a query to the scheduler.
   find_finished <- future_watch(longest_pause = if (scheduled) 30 else 0.5)

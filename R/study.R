@@ -1,6 +1,7 @@
 #' Run a simulation study
 #'
-#' For every law, scheme and sample size, `rcens_study()` draws `reps` samples, analyses each by
+#' For every [scenario][scenarios], law, scheme and sample size,
+#' `rcens_study()` draws `reps` samples, analyses each by
 #' every method in `fit`, and reports bias, mean squared error, coverage and power. All methods see
 #' the same samples, and all schemes of a replicate censor the same lifetimes. Unless `fit` holds a
 #' function, the whole study runs in compiled code, on threads. Memory does not grow with `reps`
@@ -68,6 +69,8 @@
 #' @param keep Whether to store every estimate in `$estimates`.
 #' @param alpha A p-value below this counts towards `power`.
 #' @param checkpoint The path of a file to save progress to, and to resume from.
+#' @param scenarios A data frame with a row for each scenario. `law`, `censoring`, `n`, `fit` and
+#'   `truth` may then be formulas in its columns: see [scenarios].
 #' @return A list of class `rcens_study`. See [its methods][rcens_study_methods] for the results.
 #' @examples
 #' schemes <- list(fixed = cens_type1(share = 0.4), random = cens_random(share = 0.4))
@@ -81,15 +84,27 @@
 #' @export
 rcens_study <- function(
   law, censoring, n, reps, fit = NULL, truth = NULL, level = 0.95, keep = FALSE, checkpoint = NULL,
-  alpha = 1 - level
+  alpha = 1 - level, scenarios = NULL
 ) {
-  plan <- plan_study(law, censoring, n, reps, fit, truth, level, keep, alpha)
-  plan$seed <- draw_seed()
+  parts <- study_parts(law, censoring, n, fit, truth)
+  settings <- list(
+    reps = check_count(reps, "reps", least = 1), level = check_level(level),
+    keep = check_flag(keep, "keep"), alpha = check_level(alpha, "alpha")
+  )
+  grid <- plan_grid(parts, settings, scenarios)
   preserving_generator({
-    store <- open_checkpoint(checkpoint, plan)
-    plan$seed <- store$seed
-    warn_of_merged_times(plan)
-    state <- run_study(plan, store)
-    new_study(plan, state)
+    store <- open_checkpoint(checkpoint, grid)
+    grid <- with_seeds(grid, store$seed)
+    warn_of_merged_times(grid)
+    new_study(grid, run_study(grid, store))
   })
+}
+
+# The arguments that may differ between scenarios.
+study_parts <- function(law, censoring, n, fit, truth = NULL) {
+  list(
+    law = if (missing(law)) refuse_missing("law") else law,
+    censoring = if (missing(censoring)) refuse_missing("censoring") else censoring,
+    n = if (!missing(n)) n, fit = fit, truth = truth
+  )
 }

@@ -37,6 +37,7 @@ the expected censored share of a scheme. Both use quadrature over probability, s
 bracket, no random numbers and no particular time unit, and are accurate to 1e-9 or fail.
 }
 \details{
+A share of 0 means no censoring, and the calibrated scheme is then one that censors nobody.
 A share that the scheme cannot give, such as one below the cured share, is an error of class
 \code{rcens_unreachable} that states the range. A law given by \code{random} alone is replaced by 500,000
 of its draws; a message then gives the Monte Carlo error.

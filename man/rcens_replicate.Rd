@@ -10,7 +10,8 @@ rcens_replicate(
   law = NULL,
   censoring = NULL,
   n = NULL,
-  latent = FALSE
+  latent = FALSE,
+  scenario = NULL
 )
 }
 \arguments{
@@ -25,6 +26,8 @@ if the study has only one.}
 
 \item{latent}{Whether to add what an observer would not see: \code{event_time}, \code{censor_time} and,
 where they exist, \code{cured} and \code{frailty}.}
+
+\item{scenario}{The row of \code{scenarios}. In joined studies the rows are numbered through.}
 }
 \value{
 A data frame of class \code{\link{rcens_sample}}.

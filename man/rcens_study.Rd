@@ -14,7 +14,8 @@ rcens_study(
   level = 0.95,
   keep = FALSE,
   checkpoint = NULL,
-  alpha = 1 - level
+  alpha = 1 - level,
+  scenarios = NULL
 )
 }
 \arguments{
@@ -39,12 +40,16 @@ row to one of them, \code{law} and \code{method}.}
 \item{checkpoint}{The path of a file to save progress to, and to resume from.}
 
 \item{alpha}{A p-value below this counts towards \code{power}.}
+
+\item{scenarios}{A data frame with a row for each scenario. \code{law}, \code{censoring}, \code{n}, \code{fit} and
+\code{truth} may then be formulas in its columns: see \link{scenarios}.}
 }
 \value{
 A list of class \code{rcens_study}. See \link[=rcens_study_methods]{its methods} for the results.
 }
 \description{
-For every law, scheme and sample size, \code{rcens_study()} draws \code{reps} samples, analyses each by
+For every \link[=scenarios]{scenario}, law, scheme and sample size,
+\code{rcens_study()} draws \code{reps} samples, analyses each by
 every method in \code{fit}, and reports bias, mean squared error, coverage and power. All methods see
 the same samples, and all schemes of a replicate censor the same lifetimes. Unless \code{fit} holds a
 function, the whole study runs in compiled code, on threads. Memory does not grow with \code{reps}

@@ -5,6 +5,8 @@
 \alias{rcens_study_methods}
 \alias{as.data.frame.rcens_study}
 \alias{summary.rcens_study}
+\alias{head.rcens_study}
+\alias{tail.rcens_study}
 \alias{tidy.rcens_study}
 \alias{glance.rcens_study}
 \alias{c.rcens_study}
@@ -15,6 +17,10 @@
 \method{as.data.frame}{rcens_study}(x, row.names = NULL, optional = FALSE, ...)
 
 \method{summary}{rcens_study}(object, ...)
+
+\method{head}{rcens_study}(x, ...)
+
+\method{tail}{rcens_study}(x, ...)
 
 tidy.rcens_study(x, ...)
 
@@ -31,28 +37,19 @@ glance.rcens_study(x, ...)
 
 \item{row.names, optional}{Ignored.}
 
-\item{...}{For \code{c()}, studies. Passed by \code{plot()} to \code{\link[graphics:plot.default]{graphics::plot()}}; otherwise ignored.}
-
-\item{parameter}{The parameters to draw. By default all.}
-
-\item{measure}{The columns to draw. By default bias, MSE, coverage and power, where they exist.}
+\item{...}{For \code{c()}, studies. For \code{head()} and \code{tail()}, the number of rows. Otherwise ignored.}
 }
 \value{
 \code{as.data.frame()}, \code{summary()} and \code{tidy()} return the table, and \code{glance()} one row of
-counts. \code{c()} returns a study. \code{print()} and \code{plot()} return \code{x}, invisibly.
+counts. \code{c()} returns a study. \code{print()} returns \code{x}, invisibly.
 }
 \description{
-\code{as.data.frame()} and \code{tidy()} give one row for each cell, method and parameter. \code{print()} shows
-the main figures, each with its Monte Carlo standard error. \code{c()} joins studies, keeping each row
+\code{as.data.frame()} and \code{tidy()} give one row for each cell, method and parameter, and \code{head()} and
+\code{tail()} some of those rows. \code{print()} shows the main figures, each with its Monte Carlo standard
+error, and says when a few wild estimates dominate a mean. \code{c()} joins studies, keeping each row
 as it is; names given to them are put before their law labels. \verb{$messages} counts the reason for
-every failure, and \verb{$no_truth} says why any true value is missing.
-}
-\details{
-\code{plot()} draws each measure with two Monte Carlo standard errors on each side: against \code{n} if
-that varies among at most four parameters, and otherwise with a line for each method and
-parameter. Power at one \code{n} is drawn
-across the laws, if there are several. A point that a few wild estimates dominate may run off
-its panel.
+every failure, and \verb{$no_truth} says why any true value is missing. See also \code{\link[=rcens_table]{rcens_table()}} and
+\link[=plot.rcens_study]{the plots}.
 }
 \section{Columns}{
 
@@ -74,7 +71,15 @@ With \code{B} usable replicates and errors \code{e}, estimate less truth:\tabula
    \code{events}, \code{duration} \tab The mean number of events, and the mean calendar time of a trial's cut \cr
    \code{truth_from} \tab \code{"given"}, \code{"law"} or \code{"name"}: see \link{true_values} \cr
    \code{no_test} \tab Usable replicates of a tested term that have no p-value, left out of power \cr
+   \code{rmse}, \code{rmse_mcse} \tab \code{sqrt(mse)}, and its error by the delta method \cr
+   \code{mae}, \code{mae_mcse} \tab The mean absolute error, \code{mean(abs(e))}, and \code{sd(abs(e)) / sqrt(B)} \cr
+   \code{rel_bias}, \code{rel_bias_mcse} \tab The bias over the true value, unless that is 0 \cr
+   \code{median_bias}, \code{median_bias_mcse} \tab \code{median(e)}, and its error. They need \code{keep = TRUE} \cr
+   \code{enrolled} \tab The mean number of subjects \cr
 }
+
+
+The columns of any \link{scenarios} come first.
 }
 
 \section{Every estimate}{
@@ -90,5 +95,4 @@ With \code{keep = TRUE}, \verb{$estimates} is a plain data frame with a row for 
 run <- function(n) rcens_study(law_lnorm(), cens_random(share = 0.3), n = n, reps = 500)
 study <- c(run(c(20, 40)), run(80))
 as.data.frame(study)[c("n", "parameter", "bias", "coverage")]
-plot(study, parameter = "sdlog")
 }

@@ -106,3 +106,8 @@ right_schemes <- function(n) {
     cens_progressive(share = 0.4), cens_progressive(n / c(10, 20), times = c(0.1, 0.3, 0.8))
   )
 }
+
+# What `rcens_study()` would run from this seed.
+seeded_grid <- function(seed, law, censoring, n, reps, fit, keep = TRUE) {
+  with_seeds(new_grid(list(plan_study(law, censoring, n, reps, fit, NULL, 0.95, keep))), seed)
+}

@@ -35,8 +35,7 @@ test_that("a killed study resumes, and ends with the numbers of an unbroken run"
 test_that("a compiled study resumes from any block, also with jobs done out of turn", {
   path <- withr::local_tempfile()
   wanted <- seeded(2, small_study(NULL, n = c(20, 30), keep = TRUE))
-  plan <- plan_study(paper_law, cens_random(share = 0.4), c(20, 30), 100, NULL, NULL, 0.95, TRUE)
-  plan$seed <- wanted$runs[[1]]$seed
+  plan <- seeded_grid(wanted$runs[[1]]$seed, paper_law, cens_random(share = 0.4), c(20, 30), 100, NULL, TRUE)
   store <- open_checkpoint(path, plan)
   state <- add_job(store$state, run_job(plan, 1, 7, 1), plan)
   store$save(add_job(state, run_job(plan, 41, 63, 1), plan), force = TRUE)
@@ -63,8 +62,7 @@ test_that("many kept estimates go to a shelf, are written once, and are checked"
   path <- file.path(withr::local_tempdir(), "study.rds")
   run <- function(...) seeded(6, rcens_study(law_exp(), cens_none(), 2, 3e5, keep = TRUE, ...))
   wanted <- run()
-  plan <- plan_study(law_exp(), cens_none(), 2, 3e5, NULL, NULL, 0.95, TRUE)
-  plan$seed <- wanted$runs[[1]]$seed
+  plan <- seeded_grid(wanted$runs[[1]]$seed, law_exp(), cens_none(), 2, 3e5, NULL, TRUE)
   store <- open_checkpoint(path, plan)
   state <- add_job(store$state, run_job(plan, 1, 140, 1), plan)
   store$save(state, force = TRUE)

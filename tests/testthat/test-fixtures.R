@@ -1,3 +1,9 @@
+# Without the measures whose sums the checkpoints of earlier releases lack.
+as_recorded <- function(study) {
+  study$results[c("mae", "mae_mcse", "enrolled")] <- NULL
+  study
+}
+
 for (version in c("1.0.0", "1.1.0")) {
   folder <- test_path("fixtures", version)
   saved <- readRDS(file.path(folder, "objects.rds"))
@@ -28,14 +34,15 @@ for (version in c("1.0.0", "1.1.0")) {
 
   test_that(paste("a checkpoint of", version, "with a corrected true value is judged anew"), {
     resumed <- resumed_from(folder, "respelt-checkpoint.rds", stored_respelt_study)
-    expect_equal(resumed, seeded(1, stored_respelt_study()))
+    expect_equal(as_recorded(resumed), as_recorded(seeded(1, stored_respelt_study())))
   })
 
   test_that(paste("checkpoints of", version, "resume after a correction, but as no other study"), {
     for (name in names(stored_corrected_studies())) {
       file <- paste0(name, "-checkpoint.rds")
       study <- stored_corrected_studies()[[name]]
-      expect_equal(resumed_from(folder, file, study), seeded(1, study()), label = name)
+      resumed <- resumed_from(folder, file, study)
+      expect_equal(as_recorded(resumed), as_recorded(seeded(1, study())), label = name)
       expect_error(
         resumed_from(folder, file, stored_corrected_studies(2)[[name]]),
         "another study",

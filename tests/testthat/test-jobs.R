@@ -1,6 +1,5 @@
 seeded_plan <- function(fit = NULL, reps = 640) {
-  plan <- plan_study(paper_law, cens_random(share = 0.4), c(20, 30), reps, fit, NULL, 0.95, TRUE)
-  replace(plan, "seed", list(1:4 + 0))
+  seeded_grid(1:4 + 0, paper_law, cens_random(share = 0.4), c(20, 30), reps, fit)
 }
 
 idle_workers <- function(count, seconds = 5) {
@@ -12,7 +11,7 @@ test_that("a job out of time returns its first block, and the rest follow to the
     plan <- seeded_plan(fit)
     add <- function(state, job) add_job(state, job, plan)
     finish <- function(jobs) new_study(plan, Reduce(add, jobs, new_state(plan)))
-    last <- block_count(plan)
+    last <- plan$blocks
     cut <- run_job(plan, 3, last, threads = 2, limit = 0)
     expect_identical(cut$to, 3)
     expect_identical(
@@ -59,15 +58,14 @@ test_that("jobs grow when they are costly to start, but not for a worker's first
 test_that("all fits of a job end at the same replicate, however short its time", {
   fits <- list(native = method_km(times = 0.5), own = function(d) c(mean = mean(d$time)))
   for (reps in c(30, 300)) {
-    plan <- plan_study(law_exp(), cens_none(), 20, reps, fits, NULL, 0.95, TRUE)
-    plan$seed <- 1:4 + 0
+    plan <- seeded_grid(1:4 + 0, law_exp(), cens_none(), 20, reps, fits, TRUE)
     state <- new_state(plan)
-    while (state$merged < block_count(plan)) {
-      job <- run_job(plan, state$merged + 1, block_count(plan), threads = 1, limit = 0)
+    while (state$merged < plan$blocks) {
+      job <- run_job(plan, state$merged + 1, plan$blocks, threads = 1, limit = 0)
       state <- add_job(state, job, plan)
     }
-    whole <- add_job(new_state(plan), run_job(plan, 1, block_count(plan), threads = 1), plan)
-    expect_identical(state$totals, whole$totals)
+    whole <- add_job(new_state(plan), run_job(plan, 1, plan$blocks, threads = 1), plan)
+    expect_identical(state$tallies[[1]]$totals, whole$tallies[[1]]$totals)
     expect_identical(new_study(plan, state)$results$reps, as.integer(c(reps, reps)))
   }
 })

@@ -86,8 +86,7 @@ test_that("a study of several methods is the same on workers, from a checkpoint,
   skip_on_cran()
   wanted <- mixed_study()
   path <- withr::local_tempfile()
-  plan <- plan_study(two_arms, short_trial, c(61, 80), 150, mixed_fits, NULL, 0.95, TRUE)
-  plan$seed <- wanted$runs[[1]]$seed
+  plan <- seeded_grid(wanted$runs[[1]]$seed, two_arms, short_trial, c(61, 80), 150, mixed_fits, TRUE)
   store <- open_checkpoint(path, plan)
   store$save(
     preserving_generator(add_job(store$state, run_job(plan, 1, 57, 1), plan)),

@@ -32,7 +32,9 @@ test_that("the measures are those of the kept estimates, failures and boundaries
   expect_named(table, c(
     "law", "censoring", "n", "parameter", "truth", "bias", "bias_mcse", "mse", "mse_mcse",
     "coverage", "coverage_mcse", "emp_se", "model_se", "share", "reps", "failed", "no_interval",
-    "method", "mean", "power", "power_mcse", "width", "events", "duration", "truth_from", "no_test"
+    "method", "mean", "power", "power_mcse", "width", "events", "duration", "truth_from", "no_test",
+    "rmse", "rmse_mcse", "mae", "mae_mcse", "rel_bias", "rel_bias_mcse", "median_bias",
+    "median_bias_mcse", "enrolled"
   ))
   expect_named(
     study$estimates,

@@ -190,8 +190,7 @@ test_that("a model that is chosen from the data has the same true values in any 
     full <- survival::coxph(Surv(time, status) ~ x + sex, d)
     if (coef(full)[2] > 0.4) full else survival::coxph(Surv(time, status) ~ x, d)
   }
-  plan <- plan_study(law, cens_none(), 60, 12, list(select), NULL, 0.95, FALSE)
-  plan$seed <- seeded(5, draw_seed())
+  plan <- seeded_grid(seeded(5, draw_seed()), law, cens_none(), 60, 12, list(select), FALSE)
   in_jobs <- function(size) {
     jobs <- lapply(seq(1, 12, size), function(from) run_job(plan, from, from + size - 1, 1))
     state <- Reduce(function(state, job) add_job(state, job, plan), jobs, new_state(plan))

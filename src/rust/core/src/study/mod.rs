@@ -107,8 +107,15 @@ impl Output<'_> {
 }
 
 impl Replicates {
-    pub const UNDRAWN: Self =
-        Self { reps: 1.0, drawn: 0.0, share: 0.0, events: 0.0, duration: 0.0, analysed: 0.0 };
+    pub const UNDRAWN: Self = Self {
+        reps: 1.0,
+        drawn: 0.0,
+        share: 0.0,
+        events: 0.0,
+        duration: 0.0,
+        enrolled: 0.0,
+        analysed: 0.0,
+    };
 
     pub fn of(sample: &Columns, cut: Option<f64>, design: &Design, memory: &Workspace) -> Self {
         let count = |statuses: &[i32], status: i32| {
@@ -125,7 +132,7 @@ impl Replicates {
             events = count(&memory.histories.status, 1);
         }
         let (share, duration) = (censored / subjects, cut.unwrap_or(f64::NAN));
-        Self { drawn: 1.0, share, events, duration, ..Self::UNDRAWN }
+        Self { drawn: 1.0, share, events, duration, enrolled: subjects, ..Self::UNDRAWN }
     }
 }
 

@@ -33,11 +33,12 @@ numbers! {
     /// Sums over replicates.
     Replicates {
         reps,
-        /// Those that had a sample, with its censored share, its events and its cut.
+        /// Those that had a sample, with its censored share, its events, its cut and its subjects.
         drawn,
         share,
         events,
         duration,
+        enrolled,
         /// Those that the method got through.
         analysed,
     }
@@ -66,6 +67,9 @@ numbers! {
         usable,
         tested,
         rejected,
+        /// The mean and the sum of squared deviations of the absolute errors.
+        absolute,
+        absolute_spread,
     }
 }
 
@@ -74,6 +78,7 @@ numbers! {
     Measures {
         bias, bias_mcse, mse, mse_mcse, coverage, coverage_mcse, emp_se, model_se, share, reps,
         failed, no_interval, mean, power, power_mcse, width, events, duration, no_test,
+        rmse, rmse_mcse, mae, mae_mcse, rel_bias, rel_bias_mcse, enrolled,
         /// Replicates that the method got through without a result for this term.
         unexplained,
     }
@@ -169,8 +174,8 @@ fn merge_moments(
     if gap.is_finite() {
         *mean += gap * weight;
         *spread += other.1 + before * weight * gap * gap;
-    } else {
-        // A wild estimate has overflowed, and so has the measure.
+    } else if !mean.is_nan() {
+        // A wild estimate has overflowed, and so has the measure. NaN is one that was not recorded.
         (*mean, *spread) = (f64::INFINITY, f64::INFINITY);
     }
 }
@@ -194,7 +199,7 @@ impl Totals {
         if !error.is_finite() {
             return own;
         }
-        (own.count, own.error, own.square) = (1.0, error, error * error);
+        (own.count, own.error, own.square, own.absolute) = (1.0, error, error * error, error.abs());
         if conf_low <= conf_high {
             let covered = conf_low <= truth && truth <= conf_high;
             (own.intervals, own.covered, own.width) =
@@ -213,6 +218,8 @@ impl Totals {
             merge_moments(errors, (other.error, other.error_spread), before, weight);
             let squares = (&mut self.square, &mut self.square_spread);
             merge_moments(squares, (other.square, other.square_spread), before, weight);
+            let sizes = (&mut self.absolute, &mut self.absolute_spread);
+            merge_moments(sizes, (other.absolute, other.absolute_spread), before, weight);
         }
         self.count += other.count;
         self.intervals += other.intervals;
@@ -231,11 +238,14 @@ impl Totals {
         let judged = |measure: f64| if truth.is_nan() || count == 0.0 { f64::NAN } else { measure };
         let share_error = |share: f64, of: f64| (share * (1.0 - share) / of).sqrt();
         let (coverage, power) = (self.covered / self.intervals, self.rejected / self.tested);
+        let mcse = |spread: f64| judged(sd(spread) / count.sqrt());
+        let (rmse, mse_mcse) = (judged(self.square.sqrt()), mcse(self.square_spread));
+        let unit = if truth == 0.0 { f64::NAN } else { truth };
         Measures {
             bias: judged(self.error),
-            bias_mcse: judged(sd(self.error_spread) / count.sqrt()),
+            bias_mcse: mcse(self.error_spread),
             mse: judged(self.square),
-            mse_mcse: judged(sd(self.square_spread) / count.sqrt()),
+            mse_mcse,
             coverage: judged(coverage),
             coverage_mcse: judged(share_error(coverage, self.intervals)),
             emp_se: sd(self.error_spread),
@@ -251,6 +261,14 @@ impl Totals {
             events: all.events / all.drawn,
             duration: all.duration / all.drawn,
             no_test: self.usable - self.tested,
+            rmse,
+            // By the delta method.
+            rmse_mcse: if rmse.is_normal() { mse_mcse / (2.0 * rmse) } else { mse_mcse },
+            mae: judged(self.absolute),
+            mae_mcse: mcse(self.absolute_spread),
+            rel_bias: judged(self.error) / unit,
+            rel_bias_mcse: mcse(self.error_spread) / unit.abs(),
+            enrolled: all.enrolled / all.drawn,
             unexplained: all.analysed - self.usable,
         }
     }
