@@ -1,7 +1,7 @@
 # Prints a study within 80 columns.
 
 print_width <- 80
-max_printed_rows <- 16
+max_printed_rows <- 250
 
 #' @rdname rcens_study_methods
 #' @export
@@ -16,26 +16,11 @@ print.rcens_study <- function(x, ...) {
       paste0(" Up to ", format_count(max(table$no_test, na.rm = TRUE)), " in a row had no p-value.")
     }
   )
-  shown <- table[seq_len(if (nrow(table) > max_printed_rows) 8 else nrow(table)), ]
-  lines <- table_lines(printed_columns(shown))
-  for (i in seq_len(nrow(shown))) {
-    changed <- Filter(
-      function(label) i == 1 || !identical(shown[[label]][i], shown[[label]][i - 1]),
-      c("law", "censoring")
-    )
-    for (label in changed) {
-      print_wrapped(label, ": ", shown[[label]][i])
-    }
-    writeLines(lines[c(if (i == 1) 1, i + 1)])
-  }
-  if (nrow(shown) < nrow(table)) {
-    cat("and", nrow(table) - nrow(shown), "more rows: see as.data.frame()\n")
-  }
-  if (counts$cells == 1 && is.finite(table$duration[1])) {
-    print_wrapped(
-      "On average ", signif(table$events[1], 4), " events, cut at ", signif(table$duration[1], 4),
-      "."
-    )
+  print_rows(x, table)
+  print_wild_rows(x, table)
+  means <- signif(unlist(table[1, measure_names(x, c("events", "duration"))]), 4)
+  if (counts$cells == 1 && is.finite(means[2])) {
+    print_wrapped("On average ", means[1], " events, and a duration of ", means[2], ".")
   }
   print_truth_notes(table, x[["no_truth"]])
   print_wrapped(
@@ -43,6 +28,50 @@ print.rcens_study <- function(x, ...) {
     if (isTRUE(counts$failed > 0)) " For the failures, see $messages."
   )
   invisible(x)
+}
+
+# Keys are columns if there is room, and otherwise head their rows.
+print_rows <- function(study, table) {
+  for (label in names(Filter(Negate(varies), table[c("law", "censoring")]))) {
+    print_wrapped(label, ": ", table[[label]][1])
+  }
+  keys <- study_keys(study, table)
+  keys <- keys[setdiff(names(keys), c("n", "method", "parameter"))]
+  rows <- utils::head(key_order(keys, nrow(table)), if (nrow(table) > max_printed_rows) 20 else Inf)
+  columns <- printed_columns(table[rows, ])
+  keys <- lapply(keys, `[`, rows)
+  lines <- table_lines(c(lapply(keys, function(key) encodeString(as_label(key))), columns))
+  if (max(nchar(lines, "width")) <= print_width) {
+    writeLines(lines)
+  } else {
+    lines <- table_lines(columns)
+    writeLines(lines[1])
+    groups <- split(lines[-1], key_groups(keys, length(rows)))
+    for (i in seq_along(groups)) {
+      if (length(keys) > 0) print_wrapped(encodeString(names(groups)[i]), ":")
+      writeLines(groups[[i]])
+    }
+  }
+  if (length(rows) < nrow(table)) {
+    cat("and", format_count(nrow(table) - length(rows)), "more rows: see rcens_table()\n")
+  }
+}
+
+# The MSE rests on (mse / mcse)^2 replicates, in effect: half of them if the errors are normal.
+is_wild <- function(table) {
+  effective <- ifelse(table$mse == Inf, 1, (table$mse / table$mse_mcse)^2)
+  (effective < pmin(10, (table$reps - table$failed) / 30)) %in% TRUE
+}
+
+print_wild_rows <- function(study, table) {
+  if (length(wild <- which(is_wild(table))) > 0) {
+    first <- key_groups(study_keys(study, table), nrow(table))[wild[1]]
+    print_wrapped(
+      "A few wild estimates dominate the bias and the MSE",
+      if (nrow(table) > 1) paste0(" in ", length(wild), " of the rows, such as ", first),
+      ". Those means are unreliable: see `median_bias`, with `keep = TRUE`."
+    )
+  }
 }
 
 print_truth_notes <- function(table, no_truth) {
@@ -81,13 +110,13 @@ plain_figure <- function(value) ifelse(is.na(value), "", sprintf("%.3g", value))
 # As many columns of text as fit, chosen by importance.
 printed_columns <- function(table) {
   figure <- function(name) with_error(table[[name]], table[[paste0(name, "_mcse")]])
-  mean <- with_error(table$mean, table$emp_se / sqrt(pmax(1, table$reps - table$failed)))
+  table <- with_mean_error(table)
   columns <- list(
     n = format(table$n),
     method = if (length(unique(table$method)) > 1) table$method,
     parameter = table$parameter,
     truth = plain_figure(table$truth),
-    mean = if (any(is.na(table$bias) & !is.na(table$mean))) mean,
+    mean = if (any(is.na(table$bias) & !is.na(table$mean))) figure("mean"),
     bias = figure("bias"),
     mse = figure("mse"),
     coverage = figure("coverage"),
@@ -103,9 +132,7 @@ printed_columns <- function(table) {
   }
   for (name in intersect(c("method", "parameter"), names(columns))) {
     room <- max(nchar(name), width(name) - excess())
-    long <- which(nchar(columns[[name]], "width") > room)
-    ends <- substring(columns[[name]][long], nchar(columns[[name]][long]) - room %/% 2 + 2)
-    columns[[name]][long] <- paste0(strtrim(columns[[name]][long], room - room %/% 2), "~", ends)
+    columns[[name]] <- shortened(columns[[name]], room)
   }
   for (name in c("coverage", "bias", "mean")) {
     if (excess() > 0) columns[[name]] <- NULL
@@ -116,7 +143,7 @@ printed_columns <- function(table) {
 # The heading, then the rows.
 table_lines <- function(columns) {
   pad <- function(text, name) {
-    format(c(name, text), justify = if (name %in% c("method", "parameter")) "left" else "right")
+    format(c(name, text), justify = if (name %in% c("law", "censoring", "method", "parameter")) "left" else "right")
   }
   trimws(do.call(paste, unname(Map(pad, columns, names(columns)))), "right")
 }
