@@ -13,9 +13,12 @@ reference:
       - rcens
       - starts_with("rcens_")
       - -rcens_methods
+      - scenarios
+      - plot.rcens_study
       - true_values
       - real_data
       - sample_handling
+      - plot.rcens_fit
       - predict.rcens_fit
       - anova.rcens_fit
       - rmetropolis

@@ -33,6 +33,15 @@ draw_line <- function(x, y, ...) {
   )
 }
 
+# Shades the area between two curves, as far as they are known and lie near the panel.
+draw_band <- function(x, low, high, colour) {
+  known <- which(!is.na(low) & !is.na(high) & (x > 0 | !graphics::par("xlog")))
+  edges <- graphics::grconvertY(c(-1, 2), "npc")
+  y <- pmin(pmax(c(low[known], rev(high[known])), min(edges)), max(edges))
+  shade <- grDevices::adjustcolor(colour, 0.2)
+  graphics::polygon(c(x[known], rev(x[known])), y, col = shade, border = NA)
+}
+
 # Times from the first of `limits` to the last, that are evenly spread along the axis.
 times_across <- function(limits, count) {
   if (!graphics::par("xlog")) {

@@ -1,238 +1,196 @@
-# Plots of studies.
-
-measure_titles <- c(
-  bias = "Bias",
-  mse = "MSE",
-  coverage = "Coverage",
-  power = "Power",
-  mean = "Mean",
-  emp_se = "Empirical SE",
-  model_se = "Model SE",
-  width = "Width",
-  share = "Censored share",
-  events = "Events",
-  duration = "Duration",
-  failed = "Failures"
-)
-
-# With more parameters than this, each has no row of panels of its own.
-max_panel_rows <- 4
-
-#' @rdname rcens_study_methods
+#' Plots of a study
+#'
+#' Both functions draw measures with two Monte Carlo standard errors on each side, and a dashed line
+#' at the ideal value. Laws and schemes are labelled by what differs between them, and one number
+#' that differs, such as a trial's events, is an axis. A mean that a few wild estimates dominate is
+#' a star at the edge of its panel. Text is sized for a figure of 7 by 5 inches.
+#'
+#' `plot()` uses base graphics, and chooses the layout: curves against `n` or another number, while
+#' the panels are few; a line for each cell, while those are few; and otherwise nested loops.
+#'
+#' `ggplot2::autoplot()` returns a ggplot, of one of three types:
+#'
+#' * `"lines"` has a factor on the x axis, the methods in colour, and the other factors in facets.
+#'   If no `type` is given and that makes more than 36 panels, the plot is nested instead.
+#' * `"nested"` is the nested-loop plot of Ruecker and Schwarzer. It lines all the scenarios up, and
+#'   the steps beneath show the level of each factor.
+#' * `"zip"` is the zip plot of Morris, White and Crowther, which needs `keep = TRUE`. It sorts the
+#'   intervals by how nearly they miss the true value, and draws up to 400 of them for each cell.
+#'
+#' @param x For `plot()`, a result of [rcens_study()]. For `autoplot()`, the name of the factor on
+#'   the x axis: by default the numeric one with most levels.
+#' @param object A result of [rcens_study()].
+#' @param measure [Columns][rcens_study_methods] of its results. By default `plot()` draws those of
+#'   bias, MSE, coverage and power that exist, and `autoplot()` the bias, or else the power.
+#' @param parameter The parameters to draw. By default all.
+#' @param type The kind of plot.
+#' @param colour The name of the factor in colour. By default the method, if there are several.
+#' @param ... Passed by `plot()` to [graphics::plot()].
+#' @return `plot()` returns `x`, invisibly.
+#' @examples
+#' grid <- expand.grid(censored = c(0, 0.3, 0.6), n = c(20, 40, 80))
+#' study <- rcens_study(law_weibull(2), ~ cens_random(share = censored), reps = 500, scenarios = grid)
+#' plot(study)
+#' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
+#' ggplot2::autoplot(study, "rmse", colour = "censored")
+#' ggplot2::autoplot(study, "coverage", "shape", type = "nested")
+#' @concept nested-loop plot
+#' @concept zip plot
+#' @concept power curve
 #' @export
 plot.rcens_study <- function(x, parameter = NULL, ..., measure = NULL) {
-  table <- with_all_columns(check_study(x))$results
-  if (!is.null(parameter)) {
-    chosen <- check_choices(parameter, "parameter", unique(table$parameter))
-    table <- table[order(match(table$parameter, chosen), na.last = NA), ]
-  }
-  exists <- function(measure) any(is.finite(table[[measure]]))
-  measures <- if_given(measure, check_choices, "measure", names(measure_titles)) %||%
-    Filter(exists, c("bias", "mse", "coverage", "power", if (!exists("bias")) c("mean", "emp_se")))
-  if (length(absent <- Filter(Negate(exists), measure)) > 0) {
-    abort("`measure` has ", enumerate(absent), ", which this study has for no term.")
-  }
-  measures <- if (length(measures) > 0) measures else "failed"
-  ideals <- list(bias = 0, mse = 0, coverage = x$runs[[1]]$level, power = x$runs[[1]][["alpha"]])
-  table <- table[rowSums(is.finite(as.matrix(table[measures]))) > 0, ]
-  few <- length(unique(table$parameter)) <= max_panel_rows || identical(measures, "power")
-  if (length(unique(table$n)) > 1 && few) {
-    plot_curves(table, table$n, "n", measures, ideals, ...)
-  } else if (identical(measures, "power") && length(unique(table$law)) > 1) {
-    laws <- factor(table$law, unique(table$law))
-    plot_curves(replace(table, "law", ""), laws, "law", measures, ideals, ...)
+  view <- figure_view(check_study(x), measure, parameter, c("bias", "mse", "coverage", "power"))
+  view$points <- sapply(names(view$titles), measure_points, view = view, simplify = FALSE)
+  old <- graphics::par(c("mfrow", "mai", "omi", "mgp", "tcl", "cex"))
+  on.exit(graphics::par(old))
+  curves <- curve_layout(view)
+  lines <- row_lines(view)
+  if (!is.null(curves)) {
+    plot_curves(view, curves, ...)
+  } else if (nlevels(lines) <= 30 && max(nchar(levels(lines))) <= 60) {
+    plot_rows(view, lines, ...)
   } else {
-    plot_rows(table, measures, ideals, ...)
+    plot_nested(view, ...)
   }
   invisible(x)
 }
 
-check_choices <- function(x, arg, choices) {
-  if (length(x) == 0) {
-    refuse(arg, paste("among", enumerate(choices, "\"")), x)
+# The key `along` the axis, and the `series` and `panels` of each row. NULL if they are too many.
+curve_layout <- function(view) {
+  if (is.null(along <- axis_key(view$keys))) {
+    return(NULL)
   }
-  unique(vapply(x, check_choice, "", arg, choices, USE.NAMES = FALSE))
+  keys <- other_keys(view$keys, along)
+  series <- intersect("method", names(keys))
+  for (name in setdiff(names(sort(lengths(lapply(keys, unique)))), "parameter")) {
+    if (group_count(keys[union(series, name)]) <= 8) series <- union(series, name)
+  }
+  panels <- key_groups(keys[setdiff(names(keys), series)], view$count)
+  is_roomy <- nlevels(panels) <= if (length(view$titles) == 1) 12 else 4
+  if (is_roomy && length(view$titles) <= 4) {
+    list(along = along, series = key_groups(keys[series], view$count), panels = panels)
+  }
 }
 
-series_symbols <- function(n) rep_len(c(16, 17, 15, 18, 1, 2, 0), n)
-
-# Joins those of the `columns` that vary.
-row_labels <- function(table, columns) {
-  varying <- Filter(function(labels) length(unique(labels)) > 1, table[columns])
-  if (length(varying) > 0) do.call(paste, c(varying, sep = ", ")) else rep("", nrow(table))
+row_lines <- function(view) {
+  if (length(view$keys) > 0) key_groups(view$keys, view$count) else factor(view$table$parameter)
 }
 
-# The `value` of a measure, its band from `low` to `high`, and the `limits` of its axis.
-measure_bands <- function(rows, measure, ideal) {
-  value <- replace(rows[[measure]], !is.finite(rows[[measure]]), NA)
-  margin <- 2 * (rows[[paste0(measure, "_mcse")]] %||% (0 * value))
-  margin <- pmin(replace(margin, is.na(margin), 0), 1e300)
-  # A few wild estimates can make a mean that is noise and dwarfs the rest. It runs off the panel.
-  distance <- abs(value - (ideal %||% 0))
-  wild <- distance + margin > 50 * stats::median(distance + margin, na.rm = TRUE) &
-    margin > distance / 4
-  ends <- c(ideal, c(value - margin, value + margin)[which(!c(wild, wild))])
-  limits <- if (measure == "power") 0:1 else range(if (length(ends) > 0) ends else 0)
-  clip <- function(y) pmin(pmax(y, limits[1] - 100 * diff(limits)), limits[2] + 100 * diff(limits))
-  list(
-    value = clip(value),
-    low = clip(value - margin),
-    high = clip(value + margin),
-    limits = limits
-  )
-}
-
-# One panel for each measure, with a line for each row of the table. Sizes share a line.
-plot_rows <- function(table, measures, ideals, ...) {
-  table <- table[order(match(table$parameter, table$parameter)), ]
-  named <- c(
-    "method",
-    if (anyDuplicated(unique(table[c("method", "parameter")])$method)) "parameter"
-  )
-  labels <- row_labels(table, c(named, "law", "censoring"))
-  labels <- ifelse(nzchar(labels), labels, table$parameter)
-  lines <- rev(unique(labels))
-  sizes <- factor(table$n)
-  series <- if (nlevels(sizes) > 1) sizes else factor(table$method, unique(table$method))
-  y <- match(labels, lines) - 0.7 * ((as.integer(sizes) - 0.5) / nlevels(sizes) - 0.5)
-  old <- compact_panels(1, length(measures))
-  on.exit(graphics::par(old))
-  graphics::par(cex = 0.85, mar = c(2.5, 0.6, 2, 1.2))
-  device <- graphics::par("din")
-  widest <- max(graphics::strwidth(lines, "inches"))
-  size <- max(
-    0.3,
-    min(1, (device[2] / graphics::par("csi") - 5) / length(lines), 0.38 * device[1] / widest)
-  )
-  graphics::par(
-    omi = c(0.3 * (nlevels(sizes) > 1), min(size * widest + 0.15, 0.45 * device[1]), 0, 0)
-  )
-  colours <- series_colours(nlevels(series))[series]
-  for (measure in measures) {
-    band <- measure_bands(table, measure, ideals[[measure]])
-    panel <- list(
-      xlim = band$limits,
-      ylim = c(0.5, length(lines) + 0.5),
-      main = measure_titles[[measure]]
-    )
-    open_panel(c(panel, xlab = "", ylab = "", yaxt = "n"), ...)
-    graphics::abline(h = seq_along(lines), col = "grey92")
-    graphics::abline(v = ideals[[measure]], col = "grey50", lty = 2)
-    graphics::segments(band$low, y, band$high, y, col = colours, lwd = 2)
-    graphics::points(
-      band$value,
-      y,
-      col = colours,
-      pch = series_symbols(nlevels(series))[series],
-      cex = 1.2
-    )
-    if (measure == measures[1]) {
-      graphics::text(
-        graphics::par("usr")[1],
-        seq_along(lines),
-        lines,
-        pos = 2,
-        cex = size,
-        xpd = NA
-      )
+plot_curves <- function(view, layout, ...) {
+  along <- view$keys[[layout$along]]
+  panels <- nlevels(layout$panels)
+  shape <- c(panels, length(view$titles))
+  if (min(shape) == 1) {
+    shape <- rev(grDevices::n2mfrow(max(shape)))
+    shape <- if (prod(shape) == 3) c(1, 3) else shape
+  }
+  open_figure(view, layout$series, matrix(seq_len(prod(shape)), shape[1], byrow = TRUE), 0.42)
+  styles <- series_styles(nlevels(layout$series))
+  for (rows in split(seq_len(view$count), layout$panels)) {
+    for (measure in names(view$titles)) {
+      points <- view$points[[measure]]
+      title <- panel_title(view, measure, as.character(layout$panels[rows[1]]), rows)
+      open_measure(points[rows, ], range(along), title, view$ideals[[measure]], layout$along, ...)
+      for (own in split(rows[order(along[rows])], layout$series[rows][order(along[rows])], drop = TRUE)) {
+        style <- lapply(styles, `[`, as.integer(layout$series[own[1]]))
+        draw_errors(along[own], points[own, ], style$col, as_band = nlevels(layout$series) <= 3)
+        draw_series(along[own], points[own, ], style, "o")
+      }
     }
   }
-  if (nlevels(sizes) > 1) {
-    draw_series_legend(paste("n =", levels(sizes)), nlevels(sizes))
-  }
+  close_figure(view, layout$series)
 }
 
-# Measures against `along`: a row of panels for each parameter, or one panel for power.
-plot_curves <- function(table, along, xlab, measures, ideals, ...) {
-  series <- row_labels(table, c("method", "law", "censoring"))
-  parameters <- unique(table$parameter)
-  together <- identical(measures, "power")
-  if (together && anyDuplicated(unique(table[c("method", "parameter")])$method)) {
-    series <- row_labels(table, c("method", "parameter", "law", "censoring"))
-  }
-  series <- factor(series, unique(series))
-  sets <- if (together) {
-    list(seq_len(nrow(table)))
+panel_title <- function(view, measure, label, rows) {
+  is_term <- identical(label, view$table$parameter[rows[1]])
+  paste(c(view$titles[[measure]], label[nzchar(label)]), collapse = if (is_term) " of " else ": ")
+}
+
+draw_errors <- function(x, points, colour, as_band) {
+  shown <- which(!is.na(points$value) & !points$is_off)
+  if (as_band && length(shown) > 1) {
+    draw_band(x[shown], points$low[shown], points$high[shown], colour)
   } else {
-    split(seq_len(nrow(table)), factor(table$parameter, parameters))
+    graphics::segments(x[shown], points$low[shown], y1 = points$high[shown], col = colour)
   }
-  old <- compact_panels(length(sets), length(measures))
+}
+
+draw_series <- function(x, points, style, type) {
+  shown <- replace(points$value, which(points$is_off), NA)
+  do.call(graphics::lines, c(list(x, shown, type = type, lwd = 1.5), style))
+  off <- which(points$is_off)
+  graphics::points(x[off], points$value[off], pch = 8, cex = 0.8, col = style$col)
+}
+
+# One panel for each measure, with a line for each row of the table.
+plot_rows <- function(view, lines, ...) {
+  open_figure(view, factor(""), t(seq_along(view$titles)), 0.3)
+  device <- graphics::par("din")
+  spacing <- (device[2] - 1) / nlevels(lines) / graphics::par("csi")
+  labels <- fitted_text(levels(lines), 0.42 * device[1], min(1.1, spacing))
+  graphics::par(omi = replace(graphics::par("omi"), 2, labels$width + 0.1), mai = c(0.3, 0.15, 0.25, 0.2))
+  y <- nlevels(lines) + 1 - as.integer(lines)
+  methods <- match(view$table$method, unique(view$table$method))
+  colours <- series_colours(max(methods))[methods]
+  for (measure in names(view$titles)) {
+    points <- view$points[[measure]]
+    panel <- list(xlim = range(points[c("bottom", "top")]), ylim = c(0.5, nlevels(lines) + 0.5))
+    open_panel(c(panel, xlab = "", ylab = "", yaxt = "n"), ...)
+    draw_title(view$titles[[measure]], ...)
+    graphics::abline(h = seq_len(nlevels(lines)), col = "grey92")
+    graphics::abline(v = view$ideals[[measure]], col = "grey50", lty = 2)
+    graphics::segments(points$low, y, ifelse(points$is_off, NA, points$high), col = colours, lwd = 2)
+    graphics::points(points$value, y, col = colours, pch = ifelse(points$is_off, 8, 16), cex = 1.2)
+    if (measure == names(view$titles)[1]) {
+      at <- rev(seq_len(nlevels(lines)))
+      graphics::text(graphics::par("usr")[1], at, labels$text, pos = 2, cex = labels$cex, xpd = NA)
+    }
+  }
+  close_figure(view, factor(""))
+}
+
+# A row of panels for each measure, and beneath them the levels of the factors.
+plot_nested <- function(view, ...) {
+  across <- view$keys[intersect("parameter", names(view$keys))]
+  across <- if (group_count(across) <= 3) across
+  series <- key_groups(view$keys[intersect("method", names(view$keys))], view$count)
+  nested <- nested_loops(view$keys[setdiff(names(view$keys), c("method", names(across)))], view$count)
+  panels <- key_groups(across, view$count)
+  measures <- length(view$titles)
+  ladder <- min(0.3 * length(nested$loops) + 0.1, 0.4 * graphics::par("din")[2])
+  places <- matrix(seq_len((measures + 1) * nlevels(panels)), measures + 1)
+  open_figure(view, series, places, 0.05, c(rep(1, measures), graphics::lcm(2.54 * ladder)))
+  styles <- series_styles(nlevels(series))
+  xlim <- c(0.5, nested$count + 0.5)
+  for (rows in split(seq_len(view$count), panels)) {
+    for (measure in names(view$titles)) {
+      points <- view$points[[measure]]
+      title <- panel_title(view, measure, as.character(panels[rows[1]]), rows)
+      open_measure(points[rows, ], xlim, title, view$ideals[[measure]], NULL, ...)
+      for (own in split(rows, series[rows], drop = TRUE)) {
+        steps <- rep(own[match(seq_len(nested$count), nested$place[own])], each = 2)
+        style <- lapply(styles, `[`, as.integer(series[own[1]]))
+        draw_series(step_places(nested$count), points[steps, ], style, "l")
+      }
+    }
+    draw_ladder(nested, xlim)
+  }
+  close_figure(view, series, pch = NA)
+}
+
+step_places <- function(count) rep(seq_len(count), each = 2) + c(-0.5, 0.5)
+
+draw_ladder <- function(nested, xlim) {
+  old <- graphics::par(mai = replace(graphics::par("mai"), 3, 0))
   on.exit(graphics::par(old))
-  widest <- max(graphics::strwidth(levels(series), "inches")) + 0.7
-  columns <- max(1, min(nlevels(series), floor(graphics::par("din")[1] / widest)))
-  if (nlevels(series) > 1) {
-    graphics::par(oma = c(min(8, ceiling(nlevels(series) / columns)) + 0.8, 0, 0, 0))
+  count <- length(nested$loops)
+  graphics::plot(NA, xlim = xlim, ylim = c(0, count), axes = FALSE, ann = FALSE, yaxs = "i")
+  size <- min(1, 0.55 * graphics::par("pin")[2] / max(1, count) / graphics::par("csi"))
+  for (i in seq_len(count)) {
+    loop <- nested$loops[[i]]
+    heights <- count - i + 0.05 + 0.35 * rep(loop$level, each = 2)
+    graphics::lines(step_places(nested$count), heights, col = "grey40")
+    label <- fitted_text(loop$label, 0.95 * graphics::par("pin")[1], size)
+    graphics::text(xlim[1], count - i + 0.66, label$text, adj = 0, cex = label$cex)
   }
-  for (i in seq_along(sets)) {
-    own <- sets[[i]]
-    for (measure in measures) {
-      title <- paste(c(measure_titles[[measure]], names(sets)[i]), collapse = " of ")
-      band <- measure_bands(table[own, ], measure, ideals[[measure]])
-      draw_curves(
-        band,
-        along[own],
-        series[own],
-        list(main = title, xlab = xlab),
-        ideals[[measure]],
-        ...
-      )
-    }
-  }
-  if (nlevels(series) > 1) {
-    draw_series_legend(levels(series), columns)
-  }
-}
-
-draw_curves <- function(band, along, series, labels, ideal, ...) {
-  x <- as.double(along)
-  axis <- if (is.factor(along)) "n" else "s"
-  open_panel(
-    c(labels, list(xlim = range(x), ylim = band$limits, ylab = "", las = 1, xaxt = axis)),
-    ...
-  )
-  if (is.factor(along)) {
-    graphics::axis(1, seq_along(levels(along)), strtrim(levels(along), 20))
-  }
-  graphics::abline(h = ideal, col = "grey50", lty = 2)
-  for (i in seq_len(nlevels(series))) {
-    own <- which(as.integer(series) == i & !is.na(band$value))
-    own <- own[order(x[own])]
-    colour <- series_colours(i)[i]
-    shade <- grDevices::adjustcolor(colour, 0.2)
-    graphics::polygon(
-      c(x[own], rev(x[own])),
-      c(band$low[own], rev(band$high[own])),
-      col = shade,
-      border = NA
-    )
-    if (length(own) == 1) {
-      graphics::segments(x[own], band$low[own], x[own], band$high[own], col = shade, lwd = 6)
-    }
-    graphics::lines(
-      x[own],
-      band$value[own],
-      type = "o",
-      col = colour,
-      pch = series_symbols(i)[i],
-      lwd = 1.5,
-      cex = 0.8
-    )
-  }
-}
-
-draw_series_legend <- function(labels, columns) {
-  graphics::legend(
-    graphics::grconvertX(0.5, "ndc"),
-    graphics::grconvertY(0, "ndc"),
-    labels,
-    col = series_colours(length(labels)),
-    pch = series_symbols(length(labels)),
-    lwd = 1.5,
-    xjust = 0.5,
-    yjust = 0,
-    xpd = NA,
-    bty = "n",
-    ncol = columns,
-    text.width = 1.25 * max(graphics::strwidth(labels))
-  )
 }

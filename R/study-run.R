@@ -39,9 +39,13 @@ refuse_lost_worker <- function(cause, path) {
   )
 }
 
+shows_progress <- function() {
+  check_flag(getOption("rcens.progress", interactive()), "options(rcens.progress)")
+}
+
 # A function that updates the progress bar, which lasts as long as `frame`.
 progress_display <- function(grid, state, frame) {
-  if (!check_flag(getOption("rcens.progress", interactive()), "options(rcens.progress)")) {
+  if (!shows_progress()) {
     return(function(state) NULL)
   }
   before <- blocks_done(state)

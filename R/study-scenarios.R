@@ -55,11 +55,16 @@ check_scenarios <- function(scenarios, parts) {
       "one label or number a row. To vary objects, pick them from a named list: `~ laws[[name]]`."
     )
   }
-  if ("n" %in% names(scenarios) && !is.null(parts$n) && !identical(as.list(parts$n)[-1], alist(n))) {
-    abort("`scenarios` has a column `n`, which is the sample size, so leave the argument `n` out.")
-  }
+  check_one_size(scenarios, parts)
   warn_of_idle_factors(scenarios, c("n", unlist(lapply(Filter(is_one_sided, parts), all.vars))))
   scenarios
+}
+
+check_one_size <- function(scenarios, parts) {
+  is_other <- !is.null(parts$n) && !identical(as.list(parts$n)[-1], alist(n))
+  if ("n" %in% names(scenarios) && is_other) {
+    abort("A factor `n` is the sample size, so leave the argument `n` out.")
+  }
 }
 
 # A forgotten `~` would leave rows that differ only in their labels.
