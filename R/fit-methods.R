@@ -1,9 +1,8 @@
 #' Methods for a fit
 #'
 #' By default intervals are Wald intervals on each parameter's own scale, as in the paper. Effects
-#' of covariates have a Wald test against 0. `plot()` draws the fitted survival curve over a
-#' nonparametric one. `tidy()` and `glance()` are registered for the generics package, which broom
-#' uses. See also [predict()][predict.rcens_fit], [anova()][anova.rcens_fit] and
+#' of covariates have a Wald test against 0. `tidy()` and `glance()` are registered for the generics package, which broom
+#' uses. See also [plot()][plot.rcens_fit], [predict()][predict.rcens_fit], [anova()][anova.rcens_fit] and
 #' [update()][anova.rcens_fit].
 #'
 #' @param x,object A result of [rcens_fit()].
@@ -17,7 +16,7 @@
 #' @param seed A seed for [set.seed()]. The generator is then left as it was. The result has the
 #'   attribute `"seed"` that [stats::simulate()] describes.
 #' @param censoring A [scheme][schemes], to simulate censored samples instead of lifetimes.
-#' @param ... Passed by `plot()` to [graphics::plot()]; otherwise ignored.
+#' @param ... Ignored.
 #' @return What each generic promises. `summary()` has a matrix `$coefficients`. `simulate()`
 #'   returns a data frame with a column of lifetimes for each data set, or with `censoring` a list
 #'   of samples. The subjects keep their covariates, but such samples allocate any arms anew.
@@ -27,7 +26,6 @@
 #' confint(fit, level = 0.9)
 #' AIC(fit)
 #' head(simulate(fit, nsim = 2))
-#' plot(fit)
 #' @name rcens_fit_methods
 NULL
 

@@ -34,13 +34,20 @@ predict.rcens_fit <- function(
     check_terms_carry_over(with_frozen_terms(object$law), object$subjects)
     subjects <- with_levels_of(subjects, object$subjects, "newdata")
   }
-  law <- bound_law_of(object, subjects, "newdata")
-  free <- !held_in(object)
-  vcov <- matrix(NA_real_, length(free), length(free))
-  vcov[free, free] <- object$vcov
-  stored <- list(law = law, std_errors = replace(free * NA, free, object$std_errors), vcov = vcov)
-  found <- unwrap(rs_predict(stored, nrow(subjects), type, at, wald_z(check_level(level))))
+  found <- predicted(object, subjects, type, at, level)
   rows <- rep(seq_len(nrow(subjects)), each = length(at))
   covariates <- lapply(subjects[names(object[["subjects"]])], take_rows, rows)
   plain_frame(c(list(at = rep(at, nrow(subjects))), found[1:4], covariates), length(rows))
+}
+
+# `...` are the further fields that `rs_predict()` reads.
+predicted <- function(fit, subjects, type, at, level, ...) {
+  free <- !held_in(fit)
+  vcov <- matrix(NA_real_, length(free), length(free))
+  vcov[free, free] <- fit$vcov
+  stored <- list(
+    law = bound_law_of(fit, subjects, "newdata"),
+    std_errors = replace(free * NA, free, fit$std_errors), vcov = vcov, ...
+  )
+  unwrap(rs_predict(stored, nrow(subjects), type, at, wald_z(check_level(level))))
 }

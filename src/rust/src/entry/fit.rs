@@ -4,7 +4,7 @@ use crate::decode::{self, Methods, Object, Observations, count};
 use crate::outcome::run;
 use crate::vectors::{nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
-use rcens_core::error::reserve;
+use rcens_core::error::{collect, reserve};
 use rcens_core::fit::{Fit, Fitter, Layout, Likelihood, Origin, Predictor, Quantity};
 use rcens_core::method::{self, Inference, Term};
 use rcens_core::records::Records;
@@ -77,6 +77,7 @@ fn rs_analyse(observations: Robj, method: Robj, z: f64, seed: &[f64]) -> Robj {
 }
 
 // `fit` has a `law` bound to `kinds` subjects, and the `std_errors` and `vcov` of every parameter.
+// If it is `pooled`, the subjects count as one mixture. Survival is `since` any time that it has.
 #[extendr]
 fn rs_predict(fit: Robj, kinds: f64, quantity: &str, at: Robj, z: f64) -> Robj {
     run(|| {
@@ -88,17 +89,28 @@ fn rs_predict(fit: Robj, kinds: f64, quantity: &str, at: Robj, z: f64) -> Robj {
         let (mut predictor, mut gradient) = (Predictor::new(&form)?, vec![0.0; parameters.len()]);
         let (at, mut terms) = (numbers(&at, "`at`")?, Vec::new());
         let (inference, quantity) = (Inference::plain(z), Quantity::named(quantity)?);
-        reserve(&mut terms, kinds * at.len())?;
-        for (kind, &at) in (0..kinds as u32).flat_map(|kind| at.iter().map(move |at| (kind, at))) {
-            interrupt::check()?;
-            predictor.choose(&[kind]);
-            let estimate =
-                predictor.evaluate(quantity, quantity.check(at)?, &fit.point, &mut gradient)?;
-            terms.push(inference.wald_on(
-                predictor.range(quantity),
-                estimate,
-                fit.standard_error(&gradient),
-            ));
+        let since = stored.find("since").map(|_| stored.number("since")).transpose()?;
+        let (all, is_pooled) = (collect(0..kinds as u32)?, stored.find("pooled").is_some());
+        let groups = all.chunks(if is_pooled { kinds.max(1) } else { 1 });
+        reserve(&mut terms, groups.len() * at.len())?;
+        for group in groups {
+            predictor.mix(group, &vec![1.0 / group.len() as f64; group.len()]);
+            for &at in at.iter() {
+                interrupt::check()?;
+                let estimate = match since {
+                    Some(since) => {
+                        predictor.survival_since(since, at, &fit.point, &mut gradient)?
+                    }
+                    None => predictor.evaluate(
+                        quantity,
+                        quantity.check(at)?,
+                        &fit.point,
+                        &mut gradient,
+                    )?,
+                };
+                let std_error = fit.standard_error(&gradient);
+                terms.push(inference.wald_on(predictor.range(quantity), estimate, std_error));
+            }
         }
         term_columns(&terms)
     })

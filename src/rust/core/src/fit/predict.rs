@@ -196,6 +196,22 @@ impl<'a> Predictor<'a> {
         }
     }
 
+    /// The survival at a time of those who were alive at an earlier one, with its gradient.
+    pub fn survival_since(
+        &mut self,
+        since: f64,
+        at: f64,
+        point: &[f64],
+        gradient: &mut [f64],
+    ) -> Result<f64> {
+        let [_, logs] = self.logs(point, &[since, at], false)?;
+        let survival = exp(logs.values[1] - logs.values[0]);
+        for (p, slope) in gradient.iter_mut().enumerate() {
+            *slope = strong_product(survival, logs.slope(p)[1] - logs.slope(p)[0]);
+        }
+        Ok(survival)
+    }
+
     /// A pointwise quantity or a quantile, at several places.
     pub fn evaluate_each(
         &mut self,
