@@ -12,6 +12,8 @@ special_of <- function(code) {
   if (name %in% special_terms || startsWith(name, "frailty.")) name else ""
 }
 
+is_plain_formula <- function(formula) identical(formula[[length(formula)]], 1)
+
 right_terms <- function(formula, setting) {
   covariates <- setting$subjects[setdiff(names(setting$subjects), setting$outcomes)]
   tryCatch(stats::delete.response(stats::terms(formula, data = covariates)), error = function(e) {
@@ -26,6 +28,9 @@ used_variables <- function(terms) {
 
 # The formula of the `covariates` or NULL, and the values of their `variables` and of each special.
 formula_parts <- function(formula, setting, specials = character()) {
+  if (is_plain_formula(formula)) {
+    return(list(has_intercept = TRUE))
+  }
   terms <- right_terms(formula, setting)
   labels <- attr(terms, "term.labels")
   variables <- as.list(attr(terms, "variables"))[-1]

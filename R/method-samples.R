@@ -8,6 +8,9 @@ comparisons <- c("<", "<=", ">", ">=", "==", "!=", "%in%")
 max_kinds <- 1e7
 
 bind_to_samples <- function(method, setting, bind, type) {
+  if (is.null(method[["subset"]]) && is_plain_formula(method$formula)) {
+    return(bind(method, setting))
+  }
   right <- right_terms(method$formula, setting)
   reader <- sample_reader(setting, environment(method$formula) %||% globalenv())
   variables <- model_variables(right)

@@ -53,6 +53,9 @@ given_truths <- function(plan, law, method) {
 }
 
 with_given_truth <- function(truths, plan, law, method) {
+  if (is.null(plan$given)) {
+    return(truths)
+  }
   given <- given_truths(plan, law, method)
   at <- match(names(truths$value), names(given))
   values <- given[at[!is.na(at)]]
@@ -64,10 +67,9 @@ with_given_truth <- function(truths, plan, law, method) {
 # Adds the `truths` of each cell and fit, as far as they are known before any replicate.
 with_truths <- function(plan) {
   plan$truths <- vector("list", nrow(plan$cells))
-  for (cells in split(seq_len(nrow(plan$cells)), plan$cells$law)) {
-    law <- plan$cells$law[cells[1]]
+  for (law in seq_along(plan$laws)) {
     remember <- memory()
-    for (i in cells) {
+    for (i in which(plan$cells$law == law)) {
       scheme <- plan$schemes[[law]][[plan$cells$scheme[i]]]
       # Only truncation changes who the subjects are.
       plan$truths[[i]] <- remember(
