@@ -167,7 +167,7 @@ tested_row <- function(study, goal) {
   }
   is_tested <- !is.na(table$power) | table$no_test > 0
   if (!any(is_tested) && all(table$failed < table$reps)) {
-    abort("`", table$method[1], "` has no p-value for ", enumerate(table$parameter), ", so no power.")
+    abort("`fit` has `", table$method[1], "`, with no p-value for ", enumerate(table$parameter), ", so no power.")
   }
   row <- as.list(table[c(which(is_tested), 1)[1], ])
   row$tested <- if (is.na(row$power)) 0 else row$reps - row$failed - row$no_test

@@ -66,10 +66,19 @@ curve_layout <- function(view) {
     if (group_count(keys[union(series, name)]) <= 8) series <- union(series, name)
   }
   panels <- key_groups(keys[setdiff(names(keys), series)], view$count)
-  is_roomy <- nlevels(panels) <= if (length(view$titles) == 1) 12 else 4
-  if (is_roomy && length(view$titles) <= 4) {
+  measures <- length(view$titles)
+  shape <- panel_shape(nlevels(panels), measures)
+  is_roomy <- nlevels(panels) <= (if (measures == 1) 12 else 4) && measures <= 4
+  # About 120 characters of titles fit across the figure.
+  if (is_roomy && (max(nchar(levels(panels))) + max(nchar(view$titles)) + 4) * shape[2] <= 120) {
     list(along = along, series = key_groups(keys[series], view$count), panels = panels)
   }
+}
+
+# The rows and columns of panels.
+panel_shape <- function(panels, measures) {
+  count <- panels * measures
+  if (min(panels, measures) > 1) c(panels, measures) else if (count == 3) c(1, 3) else rev(grDevices::n2mfrow(count))
 }
 
 row_lines <- function(view) {
@@ -78,12 +87,7 @@ row_lines <- function(view) {
 
 plot_curves <- function(view, layout, ...) {
   along <- view$keys[[layout$along]]
-  panels <- nlevels(layout$panels)
-  shape <- c(panels, length(view$titles))
-  if (min(shape) == 1) {
-    shape <- rev(grDevices::n2mfrow(max(shape)))
-    shape <- if (prod(shape) == 3) c(1, 3) else shape
-  }
+  shape <- panel_shape(nlevels(layout$panels), length(view$titles))
   open_figure(view, layout$series, matrix(seq_len(prod(shape)), shape[1], byrow = TRUE), 0.42)
   styles <- series_styles(nlevels(layout$series))
   for (rows in split(seq_len(view$count), layout$panels)) {

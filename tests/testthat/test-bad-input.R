@@ -85,6 +85,11 @@ working_calls <- list(
   rcens_calibrate = list(law = paper_law, censoring = cens_type1(share = 0.3)),
   rcens_fit = list(x = small_sample, law = "weibull"),
   rcens_replicate = list(study = small_study, i = 1),
+  rcens_solve = list(
+    law = two_arms, censoring = cens_none(), fit = method_logrank(~arm), over = list(n = c(9, 300)),
+    mcse = 0.5
+  ),
+  rcens_table = list(study = small_study),
   rcens_share = list(law = paper_law, censoring = cens_type1(1)),
   rcens_study = list(law = paper_law, censoring = cens_none(), n = 9, reps = 2),
   rcenscure = random_call,
