@@ -92,6 +92,7 @@ topics <- c(
   "covariates",
   "methods",
   "estimators",
+  "scenarios",
   "events",
   "workers",
   "interrupts"

@@ -22,12 +22,11 @@ schemes <- list(
 )
 write_out(rcens_study(weibull, schemes, seq(10, 300, 10), 1e5), "study-1", 6)
 
-cure_study <- function(p, share) {
-  law <- setNames(list(law_cure(weibull, p)), paste("p =", p))
-  scheme <- setNames(list(cens_random(share = share)), paste0(100 * share, "% censored"))
-  rcens_study(law, scheme, seq(50, 400, 10), 1e5)
-}
-write_out(do.call(c, Map(cure_study, c(0.3, 0.5, 0.7), c(0.4, 0.6, 0.8))), "study-2", 8)
+cure_study <- rcens_study(
+  ~ law_cure(weibull, p), ~ cens_random(share = censored), seq(50, 400, 10), 1e5,
+  scenarios = data.frame(p = c(0.3, 0.5, 0.7), censored = c(0.4, 0.6, 0.8))
+)
+write_out(cure_study, "study-2", 8)
 
 cat("Done in", format(Sys.time() - started, digits = 3), "\n")
 if (file.exists("/proc/self/status")) {

@@ -4,5 +4,5 @@ readme <- readLines("README.md")
 first <- which(readme == "library(rcens)")
 example <- readme[first:(first + match("```", readme[-seq_len(first)]) - 1)]
 png("man/figures/study.png", width = 1350, height = 750, res = 150)
-eval(parse(text = example))
+source(exprs = parse(text = example), print.eval = TRUE)
 invisible(dev.off())
