@@ -1,6 +1,6 @@
 # Gives a law that is part of a scheme, or is a model, the columns of the subjects whom it meets.
 
-# The scheme as Rust reads it. `lifetime` is a law, or lifetimes, which have no columns.
+# The scheme as Rust reads it. `lifetime` is a law, or lifetimes, which have no columns, or NULL.
 bound_scheme <- function(scheme, lifetime, subjects = lifetime_subjects(lifetime)) {
   scheme <- unclass(scheme)
   for (field in c("law", "entry", "accrual", "dropout", "visits")) {
@@ -9,7 +9,7 @@ bound_scheme <- function(scheme, lifetime, subjects = lifetime_subjects(lifetime
       scheme[[field]] <- bound_part(own, subjects)
     }
   }
-  scheme
+  if (identical(scheme[["type"]], "trial")) bound_trial(scheme, lifetime, subjects) else scheme
 }
 
 lifetime_subjects <- function(lifetime) {
@@ -31,6 +31,7 @@ bind_law <- function(law, subjects, arg) {
     if (law$family == "mixture") {
       law$shared <- TRUE
     } else if (law$family == "arms") {
+      law[c("block", "strata", "stratum", "built_from")] <- NULL
       law$groups <- match_levels(subjects$arm, names(law$components), "arm", arg)
     } else if (law$family == "regression") {
       coding <- law[["coding"]] %||% design_coding(law$formula, law$data)

@@ -177,7 +177,7 @@ solved_value <- function(form, lambda) {
 check_not_overdetermined <- function(scheme) {
   given <- switch(
     scheme[["type"]],
-    type1 = "time", type2 = "m", trial = "events", progressive = c("removals", "chance")
+    type1 = "time", type2 = c("m", "events"), trial = "events", progressive = c("removals", "chance")
   )
   for (name in given) {
     if (!is.null(scheme[[name]])) abort("`censoring` has both `share` and `", name, "`. Keep one.")

@@ -2,7 +2,8 @@
 
 format_value <- function(x) {
   if (!is.numeric(x) && !is.character(x) && !is.logical(x)) {
-    return(if (is_law(x)) format(x) else paste0("<", class(x)[1], ">"))
+    text <- if (is_law(x)) format(x) else if (inherits(x, "formula")) format_code(x)
+    return(text %||% paste0("<", class(x)[1], ">"))
   }
   shown <- utils::head(x, 6)
   text <- if (is.character(x)) encodeString(shown, quote = "\"") else as.character(signif(shown, 6))

@@ -10,25 +10,62 @@
 #' @param ratio The relative sizes of the arms, in their order or by name.
 #' @param allocation With `"blocks"`, the sizes are as near `ratio` as `n` allows, and the order is
 #'   random. With `"random"`, each subject is allocated alone.
+#' @param block The size of permuted blocks, in each of which the arms are in `ratio`. Subjects fill
+#'   them in the order in which they enter a trial, and otherwise in that of the rows. The last
+#'   block may be incomplete.
+#' @param strata A one-sided formula in the columns of the law's `data`, such as `~ site + stage`.
+#'   Each stratum then has blocks of its own.
 #' @return A [law][laws], with the laws in `$components`.
 #' @examples
 #' arms <- law_arms(control = law_exp(0.1), new = law_exp(0.07), ratio = 1:2)
 #' summary(rcens(300, arms, cens_type1(time = 12)))
+#' rcens(8, law_arms(a = law_exp(), b = law_exp(), block = 4))$arm
+#' @concept stratified randomisation
+#' @concept permuted blocks
+#' @concept treatment groups
 #' @export
-law_arms <- function(..., ratio = 1, allocation = c("blocks", "random")) {
-  arms <- list(...)
+law_arms <- function(..., ratio = 1, allocation = c("blocks", "random"), block = NULL, strata = NULL) {
+  blocking <- list(block = block, strata = strata)
+  # An arm may itself be called `block` or `strata`.
+  arms <- c(list(...), Filter(is_law, blocking))
   if (length(arms) == 0 || !has_distinct_names(arms)) {
     abort("`...` must give each arm a distinct name, as in `law_arms(control = , new = )`.")
   }
+  if (length(arms) > ...length()) {
+    written <- names(match.call(function(...) NULL, sys.call(), envir = parent.frame()))
+    arms <- arms[order(match(names(arms), written))]
+  }
   arms <- Map(check_intact_law, arms, names(arms))
   check_one_cohort(arms, arms = names(arms))
-  new_law(
-    "arms",
-    list(),
-    components = arms,
-    ratio = arm_ratio(ratio, names(arms)),
+  law <- list(
+    family = "arms", params = list(), components = arms, ratio = arm_ratio(ratio, names(arms)),
     allocation = check_choice(allocation, "allocation", c("blocks", "random"))
   )
+  checked_law(c(law, check_blocking(Filter(Negate(is_law), blocking), law$allocation)))
+}
+
+check_blocking <- function(given, allocation) {
+  strata <- given[["strata"]]
+  if (is.null(given[["block"]])) {
+    return(if (!is.null(strata)) abort("`strata` are those of permuted blocks, so give `block`."))
+  }
+  if (allocation == "random") {
+    abort("`block` is the size of permuted blocks, so `allocation` cannot be \"random\".")
+  }
+  if (!is.null(strata) && (!is_one_sided(strata) || length(all.vars(strata)) == 0)) {
+    refuse("strata", "a one-sided formula such as `~ site`", strata)
+  }
+  Filter(length, list(block = check_count(given$block, "block", least = 1), strata = strata))
+}
+
+# Gives the arms the `stratum` of each row, once some layer of the law has brought `data`.
+with_strata <- function(law, data) {
+  if (!is.null(law[["strata"]]) && !is.null(data)) {
+    columns <- intersect(all.vars(law$strata), names(data))
+    law$stratum <- label_codes(formula_parts(law$strata, list(subjects = data))$variables)$codes
+    law <- with_source(law, c("strata", "stratum"), columns, data)
+  }
+  if (is_marginal(law)) law else with_inner_laws(law, lapply(inner_laws(law), with_strata, data))
 }
 
 arm_ratio <- function(ratio, arms) {

@@ -3,6 +3,9 @@
 #' @rdname laws
 #' @export
 format.rcens_law <- function(x, ...) {
+  if (identical(x[["family"]], "accrual") && is.list(x[["params"]])) {
+    return(format_call("law_accrual", arguments = x$params))
+  }
   check_intact_law(x, "x")
   name <- paste0("law_", x$family)
   rows <- function() if (!is.null(x[["data"]])) paste0("<", nrow(x$data), " rows>")
@@ -25,7 +28,8 @@ format.rcens_law <- function(x, ...) {
       paste(names(x$components), "=", vapply(x$components, format, "")),
       list(
         ratio = if (any(x$ratio != 1)) x$ratio,
-        allocation = if (x$allocation != "blocks") x$allocation
+        allocation = if (x$allocation != "blocks") x$allocation, block = x[["block"]],
+        strata = x[["strata"]]
       )
     ),
     competing = format_call(

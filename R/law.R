@@ -12,6 +12,7 @@
 #' * Laws with [covariates]: [law_arms()], [law_regression()], [law_linked()], and [law_custom()]
 #'   with `data`.
 #' * More than one event: [law_competing()] and [law_recurrent()].
+#' * For the entries to a trial: [law_accrual()].
 #' * From a fit to real data: [as_law()].
 #'
 #' [dlaw()] and its siblings evaluate a law. `plot()` draws its density, survival and hazard.
@@ -33,6 +34,9 @@ new_law <- function(family, params, ...) checked_law(list(family = family, param
 
 checked_law <- function(law) {
   class(law) <- "rcens_law"
+  if (!is.null(layer_with(law, "strata"))) {
+    law <- with_strata(law, law_data(law))
+  }
   table <- unwrap(rs_law_check(law, "law"))
   if (table$beyond > 1e-6) {
     warn(

@@ -35,6 +35,7 @@ rcens <- function(n, law, censoring = cens_none(), latent = FALSE) {
 
 draw_sample <- function(law, censoring, n, latent, seed, threads) {
   drawn <- unwrap(rs_sample(law, bound_scheme(censoring, law), n, latent, seed, threads))
+  report_late_looks(drawn[["subjects"]] %||% drawn)
   new_sample(drawn, law, censoring, in_order = is.null(n))
 }
 
@@ -70,5 +71,12 @@ rcens_apply <- function(time, censoring, latent = FALSE) {
   scheme <- calibrated(if (length(lifetimes) > 0) lifetimes else law_exp(), censoring, NA_real_)
   bound <- bound_scheme(scheme, lifetimes)
   columns <- unwrap(rs_apply(lifetimes, bound, latent, draw_seed(), thread_option()))
+  report_late_looks(columns)
   new_sample(columns, NULL, scheme)
+}
+
+report_late_looks <- function(drawn) {
+  if (!is.null(drawn[["lacks_events"]])) {
+    inform(rs_event_shortages()$warning, class = "rcens_late_look")
+  }
 }

@@ -93,14 +93,15 @@ first_rows <- function(x) {
   first
 }
 
-# NA where the sample does not tell: a trial cut at an event no longer knows its `n`.
+# NA where the sample does not tell: a trial that has left subjects out no longer knows its `n`.
 expected_share <- function(sample) {
   law <- attr(sample, "law")
   censoring <- attr(sample, "censoring")
   n <- nrow(sample)
   number <- function(x, otherwise) if (is.numeric(x) && length(x) > 0) sum(x) else otherwise
   stated <- number(censoring[["share"]], NA_real_)
-  if (is.null(law) || n == 0 || (censoring$type == "trial" && !is.null(censoring[["events"]]))) {
+  needs_n <- has_accrual_rates(censoring) || (is_trial(censoring) && !is.null(censoring[["events"]]))
+  if (is.null(law) || n == 0 || needs_n) {
     return(stated)
   }
   found <- quiet_share(sample)

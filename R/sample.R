@@ -11,7 +11,7 @@ new_sample <- function(drawn, law, censoring, in_order = FALSE) {
     if (!is.null(drawn[["event_time"]])) latent_columns(drawn, law)
   )
   if (!is.null(histories)) {
-    columns <- history_columns(histories, columns, drawn, censoring)
+    columns <- history_columns(histories, columns)
   }
   n <- length(columns$status)
   rows <- .set_row_names(n)
@@ -40,15 +40,15 @@ sample_kinds <- function(drawn, law) {
 }
 
 # The rows of recurrent events, with the other `columns` of each one's subject.
-history_columns <- function(histories, columns, drawn, censoring) {
+history_columns <- function(histories, columns) {
   own <- setdiff(names(columns), c("time", "status", "event_time", "cured"))
-  columns <- c(histories, lapply(columns[own], take_rows, histories$id))
-  if (!is.null(columns[["reason"]])) {
-    left <- columns$time < pmin(censoring[["followup"]] %||% Inf, drawn$cut - columns$enrolled)
-    columns$reason[] <- ifelse(columns$status == 1, "event", ifelse(left, "dropout", "end"))
-  }
+  rows <- histories[c("time", "status", "entry", "id", "episode")]
+  columns <- c(rows, lapply(columns[own], take_rows, histories$id))
+  columns$reason <- if_given(histories[["reason"]], as_reasons)
   columns
 }
+
+as_reasons <- function(codes) structure(codes, levels = c("event", "dropout", "end"), class = "factor")
 
 observed_columns <- function(drawn, law) {
   columns <- if (is.null(drawn$upper)) {
@@ -66,11 +66,7 @@ observed_columns <- function(drawn, law) {
   columns$entry <- drawn[["entry"]]
   if (!is.null(drawn$reason)) {
     columns$enrolled <- drawn$enrolled
-    columns$reason <- structure(
-      drawn$reason,
-      levels = c("event", "dropout", "end"),
-      class = "factor"
-    )
+    columns$reason <- as_reasons(drawn$reason)
   }
   columns
 }

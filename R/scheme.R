@@ -6,9 +6,9 @@
 #' * [cens_type1()], [cens_type2()] and [cens_hybrid()]: stop at a time, at an event, or at either.
 #' * [cens_random()]: independent censoring times.
 #' * [cens_dependent()]: censoring times tied to the lifetimes by a copula.
-#' * [cens_interval()]: visits.
+#' * [cens_interval()], for events that are found at visits.
 #' * [cens_progressive()]: withdrawals along the way.
-#' * [cens_trial()]: staggered entry, dropout and one cut.
+#' * [cens_trial()]: staggered entry, dropout and data cut-offs.
 #' * [cens_delayed()]: left truncation.
 #'
 #' A law inside a scheme may depend on the subject: see [covariates].

@@ -32,15 +32,19 @@ plan_study <- function(law, censoring, n, reps, fit, truth, level, keep, alpha =
 
 with_schemes <- function(plan, schemes, sizes) {
   size <- if (!is.null(sizes)) NA_real_
-  plan$schemes <- lapply(plan$laws, function(law) lapply(schemes, calibrated, law = law, n = size))
-  # Arms in blocks have rounded sizes, so their share depends on `n`.
+  # The share depends on `n` under accrual by rates, and for arms whose sizes are rounded.
+  waits <- vapply(schemes, has_accrual_rates, NA) & !is.null(sizes)
+  plan$schemes <- lapply(plan$laws, function(law) {
+    replace(schemes, !waits, lapply(schemes[!waits], calibrated, law = law, n = size))
+  })
   in_blocks <- function(law) identical(layer_with(law, "ratio")[["allocation"]], "blocks")
-  rounded <- vapply(plan$laws, in_blocks, NA)[plan$cells$law] & !plan$cells$in_order
-  if (any(rounded)) {
-    plan$cell_schemes <- lapply(seq_along(rounded), function(i) {
-      cell <- plan$cells[i, ]
-      if (rounded[i]) {
-        suppressMessages(calibrated(plan$laws[[cell$law]], schemes[[cell$scheme]], cell$n))
+  is_rounded <- vapply(plan$laws, in_blocks, NA)[plan$cells$law] & !is.null(sizes)
+  if (any(is_own <- is_rounded | waits[plan$cells$scheme])) {
+    cells <- unclass(plan$cells)
+    plan$cell_schemes <- lapply(seq_along(is_own), function(i) {
+      if (is_own[i]) {
+        quietly <- if (waits[cells$scheme[i]]) identity else suppressMessages
+        quietly(calibrated(plan$laws[[cells$law[i]]], schemes[[cells$scheme[i]]], cells$n[i]))
       }
     })
   }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/cens-trial.R
 \name{cens_trial}
 \alias{cens_trial}
-\title{A trial: staggered entry, dropout and one cut}
+\title{A trial: staggered entry, dropout and data cut-offs}
 \usage{
 cens_trial(
   accrual,
@@ -11,38 +11,70 @@ cens_trial(
   events = NULL,
   share = NULL,
   followup = Inf,
-  rule = c("first", "last")
+  rule = c("first", "last"),
+  gap = 0,
+  among = NULL,
+  cause = NULL
 )
 }
 \arguments{
-\item{accrual}{The \link[=laws]{law} of the calendar time of entry.}
+\item{accrual}{The \link[=laws]{law} of the date of entry, such as \code{\link[=law_accrual]{law_accrual()}} or \code{\link[=law_unif]{law_unif()}}.}
 
-\item{dropout}{The law of the time from entry to dropout, or \code{NULL} for none.}
+\item{dropout}{The law of the time from entry to dropout, or \code{NULL} for none. For 5\% a year, in
+months, that is \code{law_exp(-log(0.95) / 12)}.}
 
-\item{end, events, share}{The calendar time of the cut, the event at which it falls, and the
-expected censored share. \code{share} alone solves \code{end}. With \code{end}, \code{share} solves the time scale
-of \code{dropout}, and \code{events} cuts by \code{rule}.}
+\item{end}{The data cut-off date.}
+
+\item{events}{The target number of events, at which the data are cut.}
+
+\item{share}{The expected censored share. Alone, it solves \code{end}. With \code{end}, it solves the time
+scale of \code{dropout}.}
 
 \item{followup}{The longest time for which a subject is followed.}
 
 \item{rule}{With both \code{end} and \code{events}, \code{"first"} cuts at the earlier and \code{"last"} at the
 later.}
+
+\item{gap}{The least time from one look to the next.}
+
+\item{among}{A one-sided formula in \code{arm} and the columns of the law's \code{data}, such as
+\code{~ marker == "positive"}. Only the events of those subjects count towards \code{events}.}
+
+\item{cause}{The causes, or the \link[=law_multistate]{states}, whose events count towards \code{events}.
+With this or \code{among}, the \code{events} of a study are those that count.}
 }
 \value{
 A \link[=schemes]{scheme}.
 }
 \description{
 Subjects enter at calendar times drawn from \code{accrual}, and are followed until the event, their
-dropout or the cut. Those who would enter after the cut are left out, so a sample can have
-fewer than \code{n} rows; shares are among those enrolled.
+dropout or the data cut-off, which we call the cut. Those who would enter after the cut are left
+out, so a sample can have fewer than \code{n} rows; shares are among those enrolled.
 }
 \details{
 \code{time} runs from entry. The sample adds \code{enrolled}, the calendar time of entry, and \code{reason}, a
 factor with levels \code{"event"}, \code{"dropout"} and \code{"end"}, which is the cut or the end of \code{followup}.
-Its attribute \code{"cut"} is the calendar time of the cut.
+Its attribute \code{"cut"} is the date of the cut.
 }
+\section{Interim looks}{
+
+\code{events}, \code{end} or both may be increasing vectors, with one value for each look. A single value
+beside a vector holds for every look. A look that would come less than \code{gap} after the one before
+is put off until then. A look whose events never come falls when the last subject leaves, and a
+study counts that in \verb{$messages}. With one look, such a trial fails instead.
+
+The sample stands at the last look, and \code{"cut"} has the date of every look. \code{\link[=rcens_cut]{rcens_cut()}} goes
+back to an earlier one. \code{\link[=method_sequential]{method_sequential()}} tests at each, and other methods see only the last.
+}
+
 \examples{
 lifetime <- law_exp(log(2) / 6)
 rcens_calibrate(lifetime, cens_trial(law_unif(0, 9), law_exp(0.0115), share = 0.25))$end
 summary(rcens(300, lifetime, cens_trial(law_unif(0, 9), law_exp(0.0115), events = 150)))
+attr(rcens(300, lifetime, cens_trial(law_accrual(30), events = c(50, 100, 150))), "cut")
 }
+\concept{administrative censoring}
+\concept{data cut-off}
+\concept{event-driven trial}
+\concept{interim analysis}
+\concept{loss to follow-up}

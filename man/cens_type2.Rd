@@ -4,14 +4,16 @@
 \alias{cens_type2}
 \title{Type II censoring: a fixed number of events}
 \usage{
-cens_type2(m = NULL, share = NULL, side = "right")
+cens_type2(m = NULL, share = NULL, side = "right", events = NULL)
 }
 \arguments{
-\item{m}{The number censored, below \code{n}.}
+\item{m}{The number censored, below \code{n}. For the number of failures, use \code{events}.}
 
 \item{share}{In place of \code{m}: it stands for \code{round(n * share)}.}
 
 \item{side}{\code{"right"}, \code{"left"} or, under type I and II, \code{"both"}.}
+
+\item{events}{In place of \code{m}: the number of events that are observed.}
 }
 \value{
 A \link[=schemes]{scheme}.
@@ -25,5 +27,7 @@ With \code{side = "both"}, \code{m} or \code{share} has two numbers, for the lef
 has \code{lower}, \code{upper} and \code{status}, as from \code{\link[=cens_interval]{cens_interval()}}.
 }
 \examples{
-rcens(6, law_weibull_ph(1.5, 2.5), cens_type2(m = 2))
+rcens(6, law_weibull_ph(1.5, 2.5), cens_type2(events = 4))
 }
+\concept{failure censoring}
+\concept{life test}

@@ -4,7 +4,13 @@
 \alias{law_arms}
 \title{One law for each arm}
 \usage{
-law_arms(..., ratio = 1, allocation = c("blocks", "random"))
+law_arms(
+  ...,
+  ratio = 1,
+  allocation = c("blocks", "random"),
+  block = NULL,
+  strata = NULL
+)
 }
 \arguments{
 \item{...}{One named law for each arm.}
@@ -13,6 +19,13 @@ law_arms(..., ratio = 1, allocation = c("blocks", "random"))
 
 \item{allocation}{With \code{"blocks"}, the sizes are as near \code{ratio} as \code{n} allows, and the order is
 random. With \code{"random"}, each subject is allocated alone.}
+
+\item{block}{The size of permuted blocks, in each of which the arms are in \code{ratio}. Subjects fill
+them in the order in which they enter a trial, and otherwise in that of the rows. The last
+block may be incomplete.}
+
+\item{strata}{A one-sided formula in the columns of the law's \code{data}, such as \code{~ site + stage}.
+Each stratum then has blocks of its own.}
 }
 \value{
 A \link[=laws]{law}, with the laws in \verb{$components}.
@@ -28,4 +41,8 @@ Inside a scheme, or as a model, it chooses by each subject's own \code{arm}: see
 \examples{
 arms <- law_arms(control = law_exp(0.1), new = law_exp(0.07), ratio = 1:2)
 summary(rcens(300, arms, cens_type1(time = 12)))
+rcens(8, law_arms(a = law_exp(), b = law_exp(), block = 4))$arm
 }
+\concept{permuted blocks}
+\concept{stratified randomisation}
+\concept{treatment groups}

@@ -38,9 +38,9 @@ A scheme is a plain list of class \code{rcens_scheme}. Any scheme works with any
 \item \code{\link[=cens_type1]{cens_type1()}}, \code{\link[=cens_type2]{cens_type2()}} and \code{\link[=cens_hybrid]{cens_hybrid()}}: stop at a time, at an event, or at either.
 \item \code{\link[=cens_random]{cens_random()}}: independent censoring times.
 \item \code{\link[=cens_dependent]{cens_dependent()}}: censoring times tied to the lifetimes by a copula.
-\item 
+\item \code{\link[=cens_interval]{cens_interval()}}, for events that are found at visits.
 \item \code{\link[=cens_progressive]{cens_progressive()}}: withdrawals along the way.
-\item \code{\link[=cens_trial]{cens_trial()}}: staggered entry, dropout and one cut.
+\item \code{\link[=cens_trial]{cens_trial()}}: staggered entry, dropout and data cut-offs.
 \item \code{\link[=cens_delayed]{cens_delayed()}}: left truncation.
 }
 

@@ -1,7 +1,7 @@
 //! Recurrent events: each subject's history up to its end of follow-up.
 
 use crate::censor::Columns;
-use crate::error::resize;
+use crate::error::{reserve, resize};
 use crate::law::Population;
 use crate::law::form::{Clock, Recurrence};
 use crate::numeric::compat::Adjacent;
@@ -23,6 +23,9 @@ pub struct Histories {
     pub id: Vec<i32>,
     pub kind: Vec<i32>,
     pub episode: Vec<i32>,
+    /// Empty but in a trial.
+    pub enrolled: Vec<f64>,
+    pub reason: Vec<i32>,
     block: Block,
 }
 
@@ -66,7 +69,10 @@ impl Recurrence {
             self.draw_events(law, &mut seed.child(index).stream(), (subjects, first), out)?;
             self.write_rows((subjects, first), out)?;
         }
-        Ok(())
+        let rows = if horizon.is_some() { out.id.len() } else { 0 };
+        reserve(&mut out.enrolled, rows)?;
+        out.enrolled.extend(out.id[..rows].iter().map(|&id| subjects.enrolled[id as usize - 1]));
+        resize(&mut out.reason, rows)
     }
 
     fn draw_events(
@@ -142,15 +148,15 @@ impl Recurrence {
         let rows_of = |end, count: usize| count + usize::from(last_row(end, count).is_some());
         let (start, each) = (out.time.len(), out.block.ends.iter().zip(&out.block.counts));
         out.resize(start + each.map(|(&end, &count)| rows_of(end, count)).sum::<usize>())?;
-        let Histories { entry, time, status, id, kind, episode, block } = out;
+        let Histories { entry, time, status, id, kind, episode, block, .. } = out;
         let mut end = start;
         for (place, count) in block.counts.iter_mut().enumerate() {
             let rows = end..end + rows_of(block.ends[place], *count);
             id[rows.clone()].fill((first + place + 1) as i32);
             kind[rows.clone()].fill(subjects.kind.get(first + place).copied().unwrap_or(1));
             episode[rows.clone()].iter_mut().zip(1..).for_each(|(slot, number)| *slot = number);
-            if let Some(last) = last_row(block.ends[place], *count) {
-                time[rows.end - 1] = last;
+            if last_row(block.ends[place], *count).is_some() {
+                time[rows.end - 1] = subjects.censor_time[first + place];
             }
             (*count, end) = (rows.start, rows.end);
         }
@@ -167,6 +173,11 @@ impl Recurrence {
 }
 
 impl Histories {
+    pub fn columns(&mut self) -> Columns<'_> {
+        let Self { time, entry, enrolled, status, reason, kind, .. } = self;
+        Columns { time, entry, enrolled, status, reason, kind, ..Columns::default() }
+    }
+
     /// New rows are 0.
     fn resize(&mut self, len: usize) -> Result<()> {
         [&mut self.entry, &mut self.time].into_iter().try_for_each(|column| resize(column, len))?;

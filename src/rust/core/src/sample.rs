@@ -1,9 +1,12 @@
 //! Draws censored samples, block by block, into columns that the caller owns.
 
-use crate::censor::{Columns, CutOff, Response, Scheme, Scratch, Side, Truncation, Wanted};
-use crate::law::cohort::{awaiting_row, index_of};
+use crate::censor::{
+    Columns, CutOff, Looks, Response, Scheme, Scratch, Side, Truncation, Wanted, cut_at_last_look,
+};
+use crate::law::cohort::{Cohort, awaiting_row, index_of};
 use crate::law::conditional::SubjectLaw;
 use crate::law::{Events, Law, Population, Recruits};
+use crate::numeric::order::Radix;
 use crate::random::{Seed, Stream};
 use crate::recurrent::Histories;
 use crate::{Result, ensure, interrupt, parallel};
@@ -34,8 +37,16 @@ pub struct Workspace {
     scratch: Scratch,
     shared_frailties: Vec<f64>,
     places_left: Vec<usize>,
-    /// The rows of the last sample, under recurrent events.
+    radix: Radix,
+    /// The rows of the last sample, if its subjects have histories.
     pub histories: Histories,
+}
+
+impl Workspace {
+    /// Those of the last sample, if it is a trial's.
+    pub fn looks(&self) -> &[CutOff] {
+        &self.scratch.looks
+    }
 }
 
 /// A population, and how it is observed.
@@ -63,6 +74,7 @@ impl Design {
             "`cens_delayed()` needs `censoring` that runs on from entry, which left censoring, \
              `cens_trial()` and `cens_dependent()` do not."
         );
+        check_strata(population.cohort(), entry.is_some())?;
         let truncation = entry.map(|entry| Truncation::new(&population, entry)).transpose()?;
         population.events.check(scheme.as_ref(), truncation.is_some())?;
         Ok(Self { population, scheme, truncation, n })
@@ -78,6 +90,14 @@ impl Design {
 
     pub fn response(&self) -> Response {
         self.scheme.response()
+    }
+
+    pub fn looks(&self) -> usize {
+        self.scheme.looks().map_or(0, |looks| looks.cuts.len())
+    }
+
+    pub fn is_life_test(&self) -> bool {
+        self.scheme.is_life_test() && self.truncation.is_none()
     }
 
     pub fn columns(&self) -> Wanted {
@@ -97,25 +117,21 @@ impl Design {
         }
     }
 
-    /// Fills `sample`, which has [`Self::size`] rows and [`Self::columns`], with what would happen
-    /// to its subjects. A trial is not yet cut: [`observe`] takes the cut-off that is returned.
+    /// Fills `sample`, which has [`Self::size`] rows and [`Self::columns`]. A trial stands at its
+    /// last look.
     pub fn draw(
         &self,
         seed: Seed,
         sample: &mut Columns,
         threads: usize,
         memory: &mut Workspace,
-    ) -> Result<Option<CutOff>> {
-        let Workspace { scratch, shared_frailties, places_left, histories } = memory;
+    ) -> Result<()> {
         let cohort = self.population.cohort();
         let enrolled = cohort.has_arms() || cohort.is_in_order();
         if enrolled && !sample.kind.is_empty() {
-            cohort.enrol(
-                &mut seed.child(Branch::Arms as usize).stream(),
-                sample.kind,
-                places_left,
-            )?;
+            self.enrol(seed, sample, memory)?;
         }
+        let Workspace { scratch, shared_frailties, histories, .. } = memory;
         if self.population.has_shared_frailty() {
             let stream = &mut seed.child(Branch::Clusters as usize).stream();
             self.population.draw_shared_frailties(stream, self.n, shared_frailties)?;
@@ -149,16 +165,43 @@ impl Design {
             }
             self.draw_causes(stream, block)
         };
-        let cut_off = censor(self.scheme.as_ref(), seed, sample, threads, scratch, draw_block)?;
+        censor(self.scheme.as_ref(), seed, sample, threads, scratch, draw_block)?;
         if self.truncation.is_some() {
             Truncation::restore(sample, self.population.is_discrete);
         }
         sample.cause.iter_mut().zip(&*sample.status).for_each(|(cause, status)| *cause *= status);
-        if let Events::Recurrent(recurrence) = self.population.events {
-            let (seed, horizon) = (seed.child(Branch::Histories as usize), cut_off.map(|x| x.date));
-            recurrence.draw(&self.population, seed, (sample, horizon), histories)?;
+        let Events::Recurrent(recurrence) = self.population.events else {
+            return cut_at_last_look(self.scheme.as_ref(), sample, scratch);
+        };
+        let (seed, horizon) =
+            (seed.child(Branch::Histories as usize), self.scheme.looks().map(Looks::horizon));
+        recurrence.draw(&self.population, seed, (sample, horizon), histories)?;
+        cut_at_last_look(self.scheme.as_ref(), sample, scratch)?;
+        scratch.looks.last().map_or(Ok(()), |last| last.observe(&mut histories.columns()))
+    }
+
+    /// Allocates the subjects to arms, and gives them their rows unless a law is to draw those.
+    fn enrol(&self, seed: Seed, sample: &mut Columns, memory: &mut Workspace) -> Result<()> {
+        let (cohort, left) = (self.population.cohort(), &mut memory.places_left);
+        let stream = &mut seed.child(Branch::Arms as usize).stream();
+        if cohort.permuted().is_none() {
+            return cohort.enrol(stream, sample.kind, left);
         }
-        Ok(cut_off)
+        for (kind, row) in sample.kind.iter_mut().zip(1..) {
+            *kind = if cohort.is_in_order() { row } else { awaiting_row(0) };
+        }
+        if self.truncation.is_none() || !cohort.has_rows() {
+            cohort.draw_rows(stream, sample.kind);
+        }
+        if sample.enrolled.is_empty() {
+            return cohort.allocate_in_order(stream, (sample.kind, 0..self.n), left);
+        }
+        // The dates of entry are drawn again with the censoring, and come out the same.
+        let censoring = seed.child(Branch::Censoring as usize);
+        for_each_block(sample.reborrow(), 1, |index, block| {
+            self.scheme.draw_entries(&mut censoring.child(index).stream(), block)
+        })?;
+        cohort.allocate_in_order(stream, (sample.kind, memory.radix.order(sample.enrolled)?), left)
     }
 
     /// Each cause given the time of its event.
@@ -196,32 +239,38 @@ impl Events {
     }
 }
 
-/// Leaves in `sample` what is known at the cut-off, if it has one, and returns that date.
-pub fn observe(cut_off: Option<CutOff>, sample: &mut Columns) -> Result<Option<f64>> {
-    const STRETCH: usize = 1 << 16;
-    let (Some(mut cut_off), mut rest) = (cut_off, sample.reborrow()) else { return Ok(None) };
-    while !rest.time.is_empty() {
-        interrupt::check_between(rest.time.len())?;
-        cut_off.observe(&mut rest.take(STRETCH));
-    }
-    Ok(Some(cut_off.date))
+fn check_strata(cohort: &Cohort, is_truncated: bool) -> Result<()> {
+    let Some(blocks) = cohort.permuted() else { return Ok(()) };
+    let rows = blocks.strata.as_ref().map(Vec::len);
+    ensure!(
+        rows == Some(0) || rows == Some(cohort.rows()),
+        "`strata` reads the columns of the law's `data`, and this law has none."
+    );
+    ensure!(
+        rows == Some(0) || !is_truncated || cohort.is_in_order(),
+        "Under `cens_delayed()` a subject's arm decides which rows are seen, so the rows cannot \
+         also be its `strata`."
+    );
+    Ok(())
 }
 
-/// As [`Design::draw`], for given `lifetimes`.
+/// As [`Design::draw`], for given `lifetimes`. Returns the looks of a trial.
 pub fn apply(
     scheme: &dyn Scheme,
     lifetimes: &[f64],
     seed: Seed,
     sample: &mut Columns,
     threads: usize,
-) -> Result<Option<CutOff>> {
+) -> Result<Vec<CutOff>> {
     if !lifetimes.is_empty() {
         scheme.check_size(lifetimes.len())?;
     }
-    censor(scheme, seed, sample, threads, &mut Scratch::default(), |index, block| {
+    let mut scratch = Scratch::default();
+    censor(scheme, seed, sample, threads, &mut scratch, |index, block| {
         block.time.copy_from_slice(&lifetimes[index * BLOCK..][..block.time.len()]);
         Ok(())
-    })
+    })?;
+    cut_at_last_look(scheme, sample, &mut scratch).map(|()| scratch.looks)
 }
 
 /// Fills `out` with lifetimes: those that [`Design::draw`] censors, for a plain law.
@@ -244,9 +293,9 @@ fn censor(
     threads: usize,
     scratch: &mut Scratch,
     fill_lifetimes: impl Fn(usize, &mut Columns) -> Result<()> + Sync,
-) -> Result<Option<CutOff>> {
+) -> Result<()> {
     if sample.time.is_empty() {
-        return Ok(None);
+        return Ok(());
     }
     let censoring = seed.child(Branch::Censoring as usize);
     for_each_block(sample.reborrow(), threads, |index, block| {
@@ -255,12 +304,7 @@ fn censor(
         block.event_time.iter_mut().zip(&*block.time).for_each(|(kept, time)| *kept = *time);
         scheme.censor_each(&mut censoring.child(index).stream(), block)
     })?;
-    scheme.censor_together(
-        &mut seed.child(Branch::WholeSample as usize).stream(),
-        sample,
-        scratch,
-    )?;
-    scheme.cut_off(sample, scratch)
+    scheme.censor_together(&mut seed.child(Branch::WholeSample as usize).stream(), sample, scratch)
 }
 
 fn for_each_block(

@@ -15,7 +15,7 @@ use rcens_core::method::{
 use rcens_core::random::Seed;
 use rcens_core::records::Clustering;
 use rcens_core::sample::Design;
-use rcens_core::study::{Batch, Cell, Criteria, Output, Summary};
+use rcens_core::study::{Batch, Cell, Criteria, Extent, Output, Summary};
 use std::time::Duration;
 
 const INFERENCE: Inference = Inference::plain(1.96);
@@ -46,13 +46,13 @@ fn allocations(method: &dyn Method, scheme: Box<dyn Scheme>, reps: usize) -> u64
     let criteria = Criteria { truth: &vec![1.0; method.terms()], alpha: 0.05 };
     let cell =
         Cell { design: &design, methods: vec![(method, criteria)], seed: Seed::new([1, 2, 3, 4]) };
-    let mut summaries = vec![0.0; Summary::len(method.terms())];
+    let mut summaries = vec![0.0; Extent::of(method).numbers()];
     let batch = Batch { replicates: 0..reps, block_size: reps, time_limit: Duration::MAX };
     let outputs = vec![Output { summaries: &mut summaries, kept: &mut [] }];
     let measured =
         allocation_counter::measure(|| assert_eq!(cell.run(batch, 1, outputs).unwrap().0, 1));
     assert!(
-        Summary::read(&summaries, method.terms()).measures(criteria.truth)[0].failed
+        Summary::read(&summaries, Extent::of(method)).measures(criteria.truth)[0].failed
             < 0.5 * reps as f64
     );
     measured.count_total

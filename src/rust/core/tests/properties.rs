@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rcens_core::calibrate::{Problem, calibrate};
 use rcens_core::censor::{
-    Buffers, Columns, Cut, CutOff, Observed, Random, Scheme, Side, Trial, TypeI,
+    Buffers, Columns, Cut, CutOff, Looks, Observed, Random, Scheme, Side, Trial, TypeI,
 };
 use rcens_core::law::cohort::{Cohort, Size};
 use rcens_core::law::conditional::SubjectLaw;
@@ -136,17 +136,19 @@ proptest! {
         [early, gap] in [0.0..3.0, 0.0..3.0f64],
     ) {
         let [lifetime, accrual, dropout] = recipes.map(|own| SubjectLaw::Same(own.baseline(1.0)));
-        let trial = Trial { accrual, dropout: Some(dropout), followup: 2.0, cut: Cut::At(9.0) };
-        let population = Population::within(Cohort::new(None, None, Size::Drawn(50)).unwrap(), lifetime);
-        let design = Design::new(population, Box::new(trial), None).unwrap();
-        let cut_at = |dates: &[f64]| {
+        let cut_at = |last: f64, earlier: Option<f64>| {
+            let (accrual, dropout) = (accrual.clone(), Some(dropout.clone()));
+            let trial = Trial { accrual, dropout, followup: 2.0, looks: Looks::single(Cut::At(last)) };
+            let cohort = Cohort::new(None, None, Size::Drawn(50)).unwrap();
+            let population = Population::within(cohort, lifetime.clone());
+            let design = Design::new(population, Box::new(trial), None).unwrap();
             let mut buffers = Buffers::new(design.columns(), 50).unwrap();
             let (mut sample, memory) = (buffers.columns(), &mut Workspace::default());
-            let last = design.draw(Seed::new([1, 2, 3, 4]), &mut sample, 1, memory).unwrap().unwrap();
-            dates.iter().for_each(|&date| CutOff { date, ..last }.observe(&mut sample));
+            design.draw(Seed::new([1, 2, 3, 4]), &mut sample, 1, memory).unwrap();
+            earlier.iter().for_each(|&date| CutOff::at(date, 2.0).observe(&mut sample).unwrap());
             (sample.time.to_vec(), sample.status.to_vec(), sample.reason.to_vec())
         };
-        prop_assert_eq!(cut_at(&[early + gap, early]), cut_at(&[early]));
+        prop_assert_eq!(cut_at(early + gap, Some(early)), cut_at(early, None));
     }
 
     #[test]

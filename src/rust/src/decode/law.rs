@@ -9,7 +9,7 @@ use rcens_core::law::form::{Clock, Covariates, Form, Layer, Links, Recurrence};
 use rcens_core::law::{
     CauseModel, Clusters, Cure, Effect, Frailty, FrailtyFamily, Generated, Mixture, Population,
 };
-use rcens_core::{Result, ensure, parallel};
+use rcens_core::{Result, ensure, invalid, parallel};
 use std::cell::Cell;
 use std::sync::{Arc, LazyLock};
 
@@ -22,7 +22,7 @@ const LAW_FIELDS: &[&str] = &[
     "distribution", "cluster", "membership", "kind", "definition", "constants", "support", "bounds",
     "knots", "table", "reference", "terms", "columns", "links", "replaces", "ratio", "allocation",
     "groups", "shared", "kinds", "built_from", "discrete", "factors", "probs", "clock",
-    "max_events", "centres",
+    "max_events", "centres", "block", "strata", "stratum",
 ];
 
 /// Reads the laws of one call, and notes which of them need R.
@@ -133,6 +133,12 @@ impl<'a> Reader<'_, 'a> {
             "regression" => Layer::Regression(covariates(law, rows)?),
             "frailty" => Layer::Frailty(frailty(law)?, clusters(law)?),
             "linked" => Layer::Linked(links(law, rows)?),
+            "accrual" => {
+                return Err(invalid!(
+                    "`law_accrual()` goes on until a sample's `n` has entered, so it can only be the \
+                 `accrual` of `cens_trial()`, and cannot be part of another law."
+                ));
+            }
             "scaled" => Layer::Scaled(
                 params.number_where("factor", "positive", |x| x.is_normal() && x > 0.0)?,
             ),
@@ -286,7 +292,15 @@ fn arms(law: &Object, names: &[&str]) -> Result<Arms> {
     ensure!(names.iter().enumerate().all(distinct), "{}", law.damaged("components", "named"));
     ensure!(ratio.len() == names.len(), "{}", law.damaged("ratio", "one number for each arm"));
     let allocations = [("blocks", Allocation::Blocks), ("random", Allocation::Random)];
-    Arms::new(&ratio, law.choice("allocation", &allocations)?)
+    let arms = Arms::new(&ratio, law.choice("allocation", &allocations)?)?;
+    if law.find("block").is_none() {
+        return Ok(arms);
+    }
+    let strata = match (law.find("strata"), law.find("stratum")) {
+        (None, _) => Some(Vec::new()),
+        (_, codes) => codes.map(|codes| law.labels("stratum", codes.len())).transpose()?,
+    };
+    arms.in_permuted_blocks(law.count("block", 1.0)?, strata)
 }
 
 fn frailty(law: &Object) -> Result<Frailty> {

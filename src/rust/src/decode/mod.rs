@@ -9,11 +9,12 @@ mod observations;
 mod phrase;
 mod scheme;
 mod specification;
+mod trial;
 
 pub use custom::custom_definition;
 pub use formula::check_size as check_formula_size;
 pub use law::{Laws, family_values};
-pub use method::{Methods, design};
+pub use method::{Methods, boundary, design};
 pub use object::Object;
 pub use observations::Observations;
 pub use scheme::{Schemes, side_of};

@@ -1,13 +1,13 @@
 //! Reads a censoring scheme, with its parameter or with a trial value in its place.
 
-use super::{Laws, Object, count, is_count};
+use super::{Laws, Object, count, is_count, trial};
 use crate::host;
 use extendr_api::prelude::*;
 use rcens_core::calibrate::Problem;
 use rcens_core::censor::{
-    Complete, Copula, Count, Cut, Dependent, Hybrid, Interval, Observed, ProgressiveI,
-    ProgressiveII, Random, Removals, Rule, Scheme, Side, Stop, Trial, TwoCounts, TwoLimits, TypeI,
-    TypeII, Visits, Withdrawal,
+    Complete, Copula, Count, Dependent, Hybrid, Interval, Observed, ProgressiveI, ProgressiveII,
+    Random, Removals, Scheme, Side, Stop, Trial, TwoCounts, TwoLimits, TypeI, TypeII, Visits,
+    Withdrawal,
 };
 use rcens_core::law::cohort::Size;
 use rcens_core::law::conditional::{Conditional, SubjectLaw};
@@ -24,12 +24,18 @@ const FIELDS: [(&str, &[&str]); 10] = [
     ("dependent", &["law", "share", "tau", "copula", "end"]),
     ("none", &[]),
     ("type1", &["time", "share", "side"]),
-    ("type2", &["m", "share", "side"]),
+    ("type2", &["m", "share", "side", "events"]),
     ("random", &["law", "share", "side", "end"]),
     ("interval", &["visits", "regular", "share", "end"]),
     ("progressive", &["removals", "share", "times", "chance", "deadline"]),
     ("hybrid", &["time", "events", "rule"]),
-    ("trial", &["accrual", "dropout", "end", "events", "share", "followup", "rule"]),
+    (
+        "trial",
+        &[
+            "accrual", "dropout", "end", "events", "share", "followup", "rule", "gap", "among",
+            "cause", "counted", "causes",
+        ],
+    ),
     ("", &["type", "units", "lambda", "error", "entry", "in_order"]),
 ];
 
@@ -42,6 +48,8 @@ pub struct Schemes<'a> {
     /// Whether shares will be computed, which needs each law's distribution function.
     for_shares: bool,
     discrete: bool,
+    /// The size of the sample, where it is known.
+    n: Option<usize>,
     /// Laws already read, since calibration builds the scheme many times.
     known: RefCell<HashMap<&'static str, SubjectLaw>>,
 }
@@ -83,7 +91,15 @@ impl<'a> Schemes<'a> {
         if discrete {
             check_suits_discrete(&scheme)?;
         }
-        Ok(Self { scheme, laws, lifetime, discrete, for_shares: false, known: RefCell::default() })
+        Ok(Self {
+            scheme,
+            laws,
+            lifetime,
+            discrete,
+            n: None,
+            for_shares: false,
+            known: RefCell::default(),
+        })
     }
 
     pub fn for_shares(
@@ -92,6 +108,11 @@ impl<'a> Schemes<'a> {
         lifetime: Option<&'a Form>,
     ) -> Result<Self> {
         Ok(Self { for_shares: true, ..Self::for_sampling(scheme, laws, lifetime)? })
+    }
+
+    #[must_use]
+    pub fn sized(self, n: Option<usize>) -> Self {
+        Self { n, ..self }
     }
 
     /// The law of the entry times, under left truncation.
@@ -136,7 +157,7 @@ impl<'a> Schemes<'a> {
             },
             "interval" => Box::new(self.interval()?),
             "progressive" => self.progressive(trial)?,
-            "hybrid" => Box::new(Hybrid(self.stop("time")?)),
+            "hybrid" => Box::new(self.hybrid()?),
             "trial" => Box::new(self.trial(trial)?),
             _ => return Err(scheme.damaged("type", "the name of a scheme")),
         }))
@@ -201,7 +222,11 @@ impl<'a> Schemes<'a> {
         if let Some(law) = self.known.borrow().get(field) {
             return Ok(law.clone());
         }
-        let law = self.read_law(self.scheme.get(field)?)?;
+        let law =
+            match field == "accrual" && self.scheme.object(field)?.text("family")? == "accrual" {
+                true => trial::accrual(&self.scheme.object(field)?, self.n)?,
+                false => self.read_law(self.scheme.get(field)?)?,
+            };
         self.known.borrow_mut().insert(field, law.clone());
         Ok(law)
     }
@@ -254,6 +279,9 @@ impl<'a> Schemes<'a> {
                 let counts = self.scheme.numbers_where("m", "a whole number", is_count)?;
                 counts.into_iter().map(|m| Count::Exactly(count(m))).collect()
             }
+            None if self.scheme.find("events").is_some() => {
+                vec![Count::AllBut(self.scheme.count("events", 1.0)?)]
+            }
             None => {
                 let valid = |x: f64| (0.0..=1.0).contains(&x);
                 let shares = self.scheme.numbers_where("share", "between 0 and 1", valid)?;
@@ -274,29 +302,22 @@ impl<'a> Schemes<'a> {
         }
     }
 
-    fn stop(&self, time: &str) -> Result<Stop> {
-        Ok(Stop {
-            time: self.scheme.number(time)?,
-            events: self.scheme.count("events", 1.0)?,
-            rule: self.scheme.choice("rule", &[("first", Rule::First), ("last", Rule::Last)])?,
-        })
+    fn hybrid(&self) -> Result<Hybrid> {
+        let (time, events) = (self.scheme.number("time")?, self.scheme.count("events", 1.0)?);
+        Ok(Hybrid(Stop { time, events, rule: trial::rule(&self.scheme)? }))
     }
 
     /// With an `end`, the trial value is the time scale of dropout.
     fn trial(&self, trial: Option<f64>) -> Result<Trial> {
         let scheme = &self.scheme;
         let scale = trial.filter(|_| scheme.find("end").is_some());
-        let cut = match (scheme.find("end"), scheme.find("events")) {
-            (None, Some(_)) => Cut::Counting(Stop::at_event(scheme.count("events", 1.0)?)),
-            (Some(_), Some(_)) => Cut::Counting(self.stop("end")?),
-            _ => Cut::At(self.given("end", trial.filter(|_| scale.is_none()))?),
-        };
+        let looks = trial::looks(scheme, trial.filter(|_| scale.is_none()))?;
         let dropout = scheme.find("dropout").map(|_| self.law("dropout")).transpose()?;
         Ok(Trial {
             accrual: self.law("accrual")?,
             dropout: dropout.map(|law| scale.iter().fold(law, |law, &x| law.scaled(x))),
             followup: self.positive_or_endless("followup")?,
-            cut,
+            looks,
         })
     }
 

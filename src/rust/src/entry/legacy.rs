@@ -50,7 +50,7 @@ fn rs_observe(lifetimes: Robj, limits: Robj, right: bool) -> Robj {
         with_columns(lifetimes.len(), Wanted::by(Response::Times(side_of(right))), |sample| {
             sample.time.copy_from_slice(&lifetimes);
             observe(side_of(right), sample.time, sample.status, &limits);
-            Ok(None)
+            Ok(Vec::new())
         })
     })
 }
@@ -62,7 +62,7 @@ fn visit(
 ) -> Result<Robj> {
     let lifetimes = numbers(lifetimes, "A sample")?;
     with_columns(lifetimes.len(), Wanted::by(Response::Intervals), |sample| {
-        intervals(&lifetimes, share, around, sample).map(|()| None)
+        intervals(&lifetimes, share, around, sample).map(|()| Vec::new())
     })
 }
 

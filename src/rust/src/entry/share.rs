@@ -29,7 +29,7 @@ fn with_observed(
 ) -> Result<Robj> {
     let laws = Laws::default();
     let form = law.is_list().then(|| laws.form(&Object::new(law, "law")?)).transpose()?;
-    let schemes = Schemes::for_shares(censoring, &laws, form.as_ref())?;
+    let mut schemes = Schemes::for_shares(censoring, &laws, form.as_ref())?;
     let (population, mut slack);
     let observed = if let Some(form) = &form {
         (population, slack) = (Population::new(form, decode::size(n)?)?, 0.0);
@@ -41,6 +41,7 @@ fn with_observed(
         population = Population::of(values.clone());
         Observed::of_values(&population, values)
     };
+    schemes = schemes.sized(if form.is_some() { population.cohort().n() } else { Some(law.len()) });
     schemes.read_laws()?;
     if laws.generated.get() {
         slack += 20.0 / Empirical::PILOT_SIZE as f64;

@@ -11,6 +11,10 @@ use crate::{Result, ensure};
 pub struct Hybrid(pub Stop);
 
 impl Scheme for Hybrid {
+    fn is_life_test(&self) -> bool {
+        true
+    }
+
     fn censor_together(
         &self,
         stream: &mut Stream,

@@ -27,7 +27,7 @@ pub use observed::Observed;
 pub use progressive::{ProgressiveI, ProgressiveII, Removals, Withdrawal};
 pub use random::{Random, observe};
 pub use stopping::{Rule, Stop};
-pub use trial::{Cut, Trial};
+pub use trial::{Cut, Looks, Trial, accrual_by_rates};
 pub use two_sided::{TwoCounts, TwoLimits};
 pub use type1::TypeI;
 pub use type2::TypeII;
@@ -40,6 +40,11 @@ use crate::{Error, Result, invalid};
 const NEGLIGIBLE_SHARE: f64 = 1e-14;
 
 pub trait Scheme: Send + Sync {
+    /// Any dates of entry, as [`Self::censor_each`] draws them from the same stream.
+    fn draw_entries(&self, _: &mut Stream, _: &mut Columns) -> Result<()> {
+        Ok(())
+    }
+
     /// The part of censoring that treats each subject alone. It runs on blocks of a sample,
     /// whose `time` holds the lifetimes.
     fn censor_each(&self, _stream: &mut Stream, block: &mut Columns) -> Result<()> {
@@ -55,9 +60,19 @@ pub trait Scheme: Send + Sync {
         Ok(())
     }
 
-    /// When a trial is analysed, given what would happen if it never were.
-    fn cut_off(&self, _history: &Columns, _: &mut Scratch) -> Result<Option<CutOff>> {
-        Ok(None)
+    /// The plan of a trial's analyses.
+    fn looks(&self) -> Option<&Looks> {
+        None
+    }
+
+    /// Adds those to `scratch.looks`, given what would happen if the trial never ended.
+    fn find_looks(&self, _history: &Columns, _: &mut Scratch) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether all subjects start together, and the scheme decides when the last one leaves.
+    fn is_life_test(&self) -> bool {
+        false
     }
 
     /// The expected censored share in a sample of `n`.
@@ -136,6 +151,7 @@ impl Side {
 #[derive(Debug, Clone, Copy)]
 pub enum Count {
     Exactly(usize),
+    AllBut(usize),
     Share(f64),
 }
 
@@ -144,6 +160,7 @@ impl Count {
     pub fn of(self, n: usize) -> usize {
         match self {
             Self::Exactly(count) => count,
+            Self::AllBut(count) => n.saturating_sub(count),
             Self::Share(share) => (n as f64 * share).round_ties_even() as usize,
         }
     }
@@ -177,6 +194,9 @@ fn no_share_by_group(scheme: &str) -> Error {
 /// Memory that schemes reuse from one sample to the next.
 #[derive(Debug, Default)]
 pub struct Scratch {
+    /// Those of the last sample, in order.
+    pub looks: Vec<CutOff>,
+    dates: Vec<f64>,
     values: Vec<f64>,
     /// Times with their rows.
     order: Vec<(f64, u32)>,
@@ -208,12 +228,12 @@ impl EventCut {
     fn find(
         keys: impl ExactSizeIterator<Item = f64>,
         wanted: usize,
-        scratch: &mut Scratch,
+        values: &mut Vec<f64>,
     ) -> Result<Self> {
         let index = wanted.min(keys.len()).saturating_sub(1);
-        let limit = crate::numeric::order::select(keys, index, &mut scratch.values)?;
-        let below = scratch.values[..index].iter().filter(|&&key| key < limit).count();
-        if limit == f64::INFINITY || wanted > scratch.values.len() {
+        let limit = crate::numeric::order::select(keys, index, values)?;
+        let below = values[..index].iter().filter(|&&key| key < limit).count();
+        if limit == f64::INFINITY || wanted > values.len() {
             return Err(Error::TooFewEvents {
                 wanted,
                 possible: below + usize::from(limit.is_finite()),
@@ -231,4 +251,17 @@ impl EventCut {
         }
         key < self.limit
     }
+}
+
+/// Finds the looks of a trial, and leaves in `sample` what is known at the last.
+pub fn cut_at_last_look(
+    scheme: &dyn Scheme,
+    sample: &mut Columns,
+    scratch: &mut Scratch,
+) -> Result<()> {
+    scratch.looks.clear();
+    if !sample.time.is_empty() {
+        scheme.find_looks(sample, scratch)?;
+    }
+    scratch.looks.last().map_or(Ok(()), |last| last.observe(sample))
 }

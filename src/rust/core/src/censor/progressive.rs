@@ -141,6 +141,10 @@ impl ProgressiveII {
 }
 
 impl Scheme for ProgressiveII {
+    fn is_life_test(&self) -> bool {
+        true
+    }
+
     fn censor_together(
         &self,
         stream: &mut Stream,
@@ -221,6 +225,10 @@ impl ProgressiveI {
 }
 
 impl Scheme for ProgressiveI {
+    fn is_life_test(&self) -> bool {
+        true
+    }
+
     fn censor_together(
         &self,
         stream: &mut Stream,

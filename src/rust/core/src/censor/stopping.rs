@@ -35,12 +35,16 @@ impl Observed<'_> {
     /// Whether the sample is something else than independent draws from one law.
     pub(super) fn is_stratified(&self) -> bool {
         let cohort = self.population().cohort();
-        !self.is_pooled() && (cohort.is_in_order() || cohort.blocks().is_some())
+        !self.is_pooled()
+            && (cohort.is_in_order() || cohort.blocks().is_some() || cohort.permuted().is_some())
     }
 
     /// The parts of a sample of `n` that are drawn independently, each with its size and kinds.
     fn strata(&self, n: usize) -> Vec<(usize, std::ops::Range<usize>)> {
         let cohort = self.population().cohort();
+        if cohort.permuted().is_some() {
+            self.note_approximation();
+        }
         let arm =
             |(arm, &size): (usize, &usize)| (size, arm * cohort.rows()..(arm + 1) * cohort.rows());
         match cohort.blocks() {

@@ -75,8 +75,10 @@ impl Scheme for TwoCounts {
         scratch: &mut Scratch,
     ) -> Result<()> {
         let n = sample.time.len();
-        let mut last = EventCut::find(sample.time.iter().copied(), n - self.above.of(n), scratch)?;
-        let mut first = EventCut::find(sample.time.iter().copied(), self.below.of(n) + 1, scratch)?;
+        let mut last =
+            EventCut::find(sample.time.iter().copied(), n - self.above.of(n), &mut scratch.values)?;
+        let mut first =
+            EventCut::find(sample.time.iter().copied(), self.below.of(n) + 1, &mut scratch.values)?;
         // The first event is not among those below it.
         first.ties -= 1;
         censor(sample, first.limit, last.limit, |time| [first.admits(time), !last.admits(time)]);

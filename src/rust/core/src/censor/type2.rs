@@ -23,7 +23,8 @@ pub(super) fn stop_at_event(
     scratch: &mut Scratch,
 ) -> Result<()> {
     let sign = side.sign();
-    let mut cut = EventCut::find(sample.time.iter().map(|time| sign * time), events, scratch)?;
+    let mut cut =
+        EventCut::find(sample.time.iter().map(|time| sign * time), events, &mut scratch.values)?;
     for (time, status) in sample.time.iter_mut().zip(sample.status.iter_mut()) {
         *status = i32::from(cut.admits(sign * *time));
         *time = sign * (sign * *time).min(cut.limit);
@@ -34,6 +35,9 @@ pub(super) fn stop_at_event(
 
 /// Fails unless censoring `censored` of `n` leaves an event to stop at.
 pub(super) fn check_leaves_event(censored: Count, n: usize) -> Result<()> {
+    if let Count::AllBut(events) = censored {
+        ensure!(events <= n, "`events` = {events} cannot occur among `n` = {n} subjects.");
+    }
     let name = censored.argument();
     ensure!(
         censored.of(n) < n,
@@ -44,6 +48,10 @@ pub(super) fn check_leaves_event(censored: Count, n: usize) -> Result<()> {
 }
 
 impl Scheme for TypeII {
+    fn is_life_test(&self) -> bool {
+        self.side == Side::Right
+    }
+
     fn censor_together(
         &self,
         _: &mut Stream,

@@ -4,6 +4,7 @@
 //! subject's kind from 1. Rows are drawn only when a law first reads them, so while a sample is
 //! being drawn, a subject may be [`awaiting_row`].
 
+use super::permuted::PermutedBlocks;
 use crate::random::{self, Stream};
 use crate::{Result, ensure, interrupt};
 
@@ -20,6 +21,7 @@ pub struct Arms {
     /// They sum to 1.
     shares: Vec<f64>,
     pub allocation: Allocation,
+    permuted: Option<PermutedBlocks>,
 }
 
 impl Arms {
@@ -29,7 +31,12 @@ impl Arms {
             ratio.iter().all(|&x| x > 0.0) && total.is_normal(),
             "`ratio` must hold positive finite numbers."
         );
-        Ok(Self { shares: ratio.iter().map(|x| x / total).collect(), allocation })
+        Ok(Self { shares: ratio.iter().map(|x| x / total).collect(), allocation, permuted: None })
+    }
+
+    /// `strata` is as in [`PermutedBlocks`].
+    pub fn in_permuted_blocks(self, size: usize, strata: Option<Vec<usize>>) -> Result<Self> {
+        Ok(Self { permuted: Some(PermutedBlocks::new(&self.shares, size, strata)?), ..self })
     }
 
     /// By largest remainders. Of equal ones, the earlier arm's counts as larger.
@@ -73,7 +80,10 @@ impl Cohort {
         let mut cohort = Self { rows, arms, size, blocks: None };
         ensure!(rows != Some(0), "`data` must have at least one row.");
         ensure!(cohort.kinds() <= i32::MAX as usize, "`data` has too many rows for its arms.");
-        let fixed = cohort.arms.as_ref().filter(|arms| arms.allocation == Allocation::Blocks);
+        let fixed = cohort
+            .arms
+            .as_ref()
+            .filter(|arms| arms.allocation == Allocation::Blocks && arms.permuted.is_none());
         cohort.blocks = fixed.zip(cohort.n().filter(|&n| n > 0)).map(|(arms, n)| arms.sizes(n));
         Ok(cohort)
     }
@@ -112,6 +122,10 @@ impl Cohort {
 
     pub fn blocks(&self) -> Option<&[usize]> {
         self.blocks.as_deref()
+    }
+
+    pub fn permuted(&self) -> Option<&PermutedBlocks> {
+        self.arms.as_ref()?.permuted.as_ref()
     }
 
     /// The expected share of a sample that is in this arm.
@@ -162,6 +176,24 @@ impl Cohort {
         if self.is_in_order() || !self.has_rows() {
             let rows = (0..).map(|i| i * usize::from(self.has_rows()));
             kinds.iter_mut().zip(rows).for_each(|(kind, row)| *kind = self.with_row(*kind, row));
+        }
+        Ok(())
+    }
+
+    /// Moves subjects from the first arm to theirs, by permuted blocks in this `order`.
+    pub fn allocate_in_order(
+        &self,
+        stream: &mut Stream,
+        (kinds, order): (&mut [i32], impl Iterator<Item = usize>),
+        left: &mut Vec<usize>,
+    ) -> Result<()> {
+        let Some(blocks) = self.permuted() else { return Ok(()) };
+        blocks.open(left)?;
+        for (step, i) in order.enumerate() {
+            interrupt::check_at(step)?;
+            let row = index_of(kinds[i].max(1));
+            let awaiting = awaiting_row(blocks.allocate(stream, row, left));
+            kinds[i] = if kinds[i] > 0 { self.with_row(awaiting, row) } else { awaiting };
         }
         Ok(())
     }

@@ -21,6 +21,7 @@ mod mixture;
 mod outline;
 mod parameter;
 pub mod parametric;
+mod permuted;
 mod population;
 mod regression;
 mod scaled;

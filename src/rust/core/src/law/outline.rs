@@ -91,7 +91,7 @@ impl<'a> Outline<'a> {
             Layer::Arms { names, arms, groups } if shared && groups.is_empty() => {
                 ensure!(
                     *self.arms.get_or_insert((names, arms)) == (names, arms),
-                    "The `law_arms()` inside `law` must have the same names, `ratio` and `allocation`."
+                    "The `law_arms()` inside `law` must have the same names and the same allocation."
                 );
             }
             Layer::Frailty(..) => {

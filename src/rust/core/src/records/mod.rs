@@ -6,4 +6,4 @@ mod view;
 
 pub use clusters::{Clustering, Clusters, ONE_CLUSTER};
 pub use table::Table;
-pub use view::{COLLINEAR_COLUMNS, NO_EVENTS, Records};
+pub use view::{COLLINEAR_COLUMNS, Census, NO_EVENTS, Records};

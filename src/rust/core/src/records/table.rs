@@ -2,8 +2,8 @@
 
 use super::view::Records;
 use crate::Result;
-use crate::censor::Columns;
-use crate::error::reserve;
+use crate::censor::{Columns, CutOff};
+use crate::error::{reserve, resize};
 
 #[derive(Debug, Default)]
 pub struct Table {
@@ -25,6 +25,10 @@ fn gather<T: Copy>(column: &[T], rows: &[u32], out: &mut Vec<T>) -> Result<()> {
     reserve(out, rows.len())?;
     out.extend(rows.iter().map(|&row| column[row as usize]));
     Ok(())
+}
+
+fn copy<T: Copy>(column: &[T], out: &mut Vec<T>) -> Result<()> {
+    reserve(out, column.len()).map(|()| out.extend_from_slice(column))
 }
 
 /// For a column that, when it is absent, counts the rows from 1.
@@ -53,6 +57,23 @@ impl Table {
         gather_places(from.id, rows, &mut self.id)
     }
 
+    /// A trial as it stood at an earlier look.
+    pub fn cut<'s>(&'s mut self, from: &Records<'s>, look: &CutOff) -> Result<Records<'s>> {
+        copy(from.time, &mut self.time)?;
+        copy(from.entry, &mut self.entry)?;
+        copy(from.enrolled, &mut self.enrolled)?;
+        copy(from.status, &mut self.status)?;
+        copy(from.cause, &mut self.cause)?;
+        copy(from.reason, &mut self.reason)?;
+        // To cut again on the same date could lose a reason to rounding.
+        if look.ties.is_some() || from.looks.last().is_none_or(|last| look.date < last.date) {
+            resize(&mut self.reason, from.time.len())?;
+            look.observe(&mut self.columns())?;
+        }
+        let Self { time, status, reason, cause, .. } = self;
+        Ok(Records { time, status, reason, cause, looks: &[], ..*from })
+    }
+
     /// With the response and the seed of `like`.
     pub fn records(&self, like: &Records) -> Records<'_> {
         let Self { time, upper, entry, enrolled, status, reason, kind, cause, id, episode, draw } =
@@ -72,6 +93,7 @@ impl Table {
             episode,
             draw,
             weight: &[],
+            looks: &[],
             seed,
         }
     }

@@ -1,6 +1,6 @@
 //! A sample as borrowed columns.
 
-use crate::censor::{Columns, LEFT_OUT, Response, Side};
+use crate::censor::{Columns, CutOff, LEFT_OUT, Response, Side};
 use crate::law::cohort::index_of;
 use crate::random::Seed;
 use crate::recurrent::Histories;
@@ -29,8 +29,21 @@ pub struct Records<'a> {
     pub draw: &'a [i32],
     /// How many subjects each row stands for.
     pub weight: &'a [f64],
+    /// Those of a trial, which stands at the last.
+    pub looks: &'a [CutOff],
     /// For a method that draws random numbers.
     pub seed: Seed,
+}
+
+/// What a sample amounts to.
+#[derive(Debug, Clone, Copy)]
+pub struct Census {
+    pub subjects: f64,
+    /// The subjects with no event.
+    pub censored: f64,
+    pub events: f64,
+    /// When it was taken, or NaN.
+    pub date: f64,
 }
 
 impl<'a> Records<'a> {
@@ -50,10 +63,30 @@ impl<'a> Records<'a> {
         }
     }
 
-    pub fn of_histories(
-        Histories { entry, time, status, id, kind, episode, .. }: &'a Histories,
-    ) -> Self {
-        Self { time, entry, status, kind, id, episode, ..Self::default() }
+    pub fn of_histories(histories: &'a Histories) -> Self {
+        let Histories { entry, time, status, id, kind, episode, enrolled, reason, .. } = histories;
+        Self { time, entry, status, kind, id, episode, enrolled, reason, ..Self::default() }
+    }
+
+    /// As it stands at `look`, if it has one.
+    pub fn census(&self, look: Option<&CutOff>) -> Census {
+        let count =
+            |status: i32| self.status.iter().map(|&own| u32::from(own == status)).sum::<u32>();
+        let (mut censored, events) = (count(0), count(1));
+        let mut subjects = censored + events;
+        if !self.episode.is_empty() {
+            let firsts = self.status.iter().zip(self.episode).map(|(&status, &episode)| {
+                [status >= 0, status == 0].map(|holds| u32::from(holds & (episode == 1)))
+            });
+            [subjects, censored] =
+                firsts.fold([0, 0], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
+        }
+        Census {
+            subjects: subjects.into(),
+            censored: censored.into(),
+            events: look.and_then(|look| look.events).map_or(events.into(), |own| own as f64),
+            date: look.map_or(f64::NAN, |look| look.date),
+        }
     }
 
     pub fn is_right_censored(&self) -> bool {

@@ -1,18 +1,35 @@
 //! The expected censored share of a trial.
 
-use super::Trial;
+use super::{Cut, Trial};
 use crate::censor::random::just_before;
-use crate::censor::{NEGLIGIBLE_SHARE, Observed, Rule, Stop};
+use crate::censor::{NEGLIGIBLE_SHARE, Observed, Rule, Stop, required};
 use crate::law::Law;
 use crate::numeric::quadrature::{Estimate, integrate};
 use crate::numeric::vector::{exp, ln, ln1p, strong_product, vector_map, vector_zip};
 use crate::numeric::{binomial, root};
-use crate::{Error, Result};
+use crate::{Error, Result, ensure};
 
 /// A chance that changes no share in its ninth digit.
 const NO_CHANCE: f64 = 1e-12;
 
 impl Trial {
+    /// The last look, if the share there is that of a trial with no other.
+    pub(super) fn cut_for_shares(&self, observed: &Observed, n: Option<usize>) -> Result<Cut> {
+        let Cut::Counting(stop) = self.looks.last() else { return Ok(self.looks.last()) };
+        let mut is_alone = !self.looks.is_selective() && self.looks.gap == 0.0;
+        if is_alone && self.looks.cuts.len() > 1 && stop.rule == Rule::Last {
+            let ever = self.failed_by(observed, f64::INFINITY)?.value;
+            is_alone =
+                binomial::mean(required(n)?, ever, |count| f64::from(count < stop.events)) < 1e-9;
+        }
+        ensure!(
+            is_alone,
+            "This trial's last look depends on `gap`, `among` or `cause`, or its events may never \
+             come, so it has no exact share. Take it from a study."
+        );
+        Ok(Cut::Counting(stop))
+    }
+
     pub(super) fn enrolled_by(&self, observed: &Observed, end: f64) -> Result<f64> {
         if let Some(accrual) = self.accrual.same() {
             return Ok(accrual.cdf_at(end));
