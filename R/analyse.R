@@ -8,7 +8,8 @@
 #' @param method A [method][rcens_methods].
 #' @param level The confidence level.
 #' @return A data frame with `term`, `estimate`, `std.error`, `conf.low`, `conf.high`, `statistic`
-#'   and `p.value`. What a term lacks is `NA`. [method_bayes()] adds `draws`.
+#'   and `p.value`. What a term lacks is `NA`. [method_bayes()] adds `draws`, and
+#'   [method_sequential()] where it stopped.
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' rcens_analyse(survival::lung, method_cox(Surv(time, status) ~ age + sex))
 #' @export
@@ -27,6 +28,7 @@ rcens_analyse <- function(x, method, level = 0.95) {
     abort("The left side of `formula` must have one value for each row of `x`.")
   }
   setting <- data_setting(x, observations, own$formula)
+  setting$alpha <- 1 - level
   setting$chosen <- if_given(own[["subset"]], chosen_rows, setting$subjects, "subset")
   setting <- with_usable_rows(setting, observations, own$formula, own[["law"]])
   observations$enrolled <- if (length(setting$schemes) > 0) x[["enrolled"]]
@@ -42,8 +44,12 @@ rcens_analyse <- function(x, method, level = 0.95) {
   if (is.null(setting$law)) {
     check_times_possible(observations, innermost(bound)[["law"]], setting$rows)
   }
+  if (by_ranks) {
+    observations <- with_events_at_entry(observations)
+  }
+  observations$looks <- if (method_takes(method, "looks")) sample_looks(x)
   seed <- if (method_takes(method, "seed")) draw_seed() else 0
-  analysed(if (by_ranks) with_events_at_entry(observations) else observations, bound, z, seed)
+  analysed(observations, bound, z, seed)
 }
 
 analysed <- function(observations, bound, z, seed = 0) {
@@ -51,6 +57,10 @@ analysed <- function(observations, bound, z, seed = 0) {
   table <- list2DF(c(list(term = bound$terms), found$terms))
   if (!is.na(found$draws %||% NA)) {
     table$draws <- round(found$draws)
+  }
+  if (!is.null(stop <- found$stop)) {
+    decision <- c("efficacy", "futility", "neither")[min(stop$stopping, 3, na.rm = TRUE)]
+    table[c("look", "bound", "decision")] <- list(stop$look, stop$bound, decision)
   }
   if (found$lost > 0) {
     warn(

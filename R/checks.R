@@ -128,3 +128,5 @@ warn_of_unused <- function(...) {
     )
   }
 }
+
+check_term_name <- function(x, arg) if (is_string(x)) x else refuse(arg, "the name of one term", x)

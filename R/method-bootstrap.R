@@ -47,6 +47,9 @@ method_bootstrap <- function(
 
 # `inner` is its method, bound already. Rows are picked before they are resampled.
 bind_bootstrap <- function(method, setting, inner) {
+  if (inner$type == "sequential") {
+    abort("A resample has no looks of its own. Put `method_bootstrap()` inside `method_sequential()`.")
+  }
   check_resampled(method, innermost(inner))
   if (method$resampling == "parametric") {
     check_parametric(method, inner, setting)
@@ -63,7 +66,7 @@ bind_bootstrap <- function(method, setting, inner) {
         label_codes(setting$subjects["id"])
       },
       scheme = if (method$resampling == "parametric" && !is.null(setting$whole)) {
-        bound_scheme(setting$schemes[[1]], subjects = setting$subjects)
+        bound_scheme(setting$schemes[[1]], NULL, setting$subjects)
       }
     ),
     unclass(method)[c("type", "resamples", "resampling", "interval", "correct")]
@@ -93,6 +96,8 @@ check_parametric <- function(method, inner, setting) {
     "the scheme that censored the sample, and `x` is not a sample as `rcens()` drew it"
   } else if (setting$recurrent || any(vapply(setting$schemes, `[[`, "", "type") == "dependent")) {
     "one lifetime for each subject, and censoring that is independent of it"
+  } else if (any(lengths(lapply(setting$schemes, `[[`, "cause")) > 0)) {
+    "a scheme that does not count a `cause`, since the fitted law has none"
   } else if (isFALSE(innermost(inner)[["dependence"]]$is_frailty)) {
     "a model that says how the subjects of a cluster depend, as `frailty()` does"
   }

@@ -66,10 +66,10 @@ check_cause_name <- function(cause) {
   if (missing(cause)) {
     refuse_missing("cause")
   }
-  if (!is_string(cause)) {
-    refuse("cause", "the name of a cause", cause)
+  if (!is.character(cause) || length(cause) == 0 || anyNA(cause)) {
+    refuse("cause", "the name of a cause, or those of some states", cause)
   }
-  cause
+  unique(cause)
 }
 
 max_wrappers <- 4

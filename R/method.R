@@ -14,6 +14,7 @@
 #' | [method_fine_gray()] | Log subdistribution hazard ratios | `cmprsk::crr()` |
 #' | [method_rmst()] | Restricted mean survival times | `summary(survfit(), rmean =)` |
 #' | [method_bootstrap()] | Any of these with the bootstrap's errors | `boot::boot.ci()` |
+#' | [method_sequential()] | Any test, at each look of a trial | rpact |
 #'
 #' Only [method_ml()] and [method_bayes()] take left-censored and interval-censored times. Only
 #' [method_cox()] takes recurrent rows. All but Fine and Gray's take delayed entry.
@@ -55,7 +56,8 @@ is_method <- function(x) inherits(x, "rcens_method") && is.list(x)
 method_type <- function(type) {
   types <- list(
     ml = ml_type, cox = cox_type, logrank = logrank_type, km = km_type, rmst = rmst_type,
-    fine_gray = fine_gray_type, loss = loss_type, bayes = bayes_type, bootstrap = bootstrap_type
+    fine_gray = fine_gray_type, loss = loss_type, bayes = bayes_type, bootstrap = bootstrap_type,
+    sequential = sequential_type
   )
   if (is_string(type)) types[[type]]
 }

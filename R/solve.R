@@ -47,7 +47,7 @@ rcens_solve <- function(
   mcse <- check_number(mcse, "mcse", "from 1e-4 to 0.5", function(x) x >= 1e-4 && x <= 0.5)
   goal <- list(
     power = check_level(power, "power"), alpha = check_level(alpha, "alpha"),
-    parameter = if_given(parameter, check_term_name),
+    parameter = if_given(parameter, check_term_name, "parameter"),
     reps = max(64, ceiling(power * (1 - power) / mcse^2))
   )
   firsts <- candidate_rows(scenarios, over, parts)
@@ -69,10 +69,6 @@ rcens_solve <- function(
 }
 
 solved_measures <- c("power", "power_mcse", "events", "duration", "enrolled")
-
-check_term_name <- function(parameter) {
-  if (is_string(parameter)) parameter else refuse("parameter", "the name of one term", parameter)
-}
 
 check_over <- function(over, parts, scenarios) {
   if (missing(over)) {

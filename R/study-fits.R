@@ -54,6 +54,7 @@ study_setting <- function(plan, i) {
     outcomes = sample_columns,
     law = law,
     schemes = schemes,
+    alpha = plan$alpha,
     held = held_params(law),
     vary = !plan$cells$in_order[1] || any_scheme(is_trial) || !is.null(arm_names(law)),
     clusters = list(cluster = if (is.numeric(size)) size, id = if (is_recurrent(law)) "id"),
@@ -65,8 +66,6 @@ study_setting <- function(plan, i) {
   )
 }
 
-is_trial <- function(scheme) scheme$type == "trial"
-
 # The columns that a sample has besides its subjects': a factor by its levels, and a number as NA.
 columns_of_sample <- function(scheme, law) {
   numbers <- c(
@@ -76,7 +75,7 @@ columns_of_sample <- function(scheme, law) {
     if (is.numeric(layer_with(law, "cluster")[["cluster"]])) "cluster"
   )
   columns <- sapply(numbers, function(name) NA, simplify = FALSE)
-  columns$reason <- if (is_trial(scheme) && !is_recurrent(law)) c("event", "dropout", "end")
+  columns$reason <- if (is_trial(scheme)) c("event", "dropout", "end")
   columns$cause <- if (!is.null(cause_names(law))) c("censored", cause_names(law))
   columns
 }

@@ -33,7 +33,7 @@ fit_in_r <- function(plan, method, cell, replicates, deadline) {
   c(
     stack_terms(joined("results"), cell$z),
     runner$notes(),
-    list(first = replicates[1], undrawn = sum(joined("undrawn"))),
+    list(first = replicates[1], undrawn = sum(joined("undrawn")), late = sum(joined("late"))),
     list(replicates = matrix(joined("replicates"), length(undrawn_replicate)))
   )
 }
@@ -91,7 +91,8 @@ function_runner <- function(plan, method, cell) {
     list(
       results = results,
       replicates = batch$replicates,
-      undrawn = length(samples) - length(drawn)
+      undrawn = length(samples) - length(drawn),
+      late = batch$late
     )
   }
   notes <- function() {

@@ -25,7 +25,7 @@
 #' | `mean` | The mean estimate |
 #' | `power`, `power_mcse` | The share with a p-value below `alpha`, or the type I error |
 #' | `width` | The mean width of the intervals |
-#' | `events`, `duration` | The mean number of events, and the mean calendar time of a trial's cut |
+#' | `events`, `duration` | The mean number of events, and the mean date of a trial's cut, or of the end of a life test under type II, hybrid or progressive censoring |
 #' | `truth_from` | `"given"`, `"law"` or `"name"`: see [true_values] |
 #' | `no_test` | Usable replicates of a tested term that have no p-value, left out of power |
 #' | `rmse`, `rmse_mcse` | `sqrt(mse)`, and its error by the delta method |
@@ -34,7 +34,7 @@
 #' | `median_bias`, `median_bias_mcse` | `median(e)`, and its error. They need `keep = TRUE` |
 #' | `enrolled` | The mean number of subjects |
 #'
-#' The columns of any [scenarios] come first.
+#' The columns of any [scenarios] come first. For `$looks`, see [method_sequential()].
 #'
 #' @section Every estimate:
 #' With `keep = TRUE`, `$estimates` is a plain data frame with a row for each replicate and term:
@@ -124,6 +124,7 @@ c.rcens_study <- function(...) {
     no_truth = unique(stack("no_truth"))
   )
   study$factors <- factors
+  study$looks <- leading(stack("looks"))
   structure(study, class = "rcens_study")
 }
 
@@ -137,7 +138,7 @@ prefix_laws <- function(study, prefix) {
   if (nzchar(prefix)) {
     relabel <- function(labels) paste0(prefix, ": ", labels)
     study$results$law <- relabel(study$results$law)
-    for (table in Filter(function(name) NROW(study[[name]]) > 0, c("estimates", "no_truth"))) {
+    for (table in Filter(function(name) NROW(study[[name]]) > 0, c("estimates", "no_truth", "looks"))) {
       study[[table]]$law <- relabel(study[[table]]$law)
     }
     study$runs <- lapply(study$runs, function(run) {

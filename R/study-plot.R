@@ -22,6 +22,8 @@
 #' @param object A result of [rcens_study()].
 #' @param measure [Columns][rcens_study_methods] of its results. By default `plot()` draws those of
 #'   bias, MSE, coverage and power that exist, and `autoplot()` the bias, or else the power.
+#'   For up to four [sequential][method_sequential] designs, `plot()` defaults to `"looks"`, which
+#'   draws their bounds and their chances of stopping.
 #' @param parameter The parameters to draw. By default all.
 #' @param type The kind of plot.
 #' @param colour The name of the factor in colour. By default the method, if there are several.
@@ -39,10 +41,19 @@
 #' @concept power curve
 #' @export
 plot.rcens_study <- function(x, parameter = NULL, ..., measure = NULL) {
-  view <- figure_view(check_study(x), measure, parameter, c("bias", "mse", "coverage", "power"))
-  view$points <- sapply(names(view$titles), measure_points, view = view, simplify = FALSE)
+  check_study(x)
+  if (isTRUE(list(...)[["type"]] %in% c("lines", "nested", "zip"))) {
+    abort("`type` is an argument of `ggplot2::autoplot()`. `plot()` chooses its own layout.")
+  }
   old <- graphics::par(c("mfrow", "mai", "omi", "mgp", "tcl", "cex"))
   on.exit(graphics::par(old))
+  is_open <- is.null(c(measure, parameter)) && !is.null(x[["looks"]])
+  if (identical(measure, "looks") || (is_open && nlevels(look_series(x)) <= 4)) {
+    plot_looks(x, ...)
+    return(invisible(x))
+  }
+  view <- figure_view(x, measure, parameter, c("bias", "mse", "coverage", "power"))
+  view$points <- sapply(names(view$titles), measure_points, view = view, simplify = FALSE)
   curves <- curve_layout(view)
   lines <- row_lines(view)
   if (!is.null(curves)) {

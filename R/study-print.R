@@ -18,8 +18,11 @@ print.rcens_study <- function(x, ...) {
   )
   print_rows(x, table)
   print_wild_rows(x, table)
+  if (!is.null(x[["looks"]])) {
+    print_looks(x)
+  }
   means <- signif(unlist(table[1, measure_names(x, c("events", "duration"))]), 4)
-  if (counts$cells == 1 && is.finite(means[2])) {
+  if (counts$cells == 1 && is.finite(means[2]) && !varies(table[[names(means)[2]]])) {
     print_wrapped("On average ", means[1], " events, and a duration of ", means[2], ".")
   }
   print_truth_notes(table, x[["no_truth"]])
@@ -44,16 +47,20 @@ print_rows <- function(study, table) {
   if (max(nchar(lines, "width")) <= print_width) {
     writeLines(lines)
   } else {
-    lines <- table_lines(columns)
-    writeLines(lines[1])
-    groups <- split(lines[-1], key_groups(keys, length(rows)))
-    for (i in seq_along(groups)) {
-      if (length(keys) > 0) print_wrapped(encodeString(names(groups)[i]), ":")
-      writeLines(groups[[i]])
-    }
+    print_groups(table_lines(columns), keys)
   }
   if (length(rows) < nrow(table)) {
     cat("and", format_count(nrow(table) - length(rows)), "more rows: see rcens_table()\n")
+  }
+}
+
+# The first of `lines` is the heading.
+print_groups <- function(lines, keys) {
+  writeLines(lines[1])
+  groups <- split(lines[-1], key_groups(keys, length(lines) - 1))
+  for (i in seq_along(groups)) {
+    if (length(keys) > 0) print_wrapped(encodeString(names(groups)[i]), ":")
+    writeLines(groups[[i]])
   }
 }
 

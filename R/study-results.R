@@ -13,7 +13,11 @@ message_columns <- c("kind", "message", "count", "method")
 
 # Those that no factor may be called.
 study_columns <- function(grid) {
-  c(result_columns, message_columns, if (grid$plans[[1]]$keep) estimate_columns)
+  has_looks <- any(lengths(lapply(grid$plans, sequential_methods)) > 0)
+  c(
+    result_columns, message_columns, if (grid$plans[[1]]$keep) estimate_columns,
+    if (has_looks) look_columns
+  )
 }
 
 new_study <- function(grid, state) {
@@ -33,6 +37,7 @@ new_study <- function(grid, state) {
     no_truth = missing_truths(results)
   )
   study$factors <- names(grid$scenarios)
+  study$looks <- labelled(study_looks(grid, state), look_columns)
   structure(study, class = "rcens_study")
 }
 

@@ -30,7 +30,8 @@ merge_part <- function(tally, part, plan) {
 
 merge_compiled <- function(tally, result, cell, method, plan) {
   terms <- names(plan$truths[[cell]][[method]]$value)
-  total <- unwrap(rs_study_merge(tally$totals[[cell]][[method]], result$summaries, length(terms)))
+  total <- tally$totals[[cell]][[method]]
+  total <- unwrap(rs_study_merge(total, result$summaries, length(terms), result$looks))
   tally$totals[[cell]][[method]] <- total
   tally$witnesses[[method]] <- tally$witnesses[[method]] %||% result$summaries[seq_along(total)]
   reasons <- unlist(Map(naming_term, result$reasons, terms[result$terms], USE.NAMES = FALSE))
@@ -57,13 +58,10 @@ merge_function <- function(tally, result, cell, method, plan) {
   if (length(tally$witnesses[[method]]$terms) == 0) {
     tally$witnesses[[method]] <- witness_of(result, cell)
   }
-  undrawn <- result$undrawn
+  counts <- c(result$undrawn, result$late)
+  shortages <- unlist(rs_event_shortages())[counts > 0]
   messages <- count_messages(
-    tally$messages,
-    "error",
-    rs_too_few_events()[undrawn > 0],
-    undrawn,
-    method
+    tally$messages, names(shortages), unname(shortages), counts[counts > 0], method
   )
   kinds <- sub(":.*", "", result$messages)
   tally$messages <- count_messages(

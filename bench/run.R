@@ -93,6 +93,7 @@ topics <- c(
   "methods",
   "estimators",
   "scenarios",
+  "trials",
   "events",
   "workers",
   "interrupts"

@@ -21,7 +21,9 @@ autoplot.rcens_study(
 \item{object}{A result of \code{\link[=rcens_study]{rcens_study()}}.}
 
 \item{measure}{\link[=rcens_study_methods]{Columns} of its results. By default \code{plot()} draws those of
-bias, MSE, coverage and power that exist, and \code{autoplot()} the bias, or else the power.}
+bias, MSE, coverage and power that exist, and \code{autoplot()} the bias, or else the power.
+For up to four \link[=method_sequential]{sequential} designs, \code{plot()} defaults to \code{"looks"}, which
+draws their bounds and their chances of stopping.}
 
 \item{parameter}{The parameters to draw. By default all.}
 

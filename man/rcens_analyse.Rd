@@ -17,7 +17,8 @@ labels and ties.}
 }
 \value{
 A data frame with \code{term}, \code{estimate}, \code{std.error}, \code{conf.low}, \code{conf.high}, \code{statistic}
-and \code{p.value}. What a term lacks is \code{NA}. \code{\link[=method_bayes]{method_bayes()}} adds \code{draws}.
+and \code{p.value}. What a term lacks is \code{NA}. \code{\link[=method_bayes]{method_bayes()}} adds \code{draws}, and
+\code{\link[=method_sequential]{method_sequential()}} where it stopped.
 }
 \description{
 The code is the one that \code{\link[=rcens_study]{rcens_study()}} runs on each sample.

@@ -35,6 +35,7 @@ applies one to a data set, and \code{\link[=rcens_study]{rcens_study()}} applies
    \code{\link[=method_fine_gray]{method_fine_gray()}} \tab Log subdistribution hazard ratios \tab \code{cmprsk::crr()} \cr
    \code{\link[=method_rmst]{method_rmst()}} \tab Restricted mean survival times \tab \code{summary(survfit(), rmean =)} \cr
    \code{\link[=method_bootstrap]{method_bootstrap()}} \tab Any of these with the bootstrap's errors \tab \code{boot::boot.ci()} \cr
+   \code{\link[=method_sequential]{method_sequential()}} \tab Any test, at each look of a trial \tab rpact \cr
 }
 
 

@@ -64,7 +64,7 @@ With \code{B} usable replicates and errors \code{e}, estimate less truth:\tabula
    \code{mean} \tab The mean estimate \cr
    \code{power}, \code{power_mcse} \tab The share with a p-value below \code{alpha}, or the type I error \cr
    \code{width} \tab The mean width of the intervals \cr
-   \code{events}, \code{duration} \tab The mean number of events, and the mean calendar time of a trial's cut \cr
+   \code{events}, \code{duration} \tab The mean number of events, and the mean date of a trial's cut, or of the end of a life test under type II, hybrid or progressive censoring \cr
    \code{truth_from} \tab \code{"given"}, \code{"law"} or \code{"name"}: see \link{true_values} \cr
    \code{no_test} \tab Usable replicates of a tested term that have no p-value, left out of power \cr
    \code{rmse}, \code{rmse_mcse} \tab \code{sqrt(mse)}, and its error by the delta method \cr
@@ -75,7 +75,7 @@ With \code{B} usable replicates and errors \code{e}, estimate less truth:\tabula
 }
 
 
-The columns of any \link{scenarios} come first.
+The columns of any \link{scenarios} come first. For \verb{$looks}, see \code{\link[=method_sequential]{method_sequential()}}.
 }
 
 \section{Every estimate}{

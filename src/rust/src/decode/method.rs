@@ -1,6 +1,6 @@
 //! Reads a method that R has bound to its subjects.
 
-use super::phrase::{phrase, point_estimate, row_formula};
+use super::phrase::{phrase, point_estimate, row_formula, spending};
 use super::specification::{clustering, labels, specification};
 use super::{Laws, Object, Schemes, count, is_count};
 use extendr_api::prelude::*;
@@ -8,12 +8,12 @@ use rcens_core::censor::Complete;
 use rcens_core::fit::Quantity;
 use rcens_core::law::form::Column;
 use rcens_core::method::{
-    Alternative, Bayes, Bootstrap, BootstrapInterval, Cox, Estimation, Inference, Interval,
-    KaplanMeier, LogRank, Method, Principle, Resampling, Rowwise, Selection, Ties,
-    fleming_harrington,
+    Alternative, Bayes, Bootstrap, BootstrapInterval, Boundary, Cox, Estimation, Inference,
+    Interval, KaplanMeier, LogRank, Method, Principle, Resampling, Rowwise, Selection, Sequential,
+    Ties, fleming_harrington,
 };
 use rcens_core::records::Clustering;
-use rcens_core::{Result, ensure};
+use rcens_core::{Result, ensure, invalid};
 
 /// What the methods of one sample are read against.
 #[derive(Clone, Copy)]
@@ -24,6 +24,8 @@ pub struct Methods<'s> {
     pub z: f64,
     /// The sample's scheme, where it is known.
     pub scheme: Option<&'s Robj>,
+    /// The number of a trial's looks, likewise.
+    pub looks: Option<usize>,
 }
 
 type Boxed<'a> = Box<dyn Method + 'a>;
@@ -33,6 +35,16 @@ pub fn design<'a>(method: &Object<'a>, kinds: usize) -> Result<Vec<Column<'a>>> 
     let finite = columns.iter().all(|column| column.iter().all(|x| x.is_finite()));
     ensure!(finite, "`method` has a covariate that is not finite.");
     Ok(columns)
+}
+
+pub fn boundary(method: &Object) -> Result<Boundary> {
+    match method.find("bounds") {
+        Some(_) => method.numbers_where("bounds", "numbers", |_| true).map(Boundary::Fixed),
+        None => Boundary::spending(
+            &spending(&method.object("spending")?)?,
+            method.number("alpha")? / method.number("sides")?,
+        ),
+    }
 }
 
 fn cause(method: &Object) -> Result<Option<u32>> {
@@ -49,6 +61,7 @@ impl Methods<'_> {
             "km" => Box::new(self.curves(method, "times", Quantity::Survival)?),
             "rmst" => Box::new(self.curves(method, "tau", Quantity::RestrictedMean)?),
             "bootstrap" => Box::new(self.bootstrap(method)?),
+            "sequential" => Box::new(self.sequential(method)?),
             "selection" => Box::new(self.selection(method)?),
             "rowwise" => Box::new(self.rowwise(method)?),
             _ => return Err(method.damaged("type", "that of a method")),
@@ -151,8 +164,11 @@ impl Methods<'_> {
             // True values need no scheme.
             None => Resampling::Parametric(Box::new(Complete)),
             Some(scheme) => {
+                // The subjects keep their dates of entry, so the size of the accrual plays no part.
                 let (laws, form) = (Laws::default(), inner.specification().map(|own| &own.form));
-                Resampling::Parametric(Schemes::for_sampling(scheme, &laws, form)?.build()?)
+                Resampling::Parametric(
+                    Schemes::for_sampling(scheme, &laws, form)?.sized(Some(1)).build()?,
+                )
             }
         };
         Ok(Bootstrap {
@@ -163,6 +179,25 @@ impl Methods<'_> {
             interval: method.choice("interval", &intervals)?,
             corrects_bias: method.flag("correct"),
         })
+    }
+
+    fn sequential<'a>(self, method: &Object<'a>) -> Result<Sequential<'a>> {
+        let test = self.read(&method.object("test")?)?;
+        let given = method.find("term").map(|_| method.count("term", 1.0)).transpose()?;
+        let is_chosen =
+            |&term: &usize| test.is_tested(term) && given.is_none_or(|own| own == term + 1);
+        let term = (0..test.terms()).find(is_chosen);
+        let term = term.ok_or_else(|| {
+            invalid!("`test` has no p-value{}.", if given.is_some() { " for `term`" } else { "" })
+        })?;
+        let (boundary, mut futility) =
+            (boundary(method)?, method.optional_numbers("futility")?.into_owned());
+        let fixed = if let Boundary::Fixed(own) = &boundary { Some(own.len()) } else { None };
+        let looks = self.looks.or(fixed).unwrap_or(futility.len());
+        let is_whole = fixed.is_none_or(|own| own == looks) && [0, looks].contains(&futility.len());
+        ensure!(is_whole, "{}", method.damaged("bounds", "one for each look"));
+        futility.resize(looks, f64::NAN);
+        Ok(Sequential { test, term, boundary, futility, alpha: method.number("alpha")? })
     }
 
     fn selection<'a>(self, method: &Object<'a>) -> Result<Selection<'a>> {

@@ -1,7 +1,7 @@
 //! Reads a data set that R has checked.
 
 use super::Object;
-use rcens_core::censor::{Response, Side};
+use rcens_core::censor::{CutOff, Response, Side};
 use rcens_core::error::collect;
 use rcens_core::records::Records;
 use rcens_core::{Result, ensure};
@@ -16,6 +16,7 @@ pub struct Observations<'a> {
     enrolled: Cow<'a, [f64]>,
     status: Vec<i32>,
     cause: Vec<i32>,
+    looks: Vec<CutOff>,
     response: Response,
 }
 
@@ -35,11 +36,17 @@ impl<'a> Observations<'a> {
         let cause = collect(x.optional_numbers("cause")?.iter().map(|&own| own as i32))?;
         let agrees = cause.iter().map(|&own| own.min(1)).eq(status.iter().copied());
         ensure!(cause.is_empty() || agrees, "`x` has a `cause` that disagrees with its `status`.");
-        Ok(Self { lower, upper, entry, weight, enrolled, status, cause, response })
+        let look = |own: &Object| {
+            ensure!(enrolled.len() == lower.len() && right, "{}", x.damaged("enrolled", "whole"));
+            let plain = CutOff::at(own.number("date")?, own.number("followup")?);
+            Ok(CutOff { fraction: own.number("fraction")?, ..plain })
+        };
+        let looks = x.optional_objects("looks")?.iter().map(look).collect::<Result<_>>()?;
+        Ok(Self { lower, upper, entry, weight, enrolled, status, cause, looks, response })
     }
 
     pub fn records(&self) -> Records<'_> {
-        let Self { lower, upper, entry, weight, enrolled, status, cause, response } = self;
+        let Self { lower, upper, entry, weight, enrolled, status, cause, looks, response } = self;
         Records {
             response: *response,
             time: lower,
@@ -49,6 +56,7 @@ impl<'a> Observations<'a> {
             enrolled,
             status,
             cause,
+            looks,
             ..Records::default()
         }
     }

@@ -27,6 +27,10 @@ pub fn phrase(own: &Object, settings: usize) -> Result<Phrase> {
     Ok(Phrase { syntax: syntax(own, own.get("code")?, None)?, readings })
 }
 
+pub fn spending(own: &Object) -> Result<Syntax> {
+    syntax(own, own.get("code")?, Some("t"))
+}
+
 pub fn point_estimate(method: &Object) -> Result<PointEstimate> {
     if !method.get("estimate")?.is_list() {
         return method

@@ -6,7 +6,7 @@ use crate::vectors::{nan_to_na, numbers, to_r};
 use extendr_api::prelude::*;
 use rcens_core::error::{collect, reserve};
 use rcens_core::fit::{Fit, Fitter, Layout, Likelihood, Origin, Predictor, Quantity};
-use rcens_core::method::{self, Inference, Term};
+use rcens_core::method::{self, Bounds, Inference, Term};
 use rcens_core::records::Records;
 use rcens_core::{Result, interrupt};
 
@@ -60,19 +60,45 @@ fn term_columns(terms: &[Term]) -> Result<Robj> {
     .into())
 }
 
-// The `terms`, the effective number of any posterior's `draws`, the resamples that were `lost`, and
-// any `remark`.
+// The `terms`, the effective number of any posterior's `draws`, the resamples that were `lost`, any
+// `remark`, and where a sequential test came to a `stop`.
 #[extendr]
 fn rs_analyse(observations: Robj, method: Robj, z: f64, seed: &[f64]) -> Robj {
     run(|| {
         let x = Object::new(&observations, "x")?;
         let observations = Observations::read(&x)?;
         let records = Records { seed: decode::seed(seed), ..observations.records() };
-        let methods = Methods { kinds: records.time.len(), z, scheme: None };
+        let methods = Methods {
+            kinds: records.time.len(),
+            z,
+            scheme: None,
+            looks: Some(records.looks.len()),
+        };
         let method = methods.read(&Object::new(&method, "method")?)?;
-        let (terms, report) = method::analyse(method.as_ref(), &records)?;
+        let (terms, report, looks) = method::analyse(method.as_ref(), &records)?;
         let (terms, lost) = (term_columns(&terms)?, report.lost as f64);
-        Ok(list!(terms = terms, draws = report.draws, lost = lost, remark = report.remark).into())
+        let stop = looks.last().map(|last| {
+            list!(
+                look = looks.len() as i32,
+                bound = last.bound,
+                stopping = last.stopping.map(|own| own as i32 + 1)
+            )
+        });
+        let (draws, stop) = (report.draws, stop.map_or(Robj::from(()), Robj::from));
+        Ok(list!(terms = terms, draws = draws, lost = lost, remark = report.remark, stop = stop)
+            .into())
+    })
+}
+
+// The bounds of a sequential `method` at these fractions and amounts of information.
+#[extendr]
+fn rs_bounds(method: Robj, fractions: &[f64], information: &[f64]) -> Robj {
+    run(|| {
+        let (method, mut bounds) = (Object::new(&method, "method")?, Bounds::default());
+        let boundary = decode::boundary(&method)?;
+        bounds.restart(method.number("sides")? == 2.0);
+        let looks = fractions.iter().zip(information).enumerate();
+        to_r(&Vec::from_iter(looks.map(|(i, (&t, &own))| bounds.next(&boundary, i, t, own))))
     })
 }
 
@@ -120,5 +146,6 @@ extendr_module! {
     mod fit;
     fn rs_fit;
     fn rs_analyse;
+    fn rs_bounds;
     fn rs_predict;
 }

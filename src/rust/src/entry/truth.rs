@@ -49,8 +49,9 @@ fn describe(truths: &[Truth], tested: Vec<bool>) -> Robj {
 fn rs_truths(cell: Robj, method: Robj) -> Robj {
     run(|| {
         with_generator(&cell, |generator| {
-            let method = Methods { kinds: generator.kinds.len(), z: 1.0, scheme: None }
-                .read(&Object::new(&method, "method")?)?;
+            let method =
+                Methods { kinds: generator.kinds.len(), z: 1.0, scheme: None, looks: None }
+                    .read(&Object::new(&method, "method")?)?;
             let tested = (0..method.terms()).map(|term| method.is_tested(term)).collect();
             Ok(describe(&method.truths(generator)?, tested))
         })

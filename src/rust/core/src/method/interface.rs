@@ -4,13 +4,18 @@ use super::row_values::RowValues;
 use super::sorted::Sorted;
 use super::specification::Specification;
 use super::term::{Inference, Term};
-use crate::records::Records;
+use crate::records::{Census, Records};
 use crate::truth::{Generator, Truth};
 use crate::{Result, invalid};
 
 pub trait Method: Sync {
     /// The number of terms.
     fn terms(&self) -> usize;
+
+    /// The most looks that it reports on.
+    fn looks(&self) -> usize {
+        0
+    }
 
     fn inference(&self) -> Inference;
 
@@ -46,6 +51,27 @@ pub struct Report {
     pub remark: Option<&'static str>,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stopping {
+    Efficacy,
+    Futility,
+}
+
+/// One look of a sequential test.
+#[derive(Debug, Clone, Copy)]
+pub struct Look {
+    pub census: Census,
+    /// The z for efficacy, or NaN if there was no test.
+    pub bound: f64,
+    pub stopping: Option<Stopping>,
+}
+
+impl Look {
+    pub fn at(census: Census) -> Self {
+        Self { census, bound: f64::NAN, stopping: None }
+    }
+}
+
 /// A method with the memory that it needs, so that it allocates nothing after its first samples.
 pub trait Analyst {
     /// Fills `terms`, or fails with [`crate::Error::NoEstimate`]. `sorted` is shared by all
@@ -57,11 +83,16 @@ pub trait Analyst {
     fn report(&self) -> Report {
         Report::default()
     }
+
+    /// The looks that the last analysis reached.
+    fn looks(&self) -> &[Look] {
+        &[]
+    }
 }
 
 /// One method on one sample.
-pub fn analyse(method: &dyn Method, records: &Records) -> Result<(Vec<Term>, Report)> {
+pub fn analyse(method: &dyn Method, records: &Records) -> Result<(Vec<Term>, Report, Vec<Look>)> {
     let (mut terms, mut analyst) = (vec![Term::MISSING; method.terms()], method.analyst()?);
     analyst.analyse(records, &mut Sorted::default(), &mut terms)?;
-    Ok((terms, analyst.report()))
+    Ok((terms, analyst.report(), analyst.looks().to_vec()))
 }

@@ -2,6 +2,7 @@
 
 mod bayes;
 mod bootstrap;
+mod boundary;
 mod cox;
 mod estimation;
 mod fine_gray;
@@ -18,6 +19,7 @@ mod row_formula;
 mod row_values;
 mod rowwise;
 mod selection;
+mod sequential;
 mod sorted;
 mod spans;
 mod specification;
@@ -27,9 +29,10 @@ mod weights;
 
 pub use bayes::Bayes;
 pub use bootstrap::Bootstrap;
+pub use boundary::{Boundary, Bounds};
 pub use cox::{Cox, Ties};
 pub use estimation::{Estimation, Interval, Principle};
-pub use interface::{Analyst, Method, Report, analyse};
+pub use interface::{Analyst, Look, Method, Report, Stopping, analyse};
 pub use kaplan_meier::KaplanMeier;
 pub use logrank::LogRank;
 pub use posterior_summary::PointEstimate;
@@ -38,6 +41,7 @@ pub use resampled_term::BootstrapInterval;
 pub use row_formula::{RowFormula, SAMPLE_COLUMNS};
 pub use rowwise::Rowwise;
 pub use selection::Selection;
+pub use sequential::Sequential;
 pub use sorted::{Labels, Sorted};
 pub use specification::{Dependence, Setting, Specification};
 pub use term::{Alternative, Inference, Term};

@@ -2,14 +2,13 @@
 
 use super::specification::{Dependence, Specification};
 use super::term::Term;
-use crate::censor::{Response, Scheme, Scratch, Truncation};
+use crate::censor::{Response, Scheme, Scratch, Truncation, cut_at_last_look};
 use crate::error::{reserve, resize};
 use crate::law::cohort::Size;
 use crate::law::form::Layer;
 use crate::law::{Frailty, Law, Population};
 use crate::random::{self, Stream};
 use crate::records::{Clustering, Clusters, Records, Table};
-use crate::sample::observe;
 use crate::{Error, Result};
 
 const NO_LAW: &str = "The estimates give no law that can be drawn from, so there is no parametric \
@@ -135,7 +134,7 @@ impl<'a> Refit<'a> {
         scheme.censor_each(stream, &mut sample)?;
         sample.enrolled.copy_from_slice(&self.enrolled);
         scheme.censor_together(stream, &mut sample, scratch)?;
-        observe(scheme.cut_off(&sample, scratch)?, &mut sample)?;
+        cut_at_last_look(*scheme, &mut sample, scratch)?;
         if !sample.entry.is_empty() {
             Truncation::restore(&mut sample, law.is_discrete);
         }

@@ -5,6 +5,7 @@ pub mod binomial;
 pub mod chebyshev;
 pub mod cholesky;
 pub mod compat;
+pub mod crossing;
 pub mod cubature;
 mod dual;
 pub mod gamma;

@@ -2,7 +2,7 @@
 
 mod summary;
 
-pub use summary::{Criteria, Kept, Measures, Replicates, Summary};
+pub use summary::{Criteria, Extent, Kept, LookTotals, Measures, Replicates, Summary};
 
 use crate::censor::{Buffers, Columns};
 use crate::error::{Reason, check_room};
@@ -10,8 +10,8 @@ use crate::law::Events;
 use crate::method::{Analyst, Method, Report, Sorted, Term};
 use crate::numeric::take_front;
 use crate::random::Seed;
-use crate::records::Records;
-use crate::sample::{Branch, Design, Workspace, observe};
+use crate::records::{Census, Records};
+use crate::sample::{Branch, Design, Workspace};
 use crate::{Error, Result, parallel};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -20,6 +20,9 @@ use std::time::{Duration, Instant};
 
 pub const TOO_FEW_EVENTS: &str = "The sample could never reach the number of events that \
     `censoring` waits for.";
+
+pub const LACKS_EVENTS: &str = "The events of a look never came, so it fell when the last subject \
+    left.";
 
 pub struct Cell<'a> {
     pub design: &'a Design,
@@ -76,7 +79,7 @@ impl Cell<'_> {
             .map(|first| {
                 let own = outputs.iter_mut().zip(&self.methods);
                 let own: Vec<Output> =
-                    own.map(|(all, method)| all.take(method.0.terms(), block_size)).collect();
+                    own.map(|(all, method)| all.take(Extent::of(method.0), block_size)).collect();
                 (first..replicates.end.min(first + block_size), own)
             });
         parallel::for_each(
@@ -98,42 +101,30 @@ impl Cell<'_> {
 
 impl Output<'_> {
     /// Splits off the room for the next block.
-    fn take(&mut self, terms: usize, block_size: usize) -> Self {
+    fn take(&mut self, extent: Extent, block_size: usize) -> Self {
         Self {
-            summaries: take_front(&mut self.summaries, Summary::len(terms)),
-            kept: take_front(&mut self.kept, Kept::LEN * terms * block_size),
+            summaries: take_front(&mut self.summaries, extent.numbers()),
+            kept: take_front(&mut self.kept, Kept::LEN * extent.terms * block_size),
         }
     }
 }
 
-impl Replicates {
-    pub const UNDRAWN: Self = Self {
-        reps: 1.0,
-        drawn: 0.0,
-        share: 0.0,
-        events: 0.0,
-        duration: 0.0,
-        enrolled: 0.0,
-        analysed: 0.0,
+/// What an observer has of the `sample` that was last drawn with this `memory`, and its census.
+pub fn observed<'a>(
+    design: &Design,
+    sample: &'a Columns,
+    memory: &'a Workspace,
+) -> (Records<'a>, Census) {
+    let records = match design.population().events {
+        Events::Recurrent(_) => Records::of_histories(&memory.histories),
+        _ => Records::of(sample, design.response()),
     };
-
-    pub fn of(sample: &Columns, cut: Option<f64>, design: &Design, memory: &Workspace) -> Self {
-        let count = |statuses: &[i32], status: i32| {
-            f64::from(statuses.iter().map(|&s| u32::from(s == status)).sum::<u32>())
-        };
-        let (mut censored, mut events) = (count(sample.status, 0), count(sample.status, 1));
-        let subjects = censored + events;
-        if subjects == 0.0 {
-            return Self::UNDRAWN;
-        }
-        if let Events::Recurrent(_) = design.population().events {
-            let rows = memory.histories.status.iter().zip(&memory.histories.episode);
-            censored = rows.filter(|&row| row == (&0, &1)).count() as f64;
-            events = count(&memory.histories.status, 1);
-        }
-        let (share, duration) = (censored / subjects, cut.unwrap_or(f64::NAN));
-        Self { drawn: 1.0, share, events, duration, enrolled: subjects, ..Self::UNDRAWN }
+    let mut census = records.census(memory.looks().last());
+    if design.is_life_test() {
+        census.date =
+            records.time.iter().fold(f64::MIN, |last, &t| if t > last { t } else { last });
     }
+    (Records { looks: memory.looks(), ..records }, census)
 }
 
 /// All the memory that one thread needs, so that a replicate allocates nothing.
@@ -151,7 +142,7 @@ impl<'a> Worker<'a> {
             Ok((
                 method.analyst()?,
                 vec![Term::MISSING; method.terms()],
-                Summary::read(&[], method.terms()),
+                Summary::read(&[], Extent::of(method)),
             ))
         };
         Ok(Self {
@@ -191,39 +182,43 @@ impl<'a> Worker<'a> {
 
     fn replicate(&mut self, cell: &Cell, index: usize) -> Result<()> {
         let (mut sample, seed) = (self.buffers.columns(), cell.seed.child(index));
-        let drawn = match cell.design.draw(seed, &mut sample, 1, &mut self.workspace) {
-            Err(Error::TooFewEvents { .. }) => None,
-            cut_off => {
-                let date = observe(cut_off?, &mut sample)?;
-                Some(Replicates::of(&sample, date, cell.design, &self.workspace))
-            }
+        let is_drawn = match cell.design.draw(seed, &mut sample, 1, &mut self.workspace) {
+            Err(Error::TooFewEvents { .. }) => false,
+            outcome => outcome.map(|()| true)?,
         };
-        let records = match cell.design.population().events {
-            Events::Recurrent(_) => Records::of_histories(&self.workspace.histories),
-            _ => Records::of(&sample, cell.design.response()),
-        };
+        let (records, census) = observed(cell.design, &sample, &self.workspace);
         let records = Records { seed: seed.child(Branch::Methods as usize), ..records };
         self.sorted.forget();
         for (place, (analyst, terms, summary)) in self.analysts.iter_mut().enumerate() {
-            let outcome = match drawn {
-                Some(_) => analyst.analyse(&records, &mut self.sorted, terms),
-                None => Err(Error::NoEstimate(TOO_FEW_EVENTS)),
+            let mut note = |severity: Severity, reason: Reason| {
+                *self.failures.entry((place, severity, reason)).or_default() += 1;
             };
-            let analysed = f64::from(outcome.is_ok());
+            let outcome = match is_drawn {
+                true => analyst.analyse(&records, &mut self.sorted, terms),
+                false => Err(Error::NoEstimate(TOO_FEW_EVENTS)),
+            };
+            let (analysed, mut census) = (f64::from(outcome.is_ok()), is_drawn.then_some(census));
             if let Err(error) = outcome {
                 terms.fill(Term::MISSING);
-                *self
-                    .failures
-                    .entry((place, Severity::Error, error.reason().ok_or(error)?))
-                    .or_default() += 1;
+                note(Severity::Error, error.reason().ok_or(error)?);
             } else {
-                let Report { lost, remark, .. } = analyst.report();
-                for text in (lost > 0).then_some(LOST_RESAMPLES).into_iter().chain(remark) {
-                    *self.failures.entry((place, Severity::Warning, (text, None))).or_default() +=
-                        1;
-                }
+                let (Report { lost, remark, .. }, looks) = (analyst.report(), analyst.looks());
+                let reached = &records.looks
+                    [..if looks.is_empty() { records.looks.len() } else { looks.len() }];
+                let lacks_events = reached.iter().any(|look| look.lacks_events);
+                let remarks = [
+                    (lost > 0).then_some(LOST_RESAMPLES),
+                    lacks_events.then_some(LACKS_EVENTS),
+                    remark,
+                ];
+                remarks
+                    .into_iter()
+                    .flatten()
+                    .for_each(|text| note(Severity::Warning, (text, None)));
+                summary.add_looks(looks);
+                census = looks.last().map(|stop| stop.census).or(census);
             }
-            let replicate = Replicates { analysed, ..drawn.unwrap_or(Replicates::UNDRAWN) };
+            let replicate = Replicates { analysed, ..Replicates::of(census) };
             summary.add(replicate, terms.iter().map(Kept::from), cell.methods[place].1);
         }
         Ok(())

@@ -2,7 +2,8 @@
 //!
 //! `docs/formats.md` gives the layout, which checkpoints hold.
 
-use crate::method::Term;
+use crate::method::{Look, Method, Stopping, Term};
+use crate::records::Census;
 
 /// Defines a struct of numbers, with its place in a flat list.
 macro_rules! numbers {
@@ -84,6 +85,46 @@ numbers! {
     }
 }
 
+numbers! {
+    /// Sums over the replicates that reached a look.
+    LookTotals {
+        reached, efficacy, futility,
+        /// Those that had a test there, and their bounds.
+        tested, bound,
+        events, duration, enrolled,
+    }
+}
+
+impl From<&Look> for LookTotals {
+    fn from(&Look { census, bound, stopping }: &Look) -> Self {
+        Self {
+            reached: 1.0,
+            efficacy: f64::from(stopping == Some(Stopping::Efficacy)),
+            futility: f64::from(stopping == Some(Stopping::Futility)),
+            tested: f64::from(!bound.is_nan()),
+            bound: if bound.is_nan() { 0.0 } else { bound },
+            events: census.events,
+            duration: census.date,
+            enrolled: census.subjects,
+        }
+    }
+}
+
+impl Replicates {
+    /// One replicate, which has no sample unless `census` has a subject.
+    pub fn of(census: Option<Census>) -> Self {
+        let undrawn = Self { reps: 1.0, ..Self::default() };
+        census.filter(|own| own.subjects > 0.0).map_or(undrawn, |own| Self {
+            drawn: 1.0,
+            share: own.censored / own.subjects,
+            events: own.events,
+            duration: own.date,
+            enrolled: own.subjects,
+            ..undrawn
+        })
+    }
+}
+
 impl From<&Term> for Kept {
     fn from(&Term { estimate, std_error, low, high, p_value, .. }: &Term) -> Self {
         Self { estimate, std_error, conf_low: low, conf_high: high, p_value }
@@ -98,35 +139,66 @@ pub struct Criteria<'a> {
     pub alpha: f64,
 }
 
+/// How many terms and looks a summary has.
+#[derive(Debug, Clone, Copy)]
+pub struct Extent {
+    pub terms: usize,
+    pub looks: usize,
+}
+
+impl Extent {
+    pub fn of(method: &dyn Method) -> Self {
+        Self { terms: method.terms(), looks: method.looks() }
+    }
+
+    /// The length of the summary.
+    pub const fn numbers(self) -> usize {
+        Replicates::LEN + Totals::LEN * self.terms + LookTotals::LEN * self.looks
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Summary {
     replicates: Replicates,
     terms: Vec<Totals>,
+    pub looks: Vec<LookTotals>,
 }
 
 impl Summary {
-    pub const fn len(terms: usize) -> usize {
-        Replicates::LEN + Totals::LEN * terms
-    }
-
-    /// Terms that `numbers` lacks are empty.
-    pub fn read(numbers: &[f64], terms: usize) -> Self {
-        let header = numbers.get(..Replicates::LEN);
-        let stored = numbers.get(Replicates::LEN..).unwrap_or_default().chunks_exact(Totals::LEN);
-        let totals = stored.map(Totals::read).chain(std::iter::repeat(Totals::default()));
+    /// What `numbers` lacks is empty.
+    pub fn read(numbers: &[f64], Extent { terms, looks }: Extent) -> Self {
+        fn part<T: Default>(numbers: Option<&[f64]>, read: fn(&[f64]) -> T) -> T {
+            numbers.map(read).unwrap_or_default()
+        }
+        let at = |first: usize, len: usize, i: usize| {
+            numbers.get(first + i * len..first + (i + 1) * len)
+        };
+        let tail = Extent { terms, looks: 0 }.numbers();
         Self {
-            replicates: header.map(Replicates::read).unwrap_or_default(),
-            terms: totals.take(terms).collect(),
+            replicates: part(at(0, Replicates::LEN, 0), Replicates::read),
+            terms: (0..terms)
+                .map(|i| part(at(Replicates::LEN, Totals::LEN, i), Totals::read))
+                .collect(),
+            looks: (0..looks)
+                .map(|i| part(at(tail, LookTotals::LEN, i), LookTotals::read))
+                .collect(),
         }
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = f64> {
-        self.replicates.numbers().into_iter().chain(self.terms.iter().flat_map(|x| x.numbers()))
+        let terms = self.terms.iter().flat_map(|own| own.numbers());
+        let looks = self.looks.iter().flat_map(|own| own.numbers());
+        self.replicates.numbers().into_iter().chain(terms).chain(looks)
     }
 
     pub fn clear(&mut self) {
         self.replicates = Replicates::default();
         self.terms.fill(Totals::default());
+        self.looks.fill(LookTotals::default());
+    }
+
+    pub fn add_looks(&mut self, looks: &[Look]) {
+        self.looks.iter_mut().zip(looks).for_each(|(total, look)| total.add(look.into()));
     }
 
     pub fn add(
@@ -135,7 +207,7 @@ impl Summary {
         terms: impl Iterator<Item = Kept>,
         criteria: Criteria,
     ) {
-        self.replicates.merge(replicate);
+        self.replicates = Replicates::read(&added(self.replicates.numbers(), replicate.numbers()));
         for ((total, term), &truth) in self.terms.iter_mut().zip(terms).zip(criteria.truth) {
             total.merge(Totals::of(term, truth, criteria.alpha));
         }
@@ -143,8 +215,10 @@ impl Summary {
 
     /// The order of merging fixes the last digits.
     pub fn merge(&mut self, other: &Self) {
-        self.replicates.merge(other.replicates);
+        self.replicates =
+            Replicates::read(&added(self.replicates.numbers(), other.replicates.numbers()));
         self.terms.iter_mut().zip(&other.terms).for_each(|(total, other)| total.merge(*other));
+        self.looks.iter_mut().zip(&other.looks).for_each(|(total, other)| total.add(*other));
     }
 
     pub fn measures(&self, truth: &[f64]) -> Vec<Measures> {
@@ -156,10 +230,14 @@ impl Summary {
     }
 }
 
-impl Replicates {
-    fn merge(&mut self, other: Self) {
-        let (own, other) = (self.numbers(), other.numbers());
-        *self = Self::read(&std::array::from_fn::<_, { Self::LEN }, _>(|i| own[i] + other[i]));
+#[inline]
+fn added<const N: usize>(a: [f64; N], b: [f64; N]) -> [f64; N] {
+    std::array::from_fn(|i| a[i] + b[i])
+}
+
+impl LookTotals {
+    fn add(&mut self, other: Self) {
+        *self = Self::read(&added(self.numbers(), other.numbers()));
     }
 }
 
