@@ -45,7 +45,7 @@ plot.rcens_fit <- function(x, ..., type = c("survival", "hazard", "probability")
     lapply(found, replace, times < (since %||% -Inf), NA)
   }
   draw <- switch(given$type, survival = plot_survival, hazard = plot_hazard, plot_probability)
-  shown <- list(observations = observations, curve = curve, groups = subject_groups(subjects))
+  shown <- list(observations = observations, curve = curve, groups = subject_groups(subjects, x$law))
   own <- switch(given$type, survival = list(label = "Fitted law"), probability = list(law = x$law))
   do.call(draw, c(given$others, shown, own), quote = TRUE)
   invisible(x)
@@ -64,12 +64,21 @@ fit_plot_arguments <- function(others, type) {
 }
 
 # A factor, or NULL if no column has few enough values.
-subject_groups <- function(subjects) {
+subject_groups <- function(subjects, law) {
+  formulas <- lapply(Filter(function(x) x$family == "regression", layers_of(law)), `[[`, "formula")
+  calls <- Filter(is.call, unlist(lapply(formulas, function(own) model_variables(stats::terms(own)))))
+  for (code in calls) {
+    values <- unless_refused(raw_values(code, subjects, environment(formulas[[1]]) %||% globalenv()))
+    if (is.factor(values) || is.logical(values)) {
+      subjects[[format_code(code)]] <- values
+    }
+  }
   is_group <- function(x) is.null(dim(x)) && (!is.numeric(x) || length(unique(x)) <= 3)
   keys <- list()
   for (name in intersect(union("arm", names(subjects)), names(Filter(is_group, subjects)))) {
     more <- c(keys, subjects[name])
-    keys <- if (group_count(more) <= 8 || name == "arm") more else keys
+    is_new <- group_count(more) > group_count(keys)
+    keys <- if (is_new && (group_count(more) <= 8 || name == "arm")) more else keys
   }
   if (length(keys) > 0) key_groups(keys, nrow(subjects))
 }
@@ -116,7 +125,10 @@ probability_paper <- function(law) {
 plotting_positions <- function(observations, intervals) {
   steps <- nonparametric_steps(observations, intervals)
   before <- c(1, steps$survival)[seq_along(steps$survival)]
-  shown <- which(is.finite(steps$time) & before - steps$survival > 1e-9)
+  # Turnbull's iteration leaves traces of mass where there is none.
+  trace <- if (intervals) 0.01 / length(observations$lower) else 0
+  is_step <- before - steps$survival > trace & (!intervals | steps$survival > trace)
+  shown <- which(is.finite(steps$time) & is_step)
   shown <- shown[if (length(shown) > 0) spread_over(length(shown), max_plotted_steps)]
   survival <- if (intervals) steps$survival else (before + steps$survival) / 2
   list(time = steps$time[shown], share = 1 - survival[shown])
@@ -134,9 +146,10 @@ plot_probability <- function(..., observations, curve, groups, law) {
   if (nrow(points) == 0) {
     abort("`x` has no failure that can be drawn on this paper.")
   }
+  since <- if (length(observations$entry) > 0) " since the first entry"
   panel <- list(
     xlim = range(points$time), ylim = grDevices::extendrange(points$height, f = 0.1), yaxt = "n",
-    xlab = "Time", ylab = paste0("Percent failed, on ", paper$name, " paper"),
+    xlab = "Time", ylab = paste0("Percent failed", since, ", on ", paper$name, " paper"),
     log = if (paper$is_log) "x" else ""
   )
   open_panel(panel, ...)

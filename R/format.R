@@ -40,5 +40,6 @@ format_count <- function(x) format(x, big.mark = ",", scientific = FALSE, trim =
 # Values of any kind as text, with numbers as they were typed.
 as_label <- function(x) {
   text <- if (is.numeric(x)) trimws(formatC(as.double(x), digits = 12, format = "g")) else x
-  replace(as.character(text), is.na(x), "NA")
+  text <- replace(as.character(text), is.na(x), "NA")
+  replace(text, !nzchar(text), "\"\"")
 }

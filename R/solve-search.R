@@ -6,7 +6,8 @@ stage_shares <- c(1, 3, 12) / 16
 decisive_errors <- 3.5
 
 # `exceeds(candidate, margin)` is whether its power exceeds the goal by `margin` standard errors of
-# a full run. `seen()` gives what is known of each candidate that was tried.
+# a full run, and `fails(candidate)` whether most replicates have no p-value. `seen()` gives
+# what is known of each candidate that was tried.
 power_oracle <- function(tester, goal) {
   seen <- list()
   error_at <- function(reps) sqrt(goal$power * (1 - goal$power) / reps)
@@ -27,7 +28,12 @@ power_oracle <- function(tester, goal) {
     seen[[key]] <<- known
     known$tested >= known$reps / 2 && gap() >= 0
   }
-  list(exceeds = exceeds, seen = function() unname(seen))
+  fails <- function(candidate) {
+    exceeds(candidate, -Inf)
+    own <- seen[[as.character(candidate)]]
+    own$tested < own$reps / 2
+  }
+  list(exceeds = exceeds, fails = fails, seen = function() unname(seen))
 }
 
 # The first place from `from` to `to` at which `holds`, or `to + 1`.
@@ -45,14 +51,18 @@ solution <- function(tester, over, goal) {
   oracle <- power_oracle(tester, goal)
   # Each search starts within the candidates that earlier ones have settled.
   first <- function(margin, from, to) {
-    holds <- function(candidate) oracle$exceeds(candidate, margin)
+    # If the first candidate works, then one that fails lies beyond all that do.
+    holds <- function(candidate) {
+      oracle$exceeds(candidate, margin) || (oracle$fails(candidate) && !oracle$fails(1))
+    }
     tried <- sort(vapply(oracle$seen(), `[[`, 0, "candidate"))
     tried <- c(from - 1, tried[tried >= from & tried <= to], to + 1)
     above <- first_where(function(i) holds(tried[i]), 2, length(tried) - 1)
     first_where(holds, tried[above - 1] + 1, tried[above] - 1)
   }
   answer <- first(0, 1, count)
-  if (answer > count) {
+  is_solved <- answer <= count && !oracle$fails(answer)
+  if (!is_solved) {
     oracle$exceeds(1, 0)
     row <- warn_of_unsolved(oracle$seen(), over, goal)
     places <- list(answer = NA_real_, low = NA_real_, high = NA_real_)
@@ -61,9 +71,17 @@ solution <- function(tester, over, goal) {
       answer = answer, low = first(-wald_z(0.95), 1, answer - 1),
       high = first(wald_z(0.95), answer, count - 1)
     )
+    places$high <- places$high - oracle$fails(places$high)
     row <- tester(answer, goal$reps, 0, is_final = TRUE)
+    if (answer == 1 && count > 1) {
+      inform(
+        "`", row$method, "` reaches the power at the first candidate", row$where, ", so the answer ",
+        "may lie before it. The candidates must be in order of rising power.",
+        class = "rcens_unsolved"
+      )
+    }
   }
-  spent <- sum(vapply(oracle$seen(), `[[`, 0, "reps")) + if (answer <= count) goal$reps else 0
+  spent <- sum(vapply(oracle$seen(), `[[`, 0, "reps")) + is_solved * goal$reps
   c(row[c("method", "parameter", solved_measures)], places, reps = spent)
 }
 

@@ -7,8 +7,9 @@
 #' The search is a bisection, with the same random numbers at every candidate. A candidate that is
 #' far from the answer is settled by a sixteenth of the replicates that `mcse` asks for, so most are
 #' spent near the answer. The power that is reported comes from fresh replicates, so the search does
-#' not bias it. As in a study, it is the power among replicates that have a p-value. A candidate at
-#' which most have none counts as not reaching it.
+#' not bias it. As in a study, it is the power among replicates that have a p-value. Candidates at
+#' which most have none, as a `tau` beyond the follow-up, are passed over. If the first candidate
+#' already reaches the power, a message says so.
 #'
 #' @param law,censoring,n,fit As in [rcens_study()], but with one law, one scheme and one size. Each
 #'   may be a formula in the factor of `over` and in the columns of `scenarios`.
@@ -98,7 +99,7 @@ candidate_rows <- function(scenarios, over, parts) {
   rows <- list2DF(c(scenarios, lapply(over, function(x) x[rep(1, nrow(scenarios) %||% 1)])))
   check_factor_names(names(rows), c("method", "parameter", "low", "high", "reps", solved_measures))
   check_one_size(rows, parts)
-  rows
+  structure(rows, is_search = if (is.null(scenarios)) TRUE)
 }
 
 one_cell_grid <- function(parts, reps, goal) {
@@ -166,6 +167,7 @@ tested_row <- function(study, goal) {
     abort("`fit` has `", table$method[1], "`, with no p-value for ", enumerate(table$parameter), ", so no power.")
   }
   row <- as.list(table[c(which(is_tested), 1)[1], ])
+  row$parameter <- if (any(is_tested)) row$parameter else goal$parameter %||% NA_character_
   row$tested <- if (is.na(row$power)) 0 else row$reps - row$failed - row$no_test
   c(row, list(reason = study$messages$message[which.max(study$messages$count)]))
 }

@@ -42,7 +42,7 @@ check_key <- function(name, arg, view) {
 long_points <- function(view, colour) {
   points <- function(measure) {
     cbind(
-      measure_points(view, measure), row = seq_len(view$count), ideal = view$ideals[[measure]],
+      view$points[[measure]], row = seq_len(view$count), ideal = view$ideals[[measure]],
       measure = factor(view$titles[[measure]], view$titles),
       series = key_groups(view$keys[colour], view$count, named = FALSE)
     )
@@ -56,7 +56,7 @@ with_measure_key <- function(keys, points) {
 }
 
 lines_plot <- function(view, x, colour, keys) {
-  points <- long_points(view, colour)
+  points <- long_points(with_points(view, "parameter" %in% names(keys)), colour)
   along <- if (length(x) > 0) view$keys[[x]] else view$table$method
   is_curve <- is.numeric(along) && all(is.finite(along))
   points$x <- (if (is_curve) along else key_groups(list(along), view$count, named = FALSE))[points$row]
@@ -72,7 +72,7 @@ lines_plot <- function(view, x, colour, keys) {
     ggplot2::geom_path(mapping(linetype = "series"), joined[order(joined$x), ], position = dodge) +
     ggplot2::geom_point(mapping(shape = "series"), position = dodge, size = facets$size / 6) +
     x_scale(points$x, facets) + facets$layers + series_layers(points, colour) +
-    ggplot2::labs(x = if (length(x) > 0) x, y = y_title(view))
+    ggplot2::labs(x = if (length(x) > 0) axis_title(view$keys[setdiff(names(view$keys), setdiff(colour, x))], x), y = y_title(view))
 }
 
 x_scale <- function(x, facets) {
@@ -132,7 +132,7 @@ nested_plot <- function(view, colour, x = NULL) {
   terms <- if (group_count(terms) * length(view$titles) <= 4) terms
   loops <- view$keys[c(setdiff(names(view$keys), c(colour, names(terms), x)), x)]
   nested <- nested_loops(loops, view$count)
-  points <- long_points(view, colour)
+  points <- long_points(with_points(view, length(terms) > 0), colour)
   points$x <- nested$place[points$row]
   points$across <- key_groups(with_measure_key(terms, points), nrow(points))
   shape <- ggplot2::wrap_dims(nlevels(points$across))
@@ -145,7 +145,8 @@ nested_plot <- function(view, colour, x = NULL) {
   steps$x <- steps$x + c(-0.5, 0.5)
   steps$value[steps$is_off] <- NA
   breaks <- function(limits) {
-    lowest <- limits[1] + diff(limits) * depth / (1 + depth)
+    # ggplot2 has widened the limits by 5% on each side.
+    lowest <- limits[1] + diff(limits) * (0.05 + depth / (1 + depth)) / 1.1 - 0.01 * diff(limits)
     Filter(function(y) y >= lowest, pretty(c(lowest, limits[2])))
   }
   ggplot2::ggplot(steps, mapping(x = "x", y = "value", colour = "series", group = "series")) +

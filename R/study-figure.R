@@ -44,16 +44,28 @@ other_keys <- function(keys, used) {
   rest[is_open | names(rest) == "parameter"]
 }
 
-# Each row's `value`, its band of two Monte Carlo errors, and the ends of its axis, which the rows
-# of a term share. A mean that a few wild estimates dominate is put at the end, and `is_off`.
-measure_points <- function(view, measure) {
+# The name of the key `along` an axis, with those that change in step with it.
+axis_title <- function(keys, along) {
+  paired <- setdiff(names(keys), c(along, names(other_keys(keys, along)), "method"))
+  paste0(along, if (length(paired) > 0) paste0(" (with ", toString(paired), ")"))
+}
+
+with_points <- function(view, by_term) {
+  by_term <- by_term && "parameter" %in% names(view$keys)
+  view$points <- sapply(names(view$titles), measure_points, view = view, by_term, simplify = FALSE)
+  view
+}
+
+# Each row's `value`, its band of two Monte Carlo errors, and the ends of its axis, which is shared
+# `by_term` or by all. A mean that a few wild estimates dominate is put at the end, and `is_off`.
+measure_points <- function(view, measure, by_term) {
   value <- pmin(pmax(view$table[[measure]], -1e300), 1e300)
   margin <- pmin(2 * (view$table[[paste0(measure, "_mcse")]] %||% (0 * value)), 1e300)
   margin[is.na(margin)] <- 0
   is_mean <- !measure %in% c(setdiff(unitless_measures, "rel_bias"), "median_bias", "truth")
   points <- data.frame(value, margin, is_wild = is_mean & is_wild(view$table))
   ideal <- view$ideals[[measure]]
-  term <- view$keys[["parameter"]] %||% character(view$count)
+  term <- if (by_term) view$table$parameter else character(view$count)
   unsplit(lapply(split(points, term), placed_points, ideal, measure == "power"), term)
 }
 

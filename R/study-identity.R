@@ -97,7 +97,9 @@ check_same_design <- function(saved, current, path) {
   if (length(differing) > 0) {
     differing <- if ("scenarios" %in% differing) "scenarios" else differing
     refuse_checkpoint(
-      path, "belongs to another study: it differs in ", enumerate(differing), ".", untouched
+      path, "belongs to another study: it differs in ", enumerate(differing), ".",
+      if ("law" %in% differing) " If covariates are drawn at random, repeat their `set.seed()`.",
+      untouched
     )
   }
 }

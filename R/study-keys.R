@@ -1,15 +1,30 @@
 # The keys of a study's rows: what tells them apart, in as few words as can be.
 
-varies <- function(x) length(unique(x)) > 1
-
 # The columns of `table` that vary. A law or a scheme counts only if the scenario leaves it open.
 study_keys <- function(study, table) {
   factors <- as.list(table[study[["factors"]] %||% character()])
-  within <- label_codes(factors)$codes %||% rep(1, nrow(table))
-  open <- Filter(function(labels) !follows_from(list(labels), factors), table[c("law", "censoring")])
-  shorten <- function(labels) unsplit(lapply(split(labels, within), short_labels), within)
+  labels <- Map(open_labels, table[c("law", "censoring")], list(factors), written_alike(study))
   others <- table[setdiff(c("n", "method", "parameter"), names(factors))]
-  Filter(varies, c(factors, lapply(open, shorten), others))
+  Filter(varies, c(factors, labels, others))
+}
+
+# Whether all the studies that were joined gave `law` in the same words, and likewise `censoring`.
+written_alike <- function(study) {
+  written <- lapply(study$runs, `[[`, "written")
+  lapply(c("law", "censoring"), function(part) !varies(lapply(written, `[[`, part)))
+}
+
+# Short labels for what the `factors` do not explain, or NULL.
+open_labels <- function(labels, factors, is_alike) {
+  if (is_alike && length(factors) > 0) {
+    groups <- label_codes(factors)$codes
+    is_open <- !follows_from(list(labels), factors)
+    return(if (is_open) unsplit(lapply(split(labels, groups), short_labels), groups))
+  }
+  distinct <- unique(labels)
+  heads <- vapply(label_pieces(distinct), `[`, "", 1)[match(labels, distinct)]
+  is_enough <- length(factors) > 0 && varies(heads) && follows_from(list(labels), c(factors, list(heads)))
+  if (is_enough) heads else short_labels(labels)
 }
 
 # The arguments and names of a call, as in "weibull", "shape = 2" and "breaks = c(1, 2)".
@@ -73,7 +88,10 @@ key_groups <- function(keys, count, sep = ", ", named = TRUE) {
   }
   labels <- if (length(keys) > 0) do.call(paste, c(unname(Map(text, keys, names(keys) %||% "")), sep = sep))
   labels <- labels %||% character(count)
-  factor(labels, unique(labels[key_order(keys, count)]))
+  # Rows that differ stay apart, even if their labels look alike.
+  codes <- label_codes(keys)$codes %||% rep(1, count)
+  first <- intersect(key_order(keys, count), which(!duplicated(codes)))
+  factor(codes, codes[first], make.unique(labels[first], sep = " #"))
 }
 
 group_count <- function(keys) label_codes(keys)$count %||% 1

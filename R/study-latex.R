@@ -9,10 +9,22 @@ latex_escapes <- c(
   "[" = "{[}", "*" = "{*}"
 )
 
+# The small Greek letters from U+03B1 on, and some relations, which pdfLaTeX does not read.
+latex_symbols <- function() {
+  commands <- c(
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
+    "mu", "nu", "xi", "mathit{o}", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi", "chi",
+    "psi", "omega", "Delta", "leq", "geq", "infty"
+  )
+  points <- c(0x3b1:0x3c9, 0x394, 0x2264, 0x2265, 0x221e)
+  stats::setNames(paste0("$\\", commands, "$"), intToUtf8(points, multiple = TRUE))
+}
+
 latex_text <- function(text) {
+  escapes <- c(latex_escapes, latex_symbols())
   escape <- function(characters) {
-    at <- match(characters, names(latex_escapes))
-    paste(ifelse(is.na(at), characters, latex_escapes[at]), collapse = "")
+    at <- match(characters, names(escapes))
+    paste(ifelse(is.na(at), characters, escapes[at]), collapse = "")
   }
   escaped <- vapply(strsplit(gsub("[[:cntrl:]]", " ", text), ""), escape, "")
   gsub("-(?=-)", "-{}", escaped, perl = TRUE)

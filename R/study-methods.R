@@ -143,6 +143,9 @@ prefix_laws <- function(study, prefix) {
     }
     study$runs <- lapply(study$runs, function(run) {
       names(run$laws) <- relabel(names(run$laws))
+      if (!is.null(run[["written"]])) {
+        run$written$law <- relabel(run$written$law)
+      }
       run
     })
   }

@@ -53,13 +53,12 @@ plot.rcens_study <- function(x, parameter = NULL, ..., measure = NULL) {
     return(invisible(x))
   }
   view <- figure_view(x, measure, parameter, c("bias", "mse", "coverage", "power"))
-  view$points <- sapply(names(view$titles), measure_points, view = view, simplify = FALSE)
   curves <- curve_layout(view)
   lines <- row_lines(view)
   if (!is.null(curves)) {
-    plot_curves(view, curves, ...)
+    plot_curves(with_points(view, TRUE), curves, ...)
   } else if (nlevels(lines) <= 30 && max(nchar(levels(lines))) <= 60) {
-    plot_rows(view, lines, ...)
+    plot_rows(with_points(view, FALSE), lines, ...)
   } else {
     plot_nested(view, ...)
   }
@@ -98,6 +97,7 @@ row_lines <- function(view) {
 
 plot_curves <- function(view, layout, ...) {
   along <- view$keys[[layout$along]]
+  xlab <- axis_title(view$keys, layout$along)
   shape <- panel_shape(nlevels(layout$panels), length(view$titles))
   open_figure(view, layout$series, matrix(seq_len(prod(shape)), shape[1], byrow = TRUE), 0.42)
   styles <- series_styles(nlevels(layout$series))
@@ -105,7 +105,7 @@ plot_curves <- function(view, layout, ...) {
     for (measure in names(view$titles)) {
       points <- view$points[[measure]]
       title <- panel_title(view, measure, as.character(layout$panels[rows[1]]), rows)
-      open_measure(points[rows, ], range(along), title, view$ideals[[measure]], layout$along, ...)
+      open_measure(points[rows, ], range(along), title, view$ideals[[measure]], xlab, ...)
       for (own in split(rows[order(along[rows])], layout$series[rows][order(along[rows])], drop = TRUE)) {
         style <- lapply(styles, `[`, as.integer(layout$series[own[1]]))
         draw_errors(along[own], points[own, ], style$col, as_band = nlevels(layout$series) <= 3)
@@ -168,6 +168,7 @@ plot_rows <- function(view, lines, ...) {
 plot_nested <- function(view, ...) {
   across <- view$keys[intersect("parameter", names(view$keys))]
   across <- if (group_count(across) <= 3) across
+  view <- with_points(view, length(across) > 0)
   series <- key_groups(view$keys[intersect("method", names(view$keys))], view$count)
   nested <- nested_loops(view$keys[setdiff(names(view$keys), c("method", names(across)))], view$count)
   panels <- key_groups(across, view$count)

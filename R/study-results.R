@@ -45,7 +45,7 @@ new_study <- function(grid, state) {
 study_run <- function(i, grid) {
   plan <- grid$plans[[i]]
   fields <- c("laws", "schemes", "cells", "reps", "level", "seed", "alpha", "cell_schemes")
-  c(plan[intersect(fields, names(plan))], if (!is.null(grid$scenarios)) list(scenario = i))
+  c(plan[intersect(fields, names(plan))], if (!is.null(grid$scenarios)) list(scenario = i, written = grid$written))
 }
 
 warn_of_unused_truths <- function(plan, tally) {

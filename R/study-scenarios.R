@@ -3,7 +3,8 @@
 #' A simulation study varies some factors, such as a shape, a censoring proportion and the sample
 #' size. Give [rcens_study()] a data frame with a row for each scenario, most often from
 #' [expand.grid()], and write any of `law`, `censoring`, `n`, `fit` and `truth` as a one-sided
-#' formula in its columns. A column `n` is the sample size. A factor reaches the formulas as text,
+#' formula in its columns. A column `n` is the sample size, and so is `n` in a formula.
+#' A factor reaches the formulas as text,
 #' so `~ laws[[name]]` picks from a named list.
 #'
 #' The columns lead the table, `$estimates` and `$messages`, and label the results of
@@ -18,7 +19,8 @@
 #' adding or reordering rows changes no other row. Scenarios with the same sample size therefore
 #' use common random numbers. That sharpens their comparison, but their Monte Carlo errors are not
 #' independent, and two equal rows give equal results. Covariates that a formula draws, as in
-#' `data.frame(x = rnorm(n))`, also start from the same state in every scenario.
+#' `data.frame(x = rnorm(n))`, also start from the same state in every scenario. To resume such a
+#' study from a checkpoint, repeat its [set.seed()] too.
 #'
 #' @examples
 #' grid <- expand.grid(shape = c(0.8, 2), censored = c(0, 0.4), n = c(25, 100))
@@ -44,8 +46,11 @@ refuse_formulas <- function(parts) {
 }
 
 check_scenarios <- function(scenarios, parts) {
-  if (!is.data.frame(scenarios) || any(dim(scenarios) == 0) || !has_distinct_names(scenarios)) {
-    refuse("scenarios", "a data frame with rows, and a distinct name for each column", scenarios)
+  if (!is.data.frame(scenarios)) {
+    refuse("scenarios", "a data frame", scenarios)
+  }
+  if (any(dim(scenarios) == 0) || !has_distinct_names(scenarios)) {
+    abort("`scenarios` must have rows and columns, and a distinct name for each column.")
   }
   scenarios <- plain_frame(scenarios)
   is_plain <- vapply(scenarios, function(x) is.atomic(x) && length(dim(x)) < 2, NA)
@@ -98,12 +103,20 @@ scenario_values <- function(scenarios, i) {
   lapply(scenarios, function(column) if (is.factor(column)) as.character(column[i]) else column[[i]])
 }
 
+# The names that a formula reads at once, and not in the formulas and functions that it makes.
+outer_names <- function(formula) all.vars(hoisted(formula[[2]], c("~", "function"), function(call) 0))
+
 parts_at <- function(parts, values) {
   evaluate <- function(part) {
     if (is_one_sided(part)) eval(part[[2]], values, environment(part) %||% globalenv()) else part
   }
-  parts <- lapply(parts, evaluate)
-  replace(parts, "n", list(values[["n"]] %||% parts$n))
+  sizes <- values[["n"]] %||% evaluate(parts$n)
+  others <- parts[names(parts) != "n"]
+  if (length(sizes) > 1 && "n" %in% unlist(lapply(Filter(is_one_sided, others), outer_names))) {
+    abort("A formula reads `n`, and there are several. Make `n` a column of `scenarios`.")
+  }
+  values$n <- if (length(sizes) == 1) sizes
+  c(lapply(others, evaluate), list(n = sizes))
 }
 
 # `f` of the parts of each scenario. R's generator is in the same state for each, and is left as the
@@ -129,7 +142,8 @@ in_scenario <- function(scenarios, i, code) {
   withCallingHandlers(code, error = function(e) {
     own <- if (inherits(e, "rcens_error")) e
     abort(
-      "In scenario ", i, " (", describe_values(scenario_values(scenarios, i)), "): ",
+      if (is.null(attr(scenarios, "is_search"))) paste("In scenario", i) else "At the candidate",
+      " (", describe_values(scenario_values(scenarios, i)), "): ",
       conditionMessage(e),
       class = if (is.null(own)) "rcens_invalid" else class(own)[1],
       data = c(own[setdiff(names(own), c("message", "call"))], list(scenario = i, parent = e))
@@ -137,7 +151,9 @@ in_scenario <- function(scenarios, i, code) {
   })
 }
 
-describe_values <- function(values) toString(paste(names(values), "=", vapply(values, as_label, "")))
+describe_values <- function(values) {
+  toString(paste(names(values), "=", vapply(values, as_label, ""), recycle0 = TRUE))
+}
 
 # `table`, in which `rows` are the scenarios, with their factors as its first columns.
 with_factors <- function(table, scenarios, rows) {

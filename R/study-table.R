@@ -3,7 +3,7 @@
 #' The factors that vary come first, in order, and then a column for each measure and each level of
 #' `columns`. The result is a data frame, so [write.csv()] and `knitr::kable()` take it. `print()`
 #' aligns it under grouped headers, and `toLatex()` writes it for the LaTeX package booktabs, with
-#' every label escaped.
+#' every label escaped. Other letters than Latin and Greek ones need XeLaTeX or LuaLaTeX.
 #'
 #' Laws and schemes that the [scenarios] do not fix are labelled by what differs between them. A
 #' term to which none of the measures applies, such as a test under `"bias"`, has no row.
@@ -42,7 +42,7 @@ rcens_table <- function(
   view <- study_view(study, if (!missing(measures)) measures, parameter, measures, "measures")
   known <- union(study[["factors"]], c("law", "censoring", "n", "method", "parameter"))
   columns <- if (length(columns) > 0) check_choices(columns, "columns", known)
-  digits <- check_digits(digits, length(view$titles))
+  digits <- check_digits(digits, names(view$titles))
   keys <- view$keys
   if (!"parameter" %in% columns && has_one_term_each(view$table)) {
     keys$parameter <- NULL
@@ -55,6 +55,7 @@ rcens_table <- function(
   check_rows_differ(keys, count, "study")
   across <- keys[intersect(columns, names(keys))]
   down <- Filter(function(key) !follows_from(list(key), across), keys)
+  across <- keys[union(names(across), setdiff(names(keys), names(down)))]
   row <- label_codes(down)$codes %||% rep(1, count)
   first <- intersect(key_order(down, count), which(!duplicated(row)))
   places <- list(row = match(row, row[first]), level = key_groups(across, count))
@@ -67,12 +68,13 @@ rcens_table <- function(
   )
 }
 
-check_digits <- function(digits, count) {
-  digits <- check_numbers(digits, "digits", "whole numbers from 0 to 15", function(x) x %in% 0:15)
-  if (!length(digits) %in% c(1, count)) {
-    refuse("digits", "one number, or one for each measure", digits)
+check_digits <- function(digits, measures) {
+  values <- check_numbers(digits, "digits", "whole numbers from 0 to 15", function(x) x %in% 0:15)
+  is_named <- !is.null(names(digits))
+  if (!length(values) %in% c(1, length(measures)) || (is_named && !setequal(names(digits), measures))) {
+    refuse("digits", paste("one number, or one for each of", enumerate(measures)), digits)
   }
-  rep_len(digits, count)
+  if (is_named) values[match(measures, names(digits))] else rep_len(values, length(measures))
 }
 
 # The columns of `values`, and a `header` with a row that describes each.

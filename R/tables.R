@@ -15,9 +15,16 @@ stacked <- function(tables, index = NULL) {
   list2DF(columns)
 }
 
-# Data frames as one, with NA in the columns that some lack.
+# Data frames as one, with NA in the columns that some lack, and text where their types differ.
 filled <- function(tables) {
   tables <- Filter(Negate(is.null), tables)
+  columns <- do.call(c, lapply(tables, as.list))
+  kinds <- vapply(columns, function(x) if (is.numeric(x)) "numeric" else class(x)[1], "")
+  mixed <- names(which(vapply(split(kinds, as.character(names(kinds))), varies, NA)))
+  tables <- lapply(tables, function(table) {
+    own <- intersect(mixed, names(table))
+    replace(table, own, lapply(table[own], as.character))
+  })
   blanks <- do.call(c, lapply(tables, function(table) lapply(table, `[`, NA_integer_)))
   fill <- function(table) {
     absent <- setdiff(names(blanks), names(table))
@@ -25,3 +32,5 @@ filled <- function(tables) {
   }
   do.call(rbind, lapply(tables, fill))
 }
+
+varies <- function(x) length(unique(x)) > 1

@@ -55,8 +55,9 @@ its follow-up, or a hazard ratio.
 The search is a bisection, with the same random numbers at every candidate. A candidate that is
 far from the answer is settled by a sixteenth of the replicates that \code{mcse} asks for, so most are
 spent near the answer. The power that is reported comes from fresh replicates, so the search does
-not bias it. As in a study, it is the power among replicates that have a p-value. A candidate at
-which most have none counts as not reaching it.
+not bias it. As in a study, it is the power among replicates that have a p-value. Candidates at
+which most have none, as a \code{tau} beyond the follow-up, are passed over. If the first candidate
+already reaches the power, a message says so.
 }
 \examples{
 arms <- law_arms(control = law_exp(0.06), new = law_exp(0.042))

@@ -52,7 +52,7 @@ are printed in brackets.}
 The factors that vary come first, in order, and then a column for each measure and each level of
 \code{columns}. The result is a data frame, so \code{\link[=write.csv]{write.csv()}} and \code{knitr::kable()} take it. \code{print()}
 aligns it under grouped headers, and \code{toLatex()} writes it for the LaTeX package booktabs, with
-every label escaped.
+every label escaped. Other letters than Latin and Greek ones need XeLaTeX or LuaLaTeX.
 }
 \details{
 Laws and schemes that the \link{scenarios} do not fix are labelled by what differs between them. A

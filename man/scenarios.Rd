@@ -7,7 +7,8 @@
 A simulation study varies some factors, such as a shape, a censoring proportion and the sample
 size. Give \code{\link[=rcens_study]{rcens_study()}} a data frame with a row for each scenario, most often from
 \code{\link[=expand.grid]{expand.grid()}}, and write any of \code{law}, \code{censoring}, \code{n}, \code{fit} and \code{truth} as a one-sided
-formula in its columns. A column \code{n} is the sample size. A factor reaches the formulas as text,
+formula in its columns. A column \code{n} is the sample size, and so is \code{n} in a formula.
+A factor reaches the formulas as text,
 so \code{~ laws[[name]]} picks from a named list.
 }
 \details{
@@ -24,7 +25,8 @@ Each scenario gives exactly the numbers that a study of it alone gives from the 
 adding or reordering rows changes no other row. Scenarios with the same sample size therefore
 use common random numbers. That sharpens their comparison, but their Monte Carlo errors are not
 independent, and two equal rows give equal results. Covariates that a formula draws, as in
-\code{data.frame(x = rnorm(n))}, also start from the same state in every scenario.
+\code{data.frame(x = rnorm(n))}, also start from the same state in every scenario. To resume such a
+study from a checkpoint, repeat its \code{\link[=set.seed]{set.seed()}} too.
 }
 
 \examples{

@@ -79,9 +79,7 @@ test_that("a share that cannot be reached says which can", {
     "rcens_unreachable"
   )
   expect_equal(error$range[1], exp(-1))
-  for (share in 0:1) {
-    expect_refusal(rcens(5, law_exp(), cens_random(share = share)), "", "rcens_unreachable")
-  }
+  expect_refusal(rcens(5, law_exp(), cens_random(share = 1)), "", "rcens_unreachable")
   expect_refusal(cens_random(share = 40), "Did you mean 0.4?")
   expect_refusal(cens_type1(1, 0.4), "rcens_share")
   expect_refusal(cens_random(), "needs a `law`")

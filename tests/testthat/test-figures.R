@@ -92,3 +92,11 @@ test_that("Weibull paper is log(-log(1 - p)), up to scale", {
   p <- c(0.01, 0.3, 0.9)
   expect_close(probability_paper(law_cure(law_weibull(2), 0.2))$height(p), log(-log1p(-p)) / 2, 1e-12)
 })
+
+test_that("a fit's groups include the formula's factors, and its points are real steps", {
+  skip_if_not_installed("survival")
+  fit <- rcens_fit(Surv(time, status) ~ I(age > 65), "weibull", survival::lung)
+  expect_true("I(age > 65) = TRUE" %in% text_boxes(plot(fit))$text)
+  seen <- as_observations(data.frame(lower = c(NA, NA, 2:9), upper = c(0.1, 1.9, 2:9)))
+  expect_equal(plotting_positions(seen, TRUE), list(time = c(0.1, 2:8), share = 2:9 / 10), tolerance = 1e-3)
+})

@@ -193,3 +193,41 @@ test_that("solving for events agrees with Schoenfeld, or says what it saw", {
   expect_refusal(rcens_solve(arms, cens_none(), 9, method_cox(~arm), list(x = 1)), "no formula reads")
   expect_refusal(rcens_solve(arms, cens_none(), fit = "exp", over = list(n = 9)), "no p-value")
 })
+
+test_that("joined scenarios show what else differs, and keep every level", {
+  run <- function(law, scheme, k) rcens_study(law, scheme, 20, 5, scenarios = data.frame(k = k))
+  first <- run(~ law_exp(as.double(k)), cens_none(), 1:2)
+  keys <- function(study) as.list(rcens_table(study, "truth"))[-1]
+  expect_identical(
+    keys(c(first, run(~ law_exp(as.double(k)), cens_type2(1), 3:4)))$censoring,
+    rep(c("none", "type2"), each = 2)
+  )
+  named <- c(a = first, b = run(~ law_exp(as.double(k)), cens_none(), factor(c("3", "4"))))
+  expect_identical(keys(named)$law, c("a", "a", "b", "b"))
+  expect_identical(named$results$k, c("1", "2", "3", "4"))
+  grid <- data.frame(g = c("NA", NA, ""), rate = 1:3)
+  study <- rcens_study(~ law_exp(rate), cens_none(), 9, 2, scenarios = grid)
+  wide <- rcens_table(study, c("truth", "share"), columns = "g", digits = c(share = 0, truth = 2))
+  expect_identical(unname(unlist(wide[1:3])), c(1, 2, 3))
+  expect_match(names(wide), "rate=")
+  expect_identical(attr(wide, "header")$digits, rep(c(2, 0), each = 3))
+})
+
+test_that("`n` in a formula is the sample size", {
+  n <- 5
+  law <- ~ law_regression(law_exp(), ~x, data.frame(x = seq_len(n) / n), c(x = b))
+  study <- rcens_study(law, cens_none(), 50, 1, scenarios = data.frame(b = 1))
+  expect_identical(nrow(study$runs[[1]]$laws[[1]]$data), 50L)
+  expect_refusal(rcens_study(law, cens_none(), 8:9, 1, scenarios = data.frame(b = 1)), "several")
+})
+
+test_that("the search passes over candidates that fail, and says when the first will do", {
+  solve <- function(tau) {
+    seeded(1, rcens_solve(
+      two_arms, cens_type1(2), 300, ~ method_rmst(~arm, tau), list(tau = tau), 0.8, mcse = 0.01
+    ))
+  }
+  inside <- solve(1:20 / 10)
+  expect_true(with(solve(1:50 / 10), inside$low <= tau && tau <= inside$high))
+  expect_message(solve(c(2, 1, 0.1)), "first candidate", class = "rcens_unsolved")
+})
