@@ -54,7 +54,7 @@ composed_layers <- list(
       list(law, law), list(law, composed_family()), list(law, composed_effects(law, "x", "ph")),
       list(composed_effects(law, "rare", "ph"), composed_effects(law, "rare", "ph"))
     )
-    call("law_arms", a = both[[1]], b = both[[2]], ratio = pick(c(1, 1), c(1, 3)))
+    call("law_arms", a = both[[1]], b = both[[2]], ratio = pick(c(1, 1), c(1, 3)), block = pick(NULL, 4))
   },
   cure = function(law, terms) call("law_cure", law, between(0.1, 0.4), kappa = pick(-1, 0)),
   frailty = function(law, terms) {
@@ -91,7 +91,8 @@ composed_scheme <- function() {
   pick(
     right, right, right, right, call("cens_delayed", right, quote(law_exp(2))),
     call("cens_delayed", right, pick(quote(law_unif(0, 1)), late_arm, entry_with_gap)),
-    quote(cens_trial(law_unif(0, 1), law_exp(0.1), end = 3)), quote(cens_interval(0.4, end = 3))
+    quote(cens_trial(law_unif(0, 1), law_exp(0.1), end = 3)), quote(cens_interval(0.4, end = 3)),
+    quote(cens_trial(law_accrual(c(1e4, 3e4), 0.5), end = 2:3, events = c(4000, 9000), gap = 0.2))
   )
 }
 
@@ -100,6 +101,11 @@ composed_methods <- list(
   cox = function(model, cause, subset, of_sample, ...) {
     terms <- c(model, some_of("strata(site)"), some_of(of_sample))
     call("method_cox", one_sided(terms), cause = cause, subset = subset)
+  },
+  # Every look but the last has a bound that cannot be crossed, so no stop biases the estimate.
+  sequential = function(model, cause, has_looks, ...) {
+    test <- call("method_cox", one_sided(model), cause = cause)
+    if (has_looks) call("method_sequential", test, bounds = c(Inf, 2))
   },
   fine_gray = function(model, cause, ...) {
     if (!is.null(cause)) call("method_fine_gray", one_sided(model), "one")
@@ -167,7 +173,7 @@ composed_study <- function(size = 2e4) {
       model = model, groups = utils::head(some_of(setdiff(columns, c("z", "u"))), 1),
       cause = if (has("law_competing")) pick("one", "one", "two"),
       subset = if (chance(0.3)) one_sided(pick("x == 1", "arm == 'a'", paste(c(own, "time")[1], "> 0.5"))),
-      of_sample = c(own, if (has("law_recurrent")) "strata(episode)"),
+      has_looks = has("law_accrual"), of_sample = c(own, if (has("law_recurrent")) "strata(episode)"),
       is_identified = sum(latent, na.rm = TRUE) < 2 && sum(all.names(law) == "law_regression") < 2,
       response = as.call(c(quote(Surv), entry, quote(time), status))
     )

@@ -17,6 +17,10 @@ covariate_kinds <- function(k = 1, rows = people) {
   arms_cumhaz <- function(t, d) by_arm(d, t, (t / 1.5)^2)
   list(
     arms = kind_of_law(arms, arms_cumhaz),
+    blocks = kind_of_law(
+      regress(law_arms(a = law_exp(k / 2), b = law_exp(k), ratio = 2:3, block = 5, strata = ~sex), "ph"),
+      function(t, d) by_arm(d, t / 2, t) * exp(0.6 * d$x)
+    ),
     ph = kind_of_law(regress(law_weibull_ph(1.5, k), "ph"), function(t, d) t^1.5 * exp(0.6 * d$x)),
     aft = kind_of_law(regress(law_gamma(2, 3 * k), "aft"), function(t, d) {
       -pgamma(t / exp(0.6 * d$x), 2, 3, lower.tail = FALSE, log.p = TRUE)
@@ -117,6 +121,7 @@ kinds_of_scheme <- function(n) {
     progressive_times = cens_progressive(share = 0.5, times = c(0.3, 0.6, 3)),
     trial = cens_trial(law_unif(), law_exp(0.1), share = 0.5),
     trial_later = cens_trial(law_unif(), end = 1.5, events = n / 2, rule = "last", followup = 1.8),
+    trial_looks = cens_trial(law_accrual(n * 1:2, 0.5), events = n * c(0.2, 0.5)),
     trial_dropout = cens_trial(law_unif(), law_exp(), end = 9, share = 0.5),
     delayed = cens_delayed(cens_type1(share = 0.6), law_unif(0, 0.5))
   )

@@ -32,6 +32,8 @@ random_call <- list(
 )
 
 # A call of each export that works.
+small_trial <- seeded(1, rcens(40, two_arms, cens_trial(law_unif(), end = 1:2)))
+
 working_calls <- list(
   as_law = list(x = survival::survfit(survival::Surv(1:3, c(1, 1, 0)) ~ 1)),
   law_arms = list(a = paper_law),
@@ -39,6 +41,9 @@ working_calls <- list(
   method_loss = list(loss = "spacings", law = "exp"),
   method_bayes = list(law = "exp", prior = ~1, draws = 20),
   method_bootstrap = list(method = method_ml("exp"), resamples = 9),
+  method_sequential = list(test = method_cox(~arm)),
+  law_accrual = list(rate = 1:2, breaks = 1),
+  rcens_cut = list(x = small_trial, time = 1),
   method_cox = list(formula = ~arm),
   method_logrank = list(formula = ~arm),
   method_km = list(times = 0.1),
@@ -105,6 +110,12 @@ working_calls <- list(
 
 # Puts a result to use, so that a bad value cannot lie in wait inside it.
 exercise <- function(x) {
+  if (is_law(x) && identical(x$family, "accrual")) {
+    x <- cens_trial(x, end = 1)
+  }
+  if (is_method(x) && identical(x[["type"]], "sequential")) {
+    x <- rcens_analyse(small_trial, x)
+  }
   if (is_law(x)) {
     x <- rcens(4, x, cens_type1(1), latent = TRUE)
   }
