@@ -81,6 +81,8 @@
 #' | A far covariate that the law cannot absorb | A false maximum near 0 | The highest found, with a warning |
 #' | [as_law()] of a model with `mean(age)` and a subset | Shifted | As fitted |
 #' | A `table()` as times | Its counts were the times | Refused |
+#' | A named `events` in [cens_trial()] | Counted all events | Refused; see `among` |
+#' | The `duration` of a life test | `NA` | The time at which it stops |
 #'
 #' @section The new interface:
 #' It is faster, meets the share exactly instead of by simulation, and returns data frames.

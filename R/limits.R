@@ -14,6 +14,7 @@
 #' | A frailty's variance | 1e6 |
 #' | Random visits of one subject | 5e7 |
 #' | Recurrent events | 5e7 rows in a sample, and 1e6 for one subject |
+#' | Looks of a trial | 1,000 |
 #' | Distinct messages that a study keeps | 200; the rest are counted together |
 #' | Threads | 1,024 |
 #'
