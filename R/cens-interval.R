@@ -6,15 +6,21 @@
 #' which alone has status 1.
 #'
 #' @param visits One number for visits at its multiples, several increasing times, or a
-#'   [law][laws] of the gaps between each subject's visits. For one visit, give it as `end` too.
+#'   [law][laws] of the gaps between each subject's visits.
 #' @param share The chance that a subject is seen only at visits. The others are seen exactly.
 #' @param end The end of follow-up for everyone, at which there is a last visit.
+#' @param max_visits The number of visits after which a subject is seen no more, not even at `end`.
+#'   With 1, the sample is current status data.
 #' @return A [scheme][schemes].
 #' @examples
 #' rcens(5, law_weibull(1.5, 12), cens_interval(visits = 3, end = 18))
 #' rcens(5, law_weibull(1.5, 12), cens_interval(law_unif(2, 4), share = 0.5))
+#' rcens(5, law_weibull(1.5, 12), cens_interval(law_unif(0, 24), max_visits = 1))
+#' @concept current status data
+#' @concept panel data
+#' @concept inspection times
 #' @export
-cens_interval <- function(visits, share = 1, end = Inf) {
+cens_interval <- function(visits, share = 1, end = Inf, max_visits = Inf) {
   if (missing(visits)) {
     refuse_missing("visits")
   }
@@ -28,7 +34,8 @@ cens_interval <- function(visits, share = 1, end = Inf) {
     }
     visits <- check_increasing_times(visits, "visits")
   }
-  new_scheme(
+  max_visits <- check_most(max_visits, "max_visits")
+  scheme <- new_scheme(
     "interval",
     visits = visits,
     regular = regular,
@@ -36,4 +43,6 @@ cens_interval <- function(visits, share = 1, end = Inf) {
     end = end,
     units = units
   )
+  scheme$max_visits <- if (max_visits < Inf) max_visits
+  scheme
 }

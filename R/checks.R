@@ -130,3 +130,7 @@ warn_of_unused <- function(...) {
 }
 
 check_term_name <- function(x, arg) if (is_string(x)) x else refuse(arg, "the name of one term", x)
+
+check_most <- function(x, arg) {
+  check_number(x, arg, "a whole number from 1, or Inf", function(x) x >= 1 & x == floor(x))
+}

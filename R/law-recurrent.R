@@ -23,13 +23,12 @@
 #' plot(d)
 #' @export
 law_recurrent <- function(law, clock = c("total", "gap"), max_events = Inf) {
-  whole <- function(x) x >= 1 & x == floor(x)
   recurrent <- new_law(
     "recurrent",
     list(),
     law = check_intact_law(law),
     clock = check_choice(clock, "clock", c("total", "gap")),
-    max_events = check_number(max_events, "max_events", "a whole number from 1, or Inf", whole)
+    max_events = check_most(max_events, "max_events")
   )
   if (plaw(0, law) > 0) {
     abort("`law` must give positive times, since a history starts at 0.")

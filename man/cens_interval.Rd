@@ -4,15 +4,18 @@
 \alias{cens_interval}
 \title{Interval censoring: visits}
 \usage{
-cens_interval(visits, share = 1, end = Inf)
+cens_interval(visits, share = 1, end = Inf, max_visits = Inf)
 }
 \arguments{
 \item{visits}{One number for visits at its multiples, several increasing times, or a
-\link[=laws]{law} of the gaps between each subject's visits. For one visit, give it as \code{end} too.}
+\link[=laws]{law} of the gaps between each subject's visits.}
 
 \item{share}{The chance that a subject is seen only at visits. The others are seen exactly.}
 
 \item{end}{The end of follow-up for everyone, at which there is a last visit.}
+
+\item{max_visits}{The number of visits after which a subject is seen no more, not even at \code{end}.
+With 1, the sample is current status data.}
 }
 \value{
 A \link[=schemes]{scheme}.
@@ -26,4 +29,8 @@ which alone has status 1.
 \examples{
 rcens(5, law_weibull(1.5, 12), cens_interval(visits = 3, end = 18))
 rcens(5, law_weibull(1.5, 12), cens_interval(law_unif(2, 4), share = 0.5))
+rcens(5, law_weibull(1.5, 12), cens_interval(law_unif(0, 24), max_visits = 1))
 }
+\concept{current status data}
+\concept{inspection times}
+\concept{panel data}

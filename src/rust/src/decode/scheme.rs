@@ -26,7 +26,7 @@ const FIELDS: [(&str, &[&str]); 10] = [
     ("type1", &["time", "share", "side"]),
     ("type2", &["m", "share", "side", "events"]),
     ("random", &["law", "share", "side", "end"]),
-    ("interval", &["visits", "regular", "share", "end"]),
+    ("interval", &["visits", "regular", "share", "end", "max_visits"]),
     ("progressive", &["removals", "share", "times", "chance", "deadline"]),
     ("hybrid", &["time", "events", "rule"]),
     (
@@ -332,7 +332,8 @@ impl<'a> Schemes<'a> {
             },
         };
         let end = self.scheme.number_where("end", "positive", |end| end > 0.0)?;
-        Ok(Interval { visits, share: self.share("share")?, end })
+        let most = self.scheme.find("max_visits").map(|_| self.scheme.count("max_visits", 1.0));
+        Ok(Interval { visits, share: self.share("share")?, end, max_visits: most.transpose()? })
     }
 
     fn progressive(&self, trial: Option<f64>) -> Result<Box<dyn Scheme>> {

@@ -23,6 +23,8 @@ pub struct Interval {
     pub share: f64,
     /// Follow-up ends here, with a last visit.
     pub end: f64,
+    /// No visit comes after this many, not even that at the `end`.
+    pub max_visits: Option<usize>,
 }
 
 /// The multiples of `step` with lower < time ≤ upper. A time of 0 is in the first interval.
@@ -51,6 +53,7 @@ impl GapSupply {
         law: &SubjectLaw,
         stream: &mut Stream,
         (time, kind): (f64, i32),
+        max_visits: Option<usize>,
     ) -> Result<(f64, f64)> {
         // A subject with a law of its own cannot use another's gaps, so it draws only a few.
         const FEW: usize = 4;
@@ -71,6 +74,9 @@ impl GapSupply {
             if next >= time && next > 0.0 {
                 return Ok((last, next));
             }
+            if Some(step + 1) == max_visits {
+                return Ok((next, f64::INFINITY));
+            }
             last = next;
             interrupt::check_at(step)?;
         }
@@ -78,6 +84,45 @@ impl GapSupply {
             "A lifetime of {} takes more than {MAX_VISITS} `visits`. Give an `end`, or longer gaps.",
             Short(time)
         ))
+    }
+}
+
+impl Interval {
+    /// The last visit before a subject's event, and the first after it or infinity.
+    fn visits_around(
+        &self,
+        (time, kind): (f64, i32),
+        supply: &mut GapSupply,
+        stream: &mut Stream,
+    ) -> Result<(f64, f64)> {
+        let (end, most) = (self.end, self.max_visits.map_or(f64::INFINITY, |most| most as f64));
+        let is_seen = time <= end && time < f64::INFINITY;
+        // The visits stop by the `end`, unless their number has stopped them before.
+        let (time, is_counted) = (time.min(end), self.max_visits.is_some());
+        let (before, after) = match &self.visits {
+            Visits::At(visits) => {
+                let visits = &visits[..visits.len().min(most as usize)];
+                let next = visits.partition_point(|&visit| visit < time);
+                let closing = if (next as f64) < most { end } else { f64::INFINITY };
+                (
+                    next.checked_sub(1).map_or(0.0, |i| visits[i]),
+                    visits.get(next).copied().unwrap_or(closing),
+                )
+            }
+            Visits::Every(step) if time > most * step => (most * step, f64::INFINITY),
+            Visits::Every(step) if is_seen => regular_visits_around(time, *step)?,
+            Visits::Gaps(law) if is_seen || is_counted => {
+                supply.visits_around(law, stream, (time, kind), self.max_visits)?
+            }
+            _ => (0.0, end),
+        };
+        let has_stopped =
+            after == f64::INFINITY && (is_counted || end == f64::INFINITY) && before > 0.0;
+        Ok(match is_seen {
+            _ if has_stopped => (before, after),
+            true => (before, after.min(end)),
+            false => (end, f64::INFINITY),
+        })
     }
 }
 
@@ -92,19 +137,13 @@ impl Scheme for Interval {
             let exact = self.share < 1.0 && random::uniform(stream) >= self.share;
             let seen = *time <= self.end && *time < f64::INFINITY;
             *status = i32::from(exact && seen);
-            let (before, after) = match &self.visits {
-                _ if exact && seen => (*time, *time),
-                Visits::At(visits) if !exact && *time <= self.end => {
-                    let next = visits.partition_point(|visit| visit < time);
-                    let before = next.checked_sub(1).map_or(0.0, |i| visits[i]);
-                    (before, visits.get(next).copied().unwrap_or(f64::INFINITY))
-                }
-                Visits::Every(step) if seen => regular_visits_around(*time, *step)?,
-                Visits::Gaps(law) if seen => supply.visits_around(law, stream, (*time, kind))?,
-                _ => (self.end, f64::INFINITY),
+            let (before, after) = match exact {
+                true if seen => (*time, *time),
+                true => (self.end, f64::INFINITY),
+                false => self.visits_around((*time, kind), &mut supply, stream)?,
             };
             *time = if before == 0.0 && *status == 0 { f64::NEG_INFINITY } else { before };
-            *upper = if seen { after.min(self.end) } else { after };
+            *upper = after;
         }
         block.censor_time.fill(self.end);
         Ok(())
@@ -119,8 +158,8 @@ impl Scheme for Interval {
     }
 
     fn objection_to_cure(&self) -> Option<&'static str> {
-        let stops =
-            self.end.is_finite() || (matches!(self.visits, Visits::At(_)) && self.share == 1.0);
+        let has_last_visit = matches!(self.visits, Visits::At(_)) || self.max_visits.is_some();
+        let stops = self.end.is_finite() || (has_last_visit && self.share == 1.0);
         (!stops).then_some(
             "Some subjects never fail, so their follow-up would never stop. Give \
              `cens_interval()` a finite `end`.",
