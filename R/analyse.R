@@ -31,6 +31,12 @@ rcens_analyse <- function(x, method, level = 0.95) {
   setting$alpha <- 1 - level
   setting$chosen <- if_given(own[["subset"]], chosen_rows, setting$subjects, "subset")
   setting <- with_usable_rows(setting, observations, own$formula, own[["law"]])
+  if (has_stays(x) && !is.null(observations$cause)) {
+    setting <- with_stays_in_order(setting, observations)
+    setting$graph <- data_graph(x, observations$cause, setting$causes)
+    setting$truncated <- any(observations$entry[setting$rows][!duplicated(setting$subjects$id)] > 0)
+    observations[c("id", "from")] <- list(match(x$id, x$id), as.integer(as.factor(x$from)))
+  }
   observations$enrolled <- if (length(setting$schemes) > 0) x[["enrolled"]]
   observations <- some_observations(observations, setting$rows)
   by_ranks <- !method_takes(method, "intervals")
@@ -72,7 +78,7 @@ analysed <- function(observations, bound, z, seed = 0) {
     warn(found$remark, class = "rcens_doubtful")
   }
   lost <- !is.na(table$std.error) & (is.na(table$conf.low) | is.na(table$conf.high))
-  if (identical(bound[["interval"]], "profile") && any(lost)) {
+  if (identical(innermost(bound)[["interval"]], "profile") && any(lost)) {
     warn(
       "The profile likelihood of ", enumerate(table$term[lost]),
       " could not be followed to both ends of the interval, so one is `NA`.",

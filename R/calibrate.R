@@ -77,6 +77,9 @@ rcens_share <- function(law, censoring, n = NULL, by = NULL) {
   check_law(law)
   n <- if_given(n, check_count, "n", least = 1)
   if (identical(by, "cause") && !is.null(causes <- cause_names(check_intact_law(law)))) {
+    if (has_states(law)) {
+      abort("A subject can enter several states, so they have no shares. See `summary()` of a sample.")
+    }
     scheme <- calibrated(law, check_scheme(censoring), n)
     seen <- unwrap(rs_cause_shares(law, bound_scheme(scheme, law), n, length(causes)))$value
     return(stats::setNames(c(rcens_share(law, scheme, n), seen), c("censored", causes)))

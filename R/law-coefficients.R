@@ -55,6 +55,7 @@ law_coefficients <- function(law) {
     law$family,
     mixture = seq_along(inner),
     competing = ,
+    multistate = ,
     arms = paste0(":", names(inner))
   )
   if (!is.null(suffixes)) {

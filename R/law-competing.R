@@ -47,7 +47,9 @@ check_columns_free <- function(law, columns) {
   }
 }
 
-cause_names <- function(law) names(layer_with(law, "factors")[["components"]])
+cause_names <- function(law) {
+  if (has_states(law)) law_graph(law)$entered else names(layer_with(law, "factors")[["components"]])
+}
 
 # The place of `cause` among `causes`.
 check_cause <- function(cause, causes) {

@@ -12,7 +12,8 @@
 #' @param law A [law][laws]. One given by `random` alone works only in `rlaw()`.
 #' @param log,log.p Whether densities, hazards or probabilities are on the log scale.
 #' @param lower.tail Whether probabilities are of a lifetime up to the time, or beyond it.
-#' @param cause For [law_competing()], a cause whose cumulative incidence is wanted.
+#' @param cause One or more causes of [law_competing()], or states of [law_multistate()]. The
+#'   probability is then that of having reached any of them: the cumulative incidence.
 #' @return A numeric vector. `rlaw()` draws independently, even under a shared frailty.
 #' @examples
 #' law <- law_gamma(2, 0.5)
@@ -37,7 +38,12 @@ plaw <- function(q, law, lower.tail = TRUE, log.p = FALSE, cause = NULL) {
     check_flag(log.p, "log.p")
   )
   if (!is.null(cause)) {
-    found <- incidence(law, q, check_cause(cause, cause_names(law)))
+    of_cause <- function(own) incidence(law, q, check_cause(own, cause_names(law)))
+    found <- if (has_states(law)) {
+      reaching(law, q, cause)
+    } else {
+      Reduce(`+`, lapply(check_cause_name(cause), of_cause))
+    }
     values[] <- (if (log.p) log else identity)(if (lower.tail) found else 1 - found)
   }
   values

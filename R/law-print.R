@@ -37,6 +37,7 @@ format.rcens_law <- function(x, ...) {
       paste(names(x$components), "=", vapply(x$components, format, "")),
       list(probs = x[["probs"]], model = if (x$model != "cause_specific") x$model)
     ),
+    multistate = format_call(name, format_states(x), list(clock = if (x$clock == "gap") "gap")),
     recurrent = format_call(
       name,
       format(x$law),

@@ -33,7 +33,7 @@
 #' @export
 method_bayes <- function(
   law = NULL, formula = ~1, model = NULL, fixed = NULL, estimands = list(), prior,
-  estimate = "mean", interval = c("equal_tails", "hpd"), draws = 2000, subset = NULL
+  estimate = "mean", interval = c("equal_tails", "hpd"), draws = 2000, subset = NULL, cause = NULL
 ) {
   if (missing(prior)) {
     refuse_missing("prior")
@@ -50,7 +50,7 @@ method_bayes <- function(
     formula = check_formula(formula), law = law, model = fields$model, fixed = fields$fixed,
     estimands = fields$estimands, prior = prior, estimate = estimate,
     interval = check_choice(interval, "interval", c("equal_tails", "hpd")),
-    draws = check_count(draws, "draws", least = 10), later = list(subset = check_subset(subset))
+    draws = check_count(draws, "draws", least = 10), later = list(subset = check_subset(subset), cause = if_given(cause, check_cause_name))
   )
 }
 

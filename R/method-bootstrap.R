@@ -96,8 +96,8 @@ check_parametric <- function(method, inner, setting) {
     "the scheme that censored the sample, and `x` is not a sample as `rcens()` drew it"
   } else if (setting$recurrent || any(vapply(setting$schemes, `[[`, "", "type") == "dependent")) {
     "one lifetime for each subject, and censoring that is independent of it"
-  } else if (any(lengths(lapply(setting$schemes, `[[`, "cause")) > 0)) {
-    "a scheme that does not count a `cause`, since the fitted law has none"
+  } else if (inner$type == "endpoint" || any(lengths(lapply(setting$schemes, `[[`, "cause")) > 0)) {
+    "a method and a scheme with no `cause`, since the fitted law has none"
   } else if (isFALSE(innermost(inner)[["dependence"]]$is_frailty)) {
     "a model that says how the subjects of a cluster depend, as `frailty()` does"
   }

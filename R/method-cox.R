@@ -8,9 +8,8 @@
 #'
 #' @param formula The covariates, such as `~ arm + age + strata(site)`. See [rcens_methods].
 #' @param ties Efron's or Breslow's rule for events at one time.
-#' @param cause With competing risks, the name of the cause. Without it an event of any cause
-#'   counts,
-#'   and a message says so unless the formula has `Surv(time, status)` on its left.
+#' @param cause The name of a competing cause, or those of some [states][law_multistate], whose first
+#'   entry is the endpoint. Without it an event of any cause counts, with a message.
 #' @param alternative `"less"` tests for a hazard ratio below 1, which is a benefit, and `"greater"`
 #'   for one above. Intervals are always two-sided.
 #' @param subset A one-sided formula that picks the rows to analyse, as `~ marker == "positive"`.

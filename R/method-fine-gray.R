@@ -7,7 +7,7 @@
 #'
 #' @param formula The covariates. For data with other column names, put `Surv(time, cause)` on the
 #'   left, with a factor whose first level means censored.
-#' @param cause The name of the cause.
+#' @param cause The name of the cause, or those of some [states][law_multistate].
 #' @inheritParams method_cox
 #' @return A [method][rcens_methods].
 #' @examples
@@ -33,4 +33,4 @@ bind_fine_gray <- function(method, setting) {
   c(bound, ties = "breslow")
 }
 
-fine_gray_type <- list(constructor = method_fine_gray, bind = bind_fine_gray, takes = "covariates")
+fine_gray_type <- list(constructor = method_fine_gray, bind = bind_fine_gray, takes = c("covariates", "competing"))

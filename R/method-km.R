@@ -63,4 +63,4 @@ bind_curves <- function(method, setting, stems) {
   list(terms = paste0(rep(stems, each = length(ends)), ":", ends), groups = factor_codes(groups))
 }
 
-km_type <- list(constructor = method_km, bind = bind_km)
+km_type <- list(constructor = method_km, bind = bind_km, takes = "competing")

@@ -21,7 +21,6 @@
 #' @param rho,gamma The powers in the weight.
 #' @param weight A formula, or a list of them, in place of `rho` and `gamma`.
 #' @param null For two groups, the log hazard ratio at which this score test is taken.
-#' @param cause With competing risks, the cause whose hazards are compared.
 #' @inheritParams method_cox
 #' @return A [method][rcens_methods].
 #' @examples

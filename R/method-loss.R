@@ -45,7 +45,7 @@
 #' @export
 method_loss <- function(
   loss, law = NULL, formula = ~1, model = NULL, fixed = NULL, estimands = list(), subset = NULL,
-  alternative = c("two.sided", "less", "greater")
+  alternative = c("two.sided", "less", "greater"), cause = NULL
 ) {
   if (missing(loss)) {
     refuse_missing("loss")
@@ -57,7 +57,7 @@ method_loss <- function(
   new_method(
     "loss", formula, alternative,
     loss = loss, law = law, model = fields$model, fixed = fields$fixed,
-    estimands = fields$estimands, later = list(subset = check_subset(subset))
+    estimands = fields$estimands, later = list(subset = check_subset(subset), cause = if_given(cause, check_cause_name))
   )
 }
 

@@ -35,14 +35,14 @@
 method_ml <- function(
   law = NULL, formula = ~1, model = NULL, fixed = NULL, estimands = list(),
   interval = c("wald", "log", "profile"), alternative = c("two.sided", "less", "greater"),
-  subset = NULL
+  subset = NULL, cause = NULL
 ) {
   fields <- model_fields(law, model, fixed, estimands)
   new_method(
     "ml", formula, alternative,
     law = law, model = fields$model, fixed = fields$fixed, estimands = fields$estimands,
     interval = check_choice(interval, "interval", c("wald", "log", "profile")),
-    later = list(subset = check_subset(subset))
+    later = list(subset = check_subset(subset), cause = if_given(cause, check_cause_name))
   )
 }
 

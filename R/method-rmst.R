@@ -11,8 +11,8 @@
 #' @param tau The time limit.
 #' @param shorten Whether to lower `tau` to the least of the groups' longest times, where that is
 #'   less. The terms then have no true value.
-#' @param cause With competing risks, the name of a cause. The terms are then `rmtl` and so on: the
-#'   restricted mean time lost to it, which is the area under its cumulative incidence.
+#' @param cause A competing cause, or some [states][law_multistate]. The terms are then `rmtl` and so
+#'   on: the restricted mean time lost, which is the area under the cumulative incidence.
 #' @inheritParams method_cox
 #' @return A [method][rcens_methods].
 #' @examples
@@ -36,4 +36,4 @@ bind_rmst <- function(method, setting) {
   bind_curves(method, setting, if (is.null(method[["cause"]])) "rmst" else "rmtl")
 }
 
-rmst_type <- list(constructor = method_rmst, bind = bind_rmst)
+rmst_type <- list(constructor = method_rmst, bind = bind_rmst, takes = "competing")

@@ -79,7 +79,7 @@ sample_reader <- function(setting, scope) {
       as.name(deparse1(call))
     })
     for (name in reads(code, names(factors))) {
-      own <- call("-", as.name(name), as.double(name == "reason"))
+      own <- call("-", as.name(name), as.double(name != "cause"))
       levels[[name]] <- list(code = own, values = factor(factors[[name]], factors[[name]]), scope = scope)
     }
     if (length(numbers_in(code)) == 0) {
@@ -187,7 +187,7 @@ tells_nothing <- function(found, method, setting) {
   is_unmixed <- is_cox && is.null(layer_with(law, "distribution"))
   idle <- c(
     "enrolled"[setting$is_accrual_blind], "entry"[is_cox && !setting$recurrent],
-    "episode"[is_unmixed && identical(law[["clock"]], "total")]
+    "episode"[is_unmixed && is_recurrent(law) && law$clock == "total"], "from"[has_states(law)]
   )
   all(found$outside %in% idle) && all(found$all %in% c(idle, "cluster", "id", "episode"[is_unmixed]))
 }

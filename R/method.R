@@ -72,14 +72,20 @@ bind_method <- function(method, setting) {
   if (length(chain <- method_chain(method)) > 1) {
     return(type$bind(method, setting, bind_method(chain[[2]], setting)))
   }
-  cause <- if (!is.null(method[["cause"]])) list(cause = check_cause(method$cause, setting$causes))
-  if (length(method$formula) < 3) {
+  causes <- if_given(method[["cause"]], function(own) vapply(own, check_cause, 0, setting$causes))
+  has_endpoint <- needs_endpoint(method, setting)
+  if (has_endpoint && is.null(causes)) {
+    report_pooled_states(setting$causes)
+  } else if (!has_endpoint && length(method$formula) < 3) {
     refuse_histories(setting$recurrent && !method_takes(method, "histories"), "This method")
-    report_pooled_causes(if (is.null(cause)) setting$causes)
+    report_pooled_causes(if (is.null(causes)) setting$causes)
   }
-  bind <- function(method, setting) {
-    bound <- c(type$bind(method, setting), cause)
-    c(bound, unclass(method)[setdiff(names(method), c(names(bound), "formula", "fixed", "subset"))])
+  bind <- function(own, setting) {
+    bound <- type$bind(own, setting)
+    bound$cause <- unname(causes)
+    read <- c(names(bound), "formula", "fixed", "subset", "cause")
+    bound <- c(bound, unclass(own)[setdiff(names(own), read)])
+    if (has_endpoint) bind_endpoint(bound, method, setting) else bound
   }
   if (is.null(setting$whole)) bind_to_samples(method, setting, bind, type) else bind(method, setting)
 }

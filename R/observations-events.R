@@ -4,12 +4,14 @@ has_causes <- function(x) is.data.frame(x) && identical(levels(x[["cause"]])[1],
 
 has_histories <- function(x) is.data.frame(x) && all(c("entry", "id", "episode") %in% names(x))
 
+has_stays <- function(x) has_histories(x) && has_causes(x) && !is.null(x[["from"]])
+
 refuse_histories <- function(recurrent, who) {
   if (isTRUE(recurrent)) {
     abort(
       who,
-      " would take the rows of recurrent events for separate subjects. Use ",
-      "`method_cox(~ x + cluster(id))`, or say what is meant with a `Surv()` in a formula."
+      " would take the rows of recurrent events, or of stays, for separate subjects. Use `method_cox(~ x + cluster(id))`, ",
+      "or with states a method's `cause`, or say what is meant with a `Surv()` in a formula."
     )
   }
 }
@@ -42,7 +44,7 @@ observations_for <- function(method, x) {
       abort("The response has the causes ", enumerate(states), ", so the method needs a `cause`.")
     }
   }
-  if (!is.null(method[["cause"]])) {
+  if (!is.null(method[["cause"]]) || (has_stays(x) && length(method$formula) < 3)) {
     check_labels(states, "cause", FALSE)
     found$cause <- codes
   }

@@ -84,6 +84,9 @@ plot.rcens_sample <- function(x, ...) {
   if (!is_whole_sample(x)) {
     return(NextMethod())
   }
+  if (has_stays(x)) {
+    return(plot_states(x, ...))
+  }
   if (has_causes(x) || has_histories(x)) {
     return(plot_events(x, ...))
   }

@@ -56,6 +56,7 @@ summary.rcens_sample <- function(object, ...) {
     return(NextMethod())
   }
   counts <- if (has_histories(object)) c(table(tapply(object$status, object$id, sum)))
+  transitions <- if (has_stays(object)) table(from = object$from, to = object$cause)
   times <- object[["time"]] %||% object$upper
   object <- first_rows(object)
   n <- nrow(object)
@@ -74,8 +75,9 @@ summary.rcens_sample <- function(object, ...) {
       law = attr(object, "law"),
       censoring = attr(object, "censoring"),
       arms = summarise_arms(object),
-      causes = if (has_causes(object)) c(table(object$cause)),
-      events_by_subject = counts
+      causes = if (has_causes(object) && is.null(transitions)) c(table(object$cause)),
+      events_by_subject = counts,
+      transitions = transitions
     ),
     class = "summary.rcens_sample"
   )
@@ -163,6 +165,10 @@ print.summary.rcens_sample <- function(x, ...) {
     shown[c("share", "target")] <- lapply(shown[c("share", "target")], vapply, percent, "")
     names(shown)[4] <- "censored"
     print(shown[c(1:4, if (!all(is.na(x$arms$target))) 5)], row.names = FALSE)
+  }
+  if (!is.null(x$transitions)) {
+    cat("Transitions:\n")
+    print(x$transitions)
   }
   cat("Observed times:\n")
   print(signif(x$times, 4))

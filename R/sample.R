@@ -11,7 +11,7 @@ new_sample <- function(drawn, law, censoring, in_order = FALSE) {
     if (!is.null(drawn[["event_time"]])) latent_columns(drawn, law)
   )
   if (!is.null(histories)) {
-    columns <- history_columns(histories, columns)
+    columns <- history_columns(histories, columns, law)
   }
   n <- length(columns$status)
   rows <- .set_row_names(n)
@@ -39,16 +39,24 @@ sample_kinds <- function(drawn, law) {
   kinds[drawn[["histories"]]$id %||% (subjects$status >= 0)]
 }
 
-# The rows of recurrent events, with the other `columns` of each one's subject.
-history_columns <- function(histories, columns) {
+# The rows of histories, with the other `columns` of each one's subject.
+history_columns <- function(histories, columns, law) {
   own <- setdiff(names(columns), c("time", "status", "event_time", "cured"))
   rows <- histories[c("time", "status", "entry", "id", "episode")]
-  columns <- c(rows, lapply(columns[own], take_rows, histories$id))
+  if (has_states(law)) {
+    check_columns_free(law, history_names)
+    graph <- law_graph(law)
+    rows$from <- as_factor(histories$from, graph$left)
+    rows$cause <- as_factor(histories$cause + 1L, c("censored", graph$entered))
+  }
+  columns <- c(rows, lapply(columns[setdiff(own, "reason")], take_rows, histories$id))
   columns$reason <- if_given(histories[["reason"]], as_reasons)
-  columns
+  columns[union(names(rows), own)]
 }
 
-as_reasons <- function(codes) structure(codes, levels = c("event", "dropout", "end"), class = "factor")
+as_factor <- function(codes, levels) structure(codes, levels = levels, class = "factor")
+
+as_reasons <- function(codes) as_factor(codes, c("event", "dropout", "end"))
 
 observed_columns <- function(drawn, law) {
   columns <- if (is.null(drawn$upper)) {
@@ -57,11 +65,7 @@ observed_columns <- function(drawn, law) {
     list(lower = drawn$time, upper = drawn$upper, status = drawn$status)
   }
   if (!is.null(drawn[["cause"]])) {
-    columns$cause <- structure(
-      drawn$cause + 1L,
-      levels = c("censored", cause_names(law)),
-      class = "factor"
-    )
+    columns$cause <- as_factor(drawn$cause + 1L, c("censored", cause_names(law)))
   }
   columns$entry <- drawn[["entry"]]
   if (!is.null(drawn$reason)) {
@@ -100,7 +104,7 @@ subject_columns <- function(drawn, law, in_order) {
     )
   }
   if (!is.null(arms)) {
-    columns$arm <- structure(arm, levels = arms, class = "factor")
+    columns$arm <- as_factor(arm, arms)
   }
   size <- layer_with(law, "cluster")[["cluster"]]
   if (is.numeric(size)) {

@@ -57,9 +57,10 @@ study_setting <- function(plan, i) {
     alpha = plan$alpha,
     held = held_params(law),
     vary = !plan$cells$in_order[1] || any_scheme(is_trial) || !is.null(arm_names(law)),
-    clusters = list(cluster = if (is.numeric(size)) size, id = if (is_recurrent(law)) "id"),
+    clusters = list(cluster = if (is.numeric(size)) size, id = if (makes_histories(law)) "id"),
     causes = cause_names(law),
-    recurrent = is_recurrent(law),
+    graph = if (has_states(law)) law_graph(law),
+    recurrent = makes_histories(law),
     truncated = any_scheme(function(x) !is.null(x[["entry"]])),
     has_intervals = any_scheme(function(x) has_intervals(x) || identical(x[["side"]], "left")),
     is_accrual_blind = !any_scheme(function(x) is_trial(x) && reads_subjects(x$accrual))
@@ -71,11 +72,12 @@ columns_of_sample <- function(scheme, law) {
   numbers <- c(
     if (has_intervals(scheme)) c("lower", "upper") else "time", "status",
     if (!is.null(scheme[["entry"]])) "entry", if (is_trial(scheme)) "enrolled",
-    if (is_recurrent(law)) c("entry", "id", "episode"),
+    if (makes_histories(law)) c("entry", "id", "episode"),
     if (is.numeric(layer_with(law, "cluster")[["cluster"]])) "cluster"
   )
   columns <- sapply(numbers, function(name) NA, simplify = FALSE)
   columns$reason <- if (is_trial(scheme)) c("event", "dropout", "end")
+  columns$from <- if (has_states(law)) law_graph(law)$left
   columns$cause <- if (!is.null(cause_names(law))) c("censored", cause_names(law))
   columns
 }

@@ -59,7 +59,9 @@ response_used <- function(fitted, sample) {
 # The columns that are known before a row is at risk. Under a frailty, the past tells of that.
 baseline_columns <- function(sample, law) {
   outcomes <- setdiff(c(sample_columns, "cause"), c("entry", "enrolled"))
-  past <- if (is_recurrent(law)) {
+  past <- if (has_states(law)) {
+    c("entry", "episode", "from")
+  } else if (is_recurrent(law)) {
     c("entry", if (!is.null(layer_with(law, "distribution"))) "episode")
   }
   plain_frame(unclass(sample)[setdiff(names(sample), c(outcomes, past))], nrow(sample))

@@ -27,7 +27,8 @@ rlaw(n, law)
 
 \item{lower.tail}{Whether probabilities are of a lifetime up to the time, or beyond it.}
 
-\item{cause}{For \code{\link[=law_competing]{law_competing()}}, a cause whose cumulative incidence is wanted.}
+\item{cause}{One or more causes of \code{\link[=law_competing]{law_competing()}}, or states of \code{\link[=law_multistate]{law_multistate()}}. The
+probability is then that of having reached any of them: the cumulative incidence.}
 
 \item{p}{Probabilities.}
 

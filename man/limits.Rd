@@ -19,6 +19,7 @@ A request beyond a limit is refused at once, with an error of class \code{rcens_
    A frailty's variance \tab 1e6 \cr
    Random visits of one subject \tab 5e7 \cr
    Recurrent events \tab 5e7 rows in a sample, and 1e6 for one subject \cr
+   Looks of a trial \tab 1,000 \cr
    Distinct messages that a study keeps \tab 200; the rest are counted together \cr
    Threads \tab 1,024 \cr
 }

@@ -14,7 +14,8 @@ method_bayes(
   estimate = "mean",
   interval = c("equal_tails", "hpd"),
   draws = 2000,
-  subset = NULL
+  subset = NULL,
+  cause = NULL
 )
 }
 \arguments{
@@ -43,6 +44,9 @@ loss that is \code{~ -log(mean(exp(-0.5 * x))) / 0.5}, and for entropy loss \cod
 \item{draws}{The effective number of draws that is aimed at.}
 
 \item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
+
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
+entry is the endpoint. Without it an event of any cause counts, with a message.}
 }
 \value{
 A \link[=rcens_methods]{method}.

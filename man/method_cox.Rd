@@ -18,9 +18,8 @@ method_cox(
 
 \item{ties}{Efron's or Breslow's rule for events at one time.}
 
-\item{cause}{With competing risks, the name of the cause. Without it an event of any cause
-counts,
-and a message says so unless the formula has \code{Surv(time, status)} on its left.}
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
+entry is the endpoint. Without it an event of any cause counts, with a message.}
 
 \item{alternative}{\code{"less"} tests for a hazard ratio below 1, which is a benefit, and \code{"greater"}
 for one above. Intervals are always two-sided.}

@@ -16,7 +16,7 @@ method_fine_gray(
 \item{formula}{The covariates. For data with other column names, put \code{Surv(time, cause)} on the
 left, with a factor whose first level means censored.}
 
-\item{cause}{The name of the cause.}
+\item{cause}{The name of the cause, or those of some \link[=law_multistate]{states}.}
 
 \item{alternative}{\code{"less"} tests for a hazard ratio below 1, which is a benefit, and \code{"greater"}
 for one above. Intervals are always two-sided.}

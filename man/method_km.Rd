@@ -18,9 +18,8 @@ method_km(
 
 \item{times}{The times.}
 
-\item{cause}{With competing risks, the name of the cause. Without it an event of any cause
-counts,
-and a message says so unless the formula has \code{Surv(time, status)} on its left.}
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
+entry is the endpoint. Without it an event of any cause counts, with a message.}
 
 \item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
 

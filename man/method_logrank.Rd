@@ -29,7 +29,8 @@ for one above. Intervals are always two-sided.}
 
 \item{null}{For two groups, the log hazard ratio at which this score test is taken.}
 
-\item{cause}{With competing risks, the cause whose hazards are compared.}
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
+entry is the endpoint. Without it an event of any cause counts, with a message.}
 }
 \value{
 A \link[=rcens_methods]{method}.

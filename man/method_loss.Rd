@@ -12,7 +12,8 @@ method_loss(
   fixed = NULL,
   estimands = list(),
   subset = NULL,
-  alternative = c("two.sided", "less", "greater")
+  alternative = c("two.sided", "less", "greater"),
+  cause = NULL
 )
 }
 \arguments{
@@ -35,6 +36,9 @@ pwexp, and otherwise to \code{"aft"}. With a law it must be given.}
 
 \item{alternative}{The sign of a coefficient that counts against 0. A benefit is \code{"less"} under
 \code{"ph"} and \code{"po"}, and \code{"greater"} under \code{"aft"}.}
+
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
+entry is the endpoint. Without it an event of any cause counts, with a message.}
 }
 \value{
 A \link[=rcens_methods]{method}.

@@ -12,7 +12,8 @@ method_ml(
   estimands = list(),
   interval = c("wald", "log", "profile"),
   alternative = c("two.sided", "less", "greater"),
-  subset = NULL
+  subset = NULL,
+  cause = NULL
 )
 }
 \arguments{
@@ -37,6 +38,9 @@ on its boundary has none.}
 \code{"ph"} and \code{"po"}, and \code{"greater"} under \code{"aft"}.}
 
 \item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
+
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
+entry is the endpoint. Without it an event of any cause counts, with a message.}
 }
 \value{
 A \link[=rcens_methods]{method}.

@@ -29,8 +29,8 @@ less. The terms then have no true value.}
 
 \item{null}{The difference between two groups that is tested, as for a non-inferiority margin.}
 
-\item{cause}{With competing risks, the name of a cause. The terms are then \code{rmtl} and so on: the
-restricted mean time lost to it, which is the area under its cumulative incidence.}
+\item{cause}{A competing cause, or some \link[=law_multistate]{states}. The terms are then \code{rmtl} and so
+on: the restricted mean time lost, which is the area under the cumulative incidence.}
 }
 \value{
 A \link[=rcens_methods]{method}.

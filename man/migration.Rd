@@ -86,6 +86,8 @@ of these outdates.\tabular{lll}{
    A far covariate that the law cannot absorb \tab A false maximum near 0 \tab The highest found, with a warning \cr
    \code{\link[=as_law]{as_law()}} of a model with \code{mean(age)} and a subset \tab Shifted \tab As fitted \cr
    A \code{table()} as times \tab Its counts were the times \tab Refused \cr
+   A named \code{events} in \code{\link[=cens_trial]{cens_trial()}} \tab Counted all events \tab Refused; see \code{among} \cr
+   The \code{duration} of a life test \tab \code{NA} \tab The time at which it stops \cr
 }
 }
 

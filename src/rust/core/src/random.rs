@@ -25,6 +25,15 @@ impl Seed {
         Self([left, mix(right ^ left)])
     }
 
+    /// Unit exponentials that depend only on their `places`, whichever others are drawn: those of
+    /// a SplitMix64 stream.
+    pub fn exponentials_at(self, places: impl Iterator<Item = usize>, out: &mut [f64]) {
+        for (slot, place) in out.iter_mut().zip(places) {
+            *slot = f64::from_bits(self.0[0].wrapping_add(GOLDEN.wrapping_mul(place as u64)));
+        }
+        vector_map!(out, |state| -ln_normal(to_uniform(mix(state.to_bits()))));
+    }
+
     pub fn stream(self) -> Stream {
         let [left, right] = self.0;
         let words = [mix(left), mix(right), mix(!left ^ mix(right)), mix(!right ^ mix(left))];
@@ -36,9 +45,12 @@ impl Seed {
     }
 }
 
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// One step of SplitMix64.
+#[inline(always)]
 fn mix(x: u64) -> u64 {
-    let x = x.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let x = x.wrapping_add(GOLDEN);
     let x = (x ^ (x >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let x = (x ^ (x >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     x ^ (x >> 31)

@@ -3,12 +3,12 @@
 use crate::censor::{
     Columns, CutOff, Looks, Response, Scheme, Scratch, Side, Truncation, Wanted, cut_at_last_look,
 };
+use crate::history::Histories;
 use crate::law::cohort::{Cohort, awaiting_row, index_of};
 use crate::law::conditional::SubjectLaw;
 use crate::law::{Events, Law, Population, Recruits};
 use crate::numeric::order::Radix;
 use crate::random::{Seed, Stream};
-use crate::recurrent::Histories;
 use crate::{Result, ensure, interrupt, parallel};
 
 /// Subjects who share a random stream. Changing it changes every seeded sample.
@@ -102,7 +102,6 @@ impl Design {
 
     pub fn columns(&self) -> Wanted {
         let (own, cohort) = (Wanted::by(self.response()), self.population.cohort());
-        let is_recurrent = matches!(self.population.events, Events::Recurrent(_));
         let read = self.population.varies_beyond_regression()
             || (!matches!(self.population.events, Events::One) && cohort.has_rows())
             || self.scheme.reads_subjects()
@@ -111,7 +110,7 @@ impl Design {
             entry: self.truncation.is_some(),
             frailty: self.population.has_frailty(),
             cause: matches!(self.population.events, Events::Competing(_)),
-            censor_time: is_recurrent,
+            censor_time: self.population.events.make_histories(),
             kind: read || cohort.has_arms() || (cohort.has_rows() && !cohort.is_in_order()),
             ..own
         }
@@ -126,6 +125,9 @@ impl Design {
         threads: usize,
         memory: &mut Workspace,
     ) -> Result<()> {
+        if self.n == 0 {
+            return Ok(());
+        }
         let cohort = self.population.cohort();
         let enrolled = cohort.has_arms() || cohort.is_in_order();
         if enrolled && !sample.kind.is_empty() {
@@ -158,6 +160,12 @@ impl Design {
                 Some(truncation) => {
                     truncation.draw(&self.population, stream, subjects, block.entry, block.time)?;
                 }
+                None if matches!(self.population.events, Events::States) => {
+                    // The first transition is drawn with the rest of the history.
+                    block.time.fill(f64::INFINITY);
+                    cohort.draw_rows(stream, subjects.kinds);
+                    self.population.draw_frailties(stream, subjects)?;
+                }
                 None => {
                     self.population.draw(stream, subjects, block.time)?;
                     cohort.draw_rows(stream, subjects.kinds);
@@ -170,14 +178,18 @@ impl Design {
             Truncation::restore(sample, self.population.is_discrete);
         }
         sample.cause.iter_mut().zip(&*sample.status).for_each(|(cause, status)| *cause *= status);
-        let Events::Recurrent(recurrence) = self.population.events else {
+        if !self.population.events.make_histories() {
             return cut_at_last_look(self.scheme.as_ref(), sample, scratch);
-        };
-        let (seed, horizon) =
-            (seed.child(Branch::Histories as usize), self.scheme.looks().map(Looks::horizon));
-        recurrence.draw(&self.population, seed, (sample, horizon), histories)?;
-        cut_at_last_look(self.scheme.as_ref(), sample, scratch)?;
-        scratch.looks.last().map_or(Ok(()), |last| last.observe(&mut histories.columns()))
+        }
+        let horizon = self.scheme.looks().map(Looks::horizon);
+        histories.draw(
+            &self.population,
+            seed.child(Branch::Histories as usize),
+            sample,
+            horizon,
+        )?;
+        cut_at_last_look(self.scheme.as_ref(), &mut histories.columns(), scratch)?;
+        scratch.looks.last().map_or(Ok(()), |last| last.observe(sample))
     }
 
     /// Allocates the subjects to arms, and gives them their rows unless a law is to draw those.
@@ -227,6 +239,13 @@ impl Events {
                      has a status of 0, and so no cause."
                 );
             }
+            Self::States => {
+                ensure!(
+                    (scheme.follows_each_alone() || scheme.looks().is_some()) && !is_truncated,
+                    "Several states need `censoring` that follows each subject's history from 0: \
+                     `cens_none()`, `cens_type1()`, `cens_random()` or `cens_trial()`."
+                );
+            }
             Self::Recurrent(_) => {
                 ensure!(
                     scheme.follows_each_alone() && !is_truncated,
@@ -262,9 +281,10 @@ pub fn apply(
     sample: &mut Columns,
     threads: usize,
 ) -> Result<Vec<CutOff>> {
-    if !lifetimes.is_empty() {
-        scheme.check_size(lifetimes.len())?;
+    if lifetimes.is_empty() {
+        return Ok(Vec::new());
     }
+    scheme.check_size(lifetimes.len())?;
     let mut scratch = Scratch::default();
     censor(scheme, seed, sample, threads, &mut scratch, |index, block| {
         block.time.copy_from_slice(&lifetimes[index * BLOCK..][..block.time.len()]);
@@ -294,9 +314,6 @@ fn censor(
     scratch: &mut Scratch,
     fill_lifetimes: impl Fn(usize, &mut Columns) -> Result<()> + Sync,
 ) -> Result<()> {
-    if sample.time.is_empty() {
-        return Ok(());
-    }
     let censoring = seed.child(Branch::Censoring as usize);
     for_each_block(sample.reborrow(), threads, |index, block| {
         fill_lifetimes(index, block)?;

@@ -1,11 +1,12 @@
 //! Reads a law.
 
+use super::endpoint::{clock, moves};
 use super::{Object, count, custom, formula, is_count, scalars};
 use crate::callback::Handle;
 use extendr_api::prelude::*;
 use rcens_core::law::cohort::{Allocation, Arms, Size};
 use rcens_core::law::family::{self, Values};
-use rcens_core::law::form::{Clock, Covariates, Form, Layer, Links, Recurrence};
+use rcens_core::law::form::{Covariates, Form, Layer, Links, Recurrence};
 use rcens_core::law::{
     CauseModel, Clusters, Cure, Effect, Frailty, FrailtyFamily, Generated, Mixture, Population,
 };
@@ -22,7 +23,7 @@ const LAW_FIELDS: &[&str] = &[
     "distribution", "cluster", "membership", "kind", "definition", "constants", "support", "bounds",
     "knots", "table", "reference", "terms", "columns", "links", "replaces", "ratio", "allocation",
     "groups", "shared", "kinds", "built_from", "discrete", "factors", "probs", "clock",
-    "max_events", "centres", "block", "strata", "stratum",
+    "max_events", "centres", "block", "strata", "stratum", "from", "to",
 ];
 
 /// Reads the laws of one call, and notes which of them need R.
@@ -74,7 +75,7 @@ impl<'a> Reader<'_, 'a> {
         }
         let inner = match family {
             "mixture" if law.find("shared").is_none() => self.marginals(law, depth)?,
-            "mixture" | "arms" | "competing" => {
+            "mixture" | "arms" | "competing" | "multistate" => {
                 let parts = law.objects("components")?;
                 parts.iter().map(|part| self.read(part, depth + 1)).collect::<Result<_>>()?
             }
@@ -89,7 +90,7 @@ impl<'a> Reader<'_, 'a> {
             "frailty" => &["variance"],
             "scaled" => &["factor"],
             "mixture" => &["weights"],
-            "arms" | "competing" | "recurrent" => &[],
+            "arms" | "competing" | "recurrent" | "multistate" => &[],
             _ => &Vec::from_iter(params.names()),
         };
         if let Some(name) = params.names().find(|name| !own.contains(name)) {
@@ -165,13 +166,17 @@ impl<'a> Reader<'_, 'a> {
                 Layer::Competing { names: names()?, factors, model }
             }
             "recurrent" => {
-                let clock = law.choice("clock", &[("total", Clock::Total), ("gap", Clock::Gap)])?;
                 let most =
                     law.number_where("max_events", "1 or more", |x| x >= 1.0 && x == x.floor())?;
                 Layer::Recurrent(Recurrence {
-                    clock,
+                    clock: clock(law)?,
                     max_events: most.is_finite().then_some(most as usize),
                 })
+            }
+            "multistate" => {
+                let moves = moves(law)?;
+                ensure!(moves.len() == parts, "{}", law.damaged("to", "one state for each law"));
+                Layer::Multistate(moves, clock(law)?)
             }
             "custom" if law.text("kind")? == "random" => {
                 self.laws.generated.set(true);

@@ -1,5 +1,6 @@
 //! Reads a method that R has bound to its subjects.
 
+use super::endpoint::reduction;
 use super::phrase::{phrase, point_estimate, row_formula, spending};
 use super::specification::{clustering, labels, specification};
 use super::{Laws, Object, Schemes, count, is_count};
@@ -8,9 +9,9 @@ use rcens_core::censor::Complete;
 use rcens_core::fit::Quantity;
 use rcens_core::law::form::Column;
 use rcens_core::method::{
-    Alternative, Bayes, Bootstrap, BootstrapInterval, Boundary, Cox, Estimation, Inference,
-    Interval, KaplanMeier, LogRank, Method, Principle, Resampling, Rowwise, Selection, Sequential,
-    Ties, fleming_harrington,
+    Alternative, AtEndpoint, Bayes, Bootstrap, BootstrapInterval, Boundary, Cox, Estimation,
+    Inference, Interval, KaplanMeier, LogRank, Method, Principle, Resampling, Rowwise, Selection,
+    Sequential, Ties, fleming_harrington,
 };
 use rcens_core::records::Clustering;
 use rcens_core::{Result, ensure, invalid};
@@ -63,6 +64,10 @@ impl Methods<'_> {
             "bootstrap" => Box::new(self.bootstrap(method)?),
             "sequential" => Box::new(self.sequential(method)?),
             "selection" => Box::new(self.selection(method)?),
+            "endpoint" => {
+                let inner = self.read(&method.object("method")?)?;
+                Box::new(AtEndpoint { inner, reduction: reduction(method)? })
+            }
             "rowwise" => Box::new(self.rowwise(method)?),
             _ => return Err(method.damaged("type", "that of a method")),
         })

@@ -1,6 +1,7 @@
 //! Reads R objects. Users can edit them by hand, so nothing about them is taken on trust.
 
 mod custom;
+mod endpoint;
 mod formula;
 mod law;
 mod method;
@@ -12,6 +13,7 @@ mod specification;
 mod trial;
 
 pub use custom::custom_definition;
+pub use endpoint::states;
 pub use formula::check_size as check_formula_size;
 pub use law::{Laws, family_values};
 pub use method::{Methods, boundary, design};

@@ -109,6 +109,11 @@ impl<'a> Object<'a> {
         Ok(())
     }
 
+    pub fn texts(&self, field: &str) -> Result<Vec<&'a str>> {
+        let texts = self.get(field)?.as_str_iter().ok_or_else(|| self.damaged(field, "text"))?;
+        Ok(texts.collect())
+    }
+
     pub fn choice<T: Copy>(&self, field: &str, choices: &[(&str, T)]) -> Result<T> {
         let text = self.text(field)?;
         let listed =

@@ -16,6 +16,8 @@ pub struct Observations<'a> {
     enrolled: Cow<'a, [f64]>,
     status: Vec<i32>,
     cause: Vec<i32>,
+    id: Vec<i32>,
+    from: Vec<i32>,
     looks: Vec<CutOff>,
     response: Response,
 }
@@ -33,7 +35,12 @@ impl<'a> Observations<'a> {
         let status = collect(upper.iter().map(|upper| i32::from(upper.is_finite())))?;
         let right = ends().all(|(a, b)| a == b || *b == f64::INFINITY);
         let response = if right { Response::Times(Side::Right) } else { Response::Intervals };
-        let cause = collect(x.optional_numbers("cause")?.iter().map(|&own| own as i32))?;
+        let codes = |field: &str| collect(x.optional_numbers(field)?.iter().map(|&own| own as i32));
+        let (cause, id, from) = (codes("cause")?, codes("id")?, codes("from")?);
+        let is_coded = |codes: &&Vec<i32>| {
+            codes.is_empty() || (codes.len() == lower.len() && codes.iter().all(|&own| own > 0))
+        };
+        ensure!([&id, &from].iter().all(is_coded), "{}", x.damaged("from", "a state for each row"));
         let agrees = cause.iter().map(|&own| own.min(1)).eq(status.iter().copied());
         ensure!(cause.is_empty() || agrees, "`x` has a `cause` that disagrees with its `status`.");
         let look = |own: &Object| {
@@ -42,11 +49,23 @@ impl<'a> Observations<'a> {
             Ok(CutOff { fraction: own.number("fraction")?, ..plain })
         };
         let looks = x.optional_objects("looks")?.iter().map(look).collect::<Result<_>>()?;
-        Ok(Self { lower, upper, entry, weight, enrolled, status, cause, looks, response })
+        Ok(Self { lower, upper, entry, weight, enrolled, status, cause, id, from, looks, response })
     }
 
     pub fn records(&self) -> Records<'_> {
-        let Self { lower, upper, entry, weight, enrolled, status, cause, looks, response } = self;
+        let Self {
+            lower,
+            upper,
+            entry,
+            weight,
+            enrolled,
+            status,
+            cause,
+            id,
+            from,
+            looks,
+            response,
+        } = self;
         Records {
             response: *response,
             time: lower,
@@ -56,6 +75,8 @@ impl<'a> Observations<'a> {
             enrolled,
             status,
             cause,
+            id,
+            from,
             looks,
             ..Records::default()
         }

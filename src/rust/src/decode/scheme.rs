@@ -208,7 +208,7 @@ impl<'a> Schemes<'a> {
         let law = self.laws.population(law, ARGUMENT)?;
         ensure!(
             matches!(law.events, Events::One),
-            "A law inside `{ARGUMENT}` gives one time, so it cannot have causes or recurrent events."
+            "A law inside `{ARGUMENT}` gives one time, so it cannot have causes, states or recurrent events."
         );
         law.into_subject_law()
     }
@@ -249,8 +249,8 @@ impl<'a> Schemes<'a> {
             })?;
             let own = Population::new(form, Size::Unknown)?;
             ensure!(
-                !matches!(own.events, Events::Recurrent(_)),
-                "`cens_dependent()` ties censoring to one lifetime, and recurrent events have many."
+                !own.events.make_histories(),
+                "`cens_dependent()` ties censoring to one lifetime, and a history of recurrent events or of states has many."
             );
             self.known.borrow_mut().insert("lifetime", own.into_subject_law()?);
         }

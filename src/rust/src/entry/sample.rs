@@ -7,8 +7,8 @@ use crate::vectors::{doubles_of, integers_of, numbers};
 use extendr_api::prelude::*;
 use rcens_core::censor::{Columns, CutOff, LEFT_OUT, Response, Wanted};
 use rcens_core::error::check_room;
-use rcens_core::law::{Events, Population};
-use rcens_core::recurrent::Histories;
+use rcens_core::history::Histories;
+use rcens_core::law::Population;
 use rcens_core::sample::{Design, Workspace, apply};
 use rcens_core::{Result, ensure};
 
@@ -60,12 +60,12 @@ pub fn design(laws: &Laws, law: &Robj, censoring: &Robj, n: &Robj) -> Result<Des
     Design::new(population, schemes.build()?, schemes.entry()?)
 }
 
-/// Adds the `histories` of a recurrent design to its subjects' columns.
+/// Adds the `histories` of a design that has any to its subjects' columns.
 pub fn with_histories(subjects: Robj, design: &Design, memory: &Workspace) -> Result<Robj> {
-    if !matches!(design.population().events, Events::Recurrent(_)) {
+    if !design.population().events.make_histories() {
         return Ok(subjects);
     }
-    let Histories { entry, time, status, id, episode, reason, .. } = &memory.histories;
+    let Histories { entry, time, status, id, episode, reason, from, cause, .. } = &memory.histories;
     let len = status.iter().filter(|&&own| own != LEFT_OUT).count();
     let mut columns = Vec::new();
     for (name, values) in [("time", time), ("entry", entry)] {
@@ -73,7 +73,14 @@ pub fn with_histories(subjects: Robj, design: &Design, memory: &Workspace) -> Re
         copy_present(values, status, doubles_of(&mut vector));
         columns.push((name, vector));
     }
-    let integers = [("status", status), ("id", id), ("episode", episode), ("reason", reason)];
+    let integers = [
+        ("status", status),
+        ("id", id),
+        ("episode", episode),
+        ("reason", reason),
+        ("from", from),
+        ("cause", cause),
+    ];
     for (name, values) in integers.into_iter().filter(|own| own.1.len() == status.len()) {
         let mut vector = host::integers(len)?;
         copy_present(values, status, integers_of(&mut vector));

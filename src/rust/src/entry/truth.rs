@@ -7,9 +7,9 @@ use extendr_api::prelude::*;
 use rcens_core::censor::Observed;
 use rcens_core::law::coefficients::Sourced;
 use rcens_core::law::cohort::of_kind;
-use rcens_core::law::{Law, Population};
-use rcens_core::truth::{self, Generator, Truth};
-use rcens_core::{Result, ensure, interrupt};
+use rcens_core::law::{Endpoint, Law, Population};
+use rcens_core::truth::{self, Generator, Reaching, Truth};
+use rcens_core::{Error, Result, ensure, interrupt};
 
 /// `cell` has a `law`, and perhaps a bound `scheme` and an `n` that is NULL or NA. For a method
 /// that is bound to other rows than the law's subjects, it has their `kinds` and any `clusters`.
@@ -23,7 +23,7 @@ fn with_generator<T>(cell: &Robj, body: impl FnOnce(&Generator) -> Result<T>) ->
         (cell.find("scheme").map(entry).transpose()?.flatten(), Vec::new());
     Sourced::new(&form, &mut parameters)?;
     let coefficients: Vec<f64> = parameters.iter().map(|own| own.value).collect();
-    let mut generator = Generator::new(&population, entry.as_ref(), &coefficients)?;
+    let mut generator = Generator::new(&form, &population, entry.as_ref(), &coefficients)?;
     if cell.find("followup").is_some() {
         generator.longest_followup = cell.number("followup")?;
     }
@@ -110,10 +110,26 @@ fn rs_incidence(law: Robj, chosen: Logicals, times: Robj, cause: f64) -> Robj {
     })
 }
 
+// The chance of having reached any of `endpoint$goals` by each of some ascending `times`, or the
+// reason that it is not known.
+#[extendr]
+fn rs_reaching(law: Robj, endpoint: Robj, times: &[f64]) -> Robj {
+    run(|| {
+        let law = Laws::default().population(&law, "law")?;
+        let goals = decode::states(&Object::new(&endpoint, "cause")?, "goals", &law.graph)?;
+        let endpoint = Endpoint::new(law.graph.clone(), &goals, false);
+        match Reaching::new(&law, &endpoint).mean(&|_| true, times, false) {
+            Err(Error::NoEstimate(reason)) => Ok(reason.into()),
+            found => to_r(&found?),
+        }
+    })
+}
+
 extendr_module! {
     mod truth;
     fn rs_truths;
     fn rs_location_truths;
     fn rs_mean_events;
     fn rs_incidence;
+    fn rs_reaching;
 }

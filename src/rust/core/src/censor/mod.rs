@@ -230,7 +230,9 @@ impl EventCut {
         wanted: usize,
         values: &mut Vec<f64>,
     ) -> Result<Self> {
-        let index = wanted.min(keys.len()).saturating_sub(1);
+        let Some(index) = wanted.max(1).min(keys.len()).checked_sub(1) else {
+            return Err(Error::TooFewEvents { wanted, possible: 0 });
+        };
         let limit = crate::numeric::order::select(keys, index, values)?;
         let below = values[..index].iter().filter(|&&key| key < limit).count();
         if limit == f64::INFINITY || wanted > values.len() {
@@ -260,8 +262,6 @@ pub fn cut_at_last_look(
     scratch: &mut Scratch,
 ) -> Result<()> {
     scratch.looks.clear();
-    if !sample.time.is_empty() {
-        scheme.find_looks(sample, scratch)?;
-    }
+    scheme.find_looks(sample, scratch)?;
     scratch.looks.last().map_or(Ok(()), |last| last.observe(sample))
 }

@@ -91,6 +91,12 @@ impl<'a> Builder<'a> {
                      `method_cox()` or `method_fine_gray()`, or fit one cause by a formula."
                 ));
             }
+            (Layer::Multistate(..), _) => {
+                return Err(invalid!(
+                    "`law` has several states, which no likelihood here takes whole. Fit one endpoint \
+                     or transition, as in `method_ml(\"weibull\", cause = \"dead\")`."
+                ));
+            }
             (Layer::Frailty(..), _) => return refuse("a lognormal frailty"),
             (Layer::Scaled(_), _) => return refuse("a rescaled custom law"),
             (Layer::Generated { .. }, _) => return refuse("a law given by `random` alone"),

@@ -308,3 +308,20 @@ impl Law for Incidence<'_> {
         Some(self.law)
     }
 }
+
+/// The law of an event that cannot happen.
+pub struct Never;
+
+impl Law for Never {
+    fn cumhaz(&self, times: &mut [f64]) {
+        times.fill(0.0);
+    }
+
+    fn log_hazard(&self, times: &mut [f64]) {
+        times.fill(f64::NEG_INFINITY);
+    }
+
+    fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
+        cumhazes.fill(f64::INFINITY);
+    }
+}

@@ -53,7 +53,12 @@ pub enum Layer<'a> {
         model: CauseModel,
     },
     Recurrent(Recurrence),
+    /// With the transition that each inner law is the hazard of.
+    Multistate(Vec<Move<'a>>, Clock),
 }
+
+/// A transition, by the names of the states that it leaves and enters.
+pub type Move<'a> = (&'a str, &'a str);
 
 #[derive(Clone)]
 pub struct Covariates<'a> {
@@ -80,11 +85,13 @@ pub struct Links<'a> {
     pub columns: Vec<Column<'a>>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// The time on which the hazards of a history depend.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Clock {
-    /// A Poisson process.
+    /// Since the start.
+    #[default]
     Total,
-    /// A renewal process.
+    /// Since the last event.
     Gap,
 }
 

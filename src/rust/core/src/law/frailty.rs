@@ -91,6 +91,31 @@ impl Frailty {
         }
     }
 
+    /// Values of Z with weights, by the trapezoid rule in ln Z. They give the mean of a chance that
+    /// Z multiplies the hazards of, to about 1e-10.
+    pub fn nodes(&self) -> Vec<(f64, f64)> {
+        const DEPTH: f64 = 24.0;
+        let (variance, shift) = (self.log_variance, -0.5 * self.log_variance);
+        let log_density = |x: f64| match self.family {
+            FrailtyFamily::Gamma => -x * x * exp_remainder(x) / self.variance,
+            FrailtyFamily::Lognormal => -0.5 * (x - shift).powi(2) / variance,
+        };
+        let step = (0.6 * variance.sqrt()).min(0.35);
+        let mode = if self.family == FrailtyFamily::Gamma { 0.0 } else { shift };
+        let side = |first: i32, step: f64| {
+            let places = (first..).map(move |k| mode + f64::from(k) * step);
+            places.take_while(|&x| log_density(x) > -DEPTH && x > -700.0)
+        };
+        let mut nodes: Vec<(f64, f64)> =
+            side(0, step).chain(side(1, -step)).map(|x| (exp(x), exp(log_density(x)))).collect();
+        // Below the least double, a gamma's weights fall geometrically.
+        if let Some(last) = nodes.last_mut().filter(|last| last.0 < 1e-303) {
+            last.1 /= -expm1(-step / self.variance);
+        }
+        let total: f64 = nodes.iter().map(|node| node.1).sum();
+        nodes.iter().map(|&(z, weight)| (z, weight / total)).collect()
+    }
+
     /// How far survival moves the mode of ln Z down: Lambert's W of h σ² e^μ.
     fn saddle(&self, h: f64) -> f64 {
         let x = h.min(1e300) * self.log_variance * exp(-0.5 * self.log_variance);

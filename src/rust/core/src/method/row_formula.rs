@@ -7,8 +7,10 @@ use crate::law::form::Column;
 use crate::records::Records;
 
 /// The first inputs of a [`RowFormula`]. A factor gives its codes.
-pub const SAMPLE_COLUMNS: [&str; 10] =
-    ["time", "lower", "upper", "entry", "enrolled", "status", "reason", "cause", "episode", "id"];
+pub const SAMPLE_COLUMNS: [&str; 11] = [
+    "time", "lower", "upper", "entry", "enrolled", "status", "reason", "cause", "episode", "from",
+    "id",
+];
 
 pub struct RowFormula<'a> {
     program: Program,
@@ -34,9 +36,10 @@ impl<'a> RowFormula<'a> {
         out: &mut Vec<f64>,
         memory: &mut Registers,
     ) -> Result<()> {
-        let Records { time, upper, entry, enrolled, status, reason, cause, episode, .. } = *records;
+        let Records { time, upper, entry, enrolled, status, reason, cause, episode, from, .. } =
+            *records;
         let (reals, integers) =
-            ([time, time, upper, entry, enrolled], [status, reason, cause, episode]);
+            ([time, time, upper, entry, enrolled], [status, reason, cause, episode, from]);
         let value = |input: usize, i: usize| match input.checked_sub(reals.len()) {
             None => reals[input].get(i).copied().unwrap_or(f64::NAN),
             Some(own) if own < integers.len() => {
@@ -45,8 +48,8 @@ impl<'a> RowFormula<'a> {
             _ if input < SAMPLE_COLUMNS.len() => records.subject(i) as f64 + 1.0,
             _ => self.columns[input - SAMPLE_COLUMNS.len()][records.kind(i) as usize],
         };
-        let read = |input: usize, from: usize, register: &mut [f64]| {
-            (from..).zip(register).for_each(|(i, slot)| *slot = value(input, i));
+        let read = |input: usize, first: usize, register: &mut [f64]| {
+            (first..).zip(register).for_each(|(i, slot)| *slot = value(input, i));
         };
         resize(out, time.len())?;
         self.program.run_with_columns(&[], time, &read, out, memory);

@@ -10,6 +10,7 @@ pub mod cubature;
 mod dual;
 pub mod gamma;
 pub mod lanes;
+pub mod matrix;
 pub mod newton;
 pub mod normal;
 pub mod order;

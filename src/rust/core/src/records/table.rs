@@ -17,6 +17,7 @@ pub struct Table {
     pub cause: Vec<i32>,
     pub id: Vec<i32>,
     pub episode: Vec<i32>,
+    pub from: Vec<i32>,
     pub draw: Vec<i32>,
 }
 
@@ -43,41 +44,54 @@ fn gather_places(column: &[i32], rows: &[u32], out: &mut Vec<i32>) -> Result<()>
 
 impl Table {
     /// Copies these rows, each of which keeps its kind and its subject.
-    pub fn gather(&mut self, from: &Records, rows: &[u32]) -> Result<()> {
-        gather(from.time, rows, &mut self.time)?;
-        gather(from.upper, rows, &mut self.upper)?;
-        gather(from.entry, rows, &mut self.entry)?;
-        gather(from.enrolled, rows, &mut self.enrolled)?;
-        gather(from.status, rows, &mut self.status)?;
-        gather(from.reason, rows, &mut self.reason)?;
-        gather(from.cause, rows, &mut self.cause)?;
-        gather(from.episode, rows, &mut self.episode)?;
-        gather(from.draw, rows, &mut self.draw)?;
-        gather_places(from.kind, rows, &mut self.kind)?;
-        gather_places(from.id, rows, &mut self.id)
+    pub fn gather(&mut self, source: &Records, rows: &[u32]) -> Result<()> {
+        gather(source.time, rows, &mut self.time)?;
+        gather(source.upper, rows, &mut self.upper)?;
+        gather(source.entry, rows, &mut self.entry)?;
+        gather(source.enrolled, rows, &mut self.enrolled)?;
+        gather(source.status, rows, &mut self.status)?;
+        gather(source.reason, rows, &mut self.reason)?;
+        gather(source.cause, rows, &mut self.cause)?;
+        gather(source.episode, rows, &mut self.episode)?;
+        gather(source.from, rows, &mut self.from)?;
+        gather(source.draw, rows, &mut self.draw)?;
+        gather_places(source.kind, rows, &mut self.kind)?;
+        gather_places(source.id, rows, &mut self.id)
     }
 
     /// A trial as it stood at an earlier look.
-    pub fn cut<'s>(&'s mut self, from: &Records<'s>, look: &CutOff) -> Result<Records<'s>> {
-        copy(from.time, &mut self.time)?;
-        copy(from.entry, &mut self.entry)?;
-        copy(from.enrolled, &mut self.enrolled)?;
-        copy(from.status, &mut self.status)?;
-        copy(from.cause, &mut self.cause)?;
-        copy(from.reason, &mut self.reason)?;
+    pub fn cut<'s>(&'s mut self, source: &Records<'s>, look: &CutOff) -> Result<Records<'s>> {
+        copy(source.time, &mut self.time)?;
+        copy(source.entry, &mut self.entry)?;
+        copy(source.enrolled, &mut self.enrolled)?;
+        copy(source.status, &mut self.status)?;
+        copy(source.cause, &mut self.cause)?;
+        copy(source.reason, &mut self.reason)?;
         // To cut again on the same date could lose a reason to rounding.
-        if look.ties.is_some() || from.looks.last().is_none_or(|last| look.date < last.date) {
-            resize(&mut self.reason, from.time.len())?;
+        if look.ties.is_some() || source.looks.last().is_none_or(|last| look.date < last.date) {
+            resize(&mut self.reason, source.time.len())?;
             look.observe(&mut self.columns())?;
         }
         let Self { time, status, reason, cause, .. } = self;
-        Ok(Records { time, status, reason, cause, looks: &[], ..*from })
+        Ok(Records { time, status, reason, cause, looks: &[], ..*source })
     }
 
     /// With the response and the seed of `like`.
     pub fn records(&self, like: &Records) -> Records<'_> {
-        let Self { time, upper, entry, enrolled, status, reason, kind, cause, id, episode, draw } =
-            self;
+        let Self {
+            time,
+            upper,
+            entry,
+            enrolled,
+            status,
+            reason,
+            kind,
+            cause,
+            id,
+            episode,
+            from,
+            draw,
+        } = self;
         let (response, seed) = (like.response, like.seed);
         Records {
             response,
@@ -91,6 +105,7 @@ impl Table {
             cause,
             id,
             episode,
+            from,
             draw,
             weight: &[],
             looks: &[],

@@ -1,9 +1,9 @@
 //! A sample as borrowed columns.
 
 use crate::censor::{Columns, CutOff, LEFT_OUT, Response, Side};
+use crate::history::Histories;
 use crate::law::cohort::index_of;
 use crate::random::Seed;
-use crate::recurrent::Histories;
 
 pub const NO_EVENTS: &str = "The data hold no events, so there is nothing to estimate from.";
 pub const COLLINEAR_COLUMNS: &str = "The covariates are collinear: `{}` follows from the others, \
@@ -25,6 +25,7 @@ pub struct Records<'a> {
     pub cause: &'a [i32],
     pub id: &'a [i32],
     pub episode: &'a [i32],
+    pub from: &'a [i32],
     /// In a resample: the draw, from 0, that brought each row. A cluster drawn twice is two.
     pub draw: &'a [i32],
     /// How many subjects each row stands for.
@@ -64,8 +65,22 @@ impl<'a> Records<'a> {
     }
 
     pub fn of_histories(histories: &'a Histories) -> Self {
-        let Histories { entry, time, status, id, kind, episode, enrolled, reason, .. } = histories;
-        Self { time, entry, status, kind, id, episode, enrolled, reason, ..Self::default() }
+        let Histories {
+            entry, time, status, id, kind, episode, enrolled, reason, from, cause, ..
+        } = histories;
+        Self {
+            time,
+            entry,
+            status,
+            kind,
+            id,
+            episode,
+            enrolled,
+            reason,
+            from,
+            cause,
+            ..Self::default()
+        }
     }
 
     /// As it stands at `look`, if it has one.

@@ -6,7 +6,6 @@ pub use summary::{Criteria, Extent, Kept, LookTotals, Measures, Replicates, Summ
 
 use crate::censor::{Buffers, Columns};
 use crate::error::{Reason, check_room};
-use crate::law::Events;
 use crate::method::{Analyst, Method, Report, Sorted, Term};
 use crate::numeric::take_front;
 use crate::random::Seed;
@@ -115,9 +114,9 @@ pub fn observed<'a>(
     sample: &'a Columns,
     memory: &'a Workspace,
 ) -> (Records<'a>, Census) {
-    let records = match design.population().events {
-        Events::Recurrent(_) => Records::of_histories(&memory.histories),
-        _ => Records::of(sample, design.response()),
+    let records = match design.population().events.make_histories() {
+        true => Records::of_histories(&memory.histories),
+        false => Records::of(sample, design.response()),
     };
     let mut census = records.census(memory.looks().last());
     if design.is_life_test() {

@@ -1,12 +1,13 @@
 //! True survival, incidence and restricted means, in the population behind a sample.
 
 use super::Generator;
+use super::reaching::Reaching;
 use crate::censor::Observed;
 use crate::fit::Quantity;
 use crate::law::cohort::Size;
 use crate::law::conditional::{Conditional, SubjectLaw, TraitTable};
 use crate::law::form::Form;
-use crate::law::{Law, Mixture, Population};
+use crate::law::{Endpoint, Law, Mixture, Outline, Population};
 use crate::numeric::quadrature::Estimate;
 use crate::numeric::sort_distinct;
 use crate::numeric::vector::ln1p;
@@ -14,6 +15,7 @@ use crate::{Error, Result};
 
 const UNWATCHED: &str = "some fail at times when no one can be at risk, as before the first entry, \
     and the curve misses those";
+const LATER_STAYS: &str = "the subjects at risk are those in some state, and not the population";
 const FIXED_AMONG_SEEN: &str =
     "arms or rows are fixed among those who enter, so the law is not that of the population";
 
@@ -26,6 +28,12 @@ impl Generator<'_> {
         quantities: &[(Quantity, f64)],
         cause: Option<usize>,
     ) -> Result<Vec<f64>> {
+        if self.is_of_later_stays || (cause.is_some() && !self.origins.is_empty()) {
+            return Err(Error::NoEstimate(LATER_STAYS));
+        }
+        if let Some(endpoint) = self.endpoint.filter(|_| !self.population.transitions.is_empty()) {
+            return self.means_of_endpoint(endpoint, chosen, quantities, cause.is_some());
+        }
         self.check_one_event()?;
         let group = Observed::new(self.population, None)?.within(chosen)?;
         let horizon = quantities.iter().map(|own| own.1).fold(0.0, f64::max);
@@ -54,6 +62,23 @@ impl Generator<'_> {
         };
         let total = if self.is_fixed_among_seen() { mean(&|_| Ok(1.0))? } else { 1.0 };
         quantities.iter().map(|&quantity| Ok(mean(&|law| value(quantity, law))? / total)).collect()
+    }
+
+    fn means_of_endpoint(
+        &self,
+        endpoint: &Endpoint,
+        chosen: &dyn Fn(usize) -> bool,
+        quantities: &[(Quantity, f64)],
+        has_cause: bool,
+    ) -> Result<Vec<f64>> {
+        if !has_cause {
+            return Err(Error::NoEstimate(LATER_STAYS));
+        }
+        let reaching = Reaching::new(self.population, endpoint);
+        let mean = |&(quantity, at): &(Quantity, f64)| {
+            Ok(reaching.mean(chosen, &[at], quantity == Quantity::RestrictedMean)?[0])
+        };
+        quantities.iter().map(mean).collect()
     }
 
     /// The spans of time in which none of the `chosen` can be at risk, because none has entered or
@@ -124,6 +149,12 @@ impl Generator<'_> {
     /// each row has the law that this form gives it.
     pub fn marginal(&self, (quantity, at): (Quantity, f64), changed: Option<&Form>) -> Result<f64> {
         self.check_one_event()?;
+        // A form with states would give its first transition, whichever the endpoint is.
+        let has_states =
+            |form: &Form| Outline::of(form).is_ok_and(|own| own.events().make_histories());
+        if self.is_of_later_stays || changed.is_some_and(has_states) {
+            return Err(Error::NoEstimate(LATER_STAYS));
+        }
         if self.is_fixed_among_seen() {
             return Err(Error::NoEstimate(FIXED_AMONG_SEEN));
         }

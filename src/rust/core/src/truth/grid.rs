@@ -76,6 +76,15 @@ impl Grid {
     }
 }
 
+pub fn has_constant_hazard(law: &dyn Law) -> bool {
+    if law.cumhaz_at(f64::INFINITY) == 0.0 {
+        return true;
+    }
+    let grid = Grid::new(law, &Landmarks::default());
+    let rate = grid.cumhaz[grid.middle] / grid.times[grid.middle];
+    grid.agrees(&Vec::from_iter(grid.times.iter().map(|t| rate * t)))
+}
+
 impl Generator<'_> {
     pub(super) fn landmarks(&self, corners: &[f64]) -> Result<Landmarks> {
         let late = self.entry_times(7.0)?.into_iter().filter(|t| t.is_finite()).reduce(f64::max);

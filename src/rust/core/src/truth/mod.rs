@@ -4,15 +4,19 @@
 //! then held against the H of every kind of subject, so this works for any law and any model.
 
 mod curves;
+mod endpoint;
 mod grid;
 mod linear;
 mod model;
 mod proportional;
+mod reaching;
 
 pub use proportional::Hazard;
+pub use reaching::Reaching;
 
 use crate::law::conditional::{Conditional, SubjectLaw, TraitTable, extreme_kinds};
-use crate::law::{Law, Population};
+use crate::law::form::Form;
+use crate::law::{Endpoint, Events, Law, Population};
 use crate::{Error, Result, error};
 
 /// A true value, or why there is none.
@@ -21,9 +25,13 @@ pub type Truth = std::result::Result<f64, &'static str>;
 const NO_DISTRIBUTION: &str = "a law given by `random` alone has no known distribution";
 const NOT_COMPUTED: &str = "it cannot be computed for this law";
 const RECURRENT: &str = "with recurrent events only Cox's model has one";
+const MANY_HAZARDS: &str = "the hazard of the endpoint is that of no one transition, since it \
+    depends on the state, on the time spent there or on a frailty";
 
 /// What generates the data that a method sees.
+#[derive(Clone)]
 pub struct Generator<'a> {
+    pub form: &'a Form<'a>,
     pub population: &'a Population,
     /// The law of the entry times, under left truncation.
     pub entry: Option<&'a SubjectLaw>,
@@ -35,11 +43,17 @@ pub struct Generator<'a> {
     pub kinds: Vec<usize>,
     /// For each of those rows, the cluster that shares its frailty. Empty if that is not fixed.
     pub clusters: Vec<usize>,
+    /// What a method takes of a law with states, and the state of each row if that has one.
+    endpoint: Option<&'a Endpoint>,
+    origins: &'a [usize],
+    /// Whether `population` has only the hazards of some stays that need not be the first.
+    is_of_later_stays: bool,
 }
 
 impl<'a> Generator<'a> {
     /// For a method whose columns have a row for each kind of subject.
     pub fn new(
+        form: &'a Form,
         population: &'a Population,
         entry: Option<&'a SubjectLaw>,
         coefficients: &'a [f64],
@@ -47,6 +61,10 @@ impl<'a> Generator<'a> {
         let kinds = error::collect(0..population.cohort().kinds())?;
         let clusters = kinds.iter().filter_map(|&kind| population.cluster_of(kind)).collect();
         Ok(Self {
+            endpoint: None,
+            origins: &[],
+            is_of_later_stays: false,
+            form,
             population,
             entry,
             longest_followup: f64::INFINITY,
@@ -65,7 +83,8 @@ impl<'a> Generator<'a> {
     fn check_one_event(&self) -> Result<()> {
         self.check_distribution()?;
         match self.population.events {
-            crate::law::Events::Recurrent(_) => Err(Error::NoEstimate(RECURRENT)),
+            Events::Recurrent(_) => Err(Error::NoEstimate(RECURRENT)),
+            Events::States => Err(Error::NoEstimate(MANY_HAZARDS)),
             _ => Ok(()),
         }
     }

@@ -3,8 +3,8 @@
 //! Within a stratum, every subject's H must be a multiple of one curve, and the log of that
 //! multiple must be linear in the covariates.
 
-use super::Generator;
-use super::grid::{Grid, Landmarks, SAME};
+use super::grid::{Grid, Landmarks, SAME, has_constant_hazard};
+use super::{Generator, MANY_HAZARDS};
 use crate::error::{collect, filled};
 use crate::law::form::{Clock, Column};
 use crate::law::{Events, Incidence, Law, Layered};
@@ -91,6 +91,9 @@ impl Generator<'_> {
         let mut firsts = vec![None; strata.iter().max().map_or(1, |last| last + 1)];
         let first = |row: usize| *firsts[strata.get(row).copied().unwrap_or(0)].get_or_insert(row);
         let first = collect((0..self.kinds.len()).map(first))?;
+        if matches!(self.population.events, Events::States) {
+            return self.without_effect(columns, strata, &first);
+        }
         // A frailty that a whole stratum shares is part of that stratum's baseline.
         let mut clusters = self.clusters.iter().zip(&first);
         let is_absorbed =
@@ -114,6 +117,26 @@ impl Generator<'_> {
         }
     }
 
+    /// Whatever is taken of a history, columns have no effect on it if they have none on any
+    /// transition, and compare stays in the same state.
+    fn without_effect(
+        &self,
+        columns: &[Column],
+        strata: &[usize],
+        first: &[usize],
+    ) -> Result<Vec<f64>> {
+        let mut is_idle =
+            self.origins.iter().zip(first).all(|(own, &row)| *own == self.origins[row]);
+        for population in &self.population.transitions {
+            let transition = Generator { population, clusters: Vec::new(), ..self.clone() };
+            is_idle &= match transition.log_hazard_ratios(columns, strata, Hazard::OfAnyEvent) {
+                Err(Error::NoEstimate(_)) => false,
+                found => found?.iter().all(|&slope| slope == 0.0),
+            };
+        }
+        if is_idle { Ok(vec![0.0; columns.len()]) } else { Err(Error::NoEstimate(MANY_HAZARDS)) }
+    }
+
     /// Whether the rate of recurrence among those at risk is the hazard at a frailty of 1.
     /// A frailty has mean 1, unless the frail are the first to reach `max_events`.
     pub fn has_rate(&self, frailty_is_absorbed: bool) -> Result<bool> {
@@ -122,17 +145,18 @@ impl Generator<'_> {
         {
             return Ok(false);
         }
-        if recurrence.clock == Clock::Total {
-            return Ok(true);
-        }
         // A renewal process is Poisson's if its hazard is constant.
+        Ok(recurrence.clock == Clock::Total || self.has_constant_hazards()?)
+    }
+
+    /// Given any frailty.
+    pub(super) fn has_constant_hazards(&self) -> Result<bool> {
         let (traits, rows) = self.rows_by_traits(self.population.hazard_ratios(true).1)?;
         for run in rows.chunk_by(|&a, &b| traits.of(a) == traits.of(b)) {
             interrupt::check()?;
-            let law = self.population.subject_of(self.kinds[run[0]])?.without_frailty();
-            let grid = Grid::new(&law, &Landmarks::default());
-            let rate = grid.cumhaz[grid.middle] / grid.times[grid.middle];
-            if !grid.agrees(&Vec::from_iter(grid.times.iter().map(|t| rate * t))) {
+            if !has_constant_hazard(
+                &self.population.subject_of(self.kinds[run[0]])?.without_frailty(),
+            ) {
                 return Ok(false);
             }
         }

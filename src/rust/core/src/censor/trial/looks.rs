@@ -3,6 +3,7 @@
 use crate::censor::{Columns, CutOff, EventCut, Rule, Scratch, Stop};
 use crate::error::{append, reserve};
 use crate::law::cohort::{index_of, of_kind};
+use crate::numeric::compat::select_unpredictable;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy)]
@@ -65,10 +66,11 @@ impl Looks {
             has_failed &= history.entry.get(i).is_some_and(|&entry| entry > 0.0);
             let counts = !has_failed
                 & (self.among.is_empty() || of_kind(&self.among, index_of(history.kind[i])))
-                & (self.causes.is_empty()
-                    || history.cause.get(i).is_some_and(|own| self.causes.contains(own)));
+                & self.causes.iter().fold(self.causes.is_empty(), |any, own| {
+                    any | (history.cause.get(i) == Some(own))
+                });
             has_failed |= counts;
-            *date = if counts { *date } else { f64::INFINITY };
+            *date = select_unpredictable(counts, *date, f64::INFINITY);
         }
         Ok(())
     }

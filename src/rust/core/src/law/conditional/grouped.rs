@@ -21,6 +21,21 @@ impl Grouped {
         }
         groups
     }
+
+    /// Applies a function of each group's law to the `values` of its subjects.
+    fn by_group(
+        &self,
+        kinds: &[i32],
+        values: &mut [f64],
+        apply: impl Fn(&SubjectLaw, &[i32], &mut [f64]) -> Result<()>,
+    ) -> Result<()> {
+        let copy = &mut [0; BATCH][..kinds.len()];
+        copy.copy_from_slice(kinds);
+        let groups = &self.groups_of(kinds)[..kinds.len()];
+        by_part(self.laws.len(), groups, (copy, values), |group, kinds, values| {
+            apply(&self.laws[group], kinds, values)
+        })
+    }
 }
 
 impl Conditional for Grouped {
@@ -50,12 +65,11 @@ impl Conditional for Grouped {
     }
 
     fn inverse_cumhaz(&self, kinds: &[i32], cumhazes: &mut [f64]) -> Result<()> {
-        let copy = &mut [0; BATCH][..kinds.len()];
-        copy.copy_from_slice(kinds);
-        let groups = &self.groups_of(kinds)[..kinds.len()];
-        by_part(self.laws.len(), groups, (copy, cumhazes), |group, kinds, cumhazes| {
-            self.laws[group].inverse_cumhaz(kinds, cumhazes)
-        })
+        self.by_group(kinds, cumhazes, SubjectLaw::inverse_cumhaz)
+    }
+
+    fn cumhaz_each(&self, kinds: &[i32], times: &mut [f64]) -> Result<()> {
+        self.by_group(kinds, times, SubjectLaw::cumhaz_each)
     }
 
     fn sample(&self, stream: &mut Stream, kinds: &mut [i32], out: &mut [f64]) -> Result<()> {

@@ -52,6 +52,14 @@ pub trait Conditional: Send + Sync {
         invert_one_by_one(self, kinds, cumhazes)
     }
 
+    /// Each subject's own H, likewise.
+    fn cumhaz_each(&self, kinds: &[i32], times: &mut [f64]) -> Result<()> {
+        for (time, &kind) in times.chunks_mut(1).zip(kinds) {
+            self.of(index_of(kind))?.cumhaz(time);
+        }
+        check_times(kinds, times)
+    }
+
     fn sample(&self, stream: &mut Stream, kinds: &mut [i32], out: &mut [f64]) -> Result<()> {
         random::fill_exponential(stream, out);
         self.inverse_cumhaz(kinds, out)
@@ -168,6 +176,17 @@ impl Conditional for SubjectLaw {
             }
             Self::Own(law) => (kinds.chunks(BATCH).zip(cumhazes.chunks_mut(BATCH)))
                 .try_for_each(|(kinds, cumhazes)| law.inverse_cumhaz(kinds, cumhazes)),
+        }
+    }
+
+    fn cumhaz_each(&self, kinds: &[i32], times: &mut [f64]) -> Result<()> {
+        match self {
+            Self::Same(law) => {
+                law.cumhaz(times);
+                Ok(())
+            }
+            Self::Own(law) => (kinds.chunks(BATCH).zip(times.chunks_mut(BATCH)))
+                .try_for_each(|(kinds, times)| law.cumhaz_each(kinds, times)),
         }
     }
 

@@ -5,8 +5,8 @@ use crate::formula::Input;
 use crate::law::coefficients::{Source, Sourced};
 use crate::law::cohort::{Cohort, Size};
 use crate::law::conditional::{FormulaWithColumns, Grouped, LinkedFamily, Mixed, SubjectLaw};
-use crate::law::form::{Column, Form, Layer};
-use crate::law::{Causes, Custom, Mixture, Outline, Regression};
+use crate::law::form::{Column, Form, Layer, Move};
+use crate::law::{CauseModel, Causes, Custom, Law, Mixture, Never, Outline, Regression};
 use crate::{Result, ensure, error};
 use std::sync::Arc;
 
@@ -14,6 +14,12 @@ impl Population {
     /// The law over the subjects of a sample of this size.
     pub fn new(form: &Form, size: Size) -> Result<Self> {
         build(&Sourced::new(form, &mut Vec::new())?, size, false)
+    }
+
+    /// Of a multi-state law, the law of the first of these transitions, as if there were no others.
+    pub fn of_moves(&self, form: &Form, moves: &[Move]) -> Result<Self> {
+        let builder = Builder { cohort: self.cohort.clone(), thorough: false, moves };
+        builder.population(&Sourced::new(form, &mut Vec::new())?)
     }
 
     /// Also holds formulas with columns against tables, which is too slow for every call.
@@ -25,19 +31,33 @@ impl Population {
 fn build(law: &Sourced, size: Size, thorough: bool) -> Result<Population> {
     let outline = Outline::of(law.form)?;
     let cohort = Cohort::new(outline.rows, outline.arms.map(|own| own.1.clone()), size)?;
-    let population = Builder { cohort, thorough }.population(law)?;
-    Ok(Population { events: outline.events(), is_discrete: outline.is_discrete(), ..population })
+    let graph = outline.graph()?;
+    let with = |moves: &[Move]| Builder { cohort: cohort.clone(), thorough, moves }.population(law);
+    let transition = |edge: usize| {
+        let ((from, to), own) = (graph.moves(edge), with(&[graph.moves(edge)])?);
+        ensure!(
+            own.support().0 >= 0.0,
+            "The law from `{from}` to `{to}` must give positive times, since a history starts at 0."
+        );
+        Ok(own)
+    };
+    let transitions = (0..graph.edges.len()).map(transition).collect::<Result<_>>()?;
+    let first = with(&Vec::from_iter(graph.exits(0).map(|(edge, _)| graph.moves(edge))))?;
+    let (events, is_discrete) = (outline.events(), outline.is_discrete());
+    Ok(Population { events, is_discrete, graph, transitions, ..first })
 }
 
-struct Builder {
+struct Builder<'a> {
     cohort: Cohort,
     thorough: bool,
+    /// The transitions that a multi-state layer stands for.
+    moves: &'a [Move<'a>],
 }
 
 /// The value of a linked number in each row.
 type Linked = Option<Vec<f64>>;
 
-impl Builder {
+impl Builder<'_> {
     fn population(&self, law: &Sourced) -> Result<Population> {
         let mut linked: Vec<Linked> = law.sources.iter().map(values_of).collect::<Result<_>>()?;
         let is_linked = linked.iter().any(Option::is_some);
@@ -70,6 +90,7 @@ impl Builder {
                 let causes = Causes::new(parts()?, factors.clone(), *model)?;
                 return Population::competing(self.cohort.clone(), causes);
             }
+            Layer::Multistate(moves, _) => self.first_move(&law.inner, moves)?,
             Layer::Scaled(factor) => {
                 ensure!(!is_linked, "The `factor` of a rescaled law cannot be linked.");
                 inner()?.into_subject_law()?.scaled(*factor)
@@ -99,6 +120,17 @@ impl Builder {
             Layer::Family(_, _, own) => SubjectLaw::Same(own.clone()),
         };
         Ok(Population::within(self.cohort.clone(), baseline))
+    }
+
+    fn first_move(&self, laws: &[Sourced], moves: &[Move]) -> Result<SubjectLaw> {
+        let chosen = laws.iter().zip(moves).filter(|(_, own)| self.moves.contains(own));
+        let laws = chosen.map(|(law, _)| self.population(law)?.into_subject_law());
+        let mut laws = laws.collect::<Result<Vec<_>>>()?;
+        if laws.len() < 2 {
+            return Ok(laws.pop().unwrap_or_else(|| SubjectLaw::Same(Arc::new(Never))));
+        }
+        let factors = vec![1.0; laws.len()];
+        Arc::new(Causes::new(laws, factors, CauseModel::Specific)?).into_law()
     }
 
     fn custom(

@@ -120,6 +120,12 @@ impl Population {
         self.invert(self.layers(), (0, kinds, frailties), cumhazes)
     }
 
+    /// The inverse of [`Self::invert_each`].
+    pub fn cumhaz_given(&self, kinds: &[i32], frailties: &[f64], times: &mut [f64]) -> Result<()> {
+        let baseline = |times: &mut [f64]| self.baseline.cumhaz_each(kinds, times);
+        self.layers().cumhaz((kinds_from(0, kinds), frailties), times, baseline)
+    }
+
     /// Lifetimes of at most [`BATCH`] independent subjects.
     pub(super) fn draw_batch(
         &self,
@@ -131,7 +137,7 @@ impl Population {
         self.draw(stream, &mut Recruits { first: 0, kinds, frailties, shared: &[] }, times)
     }
 
-    fn draw_frailties(&self, stream: &mut Stream, subjects: &mut Recruits) -> Result<()> {
+    pub fn draw_frailties(&self, stream: &mut Stream, subjects: &mut Recruits) -> Result<()> {
         let (layers, kind) = (self.layers(), kinds_from(subjects.first, subjects.kinds));
         for (i, drawn) in
             subjects.frailties.iter_mut().enumerate().take_while(|_| self.has_frailty())

@@ -45,6 +45,10 @@ impl Layered {
         Self { frailty: None, ..self }
     }
 
+    pub fn frailty(&self) -> Option<Frailty> {
+        self.frailty
+    }
+
     fn is_baseline(&self) -> bool {
         self.eta == 0.0 && self.frailty.is_none() && self.cure.is_none()
     }

@@ -54,6 +54,28 @@ impl Layers<'_> {
         baseline(cumhazes).map(|()| self.stretch(kind, cumhazes))
     }
 
+    /// The inverse of [`Self::invert`].
+    pub fn cumhaz(
+        &self,
+        (kind, frailties): (impl Fn(usize) -> usize + Copy, &[f64]),
+        times: &mut [f64],
+        baseline: impl FnOnce(&mut [f64]) -> Result<()>,
+    ) -> Result<()> {
+        self.with_factors(Effect::Time, kind, times, |t, factor| t / factor);
+        baseline(times)?;
+        self.with_factors(Effect::Hazard, kind, times, |h, factor| h * factor);
+        self.with_factors(Effect::Odds, kind, times, multiply_odds);
+        let has_more = self.frailty.is_some() || self.cure.is_some();
+        for (i, h) in times.iter_mut().enumerate().take_while(|_| has_more) {
+            *h = match frailties.get(i) {
+                Some(frailty) => *h * frailty,
+                None => self.frailty_of(kind(i))?.map_or(*h, |frailty| frailty.forward(*h)),
+            };
+            *h = self.cure_of(kind(i))?.map_or(*h, |cure| cure.forward(*h));
+        }
+        Ok(())
+    }
+
     /// Applies any effect on time to the baseline's lifetimes.
     pub fn stretch(&self, kind: impl Fn(usize) -> usize, times: &mut [f64]) {
         self.with_factors(Effect::Time, kind, times, |t, factor| t * factor);

@@ -12,7 +12,7 @@ pub use layered::Layered;
 use super::cohort::{Cohort, of_kind};
 use super::conditional::{Conditional, SubjectLaw, in_row};
 use super::inverse::Inverse;
-use super::{Causes, Clusters, Cure, Effect, Events, Frailty, Regression, SharedLaw};
+use super::{Causes, Clusters, Cure, Effect, Events, Frailty, Graph, Regression, SharedLaw};
 use crate::numeric::cubature::Points;
 use crate::random::Stream;
 use crate::{Result, ensure, invalid};
@@ -27,6 +27,9 @@ pub struct Population {
     pub events: Events,
     /// Whether lifetimes are whole numbers.
     pub is_discrete: bool,
+    /// Of a multi-state law: its states, and the law of each edge. The rest is of the first move.
+    pub graph: Graph,
+    pub transitions: Vec<Self>,
     cohort: Cohort,
     baseline: SubjectLaw,
     regression: Option<Regression>,
@@ -52,6 +55,8 @@ impl Population {
         Self {
             events: Events::One,
             is_discrete: false,
+            graph: Graph::default(),
+            transitions: Vec::new(),
             cohort,
             baseline,
             regression: None,
@@ -276,6 +281,10 @@ impl Conditional for Population {
 
     fn inverse_cumhaz(&self, kinds: &[i32], cumhazes: &mut [f64]) -> Result<()> {
         self.invert_each(kinds, &[], cumhazes)
+    }
+
+    fn cumhaz_each(&self, kinds: &[i32], times: &mut [f64]) -> Result<()> {
+        self.cumhaz_given(kinds, &[], times)
     }
 
     fn sample(&self, stream: &mut Stream, kinds: &mut [i32], out: &mut [f64]) -> Result<()> {

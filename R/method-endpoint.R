@@ -1,0 +1,70 @@
+# Binds a method to its `cause`. Some methods take one cause of competing risks themselves. Any
+# other endpoint is made from the sample's rows before the method sees them.
+
+needs_endpoint <- function(method, setting) {
+  cause <- method[["cause"]]
+  if (is.null(setting$graph)) {
+    length(cause) > 1 || (!is.null(cause) && method_takes(method, "intervals"))
+  } else {
+    !is.null(cause) || length(method$formula) < 3
+  }
+}
+
+# `bound` is the method for the rows that are at risk, and `given` the method as it was written.
+bind_endpoint <- function(bound, given, setting) {
+  graph <- setting$graph %||% causes_graph(setting$causes)
+  competes <- method_takes(given, "competing") && !is.null(given[["cause"]])
+  joins_stays <- is.null(setting$graph) || are_stays_alike(given, setting)
+  if (given$type == "fine_gray" && !joins_stays) {
+    abort("Fine and Gray's model needs one row for each subject, so it cannot tell stays apart.")
+  }
+  reads_state <- is.null(setting$whole) && !is.null(setting$graph)
+  bound$cause <- if (competes) 1
+  c(graph, list(
+    type = "endpoint", terms = bound$terms, method = bound,
+    goals = given[["cause"]] %||% graph$entered,
+    origins = as.character(if (reads_state) setting$subjects[["from"]]),
+    competes = competes, joins_stays = joins_stays, may_repeat = method_takes(given, "histories")
+  ))
+}
+
+# Whether the method reads nothing that differs between the stays of a subject.
+are_stays_alike <- function(method, setting) {
+  read <- c(
+    all.vars(right_terms(method$formula, setting)),
+    if (is_law(method[["law"]])) columns_of_model(method$law)
+  )
+  if (is.null(setting$whole)) {
+    of_stays <- c("time", "status", "entry", "reason", "episode", "from", "cause")
+    return(!any(c(read, all.vars(method[["subset"]])) %in% of_stays))
+  }
+  count <- function(columns) label_codes(lapply(setting$subjects[columns], row_keys))$count
+  count(union("id", intersect(read, names(setting$subjects)))) == count("id")
+}
+
+report_pooled_states <- function(states) {
+  inform(
+    "No `cause` is named, so the endpoint is entry into any of ", enumerate(states, last = "or"), ".",
+    class = "rcens_any_cause"
+  )
+}
+
+# A data set's stays, with the rows of each subject together and in order of time.
+with_stays_in_order <- function(setting, observations) {
+  rows <- setting$rows
+  id <- setting$subjects$id
+  if (anyNA(id) || anyNA(setting$subjects$from)) {
+    abort("`x` has a missing `id` or `from`, so its histories cannot be followed.")
+  }
+  rows <- rows[order(match(id, id), observations$lower[rows])]
+  later <- rows[-1][setting$whole$id[rows[-1]] == setting$whole$id[rows[-length(rows)]]]
+  earlier <- rows[match(later, rows) - 1]
+  entry <- if (length(observations$entry) > 0) observations$entry[later] else -Inf
+  if (any(overlaps <- entry < observations$lower[earlier] * (1 - rounding_tolerance))) {
+    abort(
+      "Rows ", earlier[overlaps][1], " and ", later[overlaps][1], " have one `id`, but overlap in time. ",
+      "An endpoint needs each stay's `entry` and `time`, both from the subject's start."
+    )
+  }
+  with_rows(setting, rows)
+}
