@@ -74,3 +74,42 @@ fine_gray_on <- function(n) {
 }
 times <- race(repeated(10, fine_gray_on(1e4)), fine_gray_on(1e5))
 limit_row("100,000 rows with standard errors, to 10,000", 10 * times[2] / times[1], 14)
+
+speed_head("Several states")
+illness <- function(a, b, c) {
+  law_multistate(stable = list(progressed = law_exp(a), dead = law_exp(b)), progressed = list(dead = law_exp(c)))
+}
+against_r("A million illness-death subjects", illness(0.08, 0.02, 0.06), cens_random(law_unif(0, 60)), function() {
+  progression <- rexp(n, 0.08)
+  first <- pmin(progression, rexp(n, 0.02))
+  limit <- runif(n, 0, 60)
+  is_seen <- first <= limit
+  goes_on <- is_seen & first == progression
+  id <- rep.int(seq_len(n), 1L + goes_on)
+  later <- which(goes_on) + seq_len(sum(goes_on))
+  time <- pmin(first, limit)[id]
+  cause <- (1L + is_seen * (2L - goes_on))[id]
+  entry <- numeric(length(id))
+  entry[later] <- time[later]
+  death <- entry[later] + rexp(length(later), 0.06)
+  limit <- limit[goes_on]
+  time[later] <- pmin(death, limit)
+  cause[later] <- 1L + 2L * (death <= limit)
+  episode <- replace(rep.int(1L, length(id)), later, 2L)
+  list2DF(list(
+    time = time, status = as.integer(cause > 1L), entry = entry, id = id, episode = episode,
+    from = structure(episode, levels = c("stable", "progressed"), class = "factor"),
+    cause = structure(cause, levels = c("censored", "progressed", "dead"), class = "factor")
+  ))
+})
+
+table_head("The cost of states", "Ratio of", "Measured", "At most")
+states <- law_arms(control = illness(0.08, 0.02, 0.06), new = illness(0.05, 0.018, 0.055))
+trial_of <- function(law, cause = NULL) {
+  scheme <- cens_trial(law_unif(0, 24), law_exp(0.001), events = 330, cause = cause)
+  function() rcens_study(law, scheme, 500, 1e4, method_logrank(~arm, cause = cause))
+}
+times <- race(trial_of(states, "dead"), trial_of(law_arms(control = law_exp(0.04), new = law_exp(0.033))))
+limit_row("An overall survival replicate, to a plain log-rank replicate", times[1] / times[2], 3)
+times <- race(repeated(10, function() rcens(1e5, states, cens_type1(40))), function() rcens(1e6, states, cens_type1(40)))
+limit_row("The time of a million subjects, to 100,000", 10 * times[2] / times[1], 14)

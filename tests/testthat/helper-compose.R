@@ -69,12 +69,18 @@ composed_layers <- list(
     one <- composed_effects(call("law_cure", composed_family(), 0.5), terms, "ph")
     call("law_competing", one = one, two = law, model = "subdistribution")
   },
+  states = function(law, terms) {
+    ill <- call("list", one = pick(law, composed_family()))
+    ill$well <- if (chance(0.3)) composed_family()
+    well <- call("list", one = law, two = pick(law, composed_family()))
+    call("law_multistate", well = well, two = ill, clock = pick("total", "gap"))
+  },
   recurrent = function(law, terms) call("law_recurrent", law, pick("total", "gap"), pick(3, 50))
 )
 
 # Layers that keep hazards proportional are the likelier, since only they leave much to check.
 composed_law <- function(terms) {
-  likelier <- c(regression = 16, arms = 5, competing = 2, subdistribution = 3)
+  likelier <- c(regression = 16, arms = 5, competing = 2, subdistribution = 3, states = 5)
   weights <- likelier[names(composed_layers)]
   layers <- sample(composed_layers, pick(1, 1, 2, 2, 3), prob = replace(weights, is.na(weights), 1))
   family <- pick(composed_family(), call("law_weibull", pick(1, 1.6), 1))
@@ -137,9 +143,9 @@ composed_methods <- list(
     replace(method, "estimands", list(call("list", own = call("~", quantity))))
   },
   own = function(is_identified, ...) if (is_identified) quote(method_ml()),
-  ml = function(model, ...) {
+  ml = function(model, cause, subset, ...) {
     family <- pick("weibull", "weibull_ph", pick("exp", "lnorm", "llogis", "gompertz"))
-    call("method_ml", family, one_sided(model), pick(NULL, "ph", "aft"))
+    call("method_ml", family, one_sided(model), pick(NULL, "ph", "aft"), subset = subset, cause = pick(NULL, cause))
   },
   coxph = function(model, response, ...) {
     formula <- call("~", response, one_sided(model)[[2]])
@@ -164,15 +170,21 @@ composed_study <- function(size = 2e4) {
   # Even a huge sample cannot tell the parts of a random mixture apart.
   latent <- c(law_cure = 1, law_frailty = 1, law_mixture = 2)[all.names(law)]
   own <- c(cens_trial = "enrolled", cens_delayed = "entry", law_recurrent = "episode")
+  has_causes <- has("law_competing") || has("law_multistate")
   own <- unname(own[vapply(names(own), has, NA)])
+  conditions <- c("x == 1", "arm == 'a'", paste(c(own, "time")[1], "> 0.5"))
+  if (has("law_multistate")) {
+    conditions <- c(conditions[1], "from == 'two'", "from == 'well'")
+    own <- c(own, "strata(from)", "from")
+  }
   method <- function(make) {
     model <- pick(columns, columns, columns, columns[-length(columns)], setdiff(columns, "u"))
-    entry <- if (has("cens_delayed") || has("law_recurrent")) quote(entry)
-    status <- if (has("law_competing")) quote(cause == "one") else quote(status)
+    entry <- if (any(has(c("cens_delayed", "law_recurrent", "law_multistate")))) quote(entry)
+    status <- if (has_causes) quote(cause == "one") else quote(status)
     make(
       model = model, groups = utils::head(some_of(setdiff(columns, c("z", "u"))), 1),
-      cause = if (has("law_competing")) pick("one", "one", "two"),
-      subset = if (chance(0.3)) one_sided(pick("x == 1", "arm == 'a'", paste(c(own, "time")[1], "> 0.5"))),
+      cause = if (has_causes) pick("one", "one", "two", c("one", "two")),
+      subset = if (chance(0.3 + 0.3 * has("law_multistate"))) one_sided(sample(conditions, 1)),
       has_looks = has("law_accrual"), of_sample = c(own, if (has("law_recurrent")) "strata(episode)"),
       is_identified = sum(latent, na.rm = TRUE) < 2 && sum(all.names(law) == "law_regression") < 2,
       response = as.call(c(quote(Surv), entry, quote(time), status))
@@ -205,7 +217,7 @@ run_composed <- function(study, method, limit) {
 # Errors in standard errors. Those of a model ignore that up to four subjects share a frailty, or
 # that one subject has several events.
 composed_errors <- function(study, table) {
-  is_dependent <- grepl("cluster = \"|law_recurrent", deparse1(study$law))
+  is_dependent <- grepl("cluster = \"|law_recurrent|frailty.*law_multistate", deparse1(study$law))
   errors <- table$bias / table$model_se / if (is_dependent) 2 else 1
   # An estimand has its true value under any law, but only a right model estimates it.
   # A curve that has reached 0 has no standard error to measure by.

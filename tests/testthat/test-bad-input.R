@@ -50,6 +50,7 @@ working_calls <- list(
   method_rmst = list(tau = 0.1),
   rcens_analyse = list(x = small_sample, method = method_km(times = 0.1)),
   law_competing = list(a = paper_law, b = law_exp()),
+  law_multistate = list(a = list(b = paper_law)),
   law_recurrent = list(law = paper_law),
   cens_dependent = list(law = law_exp(), tau = 0.3),
   method_fine_gray = list(formula = ~arm, cause = "a"),

@@ -3,8 +3,8 @@ all_kinds <- c(plain_kinds(), covariate_kinds())
 test_that("every constructor is among the kinds that are paired", {
   code <- lapply(c(plain_kinds, covariate_kinds, kinds_of_scheme), function(f) all.names(body(f)))
   constructors <- grep("^(law|cens)_|_law$", getNamespaceExports("rcens"), value = TRUE)
-  # Histories have their own rows, so test-events.R pairs them with these schemes.
-  expect_identical(setdiff(constructors, unlist(code)), "law_recurrent")
+  # Histories have their own rows, so test-events.R and test-states.R pair them with these schemes.
+  expect_setequal(setdiff(constructors, unlist(code)), c("law_multistate", "law_recurrent"))
 })
 
 for (name in names(all_kinds)) {
