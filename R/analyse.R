@@ -50,10 +50,13 @@ rcens_analyse <- function(x, method, level = 0.95) {
   if (is.null(setting$law)) {
     check_times_possible(observations, innermost(bound)[["law"]], setting$rows)
   }
+  if (method_takes(method, "looks")) {
+    check_can_be_cut(observations, own, setting)
+    observations$looks <- sample_looks(x)
+  }
   if (by_ranks) {
     observations <- with_events_at_entry(observations)
   }
-  observations$looks <- if (method_takes(method, "looks")) sample_looks(x)
   seed <- if (method_takes(method, "seed")) draw_seed() else 0
   analysed(observations, bound, z, seed)
 }

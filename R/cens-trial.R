@@ -11,7 +11,7 @@
 #' @section Interim looks:
 #' `events`, `end` or both may be increasing vectors, with one value for each look. A single value
 #' beside a vector holds for every look. A look that would come less than `gap` after the one before
-#' is put off until then. A look whose events never come falls when the last subject leaves, and a
+#' is put off until then. A look whose events never come falls at the last entry, event or dropout, and a
 #' study counts that in `$messages`. With one look, such a trial fails instead.
 #'
 #' The sample stands at the last look, and `"cut"` has the date of every look. [rcens_cut()] goes

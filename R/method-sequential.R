@@ -10,7 +10,7 @@
 #' |---|---|
 #' | `look` | Its number |
 #' | `efficacy`, `futility` | The chances of stopping there, with `efficacy_mcse` and `futility_mcse` |
-#' | `bound`, `events`, `duration`, `enrolled` | Their means among the trials that reach it |
+#' | `bound`, `events`, `duration`, `enrolled` | Their means among the trials that reach it, leaving out infinite bounds |
 #' | `futility_bound` | As it was given |
 #'
 #' `print()` shows that table, and `plot()` draws it. [rcens_analyse()] tests at the level
@@ -67,7 +67,8 @@ method_sequential <- function(
   if (!is_one_sided(spending)) {
     spending <- check_choice(spending, "spending", names(named_spending))
   }
-  bounds <- if_given(bounds, check_numbers, "bounds", "z values or Inf", function(x) x > -Inf)
+  expected <- "z values that count as positive in the direction of `alternative`, or Inf"
+  bounds <- if_given(bounds, check_numbers, "bounds", expected, function(x) x >= 0)
   later <- list(
     spending = if (is.null(bounds)) spending, bounds = bounds,
     futility = if_given(futility, check_futility, bounds),
@@ -108,7 +109,10 @@ bind_sequential <- function(method, setting, inner) {
     spending = if_given(method[["spending"]], read_spending)
   )
   if (length(setting$schemes) == 0) {
-    abort("`method_sequential()` needs the looks of a trial, as `rcens()` drew it.")
+    abort(
+      "`method_sequential()` needs the looks of a trial's sample, which are lost by `cbind()`, ",
+      "`merge()` and `transform()`, or when rows or values change. Add a column with `x$z <- `."
+    )
   }
   lapply(setting$schemes, check_sequential_looks, bound)
   bound
@@ -132,6 +136,9 @@ check_sequential_looks <- function(scheme, bound) {
     }
   }
   planned <- Find(function(own) length(own) == look_count(scheme), list(scheme[["events"]], scheme[["end"]], 1))
+  if (is.null(bound$bounds) && length(planned) > 1 && any(planned == Inf)) {
+    abort("`spending` takes each look's date as a share of the last, so that must be finite.")
+  }
   fractions <- if (all(is_positive(planned))) planned / max(planned) else 1
   bounds <- unwrap(rs_bounds(bound, fractions, fractions))
   if (length(bounds) == length(bound$futility)) {

@@ -2,7 +2,8 @@
 #'
 #' Leaves what was known at a data cut-off date: later events are censored there, and subjects who
 #' had not yet entered are left out. The result is the sample that the same seed gives with that date
-#' as the `end` of [cens_trial()].
+#' as the `end` of [cens_trial()], except that recurrent events would be drawn anew. It has one look,
+#' so give [method_sequential()] the whole sample.
 #'
 #' @param x A sample from [cens_trial()].
 #' @param time A date, no later than the sample's own cut. `attr(x, "cut")` has those of its looks.
@@ -39,10 +40,18 @@ check_trial_sample <- function(x, arg = "x") {
   if (missing(x)) {
     refuse_missing(arg)
   }
-  is_whole <- is.data.frame(x) && is_whole_sample(x) && is.numeric(x[["enrolled"]]) &&
-    is.numeric(attr(x, "cut")) && !anyNA(c(attr(x, "cut"), x$time, x$status, x$enrolled))
-  if (!is_whole) {
-    refuse(arg, "a sample from `cens_trial()`, with its `time`, `status` and `enrolled`", x)
+  if (!is.data.frame(x) || !is.numeric(attr(x, "cut")) || anyNA(attr(x, "cut"))) {
+    refuse(arg, "a sample from `cens_trial()`", x)
+  }
+  is_whole <- function(name) is.numeric(x[[name]]) && !anyNA(x[[name]])
+  if (length(lost <- Filter(Negate(is_whole), c("time", "status", "enrolled"))) > 0) {
+    abort("`", arg, "` needs a number in every row of ", enumerate(lost), ".")
+  }
+  check_scheme(attr(x, "censoring"), arg)
+  ends <- pmin(max(attr(x, "cut")) - x$enrolled, attr(x, "censoring")[["followup"]] %||% Inf)
+  is_early <- x$time < ends * (1 - 1e-9) - 1e-9 * abs(x$enrolled) & x[["reason"]] %in% "end"
+  if (any(is_early, x$time > ends + 1e-9 * (abs(x$enrolled) + abs(ends)))) {
+    abort("The `time` or `enrolled` of `", arg, "` has been changed, and no longer agrees with its cut.")
   }
   x
 }
@@ -53,9 +62,33 @@ cut_at <- function(scheme, date) {
   `class<-`(unclass(scheme)[setdiff(names(scheme), c("rule", "gap", "among", "cause"))], class(scheme))
 }
 
+# An interim look cuts the `observations` alone, and takes their times as those since entry.
+check_can_be_cut <- function(observations, method, setting) {
+  x <- setting$subjects
+  is_own <- all(observations$lower == x$time, observations$upper == Inf | x$status == 1) &&
+    identical(as.double(observations$entry), as.double(x[["entry"]]))
+  if (!is_own) {
+    abort("An interim look cuts the sample's own times, so `formula` cannot have another response.")
+  }
+  read <- c(all.vars(right_terms(method$formula, setting)), all.vars(method[["subset"]]))
+  if (length(final <- intersect(read, c("time", "status", "reason", "cause"))) > 0) {
+    abort(
+      "`method` reads ", enumerate(final), ", which `x` has only for its last look. Use a study, or ",
+      "`rcens_cut()` for each look."
+    )
+  }
+}
+
 # The looks of a sample, as Rust reads them.
 sample_looks <- function(x) {
   dates <- attr(check_trial_sample(x), "cut")
+  if (length(dates) == 1) {
+    warn(
+      "`x` has one look, so it is tested as a final analysis, at the whole level. After ",
+      "`rcens_cut()` that is no interim test: give the whole sample instead.",
+      class = "rcens_doubtful"
+    )
+  }
   scheme <- attr(x, "censoring")
   counts <- x$status == 1 & (is.null(scheme[["cause"]]) | (x[["cause"]] %||% NA) %in% scheme[["cause"]])
   if (!is.null(scheme[["among"]])) {

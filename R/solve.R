@@ -164,7 +164,7 @@ tested_row <- function(study, goal) {
   }
   is_tested <- !is.na(table$power) | table$no_test > 0
   if (!any(is_tested) && all(table$failed < table$reps)) {
-    abort("`fit` has `", table$method[1], "`, with no p-value for ", enumerate(table$parameter), ", so no power.")
+    abort("`fit` has `", table$method[1], "`, with no p-value for ", enumerate(table$parameter), ", so no power.", if (!is.null(study$looks)) " A sequential test has one only for its `term`.")
   }
   row <- as.list(table[c(which(is_tested), 1)[1], ])
   row$parameter <- if (any(is_tested)) row$parameter else goal$parameter %||% NA_character_

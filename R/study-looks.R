@@ -28,7 +28,7 @@ scenario_looks <- function(plan, tally, scenario) {
     labels <- c(cell_labels(plan, cell), method = names(plan$fits)[method], scenario = scenario)
     c(
       lapply(labels, rep, count), list(look = seq_len(count)), chances,
-      list(bound = ratio(sums$bound, sums$tested)),
+      list(bound = replace(ratio(sums$bound, sums$tested), sums$tested == 0 & sums$reached > 0, Inf)),
       lapply(sums[c("events", "duration", "enrolled")], ratio, sums$reached),
       stats::setNames(errors, paste0(names(errors), "_mcse")),
       list(futility_bound = plan$fits[[method]][["futility"]] %||% rep(NA_real_, count))

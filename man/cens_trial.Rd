@@ -60,7 +60,7 @@ Its attribute \code{"cut"} is the date of the cut.
 
 \code{events}, \code{end} or both may be increasing vectors, with one value for each look. A single value
 beside a vector holds for every look. A look that would come less than \code{gap} after the one before
-is put off until then. A look whose events never come falls when the last subject leaves, and a
+is put off until then. A look whose events never come falls at the last entry, event or dropout, and a
 study counts that in \verb{$messages}. With one look, such a trial fails instead.
 
 The sample stands at the last look, and \code{"cut"} has the date of every look. \code{\link[=rcens_cut]{rcens_cut()}} goes

@@ -37,7 +37,7 @@ and \code{enrolled} are those at the stop, and estimates and intervals are not a
    Column \tab Meaning \cr
    \code{look} \tab Its number \cr
    \code{efficacy}, \code{futility} \tab The chances of stopping there, with \code{efficacy_mcse} and \code{futility_mcse} \cr
-   \code{bound}, \code{events}, \code{duration}, \code{enrolled} \tab Their means among the trials that reach it \cr
+   \code{bound}, \code{events}, \code{duration}, \code{enrolled} \tab Their means among the trials that reach it, leaving out infinite bounds \cr
    \code{futility_bound} \tab As it was given \cr
 }
 

@@ -75,7 +75,7 @@ test_that("spending holds the size of weighted tests, of the restricted mean and
 test_that("a look with no test is skipped, counted, and leaves its error", {
   late <- method_rmst(~arm, 15, "greater")
   study <- sequential_study(trial_arms(1), late, 50, scheme = protocol(end = c(10, 40)))
-  expect_identical(study$looks$bound[1], NA_real_)
+  expect_identical(study$looks$bound[1], Inf)
   expect_close(study$looks$bound[2], qnorm(0.975), 1e-9)
   expect_identical(study$messages$count, 50)
 })
@@ -113,4 +113,29 @@ test_that("what spending cannot serve is refused with the reason", {
   refused("falls", spending = ~ alpha * (t + sin(2 * pi * t)))
   refused("must end at `alpha`", spending = ~ 0.05 * t)
   refused("cens_trial", scheme = cens_none())
+})
+
+test_that("one trial is refused where its earlier looks cannot be recovered", {
+  trial <- cens_trial(law_unif(0, 12), law_exp(0.02), events = c(40, 80))
+  d <- seeded(1, rcens(200, trial_arms(), trial))
+  refused <- function(test, reason) expect_refusal(rcens_analyse(d, method_sequential(test)), reason)
+  refused(method_cox(survival::Surv(time / 12, status) ~ arm), "another response")
+  refused(method_cox(~arm, subset = ~ reason != "dropout"), "only for its last look")
+  early <- rcens_cut(d, attr(d, "cut")[1])
+  expect_warning(rcens_analyse(early, method_sequential(benefit)), "as a final analysis")
+  expect_refusal(rcens_cut(d[c("time", "status")], 5), "`enrolled`")
+  for (unit in c(12, 1 / 12)) {
+    expect_refusal(rcens_cut(replace(d, "time", d$time * unit), 5), "no longer agrees")
+  }
+  expect_refusal(method_sequential(benefit, bounds = c(-3, -2)), "count as positive")
+})
+
+test_that("the cured leave a trial its looks, and a look with no error left is counted", {
+  study <- function(law, ...) {
+    seeded(2, rcens_study(law, cens_trial(law_unif(0, 12), ...), 200, 20, method_sequential(benefit)))
+  }
+  expect_equal(study(law_cure(trial_arms(), 0.6), events = c(40, 150))$results$failed, 0)
+  spent <- study(trial_arms(1), events = 150, end = c(12, 500), rule = "last")
+  expect_match(spent$messages$message, "spent all of the error")
+  expect_refusal(study(trial_arms(), end = c(24, Inf)), "must be finite")
 })

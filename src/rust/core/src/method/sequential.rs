@@ -13,6 +13,8 @@ use crate::{Error, Result, ensure, interrupt};
 
 const SKIPPED: &str = "An interim look had no test, as when it has no events or comes before \
     `tau`. The trial went on, and left that look's error for the next.";
+const SPENT: &str = "An interim look had the planned events already and spent all of the error, so \
+    no later look could stop for efficacy.";
 const NO_TEST: &str = "The last look has no p-value for `{}`.";
 
 pub struct Sequential<'a> {
@@ -141,7 +143,11 @@ impl Analyst for Monitor<'_> {
 
     fn report(&self) -> Report {
         let own = self.test.report();
-        Report { remark: self.has_skipped.then_some(SKIPPED).or(own.remark), ..own }
+        let is_spent = !matches!(self.method.boundary, Boundary::Fixed(_))
+            && self.looks.len() == self.method.looks()
+            && self.looks.last().is_some_and(|last| last.bound == f64::INFINITY);
+        let remark = self.has_skipped.then_some(SKIPPED).or(is_spent.then_some(SPENT));
+        Report { remark: remark.or(own.remark), ..own }
     }
 
     fn looks(&self) -> &[Look] {

@@ -20,8 +20,8 @@ use std::time::{Duration, Instant};
 pub const TOO_FEW_EVENTS: &str = "The sample could never reach the number of events that \
     `censoring` waits for.";
 
-pub const LACKS_EVENTS: &str = "The events of a look never came, so it fell when the last subject \
-    left.";
+pub const LACKS_EVENTS: &str = "The events of a look never came, so it fell at the last entry, \
+    event or dropout.";
 
 pub struct Cell<'a> {
     pub design: &'a Design,

@@ -89,7 +89,7 @@ numbers! {
     /// Sums over the replicates that reached a look.
     LookTotals {
         reached, efficacy, futility,
-        /// Those that had a test there, and their bounds.
+        /// Those that had a finite bound there, and their bounds.
         tested, bound,
         events, duration, enrolled,
     }
@@ -101,8 +101,8 @@ impl From<&Look> for LookTotals {
             reached: 1.0,
             efficacy: f64::from(stopping == Some(Stopping::Efficacy)),
             futility: f64::from(stopping == Some(Stopping::Futility)),
-            tested: f64::from(!bound.is_nan()),
-            bound: if bound.is_nan() { 0.0 } else { bound },
+            tested: f64::from(bound.is_finite()),
+            bound: if bound.is_finite() { bound } else { 0.0 },
             events: census.events,
             duration: census.date,
             enrolled: census.subjects,

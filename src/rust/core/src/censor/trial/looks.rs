@@ -121,14 +121,12 @@ impl Looks {
                 Ok(CutOff { ties: has_more.then_some(cut.ties), ..at(cut.limit) })
             }
             Err(Error::TooFewEvents { .. }) if stop.rule == Rule::First => Ok(at(stop.time)),
-            Err(error @ Error::TooFewEvents { .. }) if self.cuts.len() > 1 => {
-                let leavings = history.time.iter().zip(&*history.enrolled).map(|(a, b)| a + b);
-                let last = leavings.fold(stop.time, f64::max);
-                if last.is_finite() {
-                    Ok(CutOff { lacks_events: true, ..at(last) })
-                } else {
-                    Err(error)
-                }
+            Err(Error::TooFewEvents { .. }) if self.cuts.len() > 1 => {
+                // Of a subject who never leaves, the last news is its entry.
+                let rows = history.time.iter().zip(&*history.enrolled);
+                let news = rows.flat_map(|(time, &entry)| [entry, entry + time]);
+                let last = news.filter(|date| date.is_finite()).fold(stop.time.max(0.0), f64::max);
+                Ok(CutOff { lacks_events: true, ..at(last) })
             }
             found => found.map(|_| at(stop.time)),
         }
