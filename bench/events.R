@@ -111,5 +111,9 @@ trial_of <- function(law, cause = NULL) {
 }
 times <- race(trial_of(states, "dead"), trial_of(law_arms(control = law_exp(0.04), new = law_exp(0.033))))
 limit_row("An overall survival replicate, to a plain log-rank replicate", times[1] / times[2], 3)
-times <- race(repeated(10, function() rcens(1e5, states, cens_type1(40))), function() rcens(1e6, states, cens_type1(40)))
-limit_row("The time of a million subjects, to 100,000", 10 * times[2] / times[1], 14)
+times <- race(function() rcens(1e6, states, cens_type1(40)), function() rcens(1e7, states, cens_type1(40)))
+limit_row("The time of ten million subjects, to one million", times[2] / times[1], 14)
+memory <- vapply(c(1e6, 1e7), function(n) {
+  diff(eval(bquote(peak_memory(rcens(.(n), .(states), cens_type1(40))))))
+}, 0)
+limit_row("Their memory, likewise", memory[2] / memory[1], 14)

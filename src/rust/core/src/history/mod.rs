@@ -104,15 +104,14 @@ impl Histories {
                 _ => f64::NAN,
             };
         let n = subjects.time.len();
-        if (0..n).any(|i| end_of(i) == f64::INFINITY) {
-            process.objection_to_no_end().map_or(Ok(()), |need| {
-                Err(invalid!("`censoring` gives some subjects no end of follow-up, so {need}."))
-            })?;
-        }
         self.resize(0, true)?;
         for (index, first) in (0..n).step_by(BLOCK).enumerate() {
             self.block.ends.clear();
             self.block.ends.extend((first..n).take(BLOCK).map(end_of));
+            let has_no_end = self.block.ends.contains(&f64::INFINITY);
+            if let Some(need) = has_no_end.then(|| process.objection_to_no_end()).flatten() {
+                return Err(invalid!("`censoring` gives some subjects no end of follow-up, so {need}."));
+            }
             process.begin(index);
             self.block.draw(process, (subjects, first), MAX_ROWS - self.time.len())?;
             if index == 0 && n > BLOCK {

@@ -8,8 +8,8 @@ use crate::Result;
 use crate::censor::Columns;
 use crate::law::Population;
 use crate::law::form::Clock;
-use crate::numeric::compat::{Adjacent, select_unpredictable};
-use crate::numeric::vector::vector_zip;
+use crate::numeric::compat::Adjacent;
+use crate::numeric::vector::{dispatch, vector_zip};
 use crate::random::Seed;
 
 /// Memory that is reused from one sample to the next.
@@ -40,8 +40,8 @@ impl<'a> Moving<'a> {
     }
 
     /// Leaves in `group.scratch` the time at which each of the group would take this transition.
-    fn candidates(&mut self, edge: usize, episode: usize) -> Result<()> {
-        let (law, Room { group, reached, .. }) = (&self.law.transitions[edge], &mut *self.room);
+    fn candidates(&mut self, edge: usize, episode: usize, group: &mut Active) -> Result<()> {
+        let (law, reached) = (&self.law.transitions[edge], &mut self.room.reached);
         let Active { places, kinds, frailties, times, scratch: next, .. } = group;
         next.resize(places.len(), 0.0);
         self.seed.child(episode).child(edge).exponentials_at(places.iter().copied(), next);
@@ -59,43 +59,55 @@ impl<'a> Moving<'a> {
         Ok(())
     }
 
-    /// Moves on those of `active` who were in `state`.
+    /// Moves on a `group` who are all in `state`.
     fn leave(
+        &mut self,
+        state: usize,
+        subjects: &Columns,
+        episode: usize,
+        group: &mut Active,
+    ) -> Result<()> {
+        group.look_up(subjects);
+        self.room.soonest.clear();
+        self.room.soonest.resize(group.places.len(), f64::INFINITY);
+        for (edge, to) in self.law.graph.exits(state) {
+            self.candidates(edge, episode, group)?;
+            let each = self.room.soonest.iter_mut().zip(&mut group.states).zip(&group.scratch);
+            dispatch(
+                #[inline(always)]
+                move || {
+                    for ((best, entered), &own) in each {
+                        (*best, *entered) = if own < *best { (own, to) } else { (*best, *entered) };
+                    }
+                },
+            );
+        }
+        let soonest = &self.room.soonest;
+        vector_zip!(&mut group.times, |now, t in soonest| if t > now { t } else { now.just_above() });
+        Ok(())
+    }
+
+    /// Moves on those of `active` who were in `state`.
+    fn leave_among(
         &mut self,
         state: usize,
         subjects: &Columns,
         episode: usize,
         active: &mut Active,
     ) -> Result<()> {
-        let Room { positions, group, soonest, origins, .. } = &mut *self.room;
-        positions.resize(origins.len(), 0);
-        let mut count = 0;
-        for (i, &own) in origins.iter().enumerate() {
-            positions[count] = i;
-            count += usize::from(own == state);
-        }
-        positions.truncate(count);
+        let Room { positions, group, origins, .. } = &mut *self.room;
+        positions.clear();
+        positions.extend((0..origins.len()).filter(|&i| origins[i] == state));
+        let mut group = std::mem::take(group);
         group.resize(positions.len());
         for (own, &i) in positions.iter().enumerate() {
             (group.places[own], group.times[own]) = (active.places[i], active.times[i]);
         }
-        group.look_up(subjects);
-        soonest.clear();
-        soonest.resize(positions.len(), f64::INFINITY);
-        for (edge, to) in self.law.graph.exits(state) {
-            self.candidates(edge, episode)?;
-            let Room { group, soonest, .. } = &mut *self.room;
-            for ((best, entered), &own) in
-                soonest.iter_mut().zip(&mut group.states).zip(&group.scratch)
-            {
-                *entered = select_unpredictable(own < *best, to, *entered);
-                *best = if own < *best { own } else { *best };
-            }
+        self.leave(state, subjects, episode, &mut group)?;
+        for (own, &i) in self.room.positions.iter().enumerate() {
+            (active.times[i], active.states[i]) = (group.times[own], group.states[own]);
         }
-        let Room { positions, group, soonest, .. } = &*self.room;
-        for ((&i, &time), &entered) in positions.iter().zip(soonest).zip(&group.states) {
-            (active.times[i], active.states[i]) = (time.max(active.times[i].just_above()), entered);
-        }
+        self.room.group = group;
         Ok(())
     }
 }
@@ -106,11 +118,14 @@ impl Process for Moving<'_> {
     }
 
     fn advance(&mut self, subjects: &Columns, episode: usize, active: &mut Active) -> Result<()> {
-        self.room.origins.clone_from(&active.states);
         let occupied = active.states.iter().fold(0u128, |set, state| set | 1 << state);
+        if occupied.is_power_of_two() {
+            return self.leave(active.states[0], subjects, episode, active);
+        }
+        self.room.origins.clone_from(&active.states);
         (0..self.room.is_absorbing.len())
             .filter(|state| occupied >> state & 1 == 1)
-            .try_for_each(|state| self.leave(state, subjects, episode, active))
+            .try_for_each(|state| self.leave_among(state, subjects, episode, active))
     }
 
     fn ends(&self, _: usize) -> &[bool] {

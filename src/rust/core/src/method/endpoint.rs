@@ -103,22 +103,25 @@ impl Reducer<'_> {
         let (is_once, n) = (!reduction.endpoint.repeats, records.time.len());
         resize(firsts, n + 1)?;
         resize(lasts, n + 1)?;
-        let is_same = |column: &[i32], i: usize| column.get(i) == column.get(i.wrapping_sub(1));
-        let (mut len, mut last, mut is_over, mut was_kept) = (0, 0, false, false);
+        let Records { time, status, cause, entry, id, draw, from, .. } = *records;
+        let (may_join, mut subject, mut end) = (is_once & reduction.joins_stays, (0, 0), f64::NAN);
+        let (mut len, mut is_over) = (0, false);
         // Which rows count is a coin toss, so this has no branches.
-        for (i, (&status, &cause)) in records.status.iter().zip(records.cause).enumerate() {
-            let is_later =
-                !records.id.is_empty() & is_same(records.id, i) & is_same(records.draw, i);
+        for (i, ((&time, &status), &cause)) in time.iter().zip(status).zip(cause).enumerate() {
+            let own =
+                (id.get(i).map_or(i as i32 + 1, |&id| id), draw.get(i).map_or(0, |&draw| draw));
+            let is_later = std::mem::replace(&mut subject, own) == own;
             is_over &= is_later;
-            let state = records.from.get(i).map_or(0, |&code| index_of(code));
-            let is_kept = (status >= 0) & is_at_risk[state] & !is_over;
-            let follows = is_later & was_kept & (records.entry.get(i) == records.time.get(last));
+            let is_kept = (status >= 0)
+                & is_at_risk[from.get(i).map_or(0, |&code| index_of(code))]
+                & !is_over;
+            let goes_on = may_join & is_later & (entry.get(i) == Some(&end));
             firsts[len] = i as u32;
-            len += usize::from(is_kept & !(follows & is_once & reduction.joins_stays));
-            last = select_unpredictable(is_kept, i, last);
-            lasts[len] = last as u32;
+            len += usize::from(is_kept & !goes_on);
+            // Place 0 takes the rows that are not kept.
+            lasts[len * usize::from(is_kept)] = i as u32;
             is_over |= is_kept & is_once & (outcomes[cause as usize] != 0);
-            was_kept = is_kept;
+            end = select_unpredictable(is_kept, time, f64::NAN);
         }
         firsts.truncate(len);
         lasts.truncate(len + 1);

@@ -3,7 +3,6 @@
 use crate::censor::{Columns, CutOff, EventCut, Rule, Scratch, Stop};
 use crate::error::{append, reserve};
 use crate::law::cohort::{index_of, of_kind};
-use crate::numeric::compat::select_unpredictable;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy)]
@@ -50,8 +49,7 @@ impl Looks {
         !self.among.is_empty() || !self.causes.is_empty()
     }
 
-    /// The date of each row's event, or infinity if it has none that counts. Of a subject's
-    /// history, only the first such event does.
+    /// The dates of the events that count, among which an infinite one is none.
     fn event_dates(&self, history: &Columns, dates: &mut Vec<f64>) -> Result<()> {
         let rows = history.time.iter().zip(&*history.enrolled).zip(&*history.status);
         reserve(dates, rows.len())?;
@@ -61,18 +59,29 @@ impl Looks {
             entry + time + f64::from_bits(f64::INFINITY.to_bits() & censored)
         };
         append(dates, rows.map(date))?;
-        let (mut has_failed, is_plain) = (false, !self.is_selective() && history.entry.is_empty());
-        for (i, date) in dates.iter_mut().enumerate().take_while(|_| !is_plain) {
-            has_failed &= history.entry.get(i).is_some_and(|&entry| entry > 0.0);
-            let counts = !has_failed
-                & (self.among.is_empty() || of_kind(&self.among, index_of(history.kind[i])))
-                & self.causes.iter().fold(self.causes.is_empty(), |any, own| {
-                    any | (history.cause.get(i) == Some(own))
-                });
-            has_failed |= counts;
-            *date = select_unpredictable(counts, *date, f64::INFINITY);
+        if self.is_selective() || !history.entry.is_empty() {
+            self.keep_counted(history, dates);
         }
         Ok(())
+    }
+
+    /// Of a subject's history, only the first such event counts.
+    fn keep_counted(&self, history: &Columns, dates: &mut Vec<f64>) {
+        let (mut has_failed, mut kept) = (false, 0);
+        let is_cause =
+            |own: i32| self.causes.iter().fold(false, |any, &cause| any | (own == cause));
+        for i in 0..dates.len() {
+            has_failed &= history.entry.get(i).is_some_and(|&entry| entry > 0.0);
+            let counts = !has_failed
+                & (dates[i] < f64::INFINITY)
+                & (self.among.is_empty() || of_kind(&self.among, index_of(history.kind[i])))
+                & (self.causes.is_empty()
+                    || history.cause.get(i).is_some_and(|&own| is_cause(own)));
+            has_failed |= counts;
+            dates[kept] = dates[i];
+            kept += usize::from(counts);
+        }
+        dates.truncate(kept);
     }
 
     /// Fills `scratch.looks`, given what would happen if the trial never ended.

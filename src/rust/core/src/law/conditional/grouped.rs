@@ -29,8 +29,9 @@ impl Grouped {
         values: &mut [f64],
         apply: impl Fn(&SubjectLaw, &[i32], &mut [f64]) -> Result<()>,
     ) -> Result<()> {
-        let copy = &mut [0; BATCH][..kinds.len()];
-        copy.copy_from_slice(kinds);
+        let read = if self.laws.iter().any(SubjectLaw::varies) { kinds } else { &[] };
+        let copy = &mut [0; BATCH][..read.len()];
+        copy.copy_from_slice(read);
         let groups = &self.groups_of(kinds)[..kinds.len()];
         by_part(self.laws.len(), groups, (copy, values), |group, kinds, values| {
             apply(&self.laws[group], kinds, values)
