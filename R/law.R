@@ -11,7 +11,7 @@
 #'   [law_cure()] and [law_frailty()].
 #' * Laws with [covariates]: [law_arms()], [law_regression()], [law_linked()], and [law_custom()]
 #'   with `data`.
-#' * More than one event: [law_competing()] and [law_recurrent()].
+#' * More than one event: [law_competing()], [law_recurrent()] and [law_multistate()].
 #' * For the entries to a trial: [law_accrual()].
 #' * From a fit to real data: [as_law()].
 #'

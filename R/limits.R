@@ -13,7 +13,8 @@
 #' | Groups in `rcens_share(by = )` or in a method | 1,000 |
 #' | A frailty's variance | 1e6 |
 #' | Random visits of one subject | 5e7 |
-#' | Recurrent events | 5e7 rows in a sample, and 1e6 for one subject |
+#' | Recurrent events, or stays in states | 5e7 rows in a sample, and 1e6 for one subject |
+#' | States | 100 |
 #' | Looks of a trial | 1,000 |
 #' | Distinct messages that a study keeps | 200; the rest are counted together |
 #' | Threads | 1,024 |

@@ -9,7 +9,7 @@ plot_states <- function(x, ...) {
   colours <- grDevices::adjustcolor(series_colours(length(states)), 0.7)
   xlim <- range(0, x$time[is.finite(x$time)])
   key_lines <- 3 + max(graphics::strwidth(states, "inches")) / graphics::par("csi")
-  old <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(arms))), oma = c(0, 0, 0, key_lines))
+  old <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(arms))), oma = c(0, 0, 0, key_lines), mar = c(4, 4, 2, 0.5))
   on.exit(graphics::par(old))
   panel <- list(xlim = xlim, ylim = 0:1, xlab = "Time", ylab = "Share in each state", las = 1)
   for (i in seq_along(arms)) {

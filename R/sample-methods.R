@@ -12,7 +12,9 @@
 #' @return `summary()` returns a list with `n`, `events`, `censored`, `share`, `target` (the
 #'   expected share), `std_error` (that of a binomial share), `times` (quartiles of the observed
 #'   times), for a trial `reasons`, with a factor `arm` the table `arms`, the counts of any
-#'   `causes`, and for recurrent events `events_by_subject`, in which case the rest count subjects.
+#'   `causes`, and for recurrent events or states `events_by_subject`, in which case the rest count
+#'   subjects. With states, `transitions` counts the stays by where they begin and end, and `plot()`
+#'   shows who is in each state over time.
 #'   `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' d <- rcens(500, law_cure(law_weibull(2, 5), p = 0.3), cens_random(share = 0.5))

@@ -39,7 +39,7 @@ sent to workers. Any law works with any \link[=schemes]{scheme}.
 \code{\link[=law_cure]{law_cure()}} and \code{\link[=law_frailty]{law_frailty()}}.
 \item Laws with \link{covariates}: \code{\link[=law_arms]{law_arms()}}, \code{\link[=law_regression]{law_regression()}}, \code{\link[=law_linked]{law_linked()}}, and \code{\link[=law_custom]{law_custom()}}
 with \code{data}.
-\item More than one event: \code{\link[=law_competing]{law_competing()}} and \code{\link[=law_recurrent]{law_recurrent()}}.
+\item More than one event: \code{\link[=law_competing]{law_competing()}}, \code{\link[=law_recurrent]{law_recurrent()}} and \code{\link[=law_multistate]{law_multistate()}}.
 \item For the entries to a trial: \code{\link[=law_accrual]{law_accrual()}}.
 \item From a fit to real data: \code{\link[=as_law]{as_law()}}.
 }

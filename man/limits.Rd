@@ -18,7 +18,8 @@ A request beyond a limit is refused at once, with an error of class \code{rcens_
    Groups in \code{rcens_share(by = )} or in a method \tab 1,000 \cr
    A frailty's variance \tab 1e6 \cr
    Random visits of one subject \tab 5e7 \cr
-   Recurrent events \tab 5e7 rows in a sample, and 1e6 for one subject \cr
+   Recurrent events, or stays in states \tab 5e7 rows in a sample, and 1e6 for one subject \cr
+   States \tab 100 \cr
    Looks of a trial \tab 1,000 \cr
    Distinct messages that a study keeps \tab 200; the rest are counted together \cr
    Threads \tab 1,024 \cr

@@ -136,6 +136,8 @@ refusal_of <- function(law, scheme_name) {
     law$family == "competing" && scheme_name %in% c("left", "both_times", "both_counts", "interval")
   ) {
     "Competing risks need `censoring` on the right"
+  } else if (scheme_name == "delayed" && !is.null(layer_with(law, "strata"))) {
+    "the rows cannot also be its `strata`"
   } else if (scheme_name == "left" && plaw(Inf, law) < 1) {
     "Left censoring has no meaning when some subjects never fail"
   }
