@@ -1,6 +1,7 @@
 //! Competing risks: the law of the first event, and of its cause.
 
 use super::conditional::{BATCH, Conditional, SubjectLaw, spans};
+use super::integrals::{cumhaz_breaks, over_log_time, prefers_log_time};
 use super::{LAST_CUMHAZ, Law, STACK_CHUNK, SharedLaw, at, combine};
 use crate::numeric::quadrature::{Estimate, integrate};
 use crate::numeric::vector::{exp, expm1, ln, ln_add_exp, ln1p, vector_map, vector_zip};
@@ -254,8 +255,17 @@ pub struct Incidence<'a> {
 impl Incidence<'_> {
     /// The integral of `f` against the cause's density, up to `end`.
     fn integral(&self, f: &mut BatchFn, kinks: &[f64], end: f64) -> Result<Estimate> {
+        if prefers_log_time(self.law) && end > 0.0 {
+            let of_cause = &mut |times: &mut [f64]| {
+                let mut shares = times.to_vec();
+                self.law.cause_share(self.cause, &mut shares);
+                f(times)
+                    .map(|()| vector_zip!(times, |value, share in shares| value * share.max(0.0)))
+            };
+            return over_log_time(self.law, of_cause, kinks, (end, 1e-13));
+        }
         let last = self.law.cumhaz_at(end).min(LAST_CUMHAZ);
-        let breaks = super::cumhaz_breaks(self.law, kinks, last);
+        let breaks = cumhaz_breaks(self.law, kinks, last);
         let mut integrand = |cumhazes: &mut [f64]| {
             // At either end every hazard may be 0, or infinite.
             let mut times: Vec<f64> =

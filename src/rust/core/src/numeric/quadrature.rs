@@ -2,7 +2,9 @@
 
 use super::BatchFn;
 use super::chebyshev::{self, POINTS, Panel};
+use super::compat::Adjacent;
 use super::lanes;
+use super::vector::{exp, expm1, ln};
 use crate::{Error, Result, interrupt};
 
 /// The relative accuracy that integrals aim for.
@@ -36,20 +38,77 @@ impl Estimate {
 /// An error below `negligible` is accepted whatever the integral's size. Each round of
 /// refinement evaluates `f` once, on all the new points.
 pub fn integrate(f: &mut BatchFn, breaks: &[f64], negligible: f64) -> Result<Estimate> {
-    let mut pending: Vec<(f64, f64)> = breaks.windows(2).map(|pair| (pair[0], pair[1])).collect();
-    let mut panels: Vec<(f64, f64, Estimate)> = Vec::new();
     let mut values = Vec::new();
-    let mut total = Estimate::default();
+    let rule = &mut |spans: &[Span], out: &mut Vec<Estimate>| {
+        values.clear();
+        values.extend(spans.iter().flat_map(|&(from, to)| chebyshev::inner_points(from, to)));
+        f(&mut values)?;
+        out.extend(spans.iter().zip(values.chunks(POINTS)).map(|(&span, own)| over(span, own)));
+        Ok(())
+    };
+    refine(rule, breaks, negligible)
+}
+
+/// ∫ f dF over the ascending, positive `breaks`, for a distribution F whose `cumhaz` is known.
+///
+/// It runs over ln(t / `unit`), and differentiates the polynomial through F. So it needs no quantiles, and
+/// since F is monotone no mass can hide between the points.
+pub fn integrate_against(
+    cumhaz: &dyn Fn(&mut [f64]),
+    f: &mut BatchFn,
+    (breaks, unit): (&[f64], f64),
+    negligible: f64,
+) -> Result<Estimate> {
+    let logs = Vec::from_iter(breaks.iter().map(|&t| ln(t) - ln(unit)));
+    let rule = &mut |spans: &[Span], out: &mut Vec<Estimate>| {
+        let mut values = Vec::with_capacity(POINTS * spans.len());
+        for &(from, to) in spans {
+            // Rounding must not carry a point across a break.
+            let next = logs.partition_point(|&x| x <= from).min(logs.len() - 1);
+            let (low, high) = (breaks[next - 1].just_above(), breaks[next].just_below());
+            values.extend(chebyshev::points(from, to).map(|x| (unit * exp(x)).min(high).max(low)));
+        }
+        let mut cumhazes = values.clone();
+        cumhaz(&mut cumhazes);
+        f(&mut values)?;
+        out.extend(cumhazes.chunks(POINTS).zip(values.chunks(POINTS)).map(|(h, f)| against(h, f)));
+        Ok(())
+    };
+    refine(rule, &logs, negligible)
+}
+
+type Span = (f64, f64);
+/// Adds the integral over each span.
+type Rule<'a> = dyn FnMut(&[Span], &mut Vec<Estimate>) -> Result<()> + 'a;
+
+fn over((from, to): Span, values: &[f64]) -> Estimate {
+    let panel = Panel::through(from, to, values);
+    Estimate { value: panel.integral(), error: panel.error() * panel.width() }
+}
+
+/// One span of [`integrate_against`]. The integral is the same over any width, so it takes 1.
+fn against(cumhazes: &[f64], values: &[f64]) -> Estimate {
+    // F keeps its digits in one tail, and F − 1 in the other.
+    let level = |h: f64| if cumhazes[0] < 0.7 { -expm1(-h) } else { -exp(-h) };
+    let levels: [f64; POINTS] = std::array::from_fn(|j| level(cumhazes[j]));
+    let measure = Panel::through(0.0, 1.0, &levels);
+    let slopes = measure.derivative().at_each(chebyshev::points(0.0, 1.0));
+    let found = over((0.0, 1.0), &std::array::from_fn::<_, POINTS, _>(|j| slopes[j] * values[j]));
+    let largest = |all: &[f64]| all.iter().fold(0.0, |most: f64, x| most.max(x.abs()));
+    let rounding = 100.0 * f64::EPSILON * largest(&levels) * (1.0 + cumhazes[0].min(700.0));
+    let error = found.error + (measure.error() - rounding) * largest(values);
+    Estimate { value: found.value, error: error.max(0.0) }
+}
+
+/// Halves the spans with the largest errors, until their sum is small enough.
+fn refine(rule: &mut Rule, breaks: &[f64], negligible: f64) -> Result<Estimate> {
+    let mut pending: Vec<Span> = breaks.windows(2).map(|pair| (pair[0], pair[1])).collect();
+    let mut panels: Vec<(f64, f64, Estimate)> = Vec::new();
+    let (mut found, mut total) = (Vec::new(), Estimate::default());
     while !pending.is_empty() {
         interrupt::check()?;
-        values.clear();
-        values.extend(pending.iter().flat_map(|&(from, to)| chebyshev::inner_points(from, to)));
-        f(&mut values)?;
-        for ((from, to), values) in pending.drain(..).zip(values.chunks(POINTS)) {
-            let panel = Panel::through(from, to, values);
-            let error = panel.error() * panel.width();
-            panels.push((from, to, Estimate { value: panel.integral(), error }));
-        }
+        rule(&pending, &mut found)?;
+        panels.extend(pending.drain(..).zip(found.drain(..)).map(|((a, b), own)| (a, b, own)));
         total = panels.iter().fold(Estimate::default(), |sum, panel| sum.plus(1.0, panel.2));
         if total.value.is_nan() {
             return Err(Error::Inexact("An integral over the law is not a number.".into()));

@@ -4,7 +4,7 @@ use super::layers::{Layers, divide_cumhaz};
 use crate::Result;
 use crate::law::cohort::of_kind;
 use crate::law::regression::multiply_odds;
-use crate::law::{Cure, Effect, Frailty, Law, SharedLaw, combine, each};
+use crate::law::{Cure, Effect, Frailty, FrailtyFamily, Law, SharedLaw, combine, each};
 use crate::numeric::BatchFn;
 use crate::numeric::quadrature::Estimate;
 use crate::numeric::vector::{exp, ln, vector_map};
@@ -156,6 +156,11 @@ impl Law for Layered {
 
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
         self.invert(self.frailty, self.cure, cumhazes);
+    }
+
+    fn has_closed_inverse(&self) -> bool {
+        self.frailty.is_none_or(|own| own.family == FrailtyFamily::Gamma)
+            && self.baseline.has_closed_inverse()
     }
 
     /// By the baseline's own rule where nothing acts on it, which spares inverting a mixture.
