@@ -95,6 +95,7 @@ topics <- c(
   "scenarios",
   "trials",
   "events",
+  "cliffs",
   "workers",
   "interrupts"
 )

@@ -62,6 +62,8 @@ use search::Search;
 use shape::Shape;
 use start::Evidence;
 
+/// Climbs that end this near in value have gone the same way.
+const SAME_DRIFT: f64 = 0.5;
 const ALL_EQUAL: &str = "All times are equal, so the likelihood has no maximum.";
 
 /// Where a fit's standard errors come from.
@@ -230,7 +232,7 @@ impl<'a> Fitter<'a> {
                 self.search.climb_on_boundary()?;
             }
             // A second climb that ends where the first did has found the same drift.
-            let repeated = (ended - before).abs() < 0.5;
+            let repeated = (ended - before).abs() < SAME_DRIFT;
             if !multimodal && (self.search.has_maximum() || !informed || repeated) {
                 break;
             }
@@ -246,13 +248,21 @@ impl<'a> Fitter<'a> {
         if !self.kinks.is_empty() && self.search.goal.criterion.nature() != Nature::Posterior {
             self.kinks.search(&mut self.search)?;
         }
+        // Scans cost the square of the number of parameters. Where those are many, a coarse scan
+        // that leads back to the same drift is taken as its proof.
+        let stride =
+            if self.search.highest.is_finite() { self.values.len().div_ceil(3) } else { 1 };
         for first in (0..self.values.len()).filter(|_| !informed) {
             if settled(&self.search) {
                 break;
             }
+            let before = self.search.highest;
             self.search.place(&self.values);
-            self.search.scan_from(first)?;
+            self.search.scan_from(first, if first == 0 { stride } else { 1 })?;
             self.search.climb()?;
+            if stride > 1 && (self.search.latest() - before).abs() < SAME_DRIFT {
+                break;
+            }
         }
         if self.is_thorough && !informed && self.kinks.is_empty() {
             let is_doubtful = !settled(&self.search) || self.best().least_pivot < NEARLY_SINGULAR;

@@ -245,12 +245,12 @@ impl<'a> Search<'a> {
 
     /// Moves each coordinate in turn, from `first` on, to its best place on a wide grid.
     /// This finds the time scale for a family that has no rule for its starting values.
-    pub fn scan_from(&mut self, first: usize) -> Result<()> {
+    pub fn scan_from(&mut self, first: usize, stride: usize) -> Result<()> {
         let k = self.point.len();
         for i in (first..first + k).map(|i| i % k) {
             let origin = self.point[i];
             let mut best = (self.value()?, origin);
-            for rung in (-30..=30).filter(|_| !self.held[i]).collect::<Vec<i32>>() {
+            for rung in (-30..=30).step_by(stride).filter(|_| !self.held[i]).collect::<Vec<i32>>() {
                 self.point[i] = match self.freedom[i] {
                     Freedom::Linear => f64::from(rung.signum()) * 10f64.powi(rung.abs() - 15),
                     _ => origin + f64::from(rung) * (1.0 + f64::from(rung.abs()) / 10.0),

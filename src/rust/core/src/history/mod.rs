@@ -110,7 +110,9 @@ impl Histories {
             self.block.ends.extend((first..n).take(BLOCK).map(end_of));
             let has_no_end = self.block.ends.contains(&f64::INFINITY);
             if let Some(need) = has_no_end.then(|| process.objection_to_no_end()).flatten() {
-                return Err(invalid!("`censoring` gives some subjects no end of follow-up, so {need}."));
+                return Err(invalid!(
+                    "`censoring` gives some subjects no end of follow-up, so {need}."
+                ));
             }
             process.begin(index);
             self.block.draw(process, (subjects, first), MAX_ROWS - self.time.len())?;
