@@ -26,11 +26,19 @@ test_that("bounds spend what they should, far out and at looks close together", 
   second <- integrate(function(x) dnorm(x) * pnorm(x - sqrt(2) * z[2]), -z[1], z[1], rel.tol = 1e-12)
   expect_close(second$value, diff(2 * pnorm(qnorm(0.0125) / sqrt(1:2 / 10))), 1e-6)
   skip_if_not_installed("mvtnorm")
-  for (information in list(c(0.5, 0.99, 1), c(0.3, 0.301, 0.302), c(0.13, 0.39, 1))) {
-    z <- bounds_at(c(0.5, 0.99, 1), "pocock", information = information)
+  # The information may all but stop growing while much is left to spend.
+  informations <- list(
+    c(0.5, 0.99, 1), c(0.3, 0.301, 0.302), c(0.13, 0.39, 1), c(0.6, 1, 1.00011), c(1, 1.0002, 1.01)
+  )
+  for (information in informations) {
     correlation <- sqrt(outer(information, information, pmin) / outer(information, information, pmax))
-    inside <- mvtnorm::pmvnorm(upper = z, corr = correlation, algorithm = mvtnorm::TVPACK(1e-12))
-    expect_close(1 - c(inside), 0.025, 1e-6)
+    for (fractions in list(c(0.5, 0.99, 1), 1:3 / 3, c(0.05, 0.1, 1))) {
+      for (spending in c("pocock", "obrien_fleming")) {
+        z <- bounds_at(fractions, spending, information = information)
+        inside <- mvtnorm::pmvnorm(upper = z, corr = correlation, algorithm = mvtnorm::TVPACK(1e-12))
+        expect_close(1 - c(inside), 0.025, 1e-6)
+      }
+    }
   }
 })
 

@@ -164,17 +164,18 @@ impl Crossing {
     /// Newton's method on the log of the chance, which is concave, from a bound that is too high.
     fn solve(&mut self, mut bound: f64, step: f64, chance: f64) -> f64 {
         let (Self { masses, scratch: [scores, scratch], .. }, inverse) = (self, step.recip());
-        // Scores far below the highest add nothing.
         let highest = masses.centre(masses.chances.len() - 1) + masses.half_width;
-        let first = masses.near(bound.min(highest), 2.0 * REACH * step).start;
-        let chances = masses.chances[first..].as_flattened();
-        scores.clear();
-        scores.extend(
-            (first..masses.chances.len())
-                .flat_map(|i| NODES.map(|x| masses.centre(i) + x * masses.half_width)),
-        );
-        scratch.resize(scores.len(), 0.0);
+        let mut first = usize::MAX;
         for _ in 0..200 {
+            // Scores far below the bound add nothing, but it can fall by many steps.
+            if masses.near(bound.min(highest), 1.5 * REACH * step).start < first {
+                first = masses.near(bound.min(highest), 2.0 * REACH * step).start;
+                let points = |i: usize| NODES.map(|x| masses.centre(i) + x * masses.half_width);
+                scores.clear();
+                scores.extend((first..masses.chances.len()).flat_map(points));
+                scratch.resize(scores.len(), 0.0);
+            }
+            let chances = masses.chances[first..].as_flattened();
             vector_zip!(scratch, |_, own in scores| exp(normal::log_cdf((own - bound) * inverse)));
             let crossing = dot(scratch, chances);
             vector_zip!(scratch, |_, own in scores| exp(normal::log_density((own - bound) * inverse)));
