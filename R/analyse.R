@@ -23,6 +23,8 @@ rcens_analyse <- function(x, method, level = 0.95) {
   method <- check_method(method)
   z <- wald_z(check_level(level))
   own <- innermost(method)
+  x <- with_cause_levels(x, own)
+  check_stays_whole(x, own)
   observations <- observations_for(own, x)
   if (length(observations$lower) != nrow(x)) {
     abort("The left side of `formula` must have one value for each row of `x`.")
@@ -32,9 +34,7 @@ rcens_analyse <- function(x, method, level = 0.95) {
   setting$chosen <- if_given(own[["subset"]], chosen_rows, setting$subjects, "subset")
   setting <- with_usable_rows(setting, observations, own$formula, own[["law"]])
   if (has_stays(x) && !is.null(observations$cause)) {
-    setting <- with_stays_in_order(setting, observations)
-    setting$graph <- data_graph(x, observations$cause, setting$causes)
-    setting$truncated <- any(observations$entry[setting$rows][!duplicated(setting$subjects$id)] > 0)
+    setting <- with_stays(setting, observations, own)
     observations[c("id", "from")] <- list(match(x$id, x$id), as.integer(as.factor(x$from)))
   }
   observations$enrolled <- if (length(setting$schemes) > 0) x[["enrolled"]]
@@ -55,7 +55,7 @@ rcens_analyse <- function(x, method, level = 0.95) {
     observations$looks <- sample_looks(x)
   }
   if (by_ranks) {
-    observations <- with_events_at_entry(observations)
+    observations <- with_events_at_entry(observations, joined_stays(bound, setting))
   }
   seed <- if (method_takes(method, "seed")) draw_seed() else 0
   analysed(observations, bound, z, seed)

@@ -106,8 +106,8 @@ with_near_times_tied <- function(observations, landmarks = NULL) {
 
 # A row is at risk only after its entry. But no earlier row can end where the first ones begin, so
 # those are at risk at that time too.
-with_events_at_entry <- function(observations) {
-  at_entry <- which(observations$upper == observations$entry)
+with_events_at_entry <- function(observations, is_joined = FALSE) {
+  at_entry <- which(observations$upper == observations$entry & !is_joined)
   if (length(at_entry) == 0) {
     return(observations)
   }

@@ -13,7 +13,8 @@
 #' @param log,log.p Whether densities, hazards or probabilities are on the log scale.
 #' @param lower.tail Whether probabilities are of a lifetime up to the time, or beyond it.
 #' @param cause One or more causes of [law_competing()], or states of [law_multistate()]. The
-#'   probability is then that of having reached any of them: the cumulative incidence.
+#'   probability is then that of having reached any of them: the cumulative incidence. Its error is
+#'   absolute, so a far upper tail loses its digits.
 #' @return A numeric vector. `rlaw()` draws independently, even under a shared frailty.
 #' @examples
 #' law <- law_gamma(2, 0.5)

@@ -13,7 +13,7 @@
 #' of the first transition.
 #'
 #' It takes [cens_none()], [cens_type1()], [cens_random()] and [cens_trial()]. A history that can
-#' go on for ever needs an end of follow-up. A sample may have 50 million rows, and a subject a
+#' go on for ever needs an end of follow-up, which in a trial is an `end` or a `followup`. A sample may have 50 million rows, and a subject a
 #' million. All schemes of a study cut the same histories.
 #'
 #' @section Endpoints:
@@ -28,7 +28,10 @@
 #' methods are about its hazard, so a competing event censors. If one of the states can be entered
 #' again, [method_cox()] counts every entry, as for recurrent events.
 #'
-#' A data set that has not kept its law is taken to allow the transitions that it shows. A state
+#' The methods use the time since the start. For the time in a state, give [rcens_analyse()] the
+#' response `Surv(time - entry, cause == "dead")`, or give a study a function.
+#'
+#' A data set needs `id`, `entry`, `time`, `status`, `from` and `cause`. Without a law it is taken to allow the transitions that it shows. A state
 #' that no one in it has left yet is taken to lead to every state in which no one stays.
 #'
 #' @section True values:

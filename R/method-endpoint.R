@@ -48,23 +48,3 @@ report_pooled_states <- function(states) {
     class = "rcens_any_cause"
   )
 }
-
-# A data set's stays, with the rows of each subject together and in order of time.
-with_stays_in_order <- function(setting, observations) {
-  rows <- setting$rows
-  id <- setting$subjects$id
-  if (anyNA(id) || anyNA(setting$subjects$from)) {
-    abort("`x` has a missing `id` or `from`, so its histories cannot be followed.")
-  }
-  rows <- rows[order(match(id, id), observations$lower[rows])]
-  later <- rows[-1][setting$whole$id[rows[-1]] == setting$whole$id[rows[-length(rows)]]]
-  earlier <- rows[match(later, rows) - 1]
-  entry <- if (length(observations$entry) > 0) observations$entry[later] else -Inf
-  if (any(overlaps <- entry < observations$lower[earlier] * (1 - rounding_tolerance))) {
-    abort(
-      "Rows ", earlier[overlaps][1], " and ", later[overlaps][1], " have one `id`, but overlap in time. ",
-      "An endpoint needs each stay's `entry` and `time`, both from the subject's start."
-    )
-  }
-  with_rows(setting, rows)
-}

@@ -2,9 +2,11 @@
 
 has_causes <- function(x) is.data.frame(x) && identical(levels(x[["cause"]])[1], "censored")
 
-has_histories <- function(x) is.data.frame(x) && all(c("entry", "id", "episode") %in% names(x))
+has_histories <- function(x) {
+  is.data.frame(x) && (all(c("entry", "id", "episode") %in% names(x)) || has_stays(x))
+}
 
-has_stays <- function(x) has_histories(x) && has_causes(x) && !is.null(x[["from"]])
+has_stays <- function(x) has_causes(x) && all(c("entry", "id", "from") %in% names(x))
 
 refuse_histories <- function(recurrent, who) {
   if (isTRUE(recurrent)) {

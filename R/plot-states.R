@@ -1,19 +1,23 @@
 # Who is in each state over time, as stacked bands, with a panel for each arm.
 
-plot_states <- function(x, ...) {
+plot_states <- function(x, ..., col = NULL, main = NULL) {
   if (nrow(x) == 0) {
     abort("`x` has no rows to plot.")
   }
   states <- union(levels(as.factor(x$from)), levels(x$cause)[-1])
   arms <- if (is.factor(x[["arm"]])) split(plain_frame(x), x$arm, drop = TRUE) else list(x)
-  colours <- grDevices::adjustcolor(series_colours(length(states)), 0.7)
+  colours <- rep_len(col %||% grDevices::adjustcolor(series_colours(length(states)), 0.7), length(states))
   xlim <- range(0, x$time[is.finite(x$time)])
   key_lines <- 3 + max(graphics::strwidth(states, "inches")) / graphics::par("csi")
-  old <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(arms))), oma = c(0, 0, 0, key_lines), mar = c(4, 4, 2, 0.5))
+  old <- if (length(arms) > 1) {
+    graphics::par(mfrow = rev(grDevices::n2mfrow(length(arms))), oma = c(0, 0, 0, key_lines), mar = c(4, 4, 2, 0.5))
+  } else {
+    graphics::par(mar = c(4, 4, 2, key_lines))
+  }
   on.exit(graphics::par(old))
   panel <- list(xlim = xlim, ylim = 0:1, xlab = "Time", ylab = "Share in each state", las = 1)
   for (i in seq_along(arms)) {
-    open_panel(c(panel, list(main = names(arms)[i], xaxs = "i", yaxs = "i")), ...)
+    open_panel(c(panel, list(main = paste(c(main, names(arms)[i]), collapse = ": "), xaxs = "i", yaxs = "i")), ...)
     shares <- occupancy(arms[[i]], states)
     times <- rep(shares$times, each = 2)[-1]
     for (state in rev(seq_along(states))) {
@@ -24,7 +28,7 @@ plot_states <- function(x, ...) {
     }
   }
   graphics::legend(
-    graphics::grconvertX(1, "nic"), graphics::grconvertY(0.5, "nic"), rev(states),
+    graphics::grconvertX(1, "npc"), graphics::grconvertY(0.5, "npc"), rev(states),
     fill = rev(colours), border = NA, bty = "n", xpd = NA, yjust = 0.5
   )
   invisible(x)

@@ -28,7 +28,8 @@ rlaw(n, law)
 \item{lower.tail}{Whether probabilities are of a lifetime up to the time, or beyond it.}
 
 \item{cause}{One or more causes of \code{\link[=law_competing]{law_competing()}}, or states of \code{\link[=law_multistate]{law_multistate()}}. The
-probability is then that of having reached any of them: the cumulative incidence.}
+probability is then that of having reached any of them: the cumulative incidence. Its error is
+absolute, so a far upper tail loses its digits.}
 
 \item{p}{Probabilities.}
 

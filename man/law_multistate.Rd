@@ -31,7 +31,7 @@ a \code{share} is that of the subjects with no transition seen. As a law, as in 
 of the first transition.
 
 It takes \code{\link[=cens_none]{cens_none()}}, \code{\link[=cens_type1]{cens_type1()}}, \code{\link[=cens_random]{cens_random()}} and \code{\link[=cens_trial]{cens_trial()}}. A history that can
-go on for ever needs an end of follow-up. A sample may have 50 million rows, and a subject a
+go on for ever needs an end of follow-up, which in a trial is an \code{end} or a \code{followup}. A sample may have 50 million rows, and a subject a
 million. All schemes of a study cut the same histories.
 }
 \section{Endpoints}{
@@ -47,7 +47,10 @@ having reached the endpoint, the time lost to it, and its subdistribution hazard
 methods are about its hazard, so a competing event censors. If one of the states can be entered
 again, \code{\link[=method_cox]{method_cox()}} counts every entry, as for recurrent events.
 
-A data set that has not kept its law is taken to allow the transitions that it shows. A state
+The methods use the time since the start. For the time in a state, give \code{\link[=rcens_analyse]{rcens_analyse()}} the
+response \code{Surv(time - entry, cause == "dead")}, or give a study a function.
+
+A data set needs \code{id}, \code{entry}, \code{time}, \code{status}, \code{from} and \code{cause}. Without a law it is taken to allow the transitions that it shows. A state
 that no one in it has left yet is taken to lead to every state in which no one stays.
 }
 

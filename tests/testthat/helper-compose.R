@@ -220,6 +220,10 @@ composed_errors <- function(study, table) {
   is_dependent <- grepl("cluster = \"|law_recurrent|frailty.*law_multistate", deparse1(study$law))
   errors <- table$bias / table$model_se / if (is_dependent) 2 else 1
   # An estimand has its true value under any law, but only a right model estimates it.
+  # Entry that depends on the arm biases a curve that pools the arms.
+  is_informative <- "law_arms" %in% all.names(study$scheme) & table$method %in% c("km", "rmst") &
+    !grepl(":[ab]$", table$parameter)
+  errors[is_informative] <- NA
   # A curve that has reached 0 has no standard error to measure by.
   replace(errors, (table$parameter == "own" & anyNA(table$truth)) | table$model_se %in% 0, NA)
 }

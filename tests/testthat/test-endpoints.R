@@ -142,5 +142,28 @@ test_that("several competing causes make one endpoint, for a fitted law too", {
   expect_close(rcens_analyse(d, method_ml("exp", cause = "b"))$estimate, sum(d$cause == "b") / sum(d$time), 1e-7)
   both <- rcens_analyse(d, method_km(times = 0.4, cause = c("a", "c")))
   expect_close(both$estimate, mean(d$cause %in% c("a", "c") & d$time <= 0.4), 1e-12)
+  study <- rcens_study(attr(d, "law"), cens_none(), 50, 1, method_km(times = 0.4, cause = c("a", "c")))
+  expect_close(study$results$truth, 2 / 3 * pexp(0.4, 3), 1e-9)
   expect_close(plaw(0.4, attr(d, "law"), cause = c("a", "c")), 2 / 3 * pexp(0.4, 3), 1e-9)
+})
+
+test_that("stays are read from a file, or refused if they cannot be followed", {
+  d <- seeded(6, rcens(300, law_arms(a = illness_death(), b = illness_death(law_exp(0.4))), cens_type1(3)))
+  km <- method_km(times = 2, cause = "dead")
+  file <- withr::local_tempfile()
+  utils::write.csv(d[names(d) != "episode"], file)
+  x <- utils::read.csv(file)
+  expect_equal(rcens_analyse(x, km), rcens_analyse(d, km))
+  for (lost in c("id", "entry", "from")) {
+    expect_refusal(rcens_analyse(x[names(x) != lost], km), paste0("needs the column `", lost))
+  }
+  expect_refusal(rcens_analyse(transform(x, from = toupper(from)), km), "the same names")
+  x$arm[x$cause == "progressed" & x$id < 50] <- NA
+  found <- suppressMessages(rcens_analyse(x, method_cox(~arm, cause = pfs)))
+  expect_close(found$estimate, unname(coef(coxph(Surv(time, status) ~ arm, x, subset = entry == 0))), 1e-6)
+  x <- utils::read.csv(file)
+  instant <- which(x$entry > 0 & x$status == 1)[1]
+  x$time[instant] <- x$entry[instant]
+  expect_close(expect_silent(rcens_analyse(x, km))$estimate, sum(x$cause == "dead" & x$time <= 2) / 300, 1e-12)
+  expect_message(rcens_analyse(x, method_cox(~arm, cause = "dead", subset = ~ entry > 0)), "own entry time")
 })

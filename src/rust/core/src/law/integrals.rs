@@ -59,7 +59,12 @@ pub fn over_log_time(
     sort_distinct(&mut breaks);
     let mut at_start = [start];
     f(&mut at_start)?;
-    let found = quadrature::integrate_against(&|times| law.cumhaz(times), f, (&breaks, typical), negligible)?;
+    let found = quadrature::integrate_against(
+        &|times| law.cumhaz(times),
+        f,
+        (&breaks, typical),
+        negligible,
+    )?;
     Ok(found.plus(law.cdf_at(start), Estimate::exact(at_start[0])))
 }
 

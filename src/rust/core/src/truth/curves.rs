@@ -7,7 +7,7 @@ use crate::fit::Quantity;
 use crate::law::cohort::Size;
 use crate::law::conditional::{Conditional, SubjectLaw, TraitTable};
 use crate::law::form::Form;
-use crate::law::{Endpoint, Law, Mixture, Outline, Population};
+use crate::law::{Endpoint, Events, Law, Mixture, Outline, Population};
 use crate::numeric::quadrature::Estimate;
 use crate::numeric::sort_distinct;
 use crate::numeric::vector::ln1p;
@@ -31,7 +31,9 @@ impl Generator<'_> {
         if self.is_of_later_stays || (cause.is_some() && !self.origins.is_empty()) {
             return Err(Error::NoEstimate(LATER_STAYS));
         }
-        if let Some(endpoint) = self.endpoint.filter(|_| !self.population.transitions.is_empty()) {
+        if let Some(endpoint) =
+            self.endpoint.filter(|_| !matches!(self.population.events, Events::One))
+        {
             return self.means_of_endpoint(endpoint, chosen, quantities, cause.is_some());
         }
         self.check_one_event()?;
@@ -73,6 +75,15 @@ impl Generator<'_> {
     ) -> Result<Vec<f64>> {
         if !has_cause {
             return Err(Error::NoEstimate(LATER_STAYS));
+        }
+        if let Events::Competing(count) = self.population.events {
+            let (plain, mut sums) =
+                (Generator { endpoint: None, ..self.clone() }, vec![0.0; quantities.len()]);
+            for cause in (0..count).filter(|cause| endpoint.is_goal[cause + 1]) {
+                let own = plain.means(chosen, quantities, Some(cause))?;
+                sums.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
+            }
+            return Ok(sums);
         }
         let reaching = Reaching::new(self.population, endpoint);
         let mean = |&(quantity, at): &(Quantity, f64)| {

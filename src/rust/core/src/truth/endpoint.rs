@@ -1,15 +1,12 @@
 //! The true values of a method on an endpoint: those of the law of its hazard, if it has one.
 
-use super::{Generator, Truth};
+use super::{Generator, MANY_CAUSES, Truth};
 use crate::Result;
 use crate::error::collect;
 use crate::law::cohort::{Cohort, Size};
 use crate::law::conditional::{Grouped, SubjectLaw};
 use crate::law::form::Clock;
 use crate::law::{Endpoint, Events, Population};
-
-const OF_CAUSES: &str = "for competing risks it is known only for one `cause`, in a method that \
-    fits no law";
 
 type Truths<'f> = &'f dyn Fn(&Generator) -> Result<Vec<Truth>>;
 
@@ -23,10 +20,10 @@ impl Generator<'_> {
         terms: usize,
         truths: Truths,
     ) -> Result<Vec<Truth>> {
-        if !matches!(self.population.events, Events::States) {
-            return Ok(vec![Err(OF_CAUSES); terms]);
-        }
         let own = Generator { endpoint: Some(endpoint), origins, ..self.clone() };
+        if !matches!(self.population.events, Events::States) {
+            return if competes { truths(&own) } else { Ok(vec![Err(MANY_CAUSES); terms]) };
+        }
         let (graph, later) = (&endpoint.graph, endpoint.later_stays());
         let is_only_at_start = match origins {
             [] => !later[1..].contains(&true),

@@ -25,8 +25,10 @@ pub type Truth = std::result::Result<f64, &'static str>;
 const NO_DISTRIBUTION: &str = "a law given by `random` alone has no known distribution";
 const NOT_COMPUTED: &str = "it cannot be computed for this law";
 const RECURRENT: &str = "with recurrent events only Cox's model has one";
-const MANY_HAZARDS: &str = "the hazard of the endpoint is that of no one transition, since it \
-    depends on the state, on the time spent there or on a frailty";
+const MANY_HAZARDS: &str = "with states, one is found only for the hazard of leaving one state, \
+    where no frailty or restarted clock blurs it, and for effects of 0";
+const MANY_CAUSES: &str = "under competing risks, none is found for a fitted law of a `cause`, or \
+    for the hazard of several";
 
 /// What generates the data that a method sees.
 #[derive(Clone)]

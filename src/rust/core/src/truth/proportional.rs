@@ -4,7 +4,7 @@
 //! multiple must be linear in the covariates.
 
 use super::grid::{Grid, Landmarks, SAME, has_constant_hazard};
-use super::{Generator, MANY_HAZARDS};
+use super::{Generator, MANY_CAUSES, MANY_HAZARDS};
 use crate::error::{collect, filled};
 use crate::law::form::{Clock, Column};
 use crate::law::{Events, Incidence, Law, Layered};
@@ -91,8 +91,12 @@ impl Generator<'_> {
         let mut firsts = vec![None; strata.iter().max().map_or(1, |last| last + 1)];
         let first = |row: usize| *firsts[strata.get(row).copied().unwrap_or(0)].get_or_insert(row);
         let first = collect((0..self.kinds.len()).map(first))?;
-        if matches!(self.population.events, Events::States) {
-            return self.without_effect(columns, strata, &first);
+        match self.population.events {
+            Events::States => return self.without_effect(columns, strata, &first),
+            Events::Competing(_) if self.endpoint.is_some() => {
+                return Err(Error::NoEstimate(MANY_CAUSES));
+            }
+            _ => {}
         }
         // A frailty that a whole stratum shares is part of that stratum's baseline.
         let mut clusters = self.clusters.iter().zip(&first);
