@@ -6,7 +6,7 @@ CARGO_FLAGS := --manifest-path src/rust/Cargo.toml --target-dir $(CARGO_TARGET) 
 SETUP := sh tools/setup.sh
 SUGGESTS := boot mvtnorm ggplot2 callr cmprsk data.table future future.batchtools generics haven survival testthat tibble withr
 
-.PHONY: demo test soak install docs lint bench paper site dist check check-newest clean
+.PHONY: demo test soak install docs lint bench paper site dist check check-newest check-slurm clean
 
 demo: install
 	Rscript tools/demo.R
@@ -63,6 +63,11 @@ check: dist
 # future.batchtools, so the one test that needs that is skipped.
 check-newest: dist
 	sh tools/check-newest.sh $(filter-out future.batchtools,$(SUGGESTS))
+
+# Runs a study on a Slurm of one node, cancels a job, and resumes. It needs root, or sudo.
+check-slurm: install
+	$(SETUP) slurm future future.batchtools
+	sh tools/check-slurm.sh
 
 clean:
 	rm -rf build src/*.o src/*.a src/*.so src/rust/target

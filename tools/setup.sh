@@ -7,16 +7,20 @@ apt_install() {
   [ "$(id -u)" = 0 ] || sudo=sudo
   echo "Installing $*"
   $sudo apt-get update -qq
-  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+  # SYSTEMD_OFFLINE keeps a package from starting its service.
+  $sudo env DEBIAN_FRONTEND=noninteractive SYSTEMD_OFFLINE=1 \
+    apt-get install -y -qq --no-install-recommends "$@" >/dev/null
 }
 
-has() { command -v "$1" >/dev/null 2>&1; }
+has() { PATH=$PATH:/usr/sbin command -v "$1" >/dev/null 2>&1; }
 
 programs=
 packages=
 for name in "$@"; do
   case $name in
     pandoc | qpdf) has "$name" || programs="$programs $name" ;;
+    slurm) has slurmctld && has slurmd && has sbatch && has munged && has ip ||
+      programs="$programs slurmctld slurmd slurm-client munge iproute2" ;;
     checkbashisms) has "$name" || programs="$programs devscripts" ;;
     *) packages="$packages $name" ;;
   esac
