@@ -92,6 +92,7 @@ pub struct Fitter<'a> {
     values: Vec<f64>,
     /// Room for a point and a gradient, and for a check of the covariates.
     scratch: [Vec<f64>; 2],
+    curvature: profile::Curvature,
     gram: Cholesky,
 }
 
@@ -118,6 +119,7 @@ impl<'a> Fitter<'a> {
             slots: vec![0.0; layout.slots.len()],
             values: vec![0.0; k],
             scratch: [vec![0.0; k], vec![0.0; k]],
+            curvature: profile::Curvature::new(k),
             gram: Cholesky::new(if layout.reads_subjects { k } else { 0 }),
             layout,
         })

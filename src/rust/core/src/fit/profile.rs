@@ -17,15 +17,27 @@ const MAX_STEPS: usize = 80;
 /// A limit beyond this many standard errors is taken for infinite.
 const FARTHEST: f64 = 1e4;
 
+/// Room to difference the target's gradient: the step in each coordinate, a point, and the
+/// gradient there.
+pub(super) struct Curvature {
+    steps: Vec<f64>,
+    moved: Vec<f64>,
+    others: Vec<f64>,
+}
+
+impl Curvature {
+    pub(super) fn new(size: usize) -> Self {
+        Self { steps: vec![0.0; size], moved: vec![0.0; size], others: vec![0.0; size] }
+    }
+}
+
 struct Tethered<'s, 't> {
     likelihood: &'s mut dyn Objective,
     target: &'s mut Target<'t>,
     gradient: &'s mut [f64],
     anchor: f64,
     rho: f64,
-    /// For the target's curvature: the step in each coordinate, a point, and the gradient there.
-    steps: &'s [f64],
-    beside: &'s mut [Vec<f64>; 2],
+    curvature: &'s mut Curvature,
 }
 
 impl Objective for Tethered<'_, '_> {
@@ -38,8 +50,8 @@ impl Objective for Tethered<'_, '_> {
             *entry -= self.rho * slopes[i] * slopes[j];
         }
         // Without the curvature, Newton's steps circle the maximum along a bent contour.
-        let [moved, others] = &mut *self.beside;
-        for (i, &step) in self.steps.iter().enumerate().filter(|own| *own.1 > 0.0) {
+        let Curvature { steps, moved, others } = &mut *self.curvature;
+        for (i, &step) in steps.iter().enumerate().filter(|own| *own.1 > 0.0) {
             moved.copy_from_slice(point);
             moved[i] += step;
             (self.target)(moved, others)?;
@@ -67,11 +79,10 @@ impl Fitter<'_> {
             return Ok(f64::NAN);
         }
         last_good.copy_from_slice(&best.point);
-        let step = |i: usize| {
-            if best.freedom[i] == Freedom::Held { 0.0 } else { 1e-4 * best.coordinate_error(i) }
-        };
-        let (steps, beside) =
-            (&Vec::from_iter((0..point.len()).map(step)), &mut [point.clone(), point.clone()]);
+        for (i, step) in self.curvature.steps.iter_mut().enumerate() {
+            let is_held = best.freedom[i] == Freedom::Held;
+            *step = if is_held { 0.0 } else { 1e-4 * best.coordinate_error(i) };
+        }
         let rho = STIFFNESS / (se * se);
         // Distances of the anchor from the estimate, in standard errors.
         let (mut inside, mut outside, mut distance, mut reached) = (0.0, f64::INFINITY, z, 0.0);
@@ -84,8 +95,7 @@ impl Fitter<'_> {
                 gradient,
                 anchor,
                 rho,
-                steps,
-                beside,
+                curvature: &mut self.curvature,
             };
             let outcome = search.newton.maximise(tethered, point, &best.freedom, None)?;
             let value = target(point, gradient)?;
