@@ -72,8 +72,11 @@ with_truths <- function(plan) {
     for (i in which(plan$cells$law == law)) {
       scheme <- plan$schemes[[law]][[plan$cells$scheme[i]]]
       # Only truncation changes who the subjects are.
+      followup <- if (!is.null(scheme[["entry"]])) {
+        longest_followup(scheme, plan$laws[[law]], if (!plan$cells$in_order[i]) plan$cells$n[i])
+      }
       plan$truths[[i]] <- remember(
-        list(scheme[["entry"]], longest_followup(scheme)), planned_truths(plan, law, scheme)
+        list(scheme[["entry"]], followup), planned_truths(plan, law, scheme, followup)
       )
     }
   }
@@ -83,19 +86,22 @@ with_truths <- function(plan) {
   plan
 }
 
-# Under delayed entry, the longest time from entry to censoring.
-longest_followup <- function(scheme) {
-  if (!is.null(scheme[["entry"]])) {
-    limit <- scheme[["law"]]
-    limit <- if (is.function(limit)) law_or_null(limit, scheme$lambda) else limit
-    min(Inf, scheme[["time"]], scheme[["end"]], if (has_distribution(limit)) qlaw(1, limit))
+# Under delayed entry, the longest time from entry to censoring. A test that stops at an event
+# usually runs as long as the fixed time that censors as many.
+longest_followup <- function(scheme, law, n) {
+  if (scheme$type %in% c("type2", "hybrid", "progressive") && is.null(scheme[["times"]])) {
+    alike <- function(share) cens_delayed(cens_type1(share = share), scheme$entry)
+    scheme <- unless_refused(suppressMessages(calibrated(law, alike(rcens_share(law, scheme, n)), n)))
   }
+  limit <- scheme[["law"]]
+  limit <- if (is.function(limit)) law_or_null(limit, scheme$lambda) else limit
+  min(Inf, scheme[["time"]], scheme[["end"]], if (has_distribution(limit)) qlaw(1, limit))
 }
 
-planned_truths <- function(plan, law, scheme) {
+planned_truths <- function(plan, law, scheme, followup) {
   source <- list(law = plan$laws[[law]], n = if (!plan$cells$in_order[1]) NA_real_)
   source$scheme <- bound_scheme(scheme, source$law)
-  source$followup <- longest_followup(scheme)
+  source$followup <- followup
   truths <- lapply(plan$fits, function(fit) {
     no_truths(if (plan$by_name) plan$given$parameter, NA_character_)
   })

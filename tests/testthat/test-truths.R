@@ -211,6 +211,14 @@ test_that("a curve has no true value once its group had failures that no one cou
   expect_identical(km(waves, 0.2, 1.5), rep(NA_real_, 3))
   expect_equal(km(waves, 0.2, 0.15)[1], exp(-0.15))
   expect_equal(km(waves, 1.2, 1.5)[1], exp(-1.5))
+  stopped <- function(scheme) {
+    scheme <- cens_delayed(scheme, waves)
+    despite_failures(table_of(law_exp(1), scheme, 400, 2, method_km(~1, 1.5)))$truth
+  }
+  early <- list(cens_type2(share = 0.8), cens_hybrid(5, 80), cens_progressive(rep(4, 80)))
+  expect_identical(vapply(early, stopped, 0), rep(NA_real_, 3))
+  late <- list(cens_type2(share = 0.1), cens_hybrid(0.2, 360, "last"))
+  expect_equal(vapply(late, stopped, 0), rep(exp(-1.5), 2))
 })
 
 test_that("a replicate in which coxph() gives up on a term voids nothing", {
