@@ -6,8 +6,7 @@ save_interval <- 1.7
 # Returns the `seed` and `state` to run from, the `path`, and a function to `save` a state.
 open_checkpoint <- function(path, grid) {
   if (is.null(path)) {
-    save <- function(state, force) NULL
-    return(list(seed = grid_seeds(grid), state = new_state(grid), save = save))
+    return(list(seed = grid_seeds(grid), state = new_state(grid), save = function(...) NULL))
   }
   if (!is_string(path) || !nzchar(path)) {
     refuse("checkpoint", "the path of a file", path)

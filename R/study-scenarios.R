@@ -28,6 +28,7 @@
 #'   ~ law_weibull(shape), ~ cens_random(share = censored), reps = 500, scenarios = grid
 #' )
 #' rcens_table(study, c("bias", "rmse"), parameter = "shape")
+#' @concept scenario
 #' @name scenarios
 #' @concept factorial design
 #' @concept simulation grid
@@ -66,7 +67,7 @@ check_scenarios <- function(scenarios, parts) {
 }
 
 check_one_size <- function(scenarios, parts) {
-  is_other <- !is.null(parts$n) && !identical(as.list(parts$n)[-1], alist(n))
+  is_other <- !is.null(parts$n) && !identical(as.list(parts$n)[-1], list(as.name("n")))
   if ("n" %in% names(scenarios) && is_other) {
     abort("A factor `n` is the sample size, so leave the argument `n` out.")
   }
