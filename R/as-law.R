@@ -1,25 +1,27 @@
-#' A law from a fit to real data
+#' A distribution from a fit to real data
 #'
 #' * A `survreg()` fit, if Weibull, exponential, lognormal or log-logistic, and a `coxph()` fit
 #'   become a [law_regression()] over the rows that they were fitted to.
-#' * A `survfit()` curve becomes one law. With strata it becomes [law_arms()], sized by subjects
-#'   and weights.
-#' * A result of [rcens_fit()] gives its fitted law, over its own rows, weights and arms.
+#' * A `survfit()` curve becomes one distribution. With strata it becomes [law_arms()], sized by
+#'   subjects and weights.
+#' * A result of [rcens_fit()] gives its fitted distribution, over its own rows, weights and arms.
 #'
 #' A step curve becomes a [law_pwexp()] that passes through it at its event times, and stays level
 #' from the last of them to the end of follow-up. Beyond that it goes on at its mean hazard. No such
-#' law reaches a survival of 0, so a last step down to 0 is left out. Events at time 0 are spread
-#' over a thousandth of the time to the next, with a message.
+#' distribution reaches a survival of 0, so a last step down to 0 is left out. Events at time 0 are
+#' spread over a thousandth of the time to the next, with a message.
 #'
 #' Strata, offsets, weights, penalties, (start, stop] rows and several states in a regression are
 #' errors. Its data must still be where its call found them.
 #'
 #' @param x A fit from the survival package, or from [rcens_fit()].
-#' @return A [law][laws].
+#' @return A [distribution][laws].
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' library(survival)
 #' law <- as_law(coxph(Surv(time, status) ~ age + sex, lung))
 #' head(rcens(500, law, cens_type1(time = 700)))
+#' @concept plasmode simulation
+#' @concept pilot data
 #' @export
 as_law <- function(x) {
   if (missing(x)) {

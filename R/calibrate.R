@@ -1,32 +1,38 @@
-#' Go between a scheme's parameter and its censored share
+#' The censoring proportion of a scheme, and the scheme for a proportion
 #'
-#' `rcens_calibrate()` solves the parameter that gives the scheme's `share`. `rcens_share()` gives
-#' the expected censored share of a scheme. Both use quadrature over probability, so they need no
-#' bracket, no random numbers and no particular time unit, and are accurate to 1e-9 or fail.
+#' `rcens_share()` gives the expected censoring proportion of a scheme, also called its censoring
+#' rate. `rcens_calibrate()` goes the other way: it finds the parameter, such as the upper limit of
+#' uniform censoring times, that gives the scheme's `share`. Both integrate numerically, so they
+#' need no search interval and no random numbers. They are accurate to 1e-9, or give an error.
 #'
-#' A share of 0 means no censoring, and the calibrated scheme is then one that censors nobody.
-#' A share that the scheme cannot give, such as one below the cured share, is an error of class
-#' `rcens_unreachable` that states the range. A law given by `random` alone is replaced by 500,000
-#' of its draws; a message then gives the Monte Carlo error.
+#' A `share` of 0 means no censoring. One that the scheme cannot give, such as one below the cure
+#' fraction, is an error of class `rcens_unreachable` that states the possible range. A custom
+#' distribution that has only a `random` generator is replaced by 500,000 of its draws, and a
+#' message gives the Monte Carlo error.
 #'
-#' Shares are exact over the rows and arms as they will be drawn. Under [cens_delayed()], rows in
-#' order need another parameter than rows that are drawn, and a calibrated scheme holds both. Three
-#' cases count events among subjects who are not independent draws, and are only near: a trial cut
-#' at an event during accrual, listed withdrawals at fixed times, and a count over very many
-#' distinct rows in order. A message of class `rcens_approximate` says so.
+#' The proportion allows for any covariates and arms. Under [cens_delayed()] it depends on whether
+#' the rows of `data` are each used once or are drawn at random, so a calibrated scheme holds a
+#' parameter for each case.
 #'
-#' @param law A [law][laws].
+#' The result is only approximate, with a message of class `rcens_approximate`, in three cases that
+#' count events among subjects who are not independent draws:
+#'
+#' * a trial that reaches its target number of events while accrual is still going on;
+#' * progressive type I censoring with listed `removals`;
+#' * a count of events among very many distinct rows that are each used once.
+#'
+#' @param law A [distribution][laws].
 #' @param censoring A [scheme][schemes].
 #' @param n The sample size, for schemes that count events or withdrawals, and for arms whose sizes
-#'   are rounded. Without it, `rcens_share()` takes the rows of a law's `data` in order, as
+#'   are rounded. Without it, `rcens_share()` takes the rows of a distribution's `data` in order, as
 #'   [rcens()] does.
 #' @param by The name of a factor among the subjects' columns, such as `"arm"`. With competing
-#'   risks, `"cause"` gives the share of the sample that each level of that column has.
+#'   risks, `"cause"` gives the proportion of the sample that each level of that column has.
 #' @return `rcens_calibrate()` returns the scheme with its parameter (`$time`, `$law`, `$end`,
-#'   `$dropout` or `$chance`) filled in,
-#'   plus `$lambda`, the number solved, and `$error`, a bound on the error of
-#'   the share. A scaled built-in law stays in its family. The result is never calibrated again:
-#'   with another law it keeps its parameter. A scheme with nothing to solve is returned as it is.
+#'   `$dropout` or `$chance`) filled in, plus `$lambda`, the number solved, and `$error`, a bound on
+#'   the error of the proportion. A scaled built-in distribution stays in its family. The result is
+#'   never calibrated again: with another distribution it keeps its parameter. A scheme with nothing
+#'   to solve is returned as it is.
 #'
 #'   `rcens_share()` returns a number. With `by` it returns one for each level: the expected number
 #'   censored there over the expected number of subjects.
@@ -35,6 +41,9 @@
 #' scheme <- rcens_calibrate(lifetime, cens_random(share = 0.4))
 #' scheme$law
 #' rcens_share(law_cure(lifetime, p = 0.3), scheme)
+#' @concept censoring rate
+#' @concept censoring proportion
+#' @concept censoring percentage
 #' @export
 rcens_calibrate <- function(law, censoring, n = NULL) {
   check_intact_law(law)

@@ -1,20 +1,23 @@
 #' Delayed entry: left truncation
 #'
 #' The sample holds `n` subjects who outlived their entry time, with a column `entry` for
-#' `survival::Surv(entry, time, status)`. `censoring` runs from entry, and its share is among
+#' `survival::Surv(entry, time, status)`. `censoring` runs from entry, and its proportion is among
 #' those seen.
 #'
-#' Entry times, covariates and frailties follow their law given survival to entry. That law is
-#' sampled directly, so the speed does not depend on how few survive. Only a law given by `random`
-#' alone needs trial and error.
+#' Entry times, covariates and frailties follow their distribution given survival to entry. That
+#' distribution is sampled directly, so the speed does not depend on how few survive. Only a
+#' distribution given by `random` alone needs trial and error.
 #'
 #' @param censoring A [scheme][schemes] that acts on the time from entry: any but left censoring,
 #'   [cens_dependent()], [cens_trial()] and another `cens_delayed()`.
-#' @param entry The [law][laws] of the entry time, before truncation.
+#' @param entry The [distribution][laws] of the entry time, before truncation.
 #' @return The scheme `censoring`, with `$entry` added.
 #' @examples
 #' scheme <- cens_delayed(cens_type1(time = 10), entry = law_unif(60, 80))
 #' rcens(5, law_gompertz(0.1, 3e-5), scheme)
+#' @concept left truncation
+#' @concept late entry
+#' @concept prevalent cohort
 #' @export
 cens_delayed <- function(censoring, entry) {
   check_scheme(censoring)

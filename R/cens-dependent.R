@@ -1,11 +1,11 @@
 #' Censoring that depends on the lifetime
 #'
 #' As [cens_random()], but a copula `K` ties each censoring time to its lifetime:
-#' `P(T > t, C > c) = K(S_T(t), S_C(c))`, given the covariates. Both margins are kept, and the share
-#' is exact. Subjects who never fail take the ranks beyond all who do.
+#' `P(T > t, C > c) = K(S_T(t), S_C(c))`, given the covariates. Both margins are kept, and the
+#' proportion is exact. The cured count as having the longest lifetimes.
 #'
 #' It needs continuous lifetimes with a distribution function, and does not combine with
-#' [cens_delayed()], recurrent events, a shared frailty or [rcens_apply()].
+#' [cens_delayed()], recurrent events, several states, a shared frailty or [rcens_apply()].
 #'
 #' @inheritParams cens_random
 #' @param tau Kendall's tau of the copula: above -1, or for `"gumbel"` from 0, and below 1.
@@ -14,6 +14,9 @@
 #' @examples
 #' d <- rcens(1000, law_weibull(1.5, 2), cens_dependent(share = 0.4, tau = 0.5), latent = TRUE)
 #' cor(d$event_time, d$censor_time, method = "kendall")
+#' @concept informative censoring
+#' @concept dependent censoring
+#' @concept copula
 #' @export
 cens_dependent <- function(
   law = law_unif(), share = NULL, tau, copula = c("clayton", "frank", "gumbel", "normal"), end = Inf

@@ -1,6 +1,7 @@
 #' Hybrid censoring
 #'
-#' The test stops at the earlier, or the later, of a time and an event count.
+#' A life test that stops at a fixed time or at a number of failures, whichever comes first (hybrid
+#' type I) or last (hybrid type II).
 #'
 #' @param time The time limit.
 #' @param events The event count.
@@ -9,6 +10,7 @@
 #' @examples
 #' scheme <- cens_hybrid(time = 1, events = 30)
 #' rcens_share(law_exp(), scheme, n = 50)
+#' @concept life test
 #' @export
 cens_hybrid <- function(time, events, rule = c("first", "last")) {
   new_scheme(

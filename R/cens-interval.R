@@ -6,7 +6,7 @@
 #' which alone has status 1.
 #'
 #' @param visits One number for visits at its multiples, several increasing times, or a
-#'   [law][laws] of the gaps between each subject's visits.
+#'   [distribution][laws] of the gaps between each subject's visits.
 #' @param share The chance that a subject is seen only at visits. The others are seen exactly.
 #' @param end The end of follow-up for everyone, at which there is a last visit.
 #' @param max_visits The number of visits after which a subject is seen no more, not even at `end`.
@@ -19,6 +19,7 @@
 #' @concept current status data
 #' @concept panel data
 #' @concept inspection times
+#' @concept interval censoring
 #' @export
 cens_interval <- function(visits, share = 1, end = Inf, max_visits = Inf) {
   if (missing(visits)) {

@@ -5,5 +5,7 @@
 #' @return A [scheme][schemes].
 #' @examples
 #' rcens(3, law_exp(), cens_none())
+#' @concept complete data
+#' @concept uncensored
 #' @export
 cens_none <- function() new_scheme("none")

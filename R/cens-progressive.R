@@ -9,16 +9,19 @@
 #'
 #' **Type I**, with `times`: `removals[i]` are withdrawn at `times[i]`, or all who are left if they
 #' are fewer. Everyone left at the last time is censored, so its count may be left out. `share`
-#' instead withdraws each survivor at each time with the one `$chance` that meets the share.
+#' instead withdraws each survivor at each time with the one `$chance` that meets the proportion.
 #'
 #' @param removals The numbers withdrawn.
-#' @param share The expected censored share, in place of `removals`.
+#' @param share The expected censoring proportion, in place of `removals`.
 #' @param times The increasing times of the withdrawals, for type I.
 #' @param deadline The time after which withdrawals wait for the last event, for type II.
 #' @return A [scheme][schemes].
 #' @examples
 #' rcens(10, law_exp(), cens_progressive(removals = c(2, 0, 1, 3)))
 #' rcens(10, law_exp(), cens_progressive(removals = c(2, 1), times = c(0.2, 0.5, 1)))
+#' @concept life test
+#' @concept random removals
+#' @concept adaptive progressive censoring
 #' @export
 cens_progressive <- function(removals = NULL, share = NULL, times = NULL, deadline = Inf) {
   check_one_of(removals = removals, share = share)

@@ -2,33 +2,36 @@
 #'
 #' Subjects enter at calendar times drawn from `accrual`, and are followed until the event, their
 #' dropout or the data cut-off, which we call the cut. Those who would enter after the cut are left
-#' out, so a sample can have fewer than `n` rows; shares are among those enrolled.
+#' out, so a sample can have fewer than `n` rows. The censoring proportion is that among those
+#' enrolled.
 #'
 #' `time` runs from entry. The sample adds `enrolled`, the calendar time of entry, and `reason`, a
-#' factor with levels `"event"`, `"dropout"` and `"end"`, which is the cut or the end of `followup`.
-#' Its attribute `"cut"` is the date of the cut.
+#' factor with levels `"event"`, `"dropout"` and `"end"`, which is administrative censoring, at the
+#' data cut-off or at the end of `followup`. Its attribute `"cut"` is the data cut-off date.
 #'
 #' @section Interim looks:
-#' `events`, `end` or both may be increasing vectors, with one value for each look. A single value
-#' beside a vector holds for every look. A look that would come less than `gap` after the one before
-#' is put off until then. A look whose events never come falls at the last entry, event or dropout, and a
-#' study counts that in `$messages`. With one look, such a trial fails instead.
+#' A look is an interim or final analysis. `events`, `end` or both may be increasing vectors, with
+#' one value for each look. A single value beside a vector holds for every look. A look that would
+#' come less than `gap` after the one before is put off until then. A look whose events never come
+#' falls at the last entry, event or dropout, and a study counts that in `$messages`. With one look,
+#' such a trial fails instead.
 #'
 #' The sample stands at the last look, and `"cut"` has the date of every look. [rcens_cut()] goes
 #' back to an earlier one. [method_sequential()] tests at each, and other methods see only the last.
 #'
-#' @param accrual The [law][laws] of the date of entry, such as [law_accrual()] or [law_unif()].
-#' @param dropout The law of the time from entry to dropout, or `NULL` for none. For 5% a year, in
-#'   months, that is `law_exp(-log(0.95) / 12)`.
+#' @param accrual The [distribution][laws] of the date of entry, such as [law_accrual()] or
+#'   [law_unif()].
+#' @param dropout The distribution of the time from entry to dropout, or `NULL` for none. For 5% a
+#'   year, in months, that is `law_exp(-log(0.95) / 12)`.
 #' @param end The data cut-off date.
 #' @param events The target number of events, at which the data are cut.
-#' @param share The expected censored share. Alone, it solves `end`. With `end`, it solves the time
-#'   scale of `dropout`.
+#' @param share The expected censoring proportion. Without `end`, rcens finds the data cut-off date
+#'   that gives it. With `end`, it rescales the times of `dropout` instead.
 #' @param followup The longest time for which a subject is followed.
 #' @param rule With both `end` and `events`, `"first"` cuts at the earlier and `"last"` at the
 #'   later.
 #' @param gap The least time from one look to the next.
-#' @param among A one-sided formula in `arm` and the columns of the law's `data`, such as
+#' @param among A one-sided formula in `arm` and the columns of the distribution's `data`, such as
 #'   `~ marker == "positive"`. Only the events of those subjects count towards `events`.
 #' @param cause The causes, or the [states][law_multistate], whose events count towards `events`.
 #'   With this or `among`, the `events` of a study are those that count.
@@ -43,6 +46,8 @@
 #' @concept event-driven trial
 #' @concept data cut-off
 #' @concept loss to follow-up
+#' @concept clinical trial
+#' @concept staggered entry
 #' @export
 cens_trial <- function(
   accrual, dropout = NULL, end = NULL, events = NULL, share = NULL, followup = Inf,

@@ -1,9 +1,9 @@
 #' Methods for a fit
 #'
-#' By default intervals are Wald intervals on each parameter's own scale, as in the paper. Effects
-#' of covariates have a Wald test against 0. `tidy()` and `glance()` are registered for the generics package, which broom
-#' uses. See also [plot()][plot.rcens_fit], [predict()][predict.rcens_fit], [anova()][anova.rcens_fit] and
-#' [update()][anova.rcens_fit].
+#' By default intervals are Wald intervals on each parameter's own scale. Effects of covariates have
+#' a Wald test against 0. `tidy()` and `glance()` are registered for the generics package, which
+#' broom uses. See also [plot()][plot.rcens_fit], [predict()][predict.rcens_fit],
+#' [anova()][anova.rcens_fit] and [update()][anova.rcens_fit].
 #'
 #' @param x,object A result of [rcens_fit()].
 #' @param parm The parameters, by name or number. By default all.
@@ -11,7 +11,7 @@
 #' @param method `"wald"`, or `"profile"` for intervals from the profile likelihood.
 #' @param conf.int Whether to add `conf.low` and `conf.high`.
 #' @param exponentiate Whether to give the effects of covariates, and their intervals, as ratios.
-#'   Their standard errors, and the law's own parameters, stay as they are.
+#'   Their standard errors, and the distribution's own parameters, stay as they are.
 #' @param nsim The number of data sets to simulate.
 #' @param seed A seed for [set.seed()]. The generator is then left as it was. The result has the
 #'   attribute `"seed"` that [stats::simulate()] describes.

@@ -1,45 +1,47 @@
-#' Fit a law by maximum likelihood
+#' Fit a distribution by maximum likelihood
 #'
-#' Fits any built-in family but the uniform, their cure forms, mixtures and gamma frailty forms,
-#' and custom laws, under right, left and interval censoring and left truncation. Standard errors
-#' come from the observed information. Derivatives are exact, except for a law given by an R
-#' function or a quantile formula.
+#' Fits any built-in family but the uniform, their cure forms, mixtures and gamma frailty forms, and
+#' custom distributions, under right, left and interval censoring and left truncation. Standard
+#' errors come from the observed information. Derivatives are exact, except for a distribution given
+#' by an R function or a quantile formula.
 #'
-#' Starting values come from the data, so the time unit and a poor hint do not matter. For a custom
-#' law they come from the hint, and from a wide search around it for the highest of several maxima.
-#' A study, and [rcens_analyse()], only climb from the hint, which is the truth unless another law
-#' is given, and search further only if that fails. A mixture's
-#' likelihood is unbounded, so its estimate is the best local maximum from several starts, with
-#' components in the order of the hint's medians.
+#' For a built-in family, the starting values come from the data, so the time unit does not matter.
+#' For a custom distribution they are the parameter values in `law`, which we call the hint. The fit
+#' then searches widely around them, and keeps the highest maximum that it finds. To save time,
+#' [method_ml()] only climbs from those values, and searches further only if that fails.
+#'
+#' A mixture's likelihood is unbounded, so its estimate is the best local maximum from several
+#' starts. Its components are put in the order of the medians in `law`.
 #'
 #' No events, all times equal, or a likelihood with no maximum is an error of class
-#' `rcens_no_estimate`. An estimate on a boundary, such as a cured share of 0 or the end of
+#' `rcens_no_estimate`. An estimate on a boundary, such as a cure fraction of 0 or the end of
 #' `bounds`, or at a kink, such as a shift or a change point, is returned with a warning and no
-#' standard error. The other errors then take it as known. Parameters of a custom law that lie on a
-#' ridge get a warning of class `rcens_ridge`, and fail in a study.
+#' standard error. The other errors then take it as known. Parameters of a custom distribution that
+#' the data cannot tell apart get a warning of class `rcens_ridge`, and fail in a study.
 #'
 #' @section Covariates:
-#' A formula adds a regression to any law; there is no intercept, since the law plays its part. A
-#' regression, linked, arms or custom law reads the columns of the data by name, and its own `data`
-#' only declares them. The fitted `$law` has those columns of the data as its population. Subjects
-#' are taken as independent, with a message if a frailty has a `cluster`. [method_ml()] fits that.
+#' A formula adds a regression to any distribution; there is no intercept, since the distribution
+#' plays its part. A regression, linked, arms or custom distribution reads the columns of the data
+#' by name, and its own `data` only declares them. The fitted `$law` has those columns of the data
+#' as its population. Subjects are taken as independent, with a message if a frailty has a
+#' `cluster`. [method_ml()] fits that.
 #'
 #' @param x The data: a [sample][rcens_sample]; a result of the [0.1.1 functions][migration]; a
 #'   `Surv` of type right, left, interval or counting; a formula `Surv(...) ~ x`; a data frame with
 #'   `time` and `status`, or `lower` and `upper`, and perhaps `entry`; or complete times. See
 #'   [real_data] for missing values and labels.
 #' @param law A family name, also as other packages spell it (`"Weibull"`, `"lognormal"`), or a
-#'   [law][laws] whose form is fitted. `xmin`, `breaks` and `kappa` are held. With a name, `xmin` is
-#'   the least time unless `fixed` gives it.
+#'   [distribution][laws] whose form is fitted. `xmin`, `breaks` and `kappa` are not estimated. With
+#'   a name, `xmin` is the least time unless `fixed` gives it.
 #' @param data A data frame, when `x` is a formula.
 #' @param fixed Parameters to hold: named values, or names alone to hold those of `law`.
 #' @param weights The number of subjects that each row stands for: whole numbers, or the name of a
 #'   column that holds them.
 #' @param model How the covariates of a formula act: `"ph"`, `"aft"` or `"po"`, as in
 #'   [law_regression()]. For a family name it defaults to `"ph"` for exp, weibull_ph, gompertz and
-#'   pwexp, and otherwise to `"aft"`. With a law it must be given.
-#' @return A list of class `rcens_fit`, with `$law` (the fitted law), `$coefficients`, `$vcov`,
-#'   `$loglik`, `$fixed`, `$n` and `$events`. See [its methods][rcens_fit_methods].
+#'   pwexp, and otherwise to `"aft"`. With a distribution it must be given.
+#' @return A list of class `rcens_fit`, with `$law` (the fitted distribution), `$coefficients`,
+#'   `$vcov`, `$loglik`, `$fixed`, `$n` and `$events`. See [its methods][rcens_fit_methods].
 #' @examples
 #' d <- rcens(300, law_cure(law_weibull_ph(1.5, 2.5), p = 0.3), cens_random(share = 0.5))
 #' rcens_fit(d, "weibull_ph")
@@ -50,6 +52,9 @@
 #' rcens_fit(d, law_arms(control = law_weibull(1), new = law_weibull(1)))
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' rcens_fit(Surv(time, status) ~ age + sex, "weibull", survival::lung)
+#' @concept parametric survival model
+#' @concept starting values
+#' @concept MLE
 #' @export
 rcens_fit <- function(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL) {
   observations <- read_observations(x, data)

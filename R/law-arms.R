@@ -1,21 +1,22 @@
-#' One law for each arm
+#' One distribution for each arm
 #'
 #' The sample gains the factor `arm`, with levels in the order given. Arms are allocated
-#' independently of any rows of `data`, and under [cens_delayed()] among those who are seen. As a
-#' law it is the marginal over the arms. A fit names the parameters by arm: `rate:control`.
+#' independently of any rows of `data`, and under [cens_delayed()] among those who are seen.
+#' [plaw()] and its siblings average over the arms. A fit names the parameters by arm:
+#' `rate:control`.
 #'
 #' Inside a scheme, or as a model, it chooses by each subject's own `arm`: see [covariates].
 #'
-#' @param ... One named law for each arm.
+#' @param ... One named distribution for each arm.
 #' @param ratio The relative sizes of the arms, in their order or by name.
 #' @param allocation With `"blocks"`, the sizes are as near `ratio` as `n` allows, and the order is
 #'   random. With `"random"`, each subject is allocated alone.
 #' @param block The size of permuted blocks, in each of which the arms are in `ratio`. Subjects fill
 #'   them in the order in which they enter a trial, and otherwise in that of the rows. The last
 #'   block may be incomplete.
-#' @param strata A one-sided formula in the columns of the law's `data`, such as `~ site + stage`.
-#'   Each stratum then has blocks of its own.
-#' @return A [law][laws], with the laws in `$components`.
+#' @param strata A one-sided formula in the columns of the distribution's `data`, such as
+#'   `~ site + stage`. Each stratum then has blocks of its own.
+#' @return A [distribution][laws], with the distributions in `$components`.
 #' @examples
 #' arms <- law_arms(control = law_exp(0.1), new = law_exp(0.07), ratio = 1:2)
 #' summary(rcens(300, arms, cens_type1(time = 12)))
@@ -23,6 +24,8 @@
 #' @concept stratified randomisation
 #' @concept permuted blocks
 #' @concept treatment groups
+#' @concept randomization
+#' @concept allocation ratio
 #' @export
 law_arms <- function(..., ratio = 1, allocation = c("blocks", "random"), block = NULL, strata = NULL) {
   blocking <- list(block = block, strata = strata)

@@ -4,23 +4,27 @@
 #' of any cause, and gains the factor `cause`, whose first level is `"censored"`, so that
 #' `survival::Surv(time, cause)` works. It takes every scheme that censors on the right.
 #'
-#' As a law it is that of the first event. `plaw(q, law, cause = )` is a cumulative incidence, and
-#' `rcens_share(by = "cause")` the expected share of each level. The laws may have [covariates],
-#' and a regression, a frailty or cure around the whole acts on all causes alike.
+#' [plaw()] and its siblings describe the time of the event, whatever its cause.
+#' `plaw(q, law, cause = )` is a cumulative incidence, and `rcens_share(by = "cause")` the expected
+#' proportion of each level. The distributions may have [covariates], and a regression, a frailty or
+#' cure around the whole acts on all causes alike.
 #'
-#' @param ... One named law for each cause.
+#' @param ... One named distribution for each cause.
 #' @param probs The probability of each cause. The hazards of all but the first are multiplied by
 #'   the constants that give them, which the result holds in `$factors`.
-#' @param model With `"cause_specific"` each law gives its cause's hazard. With
-#'   `"subdistribution"` the first law is improper, as a cure law is, and is its cause's cumulative
-#'   incidence, so a proportional hazards regression on it is Fine and Gray's model. The other laws
-#'   compete for those who never have it.
-#' @return A [law][laws], with the laws in `$components`.
+#' @param model With `"cause_specific"` each distribution gives its cause's hazard. With
+#'   `"subdistribution"` the first distribution is improper, as a cure distribution is, and is its
+#'   cause's cumulative incidence, so a proportional hazards regression on it is Fine and Gray's
+#'   model. The other distributions compete for those who never have it.
+#' @return A [distribution][laws], with the distributions in `$components`.
 #' @seealso [method_fine_gray()], and `cause` in [method_cox()] and [method_km()]
 #' @examples
 #' law <- law_competing(relapse = law_weibull(1.5, 4), death = law_exp(0.1), probs = c(0.6, 0.4))
 #' rcens_share(law, cens_type1(time = 5), by = "cause")
 #' plot(rcens(500, law, cens_type1(time = 5)))
+#' @concept cause-specific hazard
+#' @concept cumulative incidence
+#' @concept subdistribution hazard
 #' @export
 law_competing <- function(..., probs = NULL, model = c("cause_specific", "subdistribution")) {
   causes <- list(...)

@@ -1,9 +1,11 @@
-#' Your own law
+#' Your own distribution
 #'
 #' Give any one of `cdf`, `survival`, `quantile`, `density`, `hazard` or `cumhaz`, and the rest is
-#' derived. The law is tabulated once, to an error in probability of at most 1e-10, and draws then
-#' come from the table in compiled code. It works in every scheme, in mixtures and cure models, as
-#' a censoring law, and in [rcens_fit()]. If several are given, they are checked against each other.
+#' derived. The distribution is tabulated once, to an error in probability of at most 1e-10, and
+#' draws then come from the table in compiled code. It works as a built-in one does: in mixtures and
+#' cure models, as a censoring distribution, and in [rcens_fit()]. If several are given, they are
+#' checked against each other. To be fitted, it needs `params`, whose values are also the starting
+#' values.
 #'
 #' `random` alone allows sampling, and calibration by simulation, which reports its error. It gives
 #' no hazard, so [dlaw()], fitting, proportional hazards, frailty and cure models other than the
@@ -29,7 +31,7 @@
 #'   and `ncp` is not compiled.
 #'
 #' Other names, such as `pi`, are numbers from the formula's environment, captured now. A formula
-#' in `x` with no `t` is taken for a slip, and refused. One
+#' in `x` with no `t` is taken for a mistake, and refused. One
 #' that calls any other function runs through R, with a message. One nested more than 200 deep, or
 #' with more than 10,000 nodes, is refused.
 #'
@@ -48,29 +50,29 @@
 #'
 #' @section Rounding:
 #' A function such as `1 - exp(-t)` loses its digits near the start. Where no rewriting saves them,
-#' the table begins later and a power of time leads up to it, if that is right to about 1e-7.
+#' the earliest times are approximated by a Weibull curve, provided that is right to about 1e-7.
 #'
 #' @section A support that moves:
 #' Give `support` as it is at `params`: `c(10, Inf)` for a shift of 10. A fit lets an end move if a
-#' parameter moves it, and the fitted law then has the wider support. A function must be `NaN`, or
-#' out of range, beyond that end. Only for a formula is a maximum at the end itself found.
+#' parameter moves it, and the fitted distribution then has the wider support. A function must be
+#' `NaN`, or out of range, beyond that end. Only for a formula is a maximum at the end itself found.
 #'
 #' @section Discrete lifetimes:
 #' With `discrete = TRUE`, lifetimes are the whole numbers in `support`, `density` is the mass
 #' function, and `hazard` is P(T = t | T >= t); so are [dlaw()] and [hlaw()]. A subject censored at
 #' `c` has T > c, and a tie is an event. Proportional hazards raise the survival function to a
 #' power. Refused are schemes that stop at a count of events, random left censoring, two limits,
-#' accelerated failure time, and mixtures with continuous laws. The table holds 131,072 values.
-#' A law with atoms can be sampled without `discrete`, but not fitted.
+#' accelerated failure time, and mixtures with continuous distributions. The table holds 131,072
+#' values. A distribution with atoms can be sampled without `discrete`, but not fitted.
 #'
 #' @section Covariates:
 #' With `data`, the formula may use its columns. `hazard = ~ r * exp((b0 + b1 * log(t)) * x)` is an
 #' effect that changes with time, and `hazard = ~ r * exp(b * (t > switch))` a covariate that does.
 #' The formula must compile, except in parts that read only columns. See [covariates].
 #'
-#' Each subject's law is integrated on its own, to about 1e-10 in probability. Comparisons with `t`,
-#' `pmin()`, `pmax()` and `abs()` give its knots. The close search for other narrow features is made
-#' only for the rows with extreme covariates.
+#' Each subject's distribution is integrated on its own, to about 1e-10 in probability. Comparisons
+#' with `t`, `pmin()`, `pmax()` and `abs()` give its knots. The close search for other narrow
+#' features is made only for the rows with extreme covariates.
 #'
 #' @param random,cdf,survival,quantile,density,hazard,cumhaz A function or a one-sided formula
 #'   (`random`: a function). `density` need not be normalised.
@@ -78,11 +80,11 @@
 #' @param support The least and the greatest lifetime. If it is left out and a `cdf` or `survival`
 #'   has mass below 0, as `pnorm` has, the whole line is used, with a message.
 #' @param bounds A named list of `c(lower, upper)` ranges for fitting. By default a parameter is
-#'   free, unless it is positive and the law is lost as it passes 0, as with a scale.
-#' @param knots Times where the law jumps or kinks.
+#'   free, unless it is positive and the formula is no distribution below 0, as with a scale.
+#' @param knots Times where the distribution jumps or kinks.
 #' @param data The population, as in [law_regression()], whose columns a formula may use.
 #' @param discrete Whether lifetimes are whole numbers.
-#' @return A [law][laws].
+#' @return A [distribution][laws].
 #' @references Derflinger, Hörmann and Leydold's PINV method of numerical inversion, as in the
 #'   Runuran package, is the model for the table.
 #' @examples
@@ -91,6 +93,11 @@
 #'
 #' seasonal <- law_custom(hazard = function(t) 0.2 * (1 + 2 * (t %% 1 < 0.25)))
 #' plot(seasonal)
+#' @concept user-defined distribution
+#' @concept new distribution
+#' @concept time-varying effect
+#' @concept time-dependent covariate
+#' @concept non-proportional hazards
 #' @export
 law_custom <- function(
   random = NULL, cdf = NULL, survival = NULL, quantile = NULL, density = NULL, hazard = NULL,

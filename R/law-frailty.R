@@ -1,18 +1,22 @@
-#' A law with a frailty
+#' A distribution with a frailty
 #'
-#' A random factor with mean 1 multiplies each subject's hazard. As a law it is the marginal over
-#' that factor. `rcens(latent = TRUE)` shows each subject's `frailty`.
+#' A random factor with mean 1 multiplies each subject's hazard. [plaw()] and its siblings average
+#' over that factor. `rcens(latent = TRUE)` shows each subject's `frailty`.
 #'
-#' @param law A law, which may have [covariates].
+#' @param law A distribution, which may have [covariates].
 #' @param variance The variance of the factor itself, not of its log.
 #' @param family `"gamma"` or `"lnorm"`.
 #' @param cluster `NULL` gives each subject a frailty of its own. A number is a cluster size:
 #'   consecutive rows share a frailty, and the sample gains a `cluster` column. A string names the
-#'   column of the law's `data` whose equal values share one.
-#' @return A [law][laws], with the inner law in `$law`.
+#'   column of the distribution's `data` whose equal values share one.
+#' @return A [distribution][laws], with the inner distribution in `$law`.
 #' @examples
 #' twins <- law_frailty(law_weibull(2, 70), variance = 0.5, cluster = 2)
 #' rcens(6, twins, cens_type1(time = 80), latent = TRUE)
+#' @concept shared frailty
+#' @concept random effect
+#' @concept clustered data
+#' @concept unobserved heterogeneity
 #' @export
 law_frailty <- function(law, variance, family = c("gamma", "lnorm"), cluster = NULL) {
   data <- law_data(check_intact_law(law))

@@ -1,15 +1,15 @@
-#' Density, distribution function, quantiles, hazard and draws of a law
+#' Density, distribution function, quantiles, hazard and draws of a distribution
 #'
 #' These follow the conventions of stats: a missing value stays missing, attributes are kept, and
 #' a probability outside its range gives `NaN` with a warning. Both tails keep their digits.
 #'
 #' A subject who never fails has a lifetime of `Inf`, which `plaw()` never counts as an event:
-#' `plaw(Inf, law, lower.tail = FALSE)` is the cured share.
+#' `plaw(Inf, law, lower.tail = FALSE)` is the cure fraction.
 #'
 #' @param x,q Times.
 #' @param p Probabilities.
 #' @param n The number of draws. As in stats, a longer vector stands for its length.
-#' @param law A [law][laws]. One given by `random` alone works only in `rlaw()`.
+#' @param law A [distribution][laws]. One given by `random` alone works only in `rlaw()`.
 #' @param log,log.p Whether densities, hazards or probabilities are on the log scale.
 #' @param lower.tail Whether probabilities are of a lifetime up to the time, or beyond it.
 #' @param cause One or more causes of [law_competing()], or states of [law_multistate()]. The

@@ -1,4 +1,4 @@
-#' A law whose parameters depend on covariates
+#' A distribution whose parameters depend on covariates
 #'
 #' Each formula replaces one parameter of `law` by a function of the columns of `data` and of
 #' `params`. The coefficients of the result are those left in `law`, then `params`, which a fit
@@ -7,12 +7,12 @@
 #' A part of a formula that reads only columns, such as `sex == "f"`, may use any R function. The
 #' rest may use those that [law_custom()] compiles.
 #'
-#' @param law Any law. A regression's own coefficients cannot be replaced, nor the parameters of a
-#'   custom law that runs through R.
+#' @param law Any distribution. A regression's own coefficients cannot be replaced, nor the
+#'   parameters of a custom distribution that runs through R.
 #' @param ... One-sided formulas, named as `coef()` of a fit names the parameters of `law`.
 #' @param data The population, as in [law_regression()].
 #' @param params A named list of the numbers that the formulas use.
-#' @return A [law][laws], with the inner law in `$law`.
+#' @return A [distribution][laws], with the inner distribution in `$law`.
 #' @seealso [covariates]
 #' @examples
 #' patients <- data.frame(stage = rep(1:4, 25))
@@ -21,6 +21,9 @@
 #'   p = ~ plogis(g0 + g1 * stage), data = patients, params = list(g0 = 1, g1 = -0.8)
 #' )
 #' head(rcens(law = law, censoring = cens_random(share = 0.5)))
+#' @concept distributional regression
+#' @concept link function
+#' @concept accelerated life test
 #' @export
 law_linked <- function(law, ..., data, params = list()) {
   known <- names(law_coefficients(check_intact_law(law)))

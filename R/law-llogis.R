@@ -1,4 +1,4 @@
-#' The log-logistic law
+#' The log-logistic distribution
 #'
 #' \eqn{S(t) = 1 / (1 + (t / scale)^{shape})}{S(t) = 1 / (1 + (t / scale)^shape)}.
 #'
@@ -6,12 +6,13 @@
 #' * flexsurv: the same `shape` and `scale`.
 #' * stats: the log lifetime follows `plogis(location = log(scale), scale = 1 / shape)`.
 #' * `survreg(dist = "loglogistic")`: the intercept is `log(scale)`, and its scale is `1 / shape`.
-#' * The paper does not use it.
 #'
 #' @param shape,scale Positive numbers. `scale` is the median.
-#' @return A [law][laws].
+#' @return A [distribution][laws].
 #' @examples
 #' hlaw(1:5, law_llogis(shape = 2, scale = 3))
+#' @concept loglogistic
+#' @concept Fisk
 #' @export
 law_llogis <- function(shape, scale = 1) {
   new_law(

@@ -1,15 +1,18 @@
-#' A mixture of laws
+#' A mixture of distributions
 #'
-#' Each subject follows one of the laws, chosen with probabilities `weights`. A fit numbers the
-#' parameters by component (`shape1`, `shape2`), and estimates every weight but the last.
+#' Each subject follows one of the distributions, chosen with probabilities `weights`. A fit numbers
+#' the parameters by component (`shape1`, `shape2`), and estimates every weight but the last.
 #'
-#' @param ... Any number of laws. They may have [covariates], in one `data`. Regression laws with
-#'   different `data` count as their marginal laws, and so does a law with a frailty.
-#' @param weights One probability for each law. They sum to 1.
-#' @return A [law][laws], with the laws in `$components`.
+#' @param ... Any number of distributions. They may have [covariates], in one `data`. Regression
+#'   distributions with different `data` count as their marginal distributions, and so does a
+#'   distribution with a frailty.
+#' @param weights One probability for each distribution. They sum to 1.
+#' @return A [distribution][laws], with the distributions in `$components`.
 #' @examples
 #' law <- law_mixture(law_weibull_ph(5, 2.5), law_weibull_ph(50, 5), weights = c(0.8, 0.2))
 #' plot(law)
+#' @concept finite mixture
+#' @concept latent class
 #' @export
 law_mixture <- function(..., weights) {
   components <- unname(list(...))

@@ -1,20 +1,19 @@
 #' Several states: illness and death, relapse, and recurrence ended by death
 #'
 #' A multi-state model. Every subject starts in the first state, and the transitions out of a state
-#' compete. Each has a law that gives its hazard, and that may have covariates or arms.
+#' compete. Each has a distribution that gives its hazard, and that may have covariates or arms.
 #' [law_arms()], [law_regression()] and [law_frailty()] around the whole act on every transition.
 #' A frailty, which must be applied last, makes a subject's transitions dependent. Arms may differ
 #' in their states, so treatment switching is one more state in the control arm.
 #'
 #' A sample has a row for each stay in a state: `time`, `status`, `entry`, `id`, `episode`, `from`,
-#' and the factor `cause`, which is the state entered or `"censored"`. So
-#' `survfit(Surv(entry, time, cause) ~ 1, id = id, istate = from)` reads it. `n` counts subjects, and
-#' a `share` is that of the subjects with no transition seen. As a law, as in [rlaw()], it is that
-#' of the first transition.
+#' and the factor `cause`, which is the state entered or `"censored"`. So `survfit(Surv(entry, time,
+#' cause) ~ 1, id = id, istate = from)` reads it. `n` counts subjects, and a `share` is that of the
+#' subjects with no transition seen. [rlaw()] and its siblings describe the first transition.
 #'
-#' It takes [cens_none()], [cens_type1()], [cens_random()] and [cens_trial()]. A history that can
-#' go on for ever needs an end of follow-up, which in a trial is an `end` or a `followup`. A sample may have 50 million rows, and a subject a
-#' million. All schemes of a study cut the same histories.
+#' It takes [cens_none()], [cens_type1()], [cens_random()] and [cens_trial()]. A history that can go
+#' on for ever needs an end of follow-up, which in a trial is an `end` or a `followup`. A sample may
+#' have 50 million rows, and a subject a million. All schemes of a study cut the same histories.
 #'
 #' @section Endpoints:
 #' `cause`, in a [method][rcens_methods], in [cens_trial()] and in [plaw()], names one or more
@@ -31,8 +30,9 @@
 #' The methods use the time since the start. For the time in a state, give [rcens_analyse()] the
 #' response `Surv(time - entry, cause == "dead")`, or give a study a function.
 #'
-#' A data set needs `id`, `entry`, `time`, `status`, `from` and `cause`. Without a law it is taken to allow the transitions that it shows. A state
-#' that no one in it has left yet is taken to lead to every state in which no one stays.
+#' A data set needs `id`, `entry`, `time`, `status`, `from` and `cause`. Without a distribution it
+#' is taken to allow the transitions that it shows. A state that no one in it has left yet is taken
+#' to lead to every state in which no one stays.
 #'
 #' @section True values:
 #' The chance of having reached an endpoint and the time lost to it are computed to 1e-7. That
@@ -44,11 +44,11 @@
 #' state, or where the formula has `strata(from)`. The hazard ratio of overall survival changes
 #' with time, so it has none, unless the arms are equal.
 #'
-#' @param ... For each state that can be left, a list of [laws] named by the states that they lead
-#'   to. A cure model or a mixture counts only by its hazard.
+#' @param ... For each state that can be left, a list of [distributions][laws] named by the states
+#'   that they lead to. A cure model or a mixture counts only by its hazard.
 #' @param clock `"total"` measures each hazard from the start, which is a Markov model. `"gap"`
 #'   measures it from the entry into the state, which is a semi-Markov or clock-reset model.
-#' @return A [law][laws], with the transitions in `$components`, `$from` and `$to`.
+#' @return A [distribution][laws], with the transitions in `$components`, `$from` and `$to`.
 #' @examples
 #' illness <- law_multistate(
 #'   stable = list(progressed = law_exp(0.08), dead = law_exp(0.02)),

@@ -6,16 +6,18 @@
 #' they come from rejection sampling, not from a Markov chain.
 #'
 #' @section Other parameterisations:
-#' The paper uses the same \eqn{\alpha}, \eqn{\beta} and `xmin`. For `alpha < 1` it is the gamma
-#' law of stats and flexsurv, with shape `1 - alpha` and rate `beta`, cut below at `xmin`.
-#' `survreg()` has no such law.
+#' Ramos et al. (2020) use the same \eqn{\alpha}, \eqn{\beta} and `xmin`. For `alpha < 1` it is the
+#' gamma distribution of stats and flexsurv, with shape `1 - alpha` and rate `beta`, cut below at
+#' `xmin`. `survreg()` has no such distribution.
 #'
 #' @param alpha The exponent, any number up to 1e6 in size.
 #' @param beta The rate of the cutoff, a positive number, or 0 if `alpha` is above 1.
-#' @param xmin The least lifetime, a positive number. A fit holds it.
-#' @return A [law][laws].
+#' @param xmin The least lifetime, a positive number. A fit does not estimate it.
+#' @return A [distribution][laws].
+#' @inherit rcens-package references
 #' @examples
 #' rlaw(5, law_power_cutoff(alpha = 1.5, beta = 0.5, xmin = 1))
+#' @concept truncated power law
 #' @export
 law_power_cutoff <- function(alpha, beta, xmin = 1) {
   new_law(

@@ -3,24 +3,28 @@
 #' A subject has one event after another, and keeps its covariates and its frailty. A sample has a
 #' row for each interval at risk: `time`, `status`, `entry`, `id` and `episode`, for
 #' `survival::Surv(entry, time, status)`. `n` counts subjects, and a `share` is that of the subjects
-#' with no event seen. As a law it is that of the first event.
+#' with no event seen. [plaw()] and its siblings describe the first event.
 #'
 #' It takes the schemes that give each subject an end of follow-up: [cens_type1()],
 #' [cens_random()], [cens_trial()] without `events`, and with `max_events` also [cens_none()]. A
 #' sample may have 50 million rows, and a subject a million. `method_cox(~ arm + cluster(id))` is
 #' Andersen and Gill's model.
 #'
-#' @param law Any continuous law with a hazard. Apply a [law_frailty()] last, just inside this. A
-#'   cure model or a mixture counts only by its hazard, with a warning: a subject keeps no class.
+#' @param law Any continuous distribution with a hazard. Apply a [law_frailty()] last, just inside
+#'   this. A cure model or a mixture gives only its hazard, with a warning: a subject does not stay
+#'   cured, or in one component, from event to event.
 #' @param clock `"total"` is a Poisson process whose intensity is the hazard of `law`. `"gap"` is
 #'   a renewal process whose gaps follow `law`.
 #' @param max_events The event at which a subject's history ends.
-#' @return A [law][laws], with the inner law in `$law`.
+#' @return A [distribution][laws], with the inner distribution in `$law`.
 #' @examples
 #' falls <- law_recurrent(law_frailty(law_exp(0.8), variance = 0.5))
 #' d <- rcens(200, falls, cens_random(law_unif(1, 3)))
 #' summary(d)
 #' plot(d)
+#' @concept Poisson process
+#' @concept renewal process
+#' @concept repeated events
 #' @export
 law_recurrent <- function(law, clock = c("total", "gap"), max_events = Inf) {
   recurrent <- new_law(

@@ -1,25 +1,31 @@
-#' A law with covariates
+#' A distribution with covariates
 #'
 #' The rows of `data` are the population. With \eqn{\eta = X \beta}{eta = X beta}, proportional
-#' hazards multiply the hazard of `law` by \eqn{e^\eta}{exp(eta)}, an accelerated failure time
-#' model multiplies its time, and proportional odds multiply its odds of failure by any time. As a
-#' law it is the marginal over the rows, and a censored share is exact over them.
-#' Covariates need not be centred.
+#' hazards multiply the hazard of `law` by \eqn{e^\eta}{exp(eta)}, an accelerated failure time model
+#' multiplies its time, and proportional odds multiply its odds of failure by any time. [plaw()] and
+#' its siblings average over the rows, and so does a censoring proportion. Covariates need not be
+#' centred.
 #'
 #' [rcens()] without `n` gives one subject for each row, in order. With `n` it draws rows with
-#' replacement. The sample holds the columns of `data`, except unused ones whose names it needs.
+#' replacement, so for covariates that follow distributions, give many rows:
+#' `data.frame(age = rnorm(1e5, 60, 8))`. The sample holds the columns of `data`, except unused ones
+#' whose names it needs.
 #'
-#' @param law The baseline law, at \eqn{\eta = 0}{eta = 0}.
+#' @param law The baseline distribution, at \eqn{\eta = 0}{eta = 0}.
 #' @param formula A one-sided formula. Factors and interactions work as in
 #'   [stats::model.matrix()]. The intercept is dropped, since `law` plays its part.
 #' @param data A data frame with no missing value in the columns that `formula` uses.
 #' @param coef The coefficients, named as `model.matrix()` names its columns.
 #' @param model `"ph"`, `"aft"` or `"po"`.
-#' @return A [law][laws], with the baseline in `$law`.
+#' @return A [distribution][laws], with the baseline in `$law`.
 #' @examples
 #' patients <- data.frame(arm = gl(2, 100, labels = c("A", "B")), age = rnorm(200, 60, 8))
 #' law <- law_regression(law_weibull(1.5, 40), ~ arm + age, patients, c(armB = -0.7, age = 0.03))
 #' head(rcens(law = law, censoring = cens_random(share = 0.3)))
+#' @concept proportional hazards
+#' @concept accelerated failure time
+#' @concept proportional odds
+#' @concept hazard ratio
 #' @export
 law_regression <- function(law, formula, data, coef, model = c("ph", "aft", "po")) {
   check_intact_law(law)

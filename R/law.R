@@ -1,24 +1,27 @@
-#' Laws: when events happen
+#' Lifetime distributions
 #'
-#' A law is a plain list of class `rcens_law`, with `$family` and `$params`. It can be saved, and
-#' sent to workers. Any law works with any [scheme][schemes].
+#' A distribution says when events happen. We call it a *law*, so the functions that make one begin
+#' with `law_`. It is a plain list of class `rcens_law`, with `$family` and `$params`, which can be
+#' saved and sent to workers. Most distributions combine with most censoring [schemes]. A pair that
+#' has no meaning, such as a cure fraction under left censoring, is refused with the reason.
 #'
 #' * Families: [law_exp()], [law_weibull()], [law_weibull_ph()], [law_gamma()], [law_lnorm()],
 #'   [law_llogis()], [law_gompertz()], [law_gengamma()], [law_pwexp()], [law_pareto()],
 #'   [law_power_cutoff()] and [law_unif()].
 #' * Your own: [law_custom()].
-#' * Laws made from laws, which hold the inner one in `$law` or `$components`: [law_mixture()],
-#'   [law_cure()] and [law_frailty()].
-#' * Laws with [covariates]: [law_arms()], [law_regression()], [law_linked()], and [law_custom()]
-#'   with `data`.
+#' * Distributions made from distributions, which hold the inner one in `$law` or `$components`:
+#'   [law_mixture()], [law_cure()] and [law_frailty()].
+#' * Distributions with [covariates]: [law_arms()], [law_regression()], [law_linked()], and
+#'   [law_custom()] with `data`.
 #' * More than one event: [law_competing()], [law_recurrent()] and [law_multistate()].
 #' * For the entries to a trial: [law_accrual()].
 #' * From a fit to real data: [as_law()].
 #'
-#' [dlaw()] and its siblings evaluate a law. `plot()` draws its density, survival and hazard.
+#' [dlaw()] and its siblings evaluate a distribution. `plot()` draws its density, survival and
+#' hazard.
 #'
-#' @param x A law.
-#' @param xlim The range of times to draw. By default it covers most of the law.
+#' @param x A distribution.
+#' @param xlim The range of times to draw. By default it covers most of the distribution.
 #' @param log The axes that are logarithmic, as in [graphics::plot.default()].
 #' @param ... Passed to [graphics::lines()] by `plot()`; otherwise ignored.
 #' @return `format()` returns one line of text. `print()` and `plot()` return `x`, invisibly.

@@ -7,9 +7,9 @@
 #' @param param_X A list or vector of its parameters.
 #' @param qdistrX The quantile function of the lifetimes, needed when `t_censored` is -1.
 #' @param n The sample size.
-#' @param t_censored The limit. -1 stands for the quantile that censors a share `theta`.
-#' @param theta The censored share. Outside 0 to 1 the result is `NULL`, with a warning.
-#' @param verbose Whether to print the censored share of the sample.
+#' @param t_censored The limit. -1 stands for the quantile that censors a proportion `theta`.
+#' @param theta The censoring proportion. Outside 0 to 1 the result is `NULL`, with a warning.
+#' @param verbose Whether to print the censoring proportion of the sample.
 #' @param right `TRUE` for right censoring, `FALSE` for left.
 #' @return A list of `sample_censored`, `sample_uncensored`, `censored_indicator` (1 for an event),
 #'   `censored_time` and `n_censored`.

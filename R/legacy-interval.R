@@ -8,7 +8,7 @@
 #' @param rdistrC The generator of the gaps, or its name.
 #' @param param_C A list or vector of its parameters.
 #' @param epsilon A number from 0 to below 1 that sets how many gaps are drawn at a time. It changes
-#'   which random numbers are used, but not the law of the result.
+#'   which random numbers are used, but not the distribution of the result.
 #' @param n_mc The number of gaps drawn first to size those batches.
 #' @param interval_length The gap between visits.
 #' @inheritParams rcensT1

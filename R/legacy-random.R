@@ -7,7 +7,7 @@
 #' @param pdistrC,rdistrC The distribution function and the generator of the censoring times, or
 #'   their names. `pdistrC` need not be vectorised.
 #' @param param_C Their parameters, with `"lambda"` for the one to solve.
-#' @param p The cured share. Above `theta` the result is `NULL`, with a warning.
+#' @param p The cure fraction. Above `theta` the result is `NULL`, with a warning.
 #' @param n_mc The number of lifetimes over which the mean is taken.
 #' @param lambda_tol A bracket for `lambda`. The default widens as needed; one you give does not.
 #' @param qdistrX The quantile function of the lifetimes. With it the mean is an exact integral,
@@ -49,9 +49,9 @@ rcurefT3 <- function(
 #' @export
 rcenscure <- rcurefT3
 
-#' Lifetimes with a cured share, as in rcens 0.1.1
+#' Lifetimes with a cure fraction, as in rcens 0.1.1
 #'
-#' @param p The cured share. Outside 0 to 1 the result is `NULL`, with a warning.
+#' @param p The cure fraction. Outside 0 to 1 the result is `NULL`, with a warning.
 #' @inheritParams rcensT1
 #' @return A list of `data_cf` (`Inf` for the cured), `cure_list` (1 for the cured) and
 #'   `cure_fraction`.

@@ -12,9 +12,9 @@
 #' | Tiny times, such as Exp(1e5) with `theta = 0.4` | 11% censored, silently | 40% |
 #' | A tiny `lambda`, such as the rate that censors Exp(1/20000) by 20% | 2%, silently | 20% |
 #' | A `lambda` outside the default bracket | An error | The bracket widens, below 0 too |
-#' | A `lambda` outside your own `lambda_tol` | An error | An error with the shares it reaches |
-#' | Discrete laws, such as two Poissons with `theta = 0.3` | 18%: ties were miscounted | 30% |
-#' | A law undefined for some `lambda`, such as U(0.5, lambda) | Warnings, then an error | Solved |
+#' | A `lambda` outside your own `lambda_tol` | An error | An error that gives the range |
+#' | Discrete times, such as two Poissons with `theta = 0.3` | 18%: ties were miscounted | 30% |
+#' | A distribution undefined for some `lambda`, such as U(0.5, lambda) | An error | Solved |
 #' | `theta` of 0 or 1, `p == theta`, no `"lambda"` | An error from `uniroot()` | The cause |
 #' | `rcensT2()` with `m_censored = 0` | `n + 1` values, two censored | Complete data |
 #' | `rcensT2()` with `theta = 1` | An obscure error | A clear error |
@@ -35,17 +35,17 @@
 #' | Input | Was | Now |
 #' |---|---|---|
 #' | A left-censored sample after `cbind()` | Read as right-censored | Kept or refused |
-#' | A subset or an edit of a sample | Claimed its law and share | Claims neither |
-#' | A share for rows in order, truncated or hybrid | Missed | Met |
-#' | A censoring law with covariates | Averaged over them | Reads each subject's |
+#' | A subset or an edit of a sample | Claimed its distribution and proportion | Claims neither |
+#' | A proportion for rows in order, truncated or hybrid | Missed | Met |
+#' | A censoring distribution with covariates | Averaged over them | Reads each subject's |
 #' | A mixture of regressions | Lost its covariates | Keeps them |
-#' | True values in a study | Matched by name | Derived from the law, or `NA` |
+#' | True values in a study | Matched by name | Derived from the distribution, or `NA` |
 #' | An interval from your own `fit` | Replaced by Wald's | Used |
-#' | A law or scheme edited by hand | Misread | Honoured or refused |
-#' | A custom law's estimate at or below 0 | Ruled out unasked | Allowed, within `bounds` |
-#' | A custom law's maximum at a kink, an edge or a moving end | Missed | Found |
-#' | A custom law with several maxima | The nearest | The highest, in [rcens_fit()] |
-#' | A custom law with atoms, without `discrete` | Fitted as continuous | Refused in a fit |
+#' | A distribution or scheme edited by hand | Misread | Honoured or refused |
+#' | A custom distribution's estimate at or below 0 | Ruled out unasked | Allowed, within `bounds` |
+#' | A custom distribution's maximum at a kink, an edge or a moving end | Missed | Found |
+#' | A custom distribution with several maxima | The nearest | The highest, in [rcens_fit()] |
+#' | A fit of a custom distribution with atoms, without `discrete` | As continuous | Refused |
 #' | A formula in `x` instead of `t` | Read `x` from the workspace | Refused |
 #' | A power law whose best `beta` is 0 | Failed | Estimated at 0 |
 #' | A factor as `entry`, mixed units, a time of -99 | Misread | Converted or refused |
@@ -54,17 +54,17 @@
 #' @section Results corrected since 1.1.0:
 #' | Input | Was | Now |
 #' |---|---|---|
-#' | A model that is wrong for few subjects, in small strata or for a rare cause | A true value | `NA` |
+#' | A model wrong only for few subjects, small strata or a rare cause | A true value | `NA` |
 #' | A right model with many strata | No true value, or a wrong one | Its true value |
-#' | A function that changes the time unit, a column or the rows | True values by its formula | By what it fitted |
+#' | True values of a function that changes its data | By its formula | By what it fitted |
 #' | A term whose name several causes or arms carry | The first of them | `NA` |
-#' | A model that a function chooses from the data | True values that varied with speed | Those that all replicates share |
-#' | Kaplan-Meier over truncated arms, or rows in order | The true curve of those seen | That of the population |
+#' | True values of a model chosen from the data | Varied with speed | Those of all replicates |
+#' | The true curve of truncated arms, or rows in order | Of those seen | Of the population |
 #' | Kaplan-Meier when some fail while none can be at risk | The unconditional true curve | `NA` |
 #' | Cox's model for discrete lifetimes | The log ratio of cumulative hazards | `NA`, unless 0 |
 #' | Kaplan-Meier or RMST with no event | Failed | 1, or `tau` |
 #' | A curve at 0 | No standard error, and no test | A standard error of 0 |
-#' | A log-rank test under other contrasts | The sign of the second group | That of the term that it names |
+#' | A log-rank test under other contrasts | The second group's sign | That of the named term |
 #' | A log-rank test with a group that is never at risk | Failed | Tests the others |
 #' | `~ .` with a column such as `frailty` or `reason` | Dropped it | Keeps it |
 #' | `- 1` in a parametric model | Ignored | Refused |
@@ -74,18 +74,18 @@
 #' | A calendar year, or one large covariate | No maximum | Estimated |
 #' | A custom function with tiny times, or a moving end | No maximum | Estimated |
 #' | A profile interval along a bent contour | Lost an end | Has both |
-#' | [as_law()] of a curve with a plateau | Fell after the last event | Level to the end of follow-up |
-#' | [as_law()] of strata, and the `$law` of a fit | Sized by rows, or equally | By subjects and weights |
-#' | A `formula` for a law with a frailty or cure | Added a regression | Replaces the one inside |
-#' | [method_ml()] on a frailty with a `cluster` | Fitted as each subject's own | Shared, or with robust errors |
-#' | A far covariate that the law cannot absorb | A false maximum near 0 | The highest found, with a warning |
+#' | [as_law()] of a curve with a plateau | Fell after the last event | Level until follow-up ends |
+#' | [as_law()] of strata, and the `$law` of a fit | Sized by rows | By subjects and weights |
+#' | A `formula` for a frailty or cure model | Added a regression | Replaces the one inside |
+#' | [method_ml()] on a frailty with a `cluster` | Fitted as individual | Shared, or robust errors |
+#' | A covariate far from 0 in a custom model | A false maximum | The highest found, and a warning |
 #' | [as_law()] of a model with `mean(age)` and a subset | Shifted | As fitted |
 #' | A `table()` as times | Its counts were the times | Refused |
 #' | A named `events` in [cens_trial()] | Counted all events | Refused; see `among` |
 #' | The `duration` of a life test | `NA` | The time at which it stops |
 #'
 #' @section The new interface:
-#' It is faster, meets the share exactly instead of by simulation, and returns data frames.
+#' It is faster, meets the proportion exactly instead of by simulation, and returns data frames.
 #'
 #' | 0.1.1 | Now |
 #' |---|---|

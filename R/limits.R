@@ -5,7 +5,7 @@
 #' | What | Limit |
 #' |---|---|
 #' | Subjects in a sample; replicates of a cell; rows of `$estimates` | 2^31 - 1, and the memory |
-#' | Laws nested in one another | 50 deep, and 10,000 in all |
+#' | Distributions nested in one another | 50 deep, and 10,000 in all |
 #' | A formula | 200 deep, and 10,000 nodes |
 #' | A model matrix | 1,000 columns, or more if it has at most 1e8 cells |
 #' | A linear predictor | From -700 to 700 |

@@ -9,7 +9,8 @@
 #' draws. Where all that fits badly, a random walk takes over. Either way the Monte Carlo error of a
 #' posterior mean is about `std.error / sqrt(draws)`. Some improper priors leave a parameter with no
 #' finite posterior mean in a small sample, and the median is then the safer `estimate`. A formula
-#' whose means rest on under 20 effective draws, as a harsh LINEX loss does, gives `NA` and a warning.
+#' whose means rest on under 20 effective draws, as a harsh LINEX loss does, gives `NA` and a
+#' warning.
 #'
 #' A prior that is negative, a posterior that does not fall off in some parameter, and a sampler
 #' that ends with under a quarter of `draws` are errors of class `rcens_no_estimate`.

@@ -5,9 +5,9 @@
 #' `null`. A log-rank z for two groups is referred to its own spread over the resamples.
 #'
 #' `"cases"` resamples the subjects, or the clusters if the formula has them, within any `subset`.
-#' `"parametric"` needs a method that fits a law. It gives the same subjects, with their covariates
-#' and times of entry, new lifetimes from the fitted law, and censors them by the sample's own
-#' scheme, as that was calibrated.
+#' `"parametric"` needs a method that fits a distribution. It gives the same subjects, with their
+#' covariates and times of entry, new lifetimes from the fitted distribution, and censors them by
+#' the sample's own scheme, as that was calibrated.
 #'
 #' Resamples with no estimate are left out. [rcens_analyse()] warns of them, and a study counts the
 #' replicates that had any in `$messages`. If most fail, so does the method. An infinite estimate,

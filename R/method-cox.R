@@ -8,8 +8,8 @@
 #'
 #' @param formula The covariates, such as `~ arm + age + strata(site)`. See [rcens_methods].
 #' @param ties Efron's or Breslow's rule for events at one time.
-#' @param cause The name of a competing cause, or those of some [states][law_multistate], whose first
-#'   entry is the endpoint. Without it an event of any cause counts, with a message.
+#' @param cause The name of a competing cause, or those of some [states][law_multistate], whose
+#'   first entry is the endpoint. Without it an event of any cause counts, with a message.
 #' @param alternative `"less"` tests for a hazard ratio below 1, which is a benefit, and `"greater"`
 #'   for one above. Intervals are always two-sided.
 #' @param subset A one-sided formula that picks the rows to analyse, as `~ marker == "positive"`.
@@ -19,6 +19,9 @@
 #' @examples
 #' d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_random(share = 0.3))
 #' rcens_analyse(d, method_cox(~arm))
+#' @concept hazard ratio
+#' @concept non-inferiority
+#' @concept Andersen-Gill
 #' @export
 method_cox <- function(
   formula,

@@ -4,6 +4,7 @@
 needs_endpoint <- function(method, setting) {
   cause <- method[["cause"]]
   if (is.null(setting$graph)) {
+    # The methods that take intervals are those that fit a law.
     length(cause) > 1 || (!is.null(cause) && method_takes(method, "intervals"))
   } else {
     !is.null(cause) || length(method$formula) < 3

@@ -14,6 +14,8 @@
 #' relapse <- law_arms(control = law_exp(0.3), new = law_exp(0.15))
 #' d <- rcens(400, law_competing(relapse = relapse, death = law_exp(0.1)), cens_type1(5))
 #' rcens_analyse(d, method_fine_gray(~arm, "relapse"))
+#' @concept Fine-Gray
+#' @concept competing risks
 #' @export
 method_fine_gray <- function(
   formula, cause, alternative = c("two.sided", "less", "greater"), subset = NULL, null = 0

@@ -20,6 +20,9 @@
 #' @examples
 #' d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))
 #' rcens_analyse(d, method_km(~arm, times = 1:2))
+#' @concept Kaplan-Meier
+#' @concept Aalen-Johansen
+#' @concept milestone survival
 #' @export
 method_km <- function(
   formula = ~1, times, cause = NULL, subset = NULL, null = 0,

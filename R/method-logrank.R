@@ -20,6 +20,8 @@
 #' @param formula The groups, such as `~ arm` or `~ arm + strata(site)`.
 #' @param rho,gamma The powers in the weight.
 #' @param weight A formula, or a list of them, in place of `rho` and `gamma`.
+#' @param alternative `"less"` tests for a lower hazard in the second group, which is a benefit, and
+#'   `"greater"` for a higher one.
 #' @param null For two groups, the log hazard ratio at which this score test is taken.
 #' @inheritParams method_cox
 #' @return A [method][rcens_methods].
@@ -30,6 +32,8 @@
 #' rcens_analyse(d, method_logrank(~arm, weight = list(~1, ~ cdf(t), ~ survival(t) * cdf(t))))
 #' @concept MaxCombo
 #' @concept weighted log-rank
+#' @concept logrank
+#' @concept Fleming-Harrington
 #' @export
 method_logrank <- function(
   formula, rho = 0, gamma = 0, alternative = c("two.sided", "less", "greater"), weight = NULL,

@@ -19,8 +19,8 @@
 #' @section A loss of your own:
 #' A [formula][method_formulas] may read the parameters, quantities such as `cdf(t)`, and each row's
 #' `t`, `status`, `entry` and `rank`, with the number of rows `n`. `rank` is 1 to `n` in a complete
-#' sample, and Johnson's adjusted rank under right censoring. A factor `status` switches a censored
-#' row off, whatever the rest gives there, and `1 - status` does so for an event.
+#' sample, and Johnson's adjusted rank under right censoring. Multiplying a term by `status` drops
+#' it for censored rows, even where it is infinite there, and `1 - status` drops it for events.
 #'
 #' A loss fails on a sample that it would misread: on censored rows unless it reads `status`, on
 #' delayed entry unless it reads `entry`, and on left-censored or interval-censored times. Ranks and

@@ -1,12 +1,13 @@
 #' Maximum likelihood as a method
 #'
-#' Fits a law by the likelihood of [rcens_fit()]. For a custom law it climbs from the law's own
-#' values to the nearest maximum, while [rcens_fit()] searches widely for the highest, so the two
-#' can differ where there are several. The terms are the coefficients, then the `estimands`.
-#' Coefficients of covariates and the `params` of a link have a Wald test against 0.
+#' Fits a distribution by the likelihood of [rcens_fit()]. For a custom distribution it climbs from
+#' the starting values in `law` to the nearest maximum, while [rcens_fit()] searches widely for the
+#' highest, so the two can differ where there are several. The terms are the coefficients, then the
+#' `estimands`. Coefficients of covariates and the `params` of a link have a Wald test against 0.
 #'
 #' @section Estimands:
-#' Each is a one-sided formula in the parameters and in [quantities of the law][method_formulas]:
+#' Each is a one-sided formula in the parameters and in
+#' [quantities of the distribution][method_formulas]:
 #' `list(median = ~ quantile(0.5), mean = ~ mean())`. Standard errors are by the delta method.
 #'
 #' @section Clusters:
@@ -15,22 +16,26 @@
 #' right-censored times, and a row with an entry time counts from then on. `~ x + cluster(site)`
 #' takes the subjects as independent, and gives standard errors that are robust to their clusters.
 #'
-#' @param law A family name or a law, as in [rcens_fit()]. `NULL` is the form of the law that
-#'   generates the data; a `formula` then replaces that of its outermost [law_regression()].
+#' @param law A family name or a distribution, as in [rcens_fit()]. `NULL` is the form of the
+#'   distribution that generates the data; a `formula` then replaces that of its outermost
+#'   [law_regression()].
 #' @param formula Any covariates, such as `~ arm + age`.
 #' @inheritParams rcens_fit
 #' @param estimands A named list of formulas.
 #' @param interval `"wald"`; `"log"`, which is Wald's on the log scale for positive quantities and
 #'   on the logit scale for probabilities; or `"profile"`, from the profile likelihood. An estimate
 #'   on its boundary has none.
-#' @param alternative The sign of a coefficient that counts against 0. A benefit is `"less"` under
-#'   `"ph"` and `"po"`, and `"greater"` under `"aft"`.
+#' @param alternative `"less"` tests for a coefficient below 0, and `"greater"` for one above. A
+#'   benefit, which is longer survival, is `"less"` under `"ph"` and `"po"`, and `"greater"` under
+#'   `"aft"`.
 #' @inheritParams method_cox
 #' @return A [method][rcens_methods].
 #' @examples
 #' d <- rcens(60, law_weibull(1.5, 10), cens_random(share = 0.3))
 #' median <- method_ml("weibull", estimands = list(median = ~ quantile(0.5)), interval = "profile")
 #' rcens_analyse(d, median)
+#' @concept MLE
+#' @concept profile likelihood
 #' @export
 method_ml <- function(
   law = NULL, formula = ~1, model = NULL, fixed = NULL, estimands = list(),

@@ -9,15 +9,19 @@
 #'
 #' @inheritParams method_km
 #' @param tau The time limit.
+#' @param alternative `"greater"` tests for a longer restricted mean in the second group, which is a
+#'   benefit. With `cause` the terms are time lost, so the benefit is `"less"`.
 #' @param shorten Whether to lower `tau` to the least of the groups' longest times, where that is
 #'   less. The terms then have no true value.
-#' @param cause A competing cause, or some [states][law_multistate]. The terms are then `rmtl` and so
-#'   on: the restricted mean time lost, which is the area under the cumulative incidence.
+#' @param cause A competing cause, or some [states][law_multistate]. The terms are then `rmtl` and
+#'   so on: the restricted mean time lost, which is the area under the cumulative incidence.
 #' @inheritParams method_cox
 #' @return A [method][rcens_methods].
 #' @examples
 #' d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))
 #' rcens_analyse(d, method_rmst(~arm, tau = 2))
+#' @concept RMST
+#' @concept restricted mean time lost
 #' @export
 method_rmst <- function(
   formula = ~1, tau, alternative = c("two.sided", "less", "greater"), shorten = FALSE,

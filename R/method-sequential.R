@@ -9,8 +9,10 @@
 #' | Column | Meaning |
 #' |---|---|
 #' | `look` | Its number |
-#' | `efficacy`, `futility` | The chances of stopping there, with `efficacy_mcse` and `futility_mcse` |
-#' | `bound`, `events`, `duration`, `enrolled` | Their means among the trials that reach it, leaving out infinite bounds |
+#' | `efficacy`, `futility` | The chances of stopping there |
+#' | `efficacy_mcse`, `futility_mcse` | Their Monte Carlo standard errors |
+#' | `events`, `duration`, `enrolled` | Their means among the trials that reach the look |
+#' | `bound` | The mean of the finite efficacy bounds, among those trials |
 #' | `futility_bound` | As it was given |
 #'
 #' `print()` shows that table, and `plot()` draws it. [rcens_analyse()] tests at the level
@@ -19,21 +21,22 @@
 #' @section Bounds:
 #' A look's z is that of the test's p-value, so it is positive in the direction of `alternative`,
 #' and for a two-sided test never negative. It stops for efficacy at or above the bound, and for
-#' futility at or below `futility`. The futility bounds do not bind: they lower the size.
+#' futility at or below `futility`. The futility bounds are non-binding, so the type I error can
+#' only be lower with them.
 #'
 #' With `spending`, the error that may have been spent by a look is a function of the level `alpha`
 #' and of `t`, which is the look's events over the last planned number. Without `events`, it is the
 #' look's date over the last date. The last look spends what is left, and a two-sided test spends
 #' half of `alpha` on each side. Each trial's bounds use the information that it observed, so the
-#' size also holds for weighted tests, for the restricted mean and at a margin.
+#' type I error also holds for weighted tests, for the restricted mean and at a margin.
 #'
 #' Spending needs a score with independent increments. So it is refused for MaxCombo, for more than
 #' two groups, for weights that read `at_risk` or `n`, for `shorten`, for robust errors and for the
-#' bootstrap. Those take fixed `bounds`, whose size a study then shows.
+#' bootstrap. Those take fixed `bounds`, whose type I error a study then shows.
 #'
 #' An interim look at which the test fails, as before `tau` has passed, is skipped and counted in
 #' `$messages`. The reported p-value is the look's own, scaled so that it is below `alpha` exactly
-#' when the trial stops for efficacy. It is no stagewise p-value.
+#' when the trial stops for efficacy. It is not adjusted by the stagewise ordering.
 #'
 #' @param test A [method][rcens_methods] that gives a p-value.
 #' @param spending `"obrien_fleming"` or `"pocock"`, for Lan and DeMets's spending functions, or a

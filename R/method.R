@@ -5,7 +5,7 @@
 #'
 #' | Method | Gives | Agrees with |
 #' |---|---|---|
-#' | [method_ml()] | A law's parameters, and estimands | `survreg()` |
+#' | [method_ml()] | A distribution's parameters, and estimands | `survreg()` |
 #' | [method_loss()] | The same by least squares, spacings or any loss | `optim()` |
 #' | [method_bayes()] | The same under any prior | Quadrature |
 #' | [method_cox()] | Log hazard ratios | `coxph()` |
@@ -17,18 +17,30 @@
 #' | [method_sequential()] | Any test, at each look of a trial | rpact |
 #'
 #' Only [method_ml()] and [method_bayes()] take left-censored and interval-censored times. Only
-#' [method_cox()] takes recurrent rows. All but Fine and Gray's take delayed entry.
-#' See [real_data] for missing values, unused levels and ties.
+#' [method_cox()] takes recurrent events. All but Fine and Gray's take delayed entry, and all take
+#' an endpoint of [law_multistate()]. See [real_data] for missing values, unused levels and ties.
+#'
+#' @section Which side is a benefit:
+#' `alternative` names the sign of the term that is tested. For a new treatment that is the second
+#' group, and that prolongs survival:
+#'
+#' | Method | `alternative` |
+#' |---|---|
+#' | [method_cox()], [method_logrank()], [method_fine_gray()] | `"less"`: a hazard ratio below 1 |
+#' | [method_km()], [method_rmst()] | `"greater"`: more survival |
+#' | The same with `cause` | `"less"`: a lower incidence, or less time lost |
+#' | [method_ml()], [method_loss()] | `"less"` under `"ph"` and `"po"`; `"greater"` under `"aft"` |
+#' | [method_bootstrap()], [method_sequential()] | As for the method inside |
 #'
 #' @section Formulas:
 #' A formula is one-sided, such as `~ arm + age`, or has a `Surv()` on the left for data with other
 #' column names. For the formulas of estimands, losses, priors and weights, see [method_formulas].
 #'
-#' In a study, `formula` and `subset` may read every column of the sample: those of the law's `data`,
-#' `arm`, and such as `enrolled`, `episode` and `cluster`. Numbers of that last kind can go through
-#' comparisons and the functions that [law_custom()] compiles, but not through `factor()` or `cut()`.
-#' A term that depends on the other rows of a sample, such as `scale(age)`, is refused unless every
-#' sample has the same rows.
+#' In a study, `formula` and `subset` may read every column of the sample: those of the
+#' distribution's `data`, `arm`, and those that the simulation adds, such as `enrolled`, `episode`
+#' and `cluster`. The added numbers can go through comparisons and the functions that [law_custom()]
+#' compiles, but not through `factor()` or `cut()`. A term that depends on the other rows of a
+#' sample, such as `scale(age)`, is refused unless every sample has the same rows.
 #'
 #' @section Random numbers:
 #' In a study, [method_bayes()] and [method_bootstrap()] take theirs from the replicate alone, so

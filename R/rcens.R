@@ -6,7 +6,7 @@
 #'
 #' @param n The number of subjects, at most 2^31 - 1. If `law` has `data`, leave it out for
 #'   one subject a row, in order.
-#' @param law A [law][laws].
+#' @param law A [distribution][laws].
 #' @param censoring A [scheme][schemes].
 #' @param latent Whether to add what an observer would not see: `event_time`, `censor_time` and,
 #'   where they exist, `cured` and `frailty`.
@@ -17,6 +17,9 @@
 #' d <- rcens(200, law_weibull_ph(1.5, 2.5), cens_random(share = 0.4))
 #' summary(d)
 #' plot(d)
+#' @concept simulate survival data
+#' @concept censoring rate
+#' @concept time-to-event data
 #' @export
 rcens <- function(n, law, censoring = cens_none(), latent = FALSE) {
   if (!missing(n) && is_law(n)) {
@@ -42,7 +45,7 @@ draw_sample <- function(law, censoring, n, latent, seed, threads) {
 #' Censor lifetimes that you already have
 #'
 #' A `share` is calibrated on the values of `time` themselves. A fixed limit can only censor a
-#' whole number of them, so [cens_type1()] meets the nearest such share.
+#' whole number of them, so [cens_type1()] meets the nearest such proportion.
 #'
 #' @param time Lifetimes, with no missing value. `Inf` is a subject who never fails.
 #' @param censoring A [scheme][schemes] other than [cens_delayed()].

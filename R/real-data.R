@@ -11,8 +11,8 @@
 #' @section Formulas and factors:
 #' Levels that have no rows are dropped. In a study they are not, and an empty group fails that
 #' replicate. `~ .` stands for every column but the response, and in a [sample][rcens_sample] also
-#' leaves out latent times and the like. A parametric model refuses `- 1`, because the law's scale
-#' is its intercept. Cox's model has none to drop.
+#' leaves out latent times and the like. A parametric model refuses `- 1`, because the
+#' distribution's scale is its intercept. Cox's model has none to drop.
 #'
 #' A warning of class `rcens_untidy` names labels that differ only by case or spaces, labels that
 #' are empty or look like a missing value, and numbers that became text through an entry such as
@@ -29,7 +29,7 @@
 #' There is no need to centre a calendar year. A built-in family is fitted to centred columns if it
 #' can absorb the shift, and its parameters are reported at covariates of 0. If doubles cannot hold
 #' those, [rcens_fit()] reports them at the means, with a message, and [method_ml()] gives `NA` for
-#' them. Any other law is fitted as it stands, and a failure names the column.
+#' them. Any other distribution is fitted as it stands, and a failure names the column.
 #'
 #' @examplesIf requireNamespace("survival", quietly = TRUE)
 #' rcens_analyse(survival::lung, method_cox(Surv(time, status) ~ age + ph.ecog))

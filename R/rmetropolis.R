@@ -1,20 +1,22 @@
-#' The paper's Metropolis-Hastings sampler
+#' A Metropolis-Hastings sampler
 #'
-#' A random walk whose normal proposal is truncated to `lower` and `upper`, with Hastings'
-#' correction for that truncation. With a law as target it never calls R. Its draws are dependent,
-#' so prefer [rlaw()], with [law_custom()] if need be, when exact independent draws will do.
+#' The sampler of Ramos et al. (2020): a random walk whose normal proposal is truncated to `lower`
+#' and `upper`, with Hastings' correction for that truncation. With a distribution as target it
+#' never calls R. Its draws are dependent, so prefer [rlaw()], with [law_custom()] if need be, when
+#' exact independent draws will do.
 #'
 #' @param n The number of values to return.
-#' @param target A [law][laws], or a function that gives the log density at one point, up to a
-#'   constant.
-#' @param start The first state. For a law it defaults to the median.
-#' @param lower,upper Bounds on the values. A law's support narrows them.
+#' @param target A [distribution][laws], or a function that gives the log density at one point, up
+#'   to a constant.
+#' @param start The first state. For a distribution it defaults to the median.
+#' @param lower,upper Bounds on the values. A distribution's support narrows them.
 #' @param step The standard deviation of the proposal before truncation.
 #' @param burnin The steps to discard at the start.
 #' @param thin The steps between the values kept.
-#' @return Exactly `n` values, with attributes `acceptance` (the share of proposals accepted) and
-#'   `ess` (the effective sample size). It warns if that is below a tenth of `n`, or if under 1% of
-#'   proposals are accepted.
+#' @return Exactly `n` values, with attributes `acceptance` (the proportion of proposals accepted)
+#'   and `ess` (the effective sample size). It warns if that is below a tenth of `n`, or if under 1%
+#'   of proposals are accepted.
+#' @inherit rcens-package references
 #' @examples
 #' x <- rmetropolis(1000, law_power_cutoff(1.5, 0.5, xmin = 1))
 #' attributes(x)

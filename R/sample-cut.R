@@ -1,9 +1,9 @@
 #' A trial's sample at an earlier date
 #'
 #' Leaves what was known at a data cut-off date: later events are censored there, and subjects who
-#' had not yet entered are left out. The result is the sample that the same seed gives with that date
-#' as the `end` of [cens_trial()], except that recurrent events would be drawn anew. It has one look,
-#' so give [method_sequential()] the whole sample.
+#' had not yet entered are left out. The result is the sample that the same seed gives with that
+#' date as the `end` of [cens_trial()], except that recurrent events would be drawn anew. It has one
+#' look, so give [method_sequential()] the whole sample.
 #'
 #' @param x A sample from [cens_trial()].
 #' @param time A date, no later than the sample's own cut. `attr(x, "cut")` has those of its looks.

@@ -3,9 +3,10 @@
 
 #' Handling a sample
 #'
-#' A sample stays a sample of its law when rows are reordered, or columns are chosen or added. A
-#' subset of the rows, an edited column or an `rbind()` no longer follows that law, so it loses the
-#' attribute `"law"`, and `summary()` and `plot()` stop comparing it with one.
+#' A sample stays a sample of its distribution when rows are reordered, or columns are chosen or
+#' added. A subset of the rows, an edited column or an `rbind()` no longer follows that
+#' distribution, so it loses the attribute `"law"`, and `summary()` and `plot()` stop comparing it
+#' with one.
 #'
 #' `time` and `status` do not show on which side they are censored. So a left-censored sample
 #' stays marked through `[`, `cbind()`, `rbind()`, `merge()` and `transform()` when it is their

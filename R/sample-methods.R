@@ -1,21 +1,20 @@
 #' Samples
 #'
-#' A sample is a data frame that remembers its law and its calibrated scheme, in the attributes
-#' `"law"` and `"censoring"`. `summary()` compares the censored share with the one expected.
-#' `plot()` draws the Kaplan-Meier curve over the true one, or Turnbull's under left or interval
-#' censoring; for causes their cumulative incidences; and for recurrent events their mean number.
-#' Both show each arm. See [sample_handling] for what a subset or a merge keeps.
+#' A sample is a data frame that remembers its distribution and its calibrated scheme, in the
+#' attributes `"law"` and `"censoring"`. `summary()` compares the censoring proportion with the one
+#' expected. `plot()` draws the Kaplan-Meier curve over the true one, or Turnbull's under left or
+#' interval censoring; for causes their cumulative incidences; and for recurrent events their mean
+#' number. Both show each arm. See [sample_handling] for what a subset or a merge keeps.
 #'
 #' @param x,object A sample from [rcens()] or [rcens_apply()].
 #' @param n The rows to print, if there are more than twice as many.
 #' @param ... Passed to the data frame method, or by `plot()` to [graphics::plot()].
 #' @return `summary()` returns a list with `n`, `events`, `censored`, `share`, `target` (the
-#'   expected share), `std_error` (that of a binomial share), `times` (quartiles of the observed
-#'   times), for a trial `reasons`, with a factor `arm` the table `arms`, the counts of any
+#'   expected proportion), `std_error` (that of a binomial proportion), `times` (quartiles of the
+#'   observed times), for a trial `reasons`, with a factor `arm` the table `arms`, the counts of any
 #'   `causes`, and for recurrent events or states `events_by_subject`, in which case the rest count
 #'   subjects. With states, `transitions` counts the stays by where they begin and end, and `plot()`
-#'   shows who is in each state over time.
-#'   `print()` and `plot()` return `x`, invisibly.
+#'   shows who is in each state over time. `print()` and `plot()` return `x`, invisibly.
 #' @examples
 #' d <- rcens(500, law_cure(law_weibull(2, 5), p = 0.3), cens_random(share = 0.5))
 #' d

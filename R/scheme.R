@@ -1,20 +1,24 @@
-#' Schemes: what is observed
+#' Censoring schemes
 #'
-#' A scheme is a plain list of class `rcens_scheme`. Any scheme works with any [law][laws].
+#' A scheme says what is observed of each lifetime. It is a plain list of class `rcens_scheme`. One
+#' that has no meaning for a [distribution][laws] refuses it, with the reason.
 #'
-#' * [cens_none()]: complete data.
-#' * [cens_type1()], [cens_type2()] and [cens_hybrid()]: stop at a time, at an event, or at either.
-#' * [cens_random()]: independent censoring times.
-#' * [cens_dependent()]: censoring times tied to the lifetimes by a copula.
-#' * [cens_interval()], for events that are found at visits.
-#' * [cens_progressive()]: withdrawals along the way.
-#' * [cens_trial()]: staggered entry, dropout and data cut-offs.
-#' * [cens_delayed()]: left truncation.
+#' * [cens_none()] leaves the data complete.
+#' * [cens_type1()] censors at a fixed time, which is administrative censoring.
+#' * [cens_type2()] stops at a number of events, and [cens_hybrid()] at a time or a number.
+#' * [cens_random()] gives each subject an independent censoring time.
+#' * [cens_dependent()] ties that time to the lifetime, which is informative censoring.
+#' * [cens_interval()] finds events only at visits.
+#' * [cens_progressive()] withdraws subjects along the way.
+#' * [cens_trial()] has staggered entry, dropout and data cut-offs.
+#' * [cens_delayed()] adds left truncation to another scheme.
 #'
-#' A law inside a scheme may depend on the subject: see [covariates].
+#' A distribution inside a scheme may depend on the subject: see [covariates].
 #'
-#' `share` is the expected censored share, the cured included. Where it stands in for a scheme's
-#' own parameter, [rcens_calibrate()] solves that parameter. Statuses are never relabelled.
+#' Most schemes take a `share`, our word for the censoring proportion or censoring rate. It is the
+#' expected fraction of subjects who are censored, the cured included. Give it in place of the
+#' scheme's own parameter, and rcens solves for that parameter: see [rcens_calibrate()]. No event is
+#' relabelled as censored to meet the proportion.
 #'
 #' @param x A scheme.
 #' @param i,name,value A field and its new value. A new `share` undoes a calibration.

@@ -11,8 +11,8 @@
 #' which most have none, as a `tau` beyond the follow-up, are passed over. If the first candidate
 #' already reaches the power, a message says so.
 #'
-#' @param law,censoring,n,fit As in [rcens_study()], but with one law, one scheme and one size. Each
-#'   may be a formula in the factor of `over` and in the columns of `scenarios`.
+#' @param law,censoring,n,fit As in [rcens_study()], but with one distribution, one scheme and one
+#'   size. Each may be a formula in the factor of `over` and in the columns of `scenarios`.
 #' @param over A list that names the factor, and holds its candidates in order of rising power:
 #'   `list(events = 100:590)`.
 #' @param power The power to reach.
@@ -23,8 +23,8 @@
 #' @return A data frame with a row for each scenario and method. After the scenario's columns,
 #'   `method` and `parameter` come:
 #'
-#'   * the factor of `over`, with the first candidate that reaches `power`. If none does, it is `NA`,
-#'     and a warning of class `rcens_unsolved` gives the highest power seen;
+#'   * the factor of `over`, with the first candidate that reaches `power`. If none does, it is
+#'     `NA`, and a warning of class `rcens_unsolved` gives the highest power seen;
 #'   * `low` and `high`, the range of candidates that the simulation cannot tell from it, at 95%;
 #'   * `power`, `power_mcse`, `events`, `duration` and `enrolled` there, named as in a study: the
 #'     mean events are `events_mean` if a factor is called `events`;

@@ -3,9 +3,9 @@
 #' `as.data.frame()` and `tidy()` give one row for each cell, method and parameter, and `head()` and
 #' `tail()` some of those rows. `print()` shows the main figures, each with its Monte Carlo standard
 #' error, and says when a few wild estimates dominate a mean. `c()` joins studies, keeping each row
-#' as it is; names given to them are put before their law labels. `$messages` counts the reason for
-#' every failure, and `$no_truth` says why any true value is missing. See also [rcens_table()] and
-#' [the plots][plot.rcens_study].
+#' as it is; names given to them are put before their distribution labels. `$messages` counts the
+#' reason for every failure, and `$no_truth` says why any true value is missing. See also
+#' [rcens_table()] and [the plots][plot.rcens_study].
 #'
 #' @section Columns:
 #' With `B` usable replicates and errors `e`, estimate less truth:
@@ -15,17 +15,18 @@
 #' | `law`, `censoring`, `n`, `parameter`, `truth` | The cell and the parameter |
 #' | `bias`, `bias_mcse` | `mean(e)`, and `sd(e) / sqrt(B)` |
 #' | `mse`, `mse_mcse` | `mean(e^2)`, and `sd(e^2) / sqrt(B)` |
-#' | `coverage`, `coverage_mcse` | The share `c` that cover, and `sqrt(c (1 - c) / B)` |
+#' | `coverage`, `coverage_mcse` | The proportion `c` that cover, and `sqrt(c (1 - c) / B)` |
 #' | `emp_se`, `model_se` | `sd(e)`, and the root mean square of the standard errors |
-#' | `share` | The mean censored share of the samples |
+#' | `share` | The mean censoring proportion of the samples |
 #' | `reps` | The replicates run |
 #' | `failed` | Those with no sample or no result from this method, left out of every measure |
 #' | `no_interval` | Those with an estimate but no interval, left out of coverage and width |
 #' | `method` | Its name in `fit` |
 #' | `mean` | The mean estimate |
-#' | `power`, `power_mcse` | The share with a p-value below `alpha`, or the type I error |
+#' | `power`, `power_mcse` | The proportion with a p-value below `alpha`, or the type I error |
 #' | `width` | The mean width of the intervals |
-#' | `events`, `duration` | The mean number of events, and the mean date of a trial's cut, or of the end of a life test under type II, hybrid or progressive censoring |
+#' | `events` | The mean number of events |
+#' | `duration` | The mean date at which a trial, or a type II, hybrid or progressive test, stops |
 #' | `truth_from` | `"given"`, `"law"` or `"name"`: see [true_values] |
 #' | `no_test` | Usable replicates of a tested term that have no p-value, left out of power |
 #' | `rmse`, `rmse_mcse` | `sqrt(mse)`, and its error by the delta method |

@@ -1,9 +1,9 @@
 #' Plots of a study
 #'
 #' Both functions draw measures with two Monte Carlo standard errors on each side, and a dashed line
-#' at the ideal value. Laws and schemes are labelled by what differs between them, and one number
-#' that differs, such as a trial's events, is an axis. A mean that a few wild estimates dominate is
-#' a star at the edge of its panel. Text is sized for a figure of 7 by 5 inches.
+#' at the ideal value. Distributions and schemes are labelled by what differs between them, and one
+#' number that differs, such as a trial's events, is an axis. A mean that a few wild estimates
+#' dominate is a star at the edge of its panel. Text is sized for a figure of 7 by 5 inches.
 #'
 #' `plot()` uses base graphics, and chooses the layout: curves against `n` or another number, while
 #' the panels are few; a line for each cell, while those are few; and otherwise nested loops.
@@ -31,7 +31,8 @@
 #' @return `plot()` returns `x`, invisibly.
 #' @examples
 #' grid <- expand.grid(censored = c(0, 0.3, 0.6), n = c(20, 40, 80))
-#' study <- rcens_study(law_weibull(2), ~ cens_random(share = censored), reps = 500, scenarios = grid)
+#' scheme <- ~ cens_random(share = censored)
+#' study <- rcens_study(law_weibull(2), scheme, reps = 500, scenarios = grid)
 #' plot(study)
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
 #' ggplot2::autoplot(study, "rmse", colour = "censored")

@@ -5,8 +5,8 @@
 #' aligns it under grouped headers, and `toLatex()` writes it for the LaTeX package booktabs, with
 #' every label escaped. Other letters than Latin and Greek ones need XeLaTeX or LuaLaTeX.
 #'
-#' Laws and schemes that the [scenarios] do not fix are labelled by what differs between them. A
-#' term to which none of the measures applies, such as a test under `"bias"`, has no row.
+#' Distributions and schemes that the [scenarios] do not fix are labelled by what differs between
+#' them. A term to which none of the measures applies, such as a test under `"bias"`, has no row.
 #'
 #' @param study A result of [rcens_study()].
 #' @param measures [Columns][rcens_study_methods] of its results. By default those of bias, MSE and

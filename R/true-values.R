@@ -1,35 +1,38 @@
 #' True values in a study
 #'
 #' Bias, mean squared error and coverage need the true value of each term. [rcens_study()] reports
-#' one only when it holds for every kind of subject that the law can generate, and `NA` otherwise.
-#' `print()` and `$no_truth` say why a value is missing. The column `truth_from` says where each
-#' comes from:
+#' one only when it holds for every kind of subject that the distribution can generate, and `NA`
+#' otherwise. `print()` and `$no_truth` say why a value is missing. The column `truth_from` says
+#' where each comes from:
 #'
 #' | Value | Meaning |
 #' |---|---|
 #' | `"given"` | From the argument `truth`, which overrides the others |
-#' | `"law"` | It follows from the law that generates the data |
-#' | `"name"` | Your function's term has the name of exactly one coefficient of the law. Nothing else is known, so check that it estimates that coefficient |
+#' | `"law"` | It follows from the distribution that generates the data |
+#' | `"name"` | Your function's term has the name of exactly one coefficient of the distribution |
+#'
+#' A match by name is no proof, so check that the term estimates that coefficient.
 #'
 #' @section Models:
-#' A model has true values if it contains the law, and they are in the model's own parameters. An
-#' exponential is a Weibull of shape 1, a Weibull accelerated failure time model has proportional
-#' hazards, and so may two arms. A shared name is no reason. Cox's model has no true coefficient if
-#' it leaves out a covariate that matters, even in one subject, or under a frailty, unless each
-#' stratum shares one. For discrete lifetimes it has one only when that is 0, because the rules for
-#' ties are approximations.
+#' A model has true values if it contains the distribution, and they are in the model's own
+#' parameters. An exponential is a Weibull of shape 1, a Weibull accelerated failure time model has
+#' proportional hazards, and so may two arms. That two parameters have the same name does not make
+#' one the true value of the other. Cox's model has no true coefficient if it leaves out a covariate
+#' that matters, even in one subject, or under a frailty, unless each stratum shares one. For
+#' discrete lifetimes it has one only when that is 0, because the rules for ties are approximations.
 #'
-#' The proof compares cumulative hazards, to one part in a million, from the first to the last
-#' billionth of each subject's distribution. So it does not depend on the length of follow-up.
+#' To decide, rcens compares the cumulative hazards of the model and of the truth, for every subject
+#' and over the whole range of lifetimes. They must agree to one part in a million. So the answer
+#' does not depend on the length of follow-up. For several states, see [law_multistate()].
 #'
 #' @section Curves:
 #' Survival, cumulative incidence, quantiles and restricted means are those of the population,
 #' whatever model estimates them.
 #'
 #' Under delayed entry the population is the one before truncation. Arms, and rows of `data` that
-#' are used in order, are fixed among those who enter, so each counts by one over its chance of
-#' entering. If some subjects fail at times when none of their group can be at risk, as before the
-#' first entry, its Kaplan-Meier curve misses them and has no true value.
+#' are used in order, are fixed among those who enter. So each is weighted by one over its chance of
+#' surviving to entry. If some subjects fail at times when none of their group can be at risk, as
+#' before the first entry, its Kaplan-Meier curve misses them and has no true value.
 #'
 #' @section Informative censoring:
 #' True values describe the lifetimes, not the estimator. When censoring or entry depends on the

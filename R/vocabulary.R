@@ -7,7 +7,7 @@
 #' |---|---|
 #' | `survival(t)`, `cdf(t)` | The chance of a lifetime beyond `t`, and up to `t` |
 #' | `density(t)`, `hazard(t)` | The density and the hazard at `t` |
-#' | `quantile(p)` | The time by which a share `p` have failed |
+#' | `quantile(p)` | The time by which a proportion `p` have failed |
 #' | `rmst(tau)` | The restricted mean survival time |
 #' | `mean()`, `sd()` | The mean and the standard deviation of the lifetime, which may be infinite |
 #'
@@ -18,9 +18,11 @@
 #' | Formula | Also reads | Example |
 #' |---|---|---|
 #' | `estimands` of [method_ml()] | The parameters | `~ quantile(0.75) - quantile(0.25)` |
-#' | `loss` of [method_loss()] | The parameters, `t`, `status`, `entry`, `rank`, `n` | `~ status * (cdf(t) - rank / n)^2` |
+#' | `loss` of [method_loss()] | The parameters, and a row's values | `~ (cdf(t) - rank / n)^2` |
 #' | `prior` of [method_bayes()] | The parameters | `~ dgamma(rate, 2, 1) / shape` |
 #' | `weight` of [method_logrank()] | `t`, `at_risk`, `n` | `~ 1 / pmax(survival(t), 0.5)` |
+#'
+#' A row's values are `t`, `status`, `entry`, its `rank`, and the number `n` of rows.
 #'
 #' All may call the functions that [law_custom()] compiles, and read single numbers from where they
 #' were written: an estimand when it is used, and the others when the method is made.

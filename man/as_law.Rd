@@ -2,7 +2,7 @@
 % Please edit documentation in R/as-law.R
 \name{as_law}
 \alias{as_law}
-\title{A law from a fit to real data}
+\title{A distribution from a fit to real data}
 \usage{
 as_law(x)
 }
@@ -10,22 +10,22 @@ as_law(x)
 \item{x}{A fit from the survival package, or from \code{\link[=rcens_fit]{rcens_fit()}}.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 \itemize{
 \item A \code{survreg()} fit, if Weibull, exponential, lognormal or log-logistic, and a \code{coxph()} fit
 become a \code{\link[=law_regression]{law_regression()}} over the rows that they were fitted to.
-\item A \code{survfit()} curve becomes one law. With strata it becomes \code{\link[=law_arms]{law_arms()}}, sized by subjects
-and weights.
-\item A result of \code{\link[=rcens_fit]{rcens_fit()}} gives its fitted law, over its own rows, weights and arms.
+\item A \code{survfit()} curve becomes one distribution. With strata it becomes \code{\link[=law_arms]{law_arms()}}, sized by
+subjects and weights.
+\item A result of \code{\link[=rcens_fit]{rcens_fit()}} gives its fitted distribution, over its own rows, weights and arms.
 }
 }
 \details{
 A step curve becomes a \code{\link[=law_pwexp]{law_pwexp()}} that passes through it at its event times, and stays level
 from the last of them to the end of follow-up. Beyond that it goes on at its mean hazard. No such
-law reaches a survival of 0, so a last step down to 0 is left out. Events at time 0 are spread
-over a thousandth of the time to the next, with a message.
+distribution reaches a survival of 0, so a last step down to 0 is left out. Events at time 0 are
+spread over a thousandth of the time to the next, with a message.
 
 Strata, offsets, weights, penalties, (start, stop] rows and several states in a regression are
 errors. Its data must still be where its call found them.
@@ -37,3 +37,5 @@ law <- as_law(coxph(Surv(time, status) ~ age + sex, lung))
 head(rcens(500, law, cens_type1(time = 700)))
 \dontshow{\}) # examplesIf}
 }
+\concept{pilot data}
+\concept{plasmode simulation}

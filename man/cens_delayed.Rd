@@ -10,22 +10,25 @@ cens_delayed(censoring, entry)
 \item{censoring}{A \link[=schemes]{scheme} that acts on the time from entry: any but left censoring,
 \code{\link[=cens_dependent]{cens_dependent()}}, \code{\link[=cens_trial]{cens_trial()}} and another \code{cens_delayed()}.}
 
-\item{entry}{The \link[=laws]{law} of the entry time, before truncation.}
+\item{entry}{The \link[=laws]{distribution} of the entry time, before truncation.}
 }
 \value{
 The scheme \code{censoring}, with \verb{$entry} added.
 }
 \description{
 The sample holds \code{n} subjects who outlived their entry time, with a column \code{entry} for
-\code{survival::Surv(entry, time, status)}. \code{censoring} runs from entry, and its share is among
+\code{survival::Surv(entry, time, status)}. \code{censoring} runs from entry, and its proportion is among
 those seen.
 }
 \details{
-Entry times, covariates and frailties follow their law given survival to entry. That law is
-sampled directly, so the speed does not depend on how few survive. Only a law given by \code{random}
-alone needs trial and error.
+Entry times, covariates and frailties follow their distribution given survival to entry. That
+distribution is sampled directly, so the speed does not depend on how few survive. Only a
+distribution given by \code{random} alone needs trial and error.
 }
 \examples{
 scheme <- cens_delayed(cens_type1(time = 10), entry = law_unif(60, 80))
 rcens(5, law_gompertz(0.1, 3e-5), scheme)
 }
+\concept{late entry}
+\concept{left truncation}
+\concept{prevalent cohort}

@@ -13,9 +13,9 @@ cens_dependent(
 )
 }
 \arguments{
-\item{law}{The law of the censoring times, or with \code{share} a function that returns one.}
+\item{law}{The distribution of the censoring times, or with \code{share} a function that returns one.}
 
-\item{share}{The expected censored share, the cured included.}
+\item{share}{The expected censoring proportion, the cured included.}
 
 \item{tau}{Kendall's tau of the copula: above -1, or for \code{"gumbel"} from 0, and below 1.}
 
@@ -28,14 +28,17 @@ A \link[=schemes]{scheme}.
 }
 \description{
 As \code{\link[=cens_random]{cens_random()}}, but a copula \code{K} ties each censoring time to its lifetime:
-\code{P(T > t, C > c) = K(S_T(t), S_C(c))}, given the covariates. Both margins are kept, and the share
-is exact. Subjects who never fail take the ranks beyond all who do.
+\code{P(T > t, C > c) = K(S_T(t), S_C(c))}, given the covariates. Both margins are kept, and the
+proportion is exact. The cured count as having the longest lifetimes.
 }
 \details{
 It needs continuous lifetimes with a distribution function, and does not combine with
-\code{\link[=cens_delayed]{cens_delayed()}}, recurrent events, a shared frailty or \code{\link[=rcens_apply]{rcens_apply()}}.
+\code{\link[=cens_delayed]{cens_delayed()}}, recurrent events, several states, a shared frailty or \code{\link[=rcens_apply]{rcens_apply()}}.
 }
 \examples{
 d <- rcens(1000, law_weibull(1.5, 2), cens_dependent(share = 0.4, tau = 0.5), latent = TRUE)
 cor(d$event_time, d$censor_time, method = "kendall")
 }
+\concept{copula}
+\concept{dependent censoring}
+\concept{informative censoring}

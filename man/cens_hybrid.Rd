@@ -17,9 +17,11 @@ cens_hybrid(time, events, rule = c("first", "last"))
 A \link[=schemes]{scheme}.
 }
 \description{
-The test stops at the earlier, or the later, of a time and an event count.
+A life test that stops at a fixed time or at a number of failures, whichever comes first (hybrid
+type I) or last (hybrid type II).
 }
 \examples{
 scheme <- cens_hybrid(time = 1, events = 30)
 rcens_share(law_exp(), scheme, n = 50)
 }
+\concept{life test}

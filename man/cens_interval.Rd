@@ -8,7 +8,7 @@ cens_interval(visits, share = 1, end = Inf, max_visits = Inf)
 }
 \arguments{
 \item{visits}{One number for visits at its multiples, several increasing times, or a
-\link[=laws]{law} of the gaps between each subject's visits.}
+\link[=laws]{distribution} of the gaps between each subject's visits.}
 
 \item{share}{The chance that a subject is seen only at visits. The others are seen exactly.}
 
@@ -33,4 +33,5 @@ rcens(5, law_weibull(1.5, 12), cens_interval(law_unif(0, 24), max_visits = 1))
 }
 \concept{current status data}
 \concept{inspection times}
+\concept{interval censoring}
 \concept{panel data}

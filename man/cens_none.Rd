@@ -15,3 +15,5 @@ Every lifetime is seen. A subject who never fails has a time of \code{Inf} and s
 \examples{
 rcens(3, law_exp(), cens_none())
 }
+\concept{complete data}
+\concept{uncensored}

@@ -9,7 +9,7 @@ cens_progressive(removals = NULL, share = NULL, times = NULL, deadline = Inf)
 \arguments{
 \item{removals}{The numbers withdrawn.}
 
-\item{share}{The expected censored share, in place of \code{removals}.}
+\item{share}{The expected censoring proportion, in place of \code{removals}.}
 
 \item{times}{The increasing times of the withdrawals, for type I.}
 
@@ -29,9 +29,12 @@ later events withdraw nobody, until the last withdraws all who are left.
 
 \strong{Type I}, with \code{times}: \code{removals[i]} are withdrawn at \code{times[i]}, or all who are left if they
 are fewer. Everyone left at the last time is censored, so its count may be left out. \code{share}
-instead withdraws each survivor at each time with the one \verb{$chance} that meets the share.
+instead withdraws each survivor at each time with the one \verb{$chance} that meets the proportion.
 }
 \examples{
 rcens(10, law_exp(), cens_progressive(removals = c(2, 0, 1, 3)))
 rcens(10, law_exp(), cens_progressive(removals = c(2, 1), times = c(0.2, 0.5, 1)))
 }
+\concept{adaptive progressive censoring}
+\concept{life test}
+\concept{random removals}

@@ -7,9 +7,9 @@
 cens_random(law = law_unif(), share = NULL, side = "right", end = Inf)
 }
 \arguments{
-\item{law}{The law of the censoring times, or with \code{share} a function that returns one.}
+\item{law}{The distribution of the censoring times, or with \code{share} a function that returns one.}
 
-\item{share}{The expected censored share, the cured included.}
+\item{share}{The expected censoring proportion, the cured included.}
 
 \item{side}{\code{"right"}, \code{"left"} or, under type I and II, \code{"both"}.}
 
@@ -19,13 +19,14 @@ cens_random(law = law_unif(), share = NULL, side = "right", end = Inf)
 A \link[=schemes]{scheme}.
 }
 \description{
-Each subject has an independent censoring time, cut at \code{end}. A tie is an event.
+Each subject has an independent censoring time, and follow-up stops at \code{end}. An event at the
+censoring time itself is observed.
 }
 \details{
-With \code{share}, \code{law} gives only the form, and its time scale \eqn{\lambda} is solved:
-\code{law_unif()} becomes \eqn{U(0, \lambda)} and \code{law_unif(1, 2)} becomes \eqn{U(\lambda, 2\lambda)}.
-To solve some other parameter, give a function from that one number to a law. Values that the
-law's constructor refuses are passed over.
+With \code{share}, \code{law} gives only the form, and its time scale \eqn{\lambda} is solved: \code{law_unif()}
+becomes \eqn{U(0, \lambda)} and \code{law_unif(1, 2)} becomes \eqn{U(\lambda, 2\lambda)}. To solve
+some other parameter, give a function from that one number to a distribution. The search skips
+any value that the distribution's constructor refuses.
 }
 \examples{
 lifetime <- law_weibull_ph(1.5, 2.5)
@@ -33,3 +34,8 @@ rcens_calibrate(lifetime, cens_random(share = 0.4))
 rcens_calibrate(lifetime, cens_random(law_exp(), share = 0.4, end = 1))
 rcens_calibrate(lifetime, cens_random(function(x) law_unif(0.25, x), share = 0.2))
 }
+\concept{censoring rate}
+\concept{dropout}
+\concept{independent censoring}
+\concept{loss to follow-up}
+\concept{type III censoring}

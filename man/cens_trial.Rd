@@ -18,17 +18,18 @@ cens_trial(
 )
 }
 \arguments{
-\item{accrual}{The \link[=laws]{law} of the date of entry, such as \code{\link[=law_accrual]{law_accrual()}} or \code{\link[=law_unif]{law_unif()}}.}
+\item{accrual}{The \link[=laws]{distribution} of the date of entry, such as \code{\link[=law_accrual]{law_accrual()}} or
+\code{\link[=law_unif]{law_unif()}}.}
 
-\item{dropout}{The law of the time from entry to dropout, or \code{NULL} for none. For 5\% a year, in
-months, that is \code{law_exp(-log(0.95) / 12)}.}
+\item{dropout}{The distribution of the time from entry to dropout, or \code{NULL} for none. For 5\% a
+year, in months, that is \code{law_exp(-log(0.95) / 12)}.}
 
 \item{end}{The data cut-off date.}
 
 \item{events}{The target number of events, at which the data are cut.}
 
-\item{share}{The expected censored share. Alone, it solves \code{end}. With \code{end}, it solves the time
-scale of \code{dropout}.}
+\item{share}{The expected censoring proportion. Without \code{end}, rcens finds the data cut-off date
+that gives it. With \code{end}, it rescales the times of \code{dropout} instead.}
 
 \item{followup}{The longest time for which a subject is followed.}
 
@@ -37,7 +38,7 @@ later.}
 
 \item{gap}{The least time from one look to the next.}
 
-\item{among}{A one-sided formula in \code{arm} and the columns of the law's \code{data}, such as
+\item{among}{A one-sided formula in \code{arm} and the columns of the distribution's \code{data}, such as
 \code{~ marker == "positive"}. Only the events of those subjects count towards \code{events}.}
 
 \item{cause}{The causes, or the \link[=law_multistate]{states}, whose events count towards \code{events}.
@@ -49,19 +50,21 @@ A \link[=schemes]{scheme}.
 \description{
 Subjects enter at calendar times drawn from \code{accrual}, and are followed until the event, their
 dropout or the data cut-off, which we call the cut. Those who would enter after the cut are left
-out, so a sample can have fewer than \code{n} rows; shares are among those enrolled.
+out, so a sample can have fewer than \code{n} rows. The censoring proportion is that among those
+enrolled.
 }
 \details{
 \code{time} runs from entry. The sample adds \code{enrolled}, the calendar time of entry, and \code{reason}, a
-factor with levels \code{"event"}, \code{"dropout"} and \code{"end"}, which is the cut or the end of \code{followup}.
-Its attribute \code{"cut"} is the date of the cut.
+factor with levels \code{"event"}, \code{"dropout"} and \code{"end"}, which is administrative censoring, at the
+data cut-off or at the end of \code{followup}. Its attribute \code{"cut"} is the data cut-off date.
 }
 \section{Interim looks}{
 
-\code{events}, \code{end} or both may be increasing vectors, with one value for each look. A single value
-beside a vector holds for every look. A look that would come less than \code{gap} after the one before
-is put off until then. A look whose events never come falls at the last entry, event or dropout, and a
-study counts that in \verb{$messages}. With one look, such a trial fails instead.
+A look is an interim or final analysis. \code{events}, \code{end} or both may be increasing vectors, with
+one value for each look. A single value beside a vector holds for every look. A look that would
+come less than \code{gap} after the one before is put off until then. A look whose events never come
+falls at the last entry, event or dropout, and a study counts that in \verb{$messages}. With one look,
+such a trial fails instead.
 
 The sample stands at the last look, and \code{"cut"} has the date of every look. \code{\link[=rcens_cut]{rcens_cut()}} goes
 back to an earlier one. \code{\link[=method_sequential]{method_sequential()}} tests at each, and other methods see only the last.
@@ -74,7 +77,9 @@ summary(rcens(300, lifetime, cens_trial(law_unif(0, 9), law_exp(0.0115), events 
 attr(rcens(300, lifetime, cens_trial(law_accrual(30), events = c(50, 100, 150))), "cut")
 }
 \concept{administrative censoring}
+\concept{clinical trial}
 \concept{data cut-off}
 \concept{event-driven trial}
 \concept{interim analysis}
 \concept{loss to follow-up}
+\concept{staggered entry}

@@ -9,7 +9,7 @@ cens_type1(time = NULL, share = NULL, side = "right")
 \arguments{
 \item{time}{The limit.}
 
-\item{share}{The expected censored share, the cured included, in place of \code{time}.}
+\item{share}{The expected censoring proportion, the cured included, in place of \code{time}.}
 
 \item{side}{\code{"right"}, \code{"left"} or, under type I and II, \code{"both"}.}
 }
@@ -17,7 +17,8 @@ cens_type1(time = NULL, share = NULL, side = "right")
 A \link[=schemes]{scheme}.
 }
 \description{
-Lifetimes at or beyond the limit are censored there. On the left, those at or below it are.
+This is administrative censoring: lifetimes at or beyond the limit are censored there. Under left
+censoring, those at or below the limit are.
 }
 \details{
 With \code{side = "both"}, as with two limits of detection, \code{time} or \code{share} has two numbers, for the
@@ -28,3 +29,8 @@ rcens(5, law_weibull_ph(1.5, 2.5), cens_type1(time = 0.5))
 rcens_calibrate(law_weibull_ph(1.5, 2.5), cens_type1(share = 0.4))$time
 rcens(5, law_lnorm(), cens_type1(share = c(0.2, 0.1), side = "both"))
 }
+\concept{administrative censoring}
+\concept{censoring rate}
+\concept{left censoring}
+\concept{limit of detection}
+\concept{time censoring}

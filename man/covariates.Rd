@@ -4,24 +4,28 @@
 \alias{covariates}
 \title{Covariates and arms}
 \description{
-A law may depend on the subject through \code{\link[=law_arms]{law_arms()}}, \code{\link[=law_regression]{law_regression()}}, \code{\link[=law_linked]{law_linked()}} and
-\code{\link[=law_custom]{law_custom()}} with \code{data}. These nest in any order, with \code{\link[=law_cure]{law_cure()}}, \code{\link[=law_frailty]{law_frailty()}} and
-\code{\link[=law_mixture]{law_mixture()}}. Each layer acts on the law of the subject that the layers inside it give.
+A distribution may depend on the subject through \code{\link[=law_arms]{law_arms()}}, \code{\link[=law_regression]{law_regression()}}, \code{\link[=law_linked]{law_linked()}}
+and \code{\link[=law_custom]{law_custom()}} with \code{data}. These nest in any order, with \code{\link[=law_cure]{law_cure()}}, \code{\link[=law_frailty]{law_frailty()}} and
+\code{\link[=law_mixture]{law_mixture()}}. The outer function acts on what the inner one gives: in
+\code{law_cure(law_regression(...))}, the covariates affect only the uncured.
 }
 \section{The population}{
 
-The rows of \code{data} are the population. Laws nested in one another share one \code{data}, and two
-different ones are an error. \code{\link[=rcens]{rcens()}} without \code{n} gives one subject for each row, in order; with
-\code{n} it draws rows with replacement. Arms are allocated independently of the rows. In \code{\link[=plaw]{plaw()}} and
-its kin, the law is the marginal over rows and arms.
+The rows of \code{data} are the population. Distributions nested in one another share one \code{data}, and
+two different ones are an error. \code{\link[=rcens]{rcens()}} without \code{n} gives one subject for each row, in order;
+with \code{n} it draws rows with replacement. Arms are allocated independently of the rows. \code{\link[=plaw]{plaw()}}
+and its siblings average over the rows and the arms.
+
+For covariates that follow distributions, draw a large population once, as in \code{data.frame(age = rnorm(1e5, 60, 8), sex = rbinom(1e5, 1, 0.5))}. Each replicate of a study then has other
+subjects.
 }
 
-\section{Laws that read the subject's columns}{
+\section{Distributions that read the subject's columns}{
 
-A law inside a scheme (censoring, dropout, entry, accrual or visits), or used as a model, reads
-the columns of each subject by name. Its own \code{data} and \code{ratio} then only declare those columns,
-with the levels and contrasts of factors. A column that the subjects lack is an error. The
-censored share stays exact, and \code{rcens_share(by = )} gives it by group.
+A distribution inside a scheme (censoring, dropout, entry, accrual or visits), or used as a
+model, reads the columns of each subject by name. Its own \code{data} and \code{ratio} then only declare
+those columns, with the levels and contrasts of factors. A column that the subjects lack is an
+error. The censoring proportion stays exact, and \code{rcens_share(by = )} gives it by group.
 }
 
 \examples{

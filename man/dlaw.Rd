@@ -6,7 +6,7 @@
 \alias{qlaw}
 \alias{hlaw}
 \alias{rlaw}
-\title{Density, distribution function, quantiles, hazard and draws of a law}
+\title{Density, distribution function, quantiles, hazard and draws of a distribution}
 \usage{
 dlaw(x, law, log = FALSE)
 
@@ -21,7 +21,7 @@ rlaw(n, law)
 \arguments{
 \item{x, q}{Times.}
 
-\item{law}{A \link[=laws]{law}. One given by \code{random} alone works only in \code{rlaw()}.}
+\item{law}{A \link[=laws]{distribution}. One given by \code{random} alone works only in \code{rlaw()}.}
 
 \item{log, log.p}{Whether densities, hazards or probabilities are on the log scale.}
 
@@ -44,7 +44,7 @@ a probability outside its range gives \code{NaN} with a warning. Both tails keep
 }
 \details{
 A subject who never fails has a lifetime of \code{Inf}, which \code{plaw()} never counts as an event:
-\code{plaw(Inf, law, lower.tail = FALSE)} is the cured share.
+\code{plaw(Inf, law, lower.tail = FALSE)} is the cure fraction.
 }
 \examples{
 law <- law_gamma(2, 0.5)

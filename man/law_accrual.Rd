@@ -12,13 +12,13 @@ law_accrual(rate, breaks = NULL)
 \item{breaks}{The \code{length(rate) - 1} dates at which it changes, increasing.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
-The dates of entry to a trial, as a protocol states them: \code{rate} subjects a unit of time, changing
-at \code{breaks}. Accrual goes on until the expected number is the sample's \code{n}, so it takes longer in
-a larger trial. The entries are independent, so the number enrolled by a date varies from trial to
-trial.
+The dates of entry to a trial, as a protocol states them: \code{rate} subjects a unit of time,
+changing at \code{breaks}. Accrual goes on until the expected number is the sample's \code{n}, so it takes
+longer in a larger trial. The entries are independent, so the number enrolled by a date varies
+from trial to trial.
 }
 \details{
 It depends on \code{n}, so it can only be the \code{accrual} of \code{\link[=cens_trial]{cens_trial()}}. For a fixed period of
@@ -28,5 +28,6 @@ accrual, whatever \code{n} is, use \code{\link[=law_unif]{law_unif()}}.
 ramp <- law_accrual(c(10, 20, 30), breaks = c(6, 12))
 range(rcens(600, law_exp(0.06), cens_trial(ramp, end = 36))$enrolled)
 }
+\concept{enrollment}
 \concept{enrolment}
 \concept{recruitment rate}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-arms.R
 \name{law_arms}
 \alias{law_arms}
-\title{One law for each arm}
+\title{One distribution for each arm}
 \usage{
 law_arms(
   ...,
@@ -13,7 +13,7 @@ law_arms(
 )
 }
 \arguments{
-\item{...}{One named law for each arm.}
+\item{...}{One named distribution for each arm.}
 
 \item{ratio}{The relative sizes of the arms, in their order or by name.}
 
@@ -24,16 +24,17 @@ random. With \code{"random"}, each subject is allocated alone.}
 them in the order in which they enter a trial, and otherwise in that of the rows. The last
 block may be incomplete.}
 
-\item{strata}{A one-sided formula in the columns of the law's \code{data}, such as \code{~ site + stage}.
-Each stratum then has blocks of its own.}
+\item{strata}{A one-sided formula in the columns of the distribution's \code{data}, such as
+\code{~ site + stage}. Each stratum then has blocks of its own.}
 }
 \value{
-A \link[=laws]{law}, with the laws in \verb{$components}.
+A \link[=laws]{distribution}, with the distributions in \verb{$components}.
 }
 \description{
 The sample gains the factor \code{arm}, with levels in the order given. Arms are allocated
-independently of any rows of \code{data}, and under \code{\link[=cens_delayed]{cens_delayed()}} among those who are seen. As a
-law it is the marginal over the arms. A fit names the parameters by arm: \code{rate:control}.
+independently of any rows of \code{data}, and under \code{\link[=cens_delayed]{cens_delayed()}} among those who are seen.
+\code{\link[=plaw]{plaw()}} and its siblings average over the arms. A fit names the parameters by arm:
+\code{rate:control}.
 }
 \details{
 Inside a scheme, or as a model, it chooses by each subject's own \code{arm}: see \link{covariates}.
@@ -43,6 +44,8 @@ arms <- law_arms(control = law_exp(0.1), new = law_exp(0.07), ratio = 1:2)
 summary(rcens(300, arms, cens_type1(time = 12)))
 rcens(8, law_arms(a = law_exp(), b = law_exp(), block = 4))$arm
 }
+\concept{allocation ratio}
 \concept{permuted blocks}
+\concept{randomization}
 \concept{stratified randomisation}
 \concept{treatment groups}

@@ -11,18 +11,18 @@ law_competing(
 )
 }
 \arguments{
-\item{...}{One named law for each cause.}
+\item{...}{One named distribution for each cause.}
 
 \item{probs}{The probability of each cause. The hazards of all but the first are multiplied by
 the constants that give them, which the result holds in \verb{$factors}.}
 
-\item{model}{With \code{"cause_specific"} each law gives its cause's hazard. With
-\code{"subdistribution"} the first law is improper, as a cure law is, and is its cause's cumulative
-incidence, so a proportional hazards regression on it is Fine and Gray's model. The other laws
-compete for those who never have it.}
+\item{model}{With \code{"cause_specific"} each distribution gives its cause's hazard. With
+\code{"subdistribution"} the first distribution is improper, as a cure distribution is, and is its
+cause's cumulative incidence, so a proportional hazards regression on it is Fine and Gray's
+model. The other distributions compete for those who never have it.}
 }
 \value{
-A \link[=laws]{law}, with the laws in \verb{$components}.
+A \link[=laws]{distribution}, with the distributions in \verb{$components}.
 }
 \description{
 Each subject has one event, from one of several causes. A sample keeps \code{status}, 1 for an event
@@ -30,9 +30,10 @@ of any cause, and gains the factor \code{cause}, whose first level is \code{"cen
 \code{survival::Surv(time, cause)} works. It takes every scheme that censors on the right.
 }
 \details{
-As a law it is that of the first event. \code{plaw(q, law, cause = )} is a cumulative incidence, and
-\code{rcens_share(by = "cause")} the expected share of each level. The laws may have \link{covariates},
-and a regression, a frailty or cure around the whole acts on all causes alike.
+\code{\link[=plaw]{plaw()}} and its siblings describe the time of the event, whatever its cause.
+\code{plaw(q, law, cause = )} is a cumulative incidence, and \code{rcens_share(by = "cause")} the expected
+proportion of each level. The distributions may have \link{covariates}, and a regression, a frailty or
+cure around the whole acts on all causes alike.
 }
 \examples{
 law <- law_competing(relapse = law_weibull(1.5, 4), death = law_exp(0.1), probs = c(0.6, 0.4))
@@ -42,3 +43,6 @@ plot(rcens(500, law, cens_type1(time = 5)))
 \seealso{
 \code{\link[=method_fine_gray]{method_fine_gray()}}, and \code{cause} in \code{\link[=method_cox]{method_cox()}} and \code{\link[=method_km]{method_km()}}
 }
+\concept{cause-specific hazard}
+\concept{cumulative incidence}
+\concept{subdistribution hazard}

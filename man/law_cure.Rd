@@ -2,24 +2,24 @@
 % Please edit documentation in R/law-cure.R
 \name{law_cure}
 \alias{law_cure}
-\title{A law with a cured share}
+\title{A cure model}
 \usage{
 law_cure(law, p, kappa = -1)
 }
 \arguments{
-\item{law}{The law of the uncured, or of each latent cause.}
+\item{law}{The distribution of the uncured, or of each latent cause.}
 
-\item{p}{The cured share: at least 0 and below 1. It may be 0 only if \code{kappa} is negative.}
+\item{p}{The cure fraction: at least 0 and below 1. It may be 0 only if \code{kappa} is negative.}
 
-\item{kappa}{The form of the model, at least -1. A fit holds it.}
+\item{kappa}{The form of the model, at least -1. A fit does not estimate it.}
 }
 \value{
-A \link[=laws]{law}, with the inner law in \verb{$law}.
+A \link[=laws]{distribution}, with the inner distribution in \verb{$law}.
 }
 \description{
-A share \code{p} of subjects never fails, and has a lifetime of \code{Inf}. With \code{F} the distribution
-function of \code{law}, \eqn{S = (1 + (p^{-\kappa} - 1) F)^{-1 / \kappa}}{
-S = (1 + (p^-kappa - 1) F)^(-1 / kappa)}.
+A proportion \code{p} of subjects, the cure fraction, never has the event, and has a lifetime of
+\code{Inf}. With \code{F} the distribution function of \code{law}, \eqn{S = (1 + (p^{-\kappa} - 1) F)^{-1 /
+\kappa}}{ S = (1 + (p^-kappa - 1) F)^(-1 / kappa)}.
 }
 \details{
 \itemize{
@@ -35,3 +35,7 @@ law <- law_cure(law_weibull_ph(1.5, 2.5), p = 0.3)
 rlaw(8, law)
 rcens_calibrate(law, cens_random(share = 0.6))
 }
+\concept{cure fraction}
+\concept{cure rate model}
+\concept{long-term survivors}
+\concept{promotion time}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-custom.R
 \name{law_custom}
 \alias{law_custom}
-\title{Your own law}
+\title{Your own distribution}
 \usage{
 law_custom(
   random = NULL,
@@ -30,22 +30,24 @@ law_custom(
 has mass below 0, as \code{pnorm} has, the whole line is used, with a message.}
 
 \item{bounds}{A named list of \code{c(lower, upper)} ranges for fitting. By default a parameter is
-free, unless it is positive and the law is lost as it passes 0, as with a scale.}
+free, unless it is positive and the formula is no distribution below 0, as with a scale.}
 
-\item{knots}{Times where the law jumps or kinks.}
+\item{knots}{Times where the distribution jumps or kinks.}
 
 \item{data}{The population, as in \code{\link[=law_regression]{law_regression()}}, whose columns a formula may use.}
 
 \item{discrete}{Whether lifetimes are whole numbers.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 Give any one of \code{cdf}, \code{survival}, \code{quantile}, \code{density}, \code{hazard} or \code{cumhaz}, and the rest is
-derived. The law is tabulated once, to an error in probability of at most 1e-10, and draws then
-come from the table in compiled code. It works in every scheme, in mixtures and cure models, as
-a censoring law, and in \code{\link[=rcens_fit]{rcens_fit()}}. If several are given, they are checked against each other.
+derived. The distribution is tabulated once, to an error in probability of at most 1e-10, and
+draws then come from the table in compiled code. It works as a built-in one does: in mixtures and
+cure models, as a censoring distribution, and in \code{\link[=rcens_fit]{rcens_fit()}}. If several are given, they are
+checked against each other. To be fitted, it needs \code{params}, whose values are also the starting
+values.
 }
 \details{
 \code{random} alone allows sampling, and calibration by simulation, which reports its error. It gives
@@ -74,7 +76,7 @@ and \code{ncp} is not compiled.
 }
 
 Other names, such as \code{pi}, are numbers from the formula's environment, captured now. A formula
-in \code{x} with no \code{t} is taken for a slip, and refused. One
+in \code{x} with no \code{t} is taken for a mistake, and refused. One
 that calls any other function runs through R, with a message. One nested more than 200 deep, or
 with more than 10,000 nodes, is refused.
 }
@@ -97,14 +99,14 @@ entry can bring that part into play, and each says so if it does.
 \section{Rounding}{
 
 A function such as \code{1 - exp(-t)} loses its digits near the start. Where no rewriting saves them,
-the table begins later and a power of time leads up to it, if that is right to about 1e-7.
+the earliest times are approximated by a Weibull curve, provided that is right to about 1e-7.
 }
 
 \section{A support that moves}{
 
 Give \code{support} as it is at \code{params}: \code{c(10, Inf)} for a shift of 10. A fit lets an end move if a
-parameter moves it, and the fitted law then has the wider support. A function must be \code{NaN}, or
-out of range, beyond that end. Only for a formula is a maximum at the end itself found.
+parameter moves it, and the fitted distribution then has the wider support. A function must be
+\code{NaN}, or out of range, beyond that end. Only for a formula is a maximum at the end itself found.
 }
 
 \section{Discrete lifetimes}{
@@ -113,8 +115,8 @@ With \code{discrete = TRUE}, lifetimes are the whole numbers in \code{support}, 
 function, and \code{hazard} is P(T = t | T >= t); so are \code{\link[=dlaw]{dlaw()}} and \code{\link[=hlaw]{hlaw()}}. A subject censored at
 \code{c} has T > c, and a tie is an event. Proportional hazards raise the survival function to a
 power. Refused are schemes that stop at a count of events, random left censoring, two limits,
-accelerated failure time, and mixtures with continuous laws. The table holds 131,072 values.
-A law with atoms can be sampled without \code{discrete}, but not fitted.
+accelerated failure time, and mixtures with continuous distributions. The table holds 131,072
+values. A distribution with atoms can be sampled without \code{discrete}, but not fitted.
 }
 
 \section{Covariates}{
@@ -123,9 +125,9 @@ With \code{data}, the formula may use its columns. \code{hazard = ~ r * exp((b0 
 effect that changes with time, and \code{hazard = ~ r * exp(b * (t > switch))} a covariate that does.
 The formula must compile, except in parts that read only columns. See \link{covariates}.
 
-Each subject's law is integrated on its own, to about 1e-10 in probability. Comparisons with \code{t},
-\code{pmin()}, \code{pmax()} and \code{abs()} give its knots. The close search for other narrow features is made
-only for the rows with extreme covariates.
+Each subject's distribution is integrated on its own, to about 1e-10 in probability. Comparisons
+with \code{t}, \code{pmin()}, \code{pmax()} and \code{abs()} give its knots. The close search for other narrow
+features is made only for the rows with extreme covariates.
 }
 
 \examples{
@@ -139,3 +141,8 @@ plot(seasonal)
 Derflinger, Hörmann and Leydold's PINV method of numerical inversion, as in the
 Runuran package, is the model for the table.
 }
+\concept{new distribution}
+\concept{non-proportional hazards}
+\concept{time-dependent covariate}
+\concept{time-varying effect}
+\concept{user-defined distribution}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-exp.R
 \name{law_exp}
 \alias{law_exp}
-\title{The exponential law}
+\title{The exponential distribution}
 \usage{
 law_exp(rate = 1)
 }
@@ -10,7 +10,7 @@ law_exp(rate = 1)
 \item{rate}{The hazard, a positive number.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 The hazard is constant: \eqn{S(t) = \exp(-rate \cdot t)}{S(t) = exp(-rate t)}.
@@ -20,10 +20,16 @@ The hazard is constant: \eqn{S(t) = \exp(-rate \cdot t)}{S(t) = exp(-rate t)}.
 \itemize{
 \item stats and flexsurv: the same \code{rate}.
 \item \code{survreg(dist = "exponential")}: the intercept is \code{-log(rate)}.
-\item The paper: its Weibull law with \eqn{\alpha = 1} and \eqn{\beta} = \code{rate}.
+\item Ramos et al. (2020): their Weibull distribution with \eqn{\alpha = 1} and \eqn{\beta} = \code{rate}.
 }
 }
 
 \examples{
 qlaw(0.5, law_exp(rate = log(2) / 6))
 }
+\references{
+Ramos, P. L., Guzman, D. C. F., Mota, A. L., Saavedra, D. A., Rodrigues, F. A. and
+Louzada, F. (2020). Sampling with censored data: a practical guide.
+\doi{10.48550/arXiv.2011.08417}
+}
+\concept{constant hazard}

@@ -2,12 +2,12 @@
 % Please edit documentation in R/law-frailty.R
 \name{law_frailty}
 \alias{law_frailty}
-\title{A law with a frailty}
+\title{A distribution with a frailty}
 \usage{
 law_frailty(law, variance, family = c("gamma", "lnorm"), cluster = NULL)
 }
 \arguments{
-\item{law}{A law, which may have \link{covariates}.}
+\item{law}{A distribution, which may have \link{covariates}.}
 
 \item{variance}{The variance of the factor itself, not of its log.}
 
@@ -15,16 +15,20 @@ law_frailty(law, variance, family = c("gamma", "lnorm"), cluster = NULL)
 
 \item{cluster}{\code{NULL} gives each subject a frailty of its own. A number is a cluster size:
 consecutive rows share a frailty, and the sample gains a \code{cluster} column. A string names the
-column of the law's \code{data} whose equal values share one.}
+column of the distribution's \code{data} whose equal values share one.}
 }
 \value{
-A \link[=laws]{law}, with the inner law in \verb{$law}.
+A \link[=laws]{distribution}, with the inner distribution in \verb{$law}.
 }
 \description{
-A random factor with mean 1 multiplies each subject's hazard. As a law it is the marginal over
-that factor. \code{rcens(latent = TRUE)} shows each subject's \code{frailty}.
+A random factor with mean 1 multiplies each subject's hazard. \code{\link[=plaw]{plaw()}} and its siblings average
+over that factor. \code{rcens(latent = TRUE)} shows each subject's \code{frailty}.
 }
 \examples{
 twins <- law_frailty(law_weibull(2, 70), variance = 0.5, cluster = 2)
 rcens(6, twins, cens_type1(time = 80), latent = TRUE)
 }
+\concept{clustered data}
+\concept{random effect}
+\concept{shared frailty}
+\concept{unobserved heterogeneity}

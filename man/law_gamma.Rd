@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-gamma.R
 \name{law_gamma}
 \alias{law_gamma}
-\title{The gamma law}
+\title{The gamma distribution}
 \usage{
 law_gamma(shape, rate = 1)
 }
@@ -10,16 +10,17 @@ law_gamma(shape, rate = 1)
 \item{shape, rate}{Positive numbers.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 The density is proportional to \eqn{t^{shape - 1} e^{-rate \cdot t}}{t^(shape - 1) exp(-rate t)}.
 }
 \section{Other parameterisations}{
 
-stats and flexsurv use the same \code{shape} and \code{rate}. \code{survreg()} and the paper have no gamma law.
+stats and flexsurv use the same \code{shape} and \code{rate}. \code{survreg()} has no gamma distribution.
 }
 
 \examples{
 plaw(2, law_gamma(shape = 3, rate = 2))
 }
+\concept{Erlang}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-gengamma.R
 \name{law_gengamma}
 \alias{law_gengamma}
-\title{The generalised gamma law}
+\title{The generalised gamma distribution}
 \usage{
 law_gengamma(mu = 0, sigma = 1, Q)
 }
@@ -12,12 +12,12 @@ law_gengamma(mu = 0, sigma = 1, Q)
 \item{Q}{The shape, any finite number.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 Prentice's form: with \eqn{w = (\log t - \mu) / \sigma}{w = (log t - mu) / sigma}, the variable
 \eqn{Q^{-2} e^{Q w}}{Q^-2 exp(Q w)} is gamma with shape \eqn{Q^{-2}}{Q^-2}. At \code{Q = 0}, \code{w} is
-standard normal; the law and its fit pass smoothly through that point.
+standard normal; the distribution and its fit pass smoothly through that point.
 }
 \section{Other parameterisations}{
 
@@ -26,7 +26,8 @@ standard normal; the law and its fit pass smoothly through that point.
 \item stats: \code{Q = 0} is lognormal; \code{Q = 1} is Weibull with shape \code{1 / sigma} and scale \code{exp(mu)};
 \code{Q = sigma} is gamma with shape \code{sigma^-2} and rate \code{exp(-mu) / sigma^2}.
 \item \code{survreg()}: at \code{Q = 0} or \code{Q = 1}, the intercept is \code{mu} and its scale is \code{sigma}.
-\item The paper: \code{Q = 1}, with \eqn{\alpha} = \code{1 / sigma} and \eqn{\beta} = \code{exp(-mu / sigma)}.
+\item Ramos et al. (2020): \code{Q = 1}, with \eqn{\alpha} = \code{1 / sigma} and \eqn{\beta} =
+\code{exp(-mu / sigma)}.
 }
 }
 
@@ -34,3 +35,9 @@ standard normal; the law and its fit pass smoothly through that point.
 plaw(2, law_gengamma(mu = 0, sigma = 1, Q = 0))
 plnorm(2)
 }
+\references{
+Ramos, P. L., Guzman, D. C. F., Mota, A. L., Saavedra, D. A., Rodrigues, F. A. and
+Louzada, F. (2020). Sampling with censored data: a practical guide.
+\doi{10.48550/arXiv.2011.08417}
+}
+\concept{generalized gamma}

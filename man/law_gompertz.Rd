@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-gompertz.R
 \name{law_gompertz}
 \alias{law_gompertz}
-\title{The Gompertz law}
+\title{The Gompertz distribution}
 \usage{
 law_gompertz(shape, rate = 1)
 }
@@ -12,18 +12,20 @@ law_gompertz(shape, rate = 1)
 \item{rate}{The hazard at time 0, a positive number.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 The hazard is \eqn{rate \cdot e^{shape \cdot t}}{rate exp(shape t)}. With a negative \code{shape} a
-share \code{exp(rate / shape)} never fails, and has a lifetime of \code{Inf}.
+proportion \code{exp(rate / shape)} never fails, and has a lifetime of \code{Inf}.
 }
 \section{Other parameterisations}{
 
-flexsurv uses the same \code{shape} and \code{rate}. A \code{shape} of 0 is the exponential law of stats.
-\code{survreg()} and the paper have no Gompertz law.
+flexsurv uses the same \code{shape} and \code{rate}. A \code{shape} of 0 is the exponential distribution of
+stats. \code{survreg()} has no Gompertz distribution.
 }
 
 \examples{
 plaw(Inf, law_gompertz(shape = -0.5, rate = 0.4), lower.tail = FALSE)
 }
+\concept{defective distribution}
+\concept{mortality}

@@ -2,13 +2,13 @@
 % Please edit documentation in R/law-linked.R
 \name{law_linked}
 \alias{law_linked}
-\title{A law whose parameters depend on covariates}
+\title{A distribution whose parameters depend on covariates}
 \usage{
 law_linked(law, ..., data, params = list())
 }
 \arguments{
-\item{law}{Any law. A regression's own coefficients cannot be replaced, nor the parameters of a
-custom law that runs through R.}
+\item{law}{Any distribution. A regression's own coefficients cannot be replaced, nor the
+parameters of a custom distribution that runs through R.}
 
 \item{...}{One-sided formulas, named as \code{coef()} of a fit names the parameters of \code{law}.}
 
@@ -17,7 +17,7 @@ custom law that runs through R.}
 \item{params}{A named list of the numbers that the formulas use.}
 }
 \value{
-A \link[=laws]{law}, with the inner law in \verb{$law}.
+A \link[=laws]{distribution}, with the inner distribution in \verb{$law}.
 }
 \description{
 Each formula replaces one parameter of \code{law} by a function of the columns of \code{data} and of
@@ -39,3 +39,6 @@ head(rcens(law = law, censoring = cens_random(share = 0.5)))
 \seealso{
 \link{covariates}
 }
+\concept{accelerated life test}
+\concept{distributional regression}
+\concept{link function}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-llogis.R
 \name{law_llogis}
 \alias{law_llogis}
-\title{The log-logistic law}
+\title{The log-logistic distribution}
 \usage{
 law_llogis(shape, scale = 1)
 }
@@ -10,7 +10,7 @@ law_llogis(shape, scale = 1)
 \item{shape, scale}{Positive numbers. \code{scale} is the median.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 \eqn{S(t) = 1 / (1 + (t / scale)^{shape})}{S(t) = 1 / (1 + (t / scale)^shape)}.
@@ -21,10 +21,11 @@ A \link[=laws]{law}.
 \item flexsurv: the same \code{shape} and \code{scale}.
 \item stats: the log lifetime follows \code{plogis(location = log(scale), scale = 1 / shape)}.
 \item \code{survreg(dist = "loglogistic")}: the intercept is \code{log(scale)}, and its scale is \code{1 / shape}.
-\item The paper does not use it.
 }
 }
 
 \examples{
 hlaw(1:5, law_llogis(shape = 2, scale = 3))
 }
+\concept{Fisk}
+\concept{loglogistic}

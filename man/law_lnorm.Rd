@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-lnorm.R
 \name{law_lnorm}
 \alias{law_lnorm}
-\title{The lognormal law}
+\title{The lognormal distribution}
 \usage{
 law_lnorm(meanlog = 0, sdlog = 1)
 }
@@ -10,7 +10,7 @@ law_lnorm(meanlog = 0, sdlog = 1)
 \item{meanlog, sdlog}{The mean and the positive standard deviation of the log lifetime.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 The log of the lifetime is normal.
@@ -20,10 +20,10 @@ The log of the lifetime is normal.
 \itemize{
 \item stats and flexsurv: the same \code{meanlog} and \code{sdlog}.
 \item \code{survreg(dist = "lognormal")}: the intercept is \code{meanlog}, and its scale is \code{sdlog}.
-\item The paper does not use it.
 }
 }
 
 \examples{
 qlaw(c(0.25, 0.5, 0.75), law_lnorm(meanlog = 2, sdlog = 0.5))
 }
+\concept{log-normal}

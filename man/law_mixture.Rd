@@ -2,24 +2,27 @@
 % Please edit documentation in R/law-mixture.R
 \name{law_mixture}
 \alias{law_mixture}
-\title{A mixture of laws}
+\title{A mixture of distributions}
 \usage{
 law_mixture(..., weights)
 }
 \arguments{
-\item{...}{Any number of laws. They may have \link{covariates}, in one \code{data}. Regression laws with
-different \code{data} count as their marginal laws, and so does a law with a frailty.}
+\item{...}{Any number of distributions. They may have \link{covariates}, in one \code{data}. Regression
+distributions with different \code{data} count as their marginal distributions, and so does a
+distribution with a frailty.}
 
-\item{weights}{One probability for each law. They sum to 1.}
+\item{weights}{One probability for each distribution. They sum to 1.}
 }
 \value{
-A \link[=laws]{law}, with the laws in \verb{$components}.
+A \link[=laws]{distribution}, with the distributions in \verb{$components}.
 }
 \description{
-Each subject follows one of the laws, chosen with probabilities \code{weights}. A fit numbers the
-parameters by component (\code{shape1}, \code{shape2}), and estimates every weight but the last.
+Each subject follows one of the distributions, chosen with probabilities \code{weights}. A fit numbers
+the parameters by component (\code{shape1}, \code{shape2}), and estimates every weight but the last.
 }
 \examples{
 law <- law_mixture(law_weibull_ph(5, 2.5), law_weibull_ph(50, 5), weights = c(0.8, 0.2))
 plot(law)
 }
+\concept{finite mixture}
+\concept{latent class}

@@ -7,32 +7,30 @@
 law_multistate(..., clock = c("total", "gap"))
 }
 \arguments{
-\item{...}{For each state that can be left, a list of \link{laws} named by the states that they lead
-to. A cure model or a mixture counts only by its hazard.}
+\item{...}{For each state that can be left, a list of \link[=laws]{distributions} named by the states
+that they lead to. A cure model or a mixture counts only by its hazard.}
 
 \item{clock}{\code{"total"} measures each hazard from the start, which is a Markov model. \code{"gap"}
 measures it from the entry into the state, which is a semi-Markov or clock-reset model.}
 }
 \value{
-A \link[=laws]{law}, with the transitions in \verb{$components}, \verb{$from} and \verb{$to}.
+A \link[=laws]{distribution}, with the transitions in \verb{$components}, \verb{$from} and \verb{$to}.
 }
 \description{
 A multi-state model. Every subject starts in the first state, and the transitions out of a state
-compete. Each has a law that gives its hazard, and that may have covariates or arms.
+compete. Each has a distribution that gives its hazard, and that may have covariates or arms.
 \code{\link[=law_arms]{law_arms()}}, \code{\link[=law_regression]{law_regression()}} and \code{\link[=law_frailty]{law_frailty()}} around the whole act on every transition.
 A frailty, which must be applied last, makes a subject's transitions dependent. Arms may differ
 in their states, so treatment switching is one more state in the control arm.
 }
 \details{
 A sample has a row for each stay in a state: \code{time}, \code{status}, \code{entry}, \code{id}, \code{episode}, \code{from},
-and the factor \code{cause}, which is the state entered or \code{"censored"}. So
-\code{survfit(Surv(entry, time, cause) ~ 1, id = id, istate = from)} reads it. \code{n} counts subjects, and
-a \code{share} is that of the subjects with no transition seen. As a law, as in \code{\link[=rlaw]{rlaw()}}, it is that
-of the first transition.
+and the factor \code{cause}, which is the state entered or \code{"censored"}. So \code{survfit(Surv(entry, time, cause) ~ 1, id = id, istate = from)} reads it. \code{n} counts subjects, and a \code{share} is that of the
+subjects with no transition seen. \code{\link[=rlaw]{rlaw()}} and its siblings describe the first transition.
 
-It takes \code{\link[=cens_none]{cens_none()}}, \code{\link[=cens_type1]{cens_type1()}}, \code{\link[=cens_random]{cens_random()}} and \code{\link[=cens_trial]{cens_trial()}}. A history that can
-go on for ever needs an end of follow-up, which in a trial is an \code{end} or a \code{followup}. A sample may have 50 million rows, and a subject a
-million. All schemes of a study cut the same histories.
+It takes \code{\link[=cens_none]{cens_none()}}, \code{\link[=cens_type1]{cens_type1()}}, \code{\link[=cens_random]{cens_random()}} and \code{\link[=cens_trial]{cens_trial()}}. A history that can go
+on for ever needs an end of follow-up, which in a trial is an \code{end} or a \code{followup}. A sample may
+have 50 million rows, and a subject a million. All schemes of a study cut the same histories.
 }
 \section{Endpoints}{
 
@@ -50,8 +48,9 @@ again, \code{\link[=method_cox]{method_cox()}} counts every entry, as for recurr
 The methods use the time since the start. For the time in a state, give \code{\link[=rcens_analyse]{rcens_analyse()}} the
 response \code{Surv(time - entry, cause == "dead")}, or give a study a function.
 
-A data set needs \code{id}, \code{entry}, \code{time}, \code{status}, \code{from} and \code{cause}. Without a law it is taken to allow the transitions that it shows. A state
-that no one in it has left yet is taken to lead to every state in which no one stays.
+A data set needs \code{id}, \code{entry}, \code{time}, \code{status}, \code{from} and \code{cause}. Without a distribution it
+is taken to allow the transitions that it shows. A state that no one in it has left yet is taken
+to lead to every state in which no one stays.
 }
 
 \section{True values}{

@@ -9,10 +9,10 @@ law_pareto(alpha, xmin = 1)
 \arguments{
 \item{alpha}{The exponent of the density, above 1.}
 
-\item{xmin}{The least lifetime, a positive number. A fit holds it.}
+\item{xmin}{The least lifetime, a positive number. A fit does not estimate it.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 The density is proportional to \eqn{t^{-\alpha}}{t^-alpha} above \code{xmin}, so that
@@ -20,7 +20,7 @@ The density is proportional to \eqn{t^{-\alpha}}{t^-alpha} above \code{xmin}, so
 }
 \section{Other parameterisations}{
 
-The paper uses the same \eqn{\alpha} and \code{xmin}. The Pareto "shape" of other texts is
+Ramos et al. (2020) use the same \eqn{\alpha} and \code{xmin}. The Pareto "shape" of other texts is
 \code{alpha - 1}: in stats, \code{log(t / xmin)} is exponential with that rate. flexsurv and \code{survreg()}
 have no power law.
 }
@@ -28,3 +28,10 @@ have no power law.
 \examples{
 qlaw(0.5, law_pareto(alpha = 2.5, xmin = 1))
 }
+\references{
+Ramos, P. L., Guzman, D. C. F., Mota, A. L., Saavedra, D. A., Rodrigues, F. A. and
+Louzada, F. (2020). Sampling with censored data: a practical guide.
+\doi{10.48550/arXiv.2011.08417}
+}
+\concept{Pareto}
+\concept{heavy tail}

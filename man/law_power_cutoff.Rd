@@ -11,10 +11,10 @@ law_power_cutoff(alpha, beta, xmin = 1)
 
 \item{beta}{The rate of the cutoff, a positive number, or 0 if \code{alpha} is above 1.}
 
-\item{xmin}{The least lifetime, a positive number. A fit holds it.}
+\item{xmin}{The least lifetime, a positive number. A fit does not estimate it.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 The density is proportional to \eqn{t^{-\alpha} e^{-\beta t}}{t^-alpha exp(-beta t)} above
@@ -24,11 +24,17 @@ they come from rejection sampling, not from a Markov chain.
 }
 \section{Other parameterisations}{
 
-The paper uses the same \eqn{\alpha}, \eqn{\beta} and \code{xmin}. For \code{alpha < 1} it is the gamma
-law of stats and flexsurv, with shape \code{1 - alpha} and rate \code{beta}, cut below at \code{xmin}.
-\code{survreg()} has no such law.
+Ramos et al. (2020) use the same \eqn{\alpha}, \eqn{\beta} and \code{xmin}. For \code{alpha < 1} it is the
+gamma distribution of stats and flexsurv, with shape \code{1 - alpha} and rate \code{beta}, cut below at
+\code{xmin}. \code{survreg()} has no such distribution.
 }
 
 \examples{
 rlaw(5, law_power_cutoff(alpha = 1.5, beta = 0.5, xmin = 1))
 }
+\references{
+Ramos, P. L., Guzman, D. C. F., Mota, A. L., Saavedra, D. A., Rodrigues, F. A. and
+Louzada, F. (2020). Sampling with censored data: a practical guide.
+\doi{10.48550/arXiv.2011.08417}
+}
+\concept{truncated power law}

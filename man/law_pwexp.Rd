@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-pwexp.R
 \name{law_pwexp}
 \alias{law_pwexp}
-\title{The piecewise exponential law}
+\title{The piecewise exponential distribution}
 \usage{
 law_pwexp(rate, breaks)
 }
@@ -12,7 +12,7 @@ law_pwexp(rate, breaks)
 \item{breaks}{The \code{length(rate) - 1} times at which it changes, increasing.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 The hazard is \code{rate[1]} until \code{breaks[1]}, then \code{rate[2]}, and so on. If the last rate is 0,
@@ -20,10 +20,14 @@ those who reach it never fail.
 }
 \section{Other parameterisations}{
 
-With one rate it is the exponential law of stats, flexsurv and \code{survreg()}, which have no
-piecewise form. Nor has the paper. A fit names the rates \code{rate1}, \code{rate2}, and so on.
+With one rate it is the exponential distribution of stats, flexsurv and \code{survreg()}, which have
+no piecewise form. A fit names the rates \code{rate1}, \code{rate2}, and so on.
 }
 
 \examples{
 plaw(1:4, law_pwexp(rate = c(0.5, 0, 0.2), breaks = c(1, 3)))
 }
+\concept{change point}
+\concept{delayed effect}
+\concept{non-proportional hazards}
+\concept{piecewise constant hazard}

@@ -7,8 +7,9 @@
 law_recurrent(law, clock = c("total", "gap"), max_events = Inf)
 }
 \arguments{
-\item{law}{Any continuous law with a hazard. Apply a \code{\link[=law_frailty]{law_frailty()}} last, just inside this. A
-cure model or a mixture counts only by its hazard, with a warning: a subject keeps no class.}
+\item{law}{Any continuous distribution with a hazard. Apply a \code{\link[=law_frailty]{law_frailty()}} last, just inside
+this. A cure model or a mixture gives only its hazard, with a warning: a subject does not stay
+cured, or in one component, from event to event.}
 
 \item{clock}{\code{"total"} is a Poisson process whose intensity is the hazard of \code{law}. \code{"gap"} is
 a renewal process whose gaps follow \code{law}.}
@@ -16,13 +17,13 @@ a renewal process whose gaps follow \code{law}.}
 \item{max_events}{The event at which a subject's history ends.}
 }
 \value{
-A \link[=laws]{law}, with the inner law in \verb{$law}.
+A \link[=laws]{distribution}, with the inner distribution in \verb{$law}.
 }
 \description{
 A subject has one event after another, and keeps its covariates and its frailty. A sample has a
 row for each interval at risk: \code{time}, \code{status}, \code{entry}, \code{id} and \code{episode}, for
 \code{survival::Surv(entry, time, status)}. \code{n} counts subjects, and a \code{share} is that of the subjects
-with no event seen. As a law it is that of the first event.
+with no event seen. \code{\link[=plaw]{plaw()}} and its siblings describe the first event.
 }
 \details{
 It takes the schemes that give each subject an end of follow-up: \code{\link[=cens_type1]{cens_type1()}},
@@ -36,3 +37,6 @@ d <- rcens(200, falls, cens_random(law_unif(1, 3)))
 summary(d)
 plot(d)
 }
+\concept{Poisson process}
+\concept{renewal process}
+\concept{repeated events}

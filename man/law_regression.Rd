@@ -2,12 +2,12 @@
 % Please edit documentation in R/law-regression.R
 \name{law_regression}
 \alias{law_regression}
-\title{A law with covariates}
+\title{A distribution with covariates}
 \usage{
 law_regression(law, formula, data, coef, model = c("ph", "aft", "po"))
 }
 \arguments{
-\item{law}{The baseline law, at \eqn{\eta = 0}{eta = 0}.}
+\item{law}{The baseline distribution, at \eqn{\eta = 0}{eta = 0}.}
 
 \item{formula}{A one-sided formula. Factors and interactions work as in
 \code{\link[stats:model.matrix]{stats::model.matrix()}}. The intercept is dropped, since \code{law} plays its part.}
@@ -19,21 +19,27 @@ law_regression(law, formula, data, coef, model = c("ph", "aft", "po"))
 \item{model}{\code{"ph"}, \code{"aft"} or \code{"po"}.}
 }
 \value{
-A \link[=laws]{law}, with the baseline in \verb{$law}.
+A \link[=laws]{distribution}, with the baseline in \verb{$law}.
 }
 \description{
 The rows of \code{data} are the population. With \eqn{\eta = X \beta}{eta = X beta}, proportional
-hazards multiply the hazard of \code{law} by \eqn{e^\eta}{exp(eta)}, an accelerated failure time
-model multiplies its time, and proportional odds multiply its odds of failure by any time. As a
-law it is the marginal over the rows, and a censored share is exact over them.
-Covariates need not be centred.
+hazards multiply the hazard of \code{law} by \eqn{e^\eta}{exp(eta)}, an accelerated failure time model
+multiplies its time, and proportional odds multiply its odds of failure by any time. \code{\link[=plaw]{plaw()}} and
+its siblings average over the rows, and so does a censoring proportion. Covariates need not be
+centred.
 }
 \details{
 \code{\link[=rcens]{rcens()}} without \code{n} gives one subject for each row, in order. With \code{n} it draws rows with
-replacement. The sample holds the columns of \code{data}, except unused ones whose names it needs.
+replacement, so for covariates that follow distributions, give many rows:
+\code{data.frame(age = rnorm(1e5, 60, 8))}. The sample holds the columns of \code{data}, except unused ones
+whose names it needs.
 }
 \examples{
 patients <- data.frame(arm = gl(2, 100, labels = c("A", "B")), age = rnorm(200, 60, 8))
 law <- law_regression(law_weibull(1.5, 40), ~ arm + age, patients, c(armB = -0.7, age = 0.03))
 head(rcens(law = law, censoring = cens_random(share = 0.3)))
 }
+\concept{accelerated failure time}
+\concept{hazard ratio}
+\concept{proportional hazards}
+\concept{proportional odds}

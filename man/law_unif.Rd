@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-unif.R
 \name{law_unif}
 \alias{law_unif}
-\title{The uniform law}
+\title{The uniform distribution}
 \usage{
 law_unif(min = 0, max = 1)
 }
@@ -10,7 +10,7 @@ law_unif(min = 0, max = 1)
 \item{min, max}{Finite numbers, with \code{min < max}.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 Every time between \code{min} and \code{max} is equally likely. It mostly serves for censoring and entry
@@ -18,10 +18,16 @@ times, and cannot be fitted.
 }
 \section{Other parameterisations}{
 
-stats uses the same \code{min} and \code{max}. The paper's censoring law \eqn{U(0, \lambda)} is
-\code{law_unif(0, lambda)}. flexsurv and \code{survreg()} have no uniform law.
+stats uses the same \code{min} and \code{max}. The censoring distribution \eqn{U(0, \lambda)} of Ramos et
+al. (2020) is \code{law_unif(0, lambda)}. flexsurv and \code{survreg()} have no uniform distribution.
 }
 
 \examples{
 rlaw(3, law_unif(0, 12))
 }
+\references{
+Ramos, P. L., Guzman, D. C. F., Mota, A. L., Saavedra, D. A., Rodrigues, F. A. and
+Louzada, F. (2020). Sampling with censored data: a practical guide.
+\doi{10.48550/arXiv.2011.08417}
+}
+\concept{uniform accrual}

@@ -3,7 +3,7 @@
 \name{law_weibull}
 \alias{law_weibull}
 \alias{law_weibull_ph}
-\title{The Weibull law}
+\title{The Weibull distribution}
 \usage{
 law_weibull(shape, scale = 1)
 
@@ -13,12 +13,12 @@ law_weibull_ph(shape, rate = 1)
 \item{shape, scale, rate}{Positive numbers.}
 }
 \value{
-A \link[=laws]{law}.
+A \link[=laws]{distribution}.
 }
 \description{
 \code{law_weibull()} has \eqn{S(t) = \exp(-(t / scale)^{shape})}{S(t) = exp(-(t / scale)^shape)}.
 \code{law_weibull_ph()} has \eqn{S(t) = \exp(-rate \cdot t^{shape})}{S(t) = exp(-rate t^shape)}, in
-which \code{rate} multiplies the hazard. They are the same law when \code{rate = scale^-shape}.
+which \code{rate} multiplies the hazard. They are the same distribution when \code{rate = scale^-shape}.
 }
 \section{Other parameterisations}{
 
@@ -26,7 +26,7 @@ which \code{rate} multiplies the hazard. They are the same law when \code{rate =
 \item stats and flexsurv's \code{weibull}: as \code{law_weibull()}.
 \item flexsurv's \code{weibullPH}: as \code{law_weibull_ph()}, with \code{rate} called \code{scale}.
 \item \code{survreg(dist = "weibull")}: the intercept is \code{log(scale)}, and its scale is \code{1 / shape}.
-\item The paper: \code{law_weibull_ph()}, with \eqn{\alpha} = \code{shape} and \eqn{\beta} = \code{rate}.
+\item Ramos et al. (2020): \code{law_weibull_ph()}, with \eqn{\alpha} = \code{shape} and \eqn{\beta} = \code{rate}.
 }
 }
 
@@ -34,3 +34,10 @@ which \code{rate} multiplies the hazard. They are the same law when \code{rate =
 plaw(1, law_weibull(1.5, scale = 2.5^(-1 / 1.5)))
 plaw(1, law_weibull_ph(1.5, rate = 2.5))
 }
+\references{
+Ramos, P. L., Guzman, D. C. F., Mota, A. L., Saavedra, D. A., Rodrigues, F. A. and
+Louzada, F. (2020). Sampling with censored data: a practical guide.
+\doi{10.48550/arXiv.2011.08417}
+}
+\concept{Rayleigh}
+\concept{reliability}

@@ -5,7 +5,7 @@
 \alias{print.rcens_law}
 \alias{laws}
 \alias{plot.rcens_law}
-\title{Laws: when events happen}
+\title{Lifetime distributions}
 \usage{
 \method{format}{rcens_law}(x, ...)
 
@@ -14,11 +14,11 @@
 \method{plot}{rcens_law}(x, xlim = NULL, ..., log = "")
 }
 \arguments{
-\item{x}{A law.}
+\item{x}{A distribution.}
 
 \item{...}{Passed to \code{\link[graphics:lines]{graphics::lines()}} by \code{plot()}; otherwise ignored.}
 
-\item{xlim}{The range of times to draw. By default it covers most of the law.}
+\item{xlim}{The range of times to draw. By default it covers most of the distribution.}
 
 \item{log}{The axes that are logarithmic, as in \code{\link[graphics:plot.default]{graphics::plot.default()}}.}
 }
@@ -26,8 +26,10 @@
 \code{format()} returns one line of text. \code{print()} and \code{plot()} return \code{x}, invisibly.
 }
 \description{
-A law is a plain list of class \code{rcens_law}, with \verb{$family} and \verb{$params}. It can be saved, and
-sent to workers. Any law works with any \link[=schemes]{scheme}.
+A distribution says when events happen. We call it a \emph{law}, so the functions that make one begin
+with \code{law_}. It is a plain list of class \code{rcens_law}, with \verb{$family} and \verb{$params}, which can be
+saved and sent to workers. Most distributions combine with most censoring \link{schemes}. A pair that
+has no meaning, such as a cure fraction under left censoring, is refused with the reason.
 }
 \details{
 \itemize{
@@ -35,16 +37,17 @@ sent to workers. Any law works with any \link[=schemes]{scheme}.
 \code{\link[=law_llogis]{law_llogis()}}, \code{\link[=law_gompertz]{law_gompertz()}}, \code{\link[=law_gengamma]{law_gengamma()}}, \code{\link[=law_pwexp]{law_pwexp()}}, \code{\link[=law_pareto]{law_pareto()}},
 \code{\link[=law_power_cutoff]{law_power_cutoff()}} and \code{\link[=law_unif]{law_unif()}}.
 \item Your own: \code{\link[=law_custom]{law_custom()}}.
-\item Laws made from laws, which hold the inner one in \verb{$law} or \verb{$components}: \code{\link[=law_mixture]{law_mixture()}},
-\code{\link[=law_cure]{law_cure()}} and \code{\link[=law_frailty]{law_frailty()}}.
-\item Laws with \link{covariates}: \code{\link[=law_arms]{law_arms()}}, \code{\link[=law_regression]{law_regression()}}, \code{\link[=law_linked]{law_linked()}}, and \code{\link[=law_custom]{law_custom()}}
-with \code{data}.
+\item Distributions made from distributions, which hold the inner one in \verb{$law} or \verb{$components}:
+\code{\link[=law_mixture]{law_mixture()}}, \code{\link[=law_cure]{law_cure()}} and \code{\link[=law_frailty]{law_frailty()}}.
+\item Distributions with \link{covariates}: \code{\link[=law_arms]{law_arms()}}, \code{\link[=law_regression]{law_regression()}}, \code{\link[=law_linked]{law_linked()}}, and
+\code{\link[=law_custom]{law_custom()}} with \code{data}.
 \item More than one event: \code{\link[=law_competing]{law_competing()}}, \code{\link[=law_recurrent]{law_recurrent()}} and \code{\link[=law_multistate]{law_multistate()}}.
 \item For the entries to a trial: \code{\link[=law_accrual]{law_accrual()}}.
 \item From a fit to real data: \code{\link[=as_law]{as_law()}}.
 }
 
-\code{\link[=dlaw]{dlaw()}} and its siblings evaluate a law. \code{plot()} draws its density, survival and hazard.
+\code{\link[=dlaw]{dlaw()}} and its siblings evaluate a distribution. \code{plot()} draws its density, survival and
+hazard.
 }
 \examples{
 law <- law_cure(law_weibull(2, 10), p = 0.3)

@@ -10,7 +10,7 @@ A request beyond a limit is refused at once, with an error of class \code{rcens_
 \tabular{ll}{
    What \tab Limit \cr
    Subjects in a sample; replicates of a cell; rows of \verb{$estimates} \tab 2^31 - 1, and the memory \cr
-   Laws nested in one another \tab 50 deep, and 10,000 in all \cr
+   Distributions nested in one another \tab 50 deep, and 10,000 in all \cr
    A formula \tab 200 deep, and 10,000 nodes \cr
    A model matrix \tab 1,000 columns, or more if it has at most 1e8 cells \cr
    A linear predictor \tab From -700 to 700 \cr

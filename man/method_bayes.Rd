@@ -19,14 +19,15 @@ method_bayes(
 )
 }
 \arguments{
-\item{law}{A family name or a law, as in \code{\link[=rcens_fit]{rcens_fit()}}. \code{NULL} is the form of the law that
-generates the data; a \code{formula} then replaces that of its outermost \code{\link[=law_regression]{law_regression()}}.}
+\item{law}{A family name or a distribution, as in \code{\link[=rcens_fit]{rcens_fit()}}. \code{NULL} is the form of the
+distribution that generates the data; a \code{formula} then replaces that of its outermost
+\code{\link[=law_regression]{law_regression()}}.}
 
 \item{formula}{Any covariates, such as \code{~ arm + age}.}
 
 \item{model}{How the covariates of a formula act: \code{"ph"}, \code{"aft"} or \code{"po"}, as in
 \code{\link[=law_regression]{law_regression()}}. For a family name it defaults to \code{"ph"} for exp, weibull_ph, gompertz and
-pwexp, and otherwise to \code{"aft"}. With a law it must be given.}
+pwexp, and otherwise to \code{"aft"}. With a distribution it must be given.}
 
 \item{fixed}{Parameters to hold: named values, or names alone to hold those of \code{law}.}
 
@@ -45,8 +46,8 @@ loss that is \code{~ -log(mean(exp(-0.5 * x))) / 0.5}, and for entropy loss \cod
 
 \item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
 
-\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
-entry is the endpoint. Without it an event of any cause counts, with a message.}
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose
+first entry is the endpoint. Without it an event of any cause counts, with a message.}
 }
 \value{
 A \link[=rcens_methods]{method}.
@@ -62,7 +63,8 @@ Further peaks, as under a spike-and-slab prior, are sought along each parameter 
 draws. Where all that fits badly, a random walk takes over. Either way the Monte Carlo error of a
 posterior mean is about \code{std.error / sqrt(draws)}. Some improper priors leave a parameter with no
 finite posterior mean in a small sample, and the median is then the safer \code{estimate}. A formula
-whose means rest on under 20 effective draws, as a harsh LINEX loss does, gives \code{NA} and a warning.
+whose means rest on under 20 effective draws, as a harsh LINEX loss does, gives \code{NA} and a
+warning.
 
 A prior that is negative, a posterior that does not fall off in some parameter, and a sampler
 that ends with under a quarter of \code{draws} are errors of class \code{rcens_no_estimate}.

@@ -35,9 +35,9 @@ defines them. A term that \code{method} tests gets the p-value at which its inte
 }
 \details{
 \code{"cases"} resamples the subjects, or the clusters if the formula has them, within any \code{subset}.
-\code{"parametric"} needs a method that fits a law. It gives the same subjects, with their covariates
-and times of entry, new lifetimes from the fitted law, and censors them by the sample's own
-scheme, as that was calibrated.
+\code{"parametric"} needs a method that fits a distribution. It gives the same subjects, with their
+covariates and times of entry, new lifetimes from the fitted distribution, and censors them by
+the sample's own scheme, as that was calibrated.
 
 Resamples with no estimate are left out. \code{\link[=rcens_analyse]{rcens_analyse()}} warns of them, and a study counts the
 replicates that had any in \verb{$messages}. If most fail, so does the method. An infinite estimate,

@@ -18,8 +18,8 @@ method_cox(
 
 \item{ties}{Efron's or Breslow's rule for events at one time.}
 
-\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
-entry is the endpoint. Without it an event of any cause counts, with a message.}
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose
+first entry is the endpoint. Without it an event of any cause counts, with a message.}
 
 \item{alternative}{\code{"less"} tests for a hazard ratio below 1, which is a benefit, and \code{"greater"}
 for one above. Intervals are always two-sided.}
@@ -43,3 +43,6 @@ and Gill's model.
 d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_random(share = 0.3))
 rcens_analyse(d, method_cox(~arm))
 }
+\concept{Andersen-Gill}
+\concept{hazard ratio}
+\concept{non-inferiority}

@@ -12,7 +12,7 @@ and are compiled, so a method of your own runs as fast as a built-in one.
    Quantity \tab Meaning \cr
    \code{survival(t)}, \code{cdf(t)} \tab The chance of a lifetime beyond \code{t}, and up to \code{t} \cr
    \code{density(t)}, \code{hazard(t)} \tab The density and the hazard at \code{t} \cr
-   \code{quantile(p)} \tab The time by which a share \code{p} have failed \cr
+   \code{quantile(p)} \tab The time by which a proportion \code{p} have failed \cr
    \code{rmst(tau)} \tab The restricted mean survival time \cr
    \code{mean()}, \code{sd()} \tab The mean and the standard deviation of the lifetime, which may be infinite \cr
 }
@@ -23,11 +23,13 @@ curve just before that time, which has no density, hazard, mean or standard devi
 distribution has \code{survival()} and \code{cdf()}, and in a loss \code{density()} is its probability mass.\tabular{lll}{
    Formula \tab Also reads \tab Example \cr
    \code{estimands} of \code{\link[=method_ml]{method_ml()}} \tab The parameters \tab \code{~ quantile(0.75) - quantile(0.25)} \cr
-   \code{loss} of \code{\link[=method_loss]{method_loss()}} \tab The parameters, \code{t}, \code{status}, \code{entry}, \code{rank}, \code{n} \tab \code{~ status * (cdf(t) - rank / n)^2} \cr
+   \code{loss} of \code{\link[=method_loss]{method_loss()}} \tab The parameters, and a row's values \tab \code{~ (cdf(t) - rank / n)^2} \cr
    \code{prior} of \code{\link[=method_bayes]{method_bayes()}} \tab The parameters \tab \code{~ dgamma(rate, 2, 1) / shape} \cr
    \code{weight} of \code{\link[=method_logrank]{method_logrank()}} \tab \code{t}, \code{at_risk}, \code{n} \tab \code{~ 1 / pmax(survival(t), 0.5)} \cr
 }
 
+
+A row's values are \code{t}, \code{status}, \code{entry}, its \code{rank}, and the number \code{n} of rows.
 
 All may call the functions that \code{\link[=law_custom]{law_custom()}} compiles, and read single numbers from where they
 were written: an estimand when it is used, and the others when the method is made.

@@ -18,8 +18,8 @@ method_km(
 
 \item{times}{The times.}
 
-\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
-entry is the endpoint. Without it an event of any cause counts, with a message.}
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose
+first entry is the endpoint. Without it an event of any cause counts, with a message.}
 
 \item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
 
@@ -47,3 +47,6 @@ because there is no event yet, has a standard error of 0.
 d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))
 rcens_analyse(d, method_km(~arm, times = 1:2))
 }
+\concept{Aalen-Johansen}
+\concept{Kaplan-Meier}
+\concept{milestone survival}

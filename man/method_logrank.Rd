@@ -20,8 +20,8 @@ method_logrank(
 
 \item{rho, gamma}{The powers in the weight.}
 
-\item{alternative}{\code{"less"} tests for a hazard ratio below 1, which is a benefit, and \code{"greater"}
-for one above. Intervals are always two-sided.}
+\item{alternative}{\code{"less"} tests for a lower hazard in the second group, which is a benefit, and
+\code{"greater"} for a higher one.}
 
 \item{weight}{A formula, or a list of them, in place of \code{rho} and \code{gamma}.}
 
@@ -29,8 +29,8 @@ for one above. Intervals are always two-sided.}
 
 \item{null}{For two groups, the log hazard ratio at which this score test is taken.}
 
-\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
-entry is the endpoint. Without it an event of any cause counts, with a message.}
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose
+first entry is the endpoint. Without it an event of any cause counts, with a message.}
 }
 \value{
 A \link[=rcens_methods]{method}.
@@ -62,5 +62,7 @@ d <- rcens(300, late, cens_type1(3))
 rcens_analyse(d, method_logrank(~arm, gamma = 1))
 rcens_analyse(d, method_logrank(~arm, weight = list(~1, ~ cdf(t), ~ survival(t) * cdf(t))))
 }
+\concept{Fleming-Harrington}
 \concept{MaxCombo}
+\concept{logrank}
 \concept{weighted log-rank}

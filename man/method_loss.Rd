@@ -19,14 +19,15 @@ method_loss(
 \arguments{
 \item{loss}{The name of a loss, or a one-sided formula.}
 
-\item{law}{A family name or a law, as in \code{\link[=rcens_fit]{rcens_fit()}}. \code{NULL} is the form of the law that
-generates the data; a \code{formula} then replaces that of its outermost \code{\link[=law_regression]{law_regression()}}.}
+\item{law}{A family name or a distribution, as in \code{\link[=rcens_fit]{rcens_fit()}}. \code{NULL} is the form of the
+distribution that generates the data; a \code{formula} then replaces that of its outermost
+\code{\link[=law_regression]{law_regression()}}.}
 
 \item{formula}{Any covariates, such as \code{~ arm + age}.}
 
 \item{model}{How the covariates of a formula act: \code{"ph"}, \code{"aft"} or \code{"po"}, as in
 \code{\link[=law_regression]{law_regression()}}. For a family name it defaults to \code{"ph"} for exp, weibull_ph, gompertz and
-pwexp, and otherwise to \code{"aft"}. With a law it must be given.}
+pwexp, and otherwise to \code{"aft"}. With a distribution it must be given.}
 
 \item{fixed}{Parameters to hold: named values, or names alone to hold those of \code{law}.}
 
@@ -34,11 +35,12 @@ pwexp, and otherwise to \code{"aft"}. With a law it must be given.}
 
 \item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
 
-\item{alternative}{The sign of a coefficient that counts against 0. A benefit is \code{"less"} under
-\code{"ph"} and \code{"po"}, and \code{"greater"} under \code{"aft"}.}
+\item{alternative}{\code{"less"} tests for a coefficient below 0, and \code{"greater"} for one above. A
+benefit, which is longer survival, is \code{"less"} under \code{"ph"} and \code{"po"}, and \code{"greater"} under
+\code{"aft"}.}
 
-\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
-entry is the endpoint. Without it an event of any cause counts, with a message.}
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose
+first entry is the endpoint. Without it an event of any cause counts, with a message.}
 }
 \value{
 A \link[=rcens_methods]{method}.
@@ -65,8 +67,8 @@ its density.
 
 A \link[=method_formulas]{formula} may read the parameters, quantities such as \code{cdf(t)}, and each row's
 \code{t}, \code{status}, \code{entry} and \code{rank}, with the number of rows \code{n}. \code{rank} is 1 to \code{n} in a complete
-sample, and Johnson's adjusted rank under right censoring. A factor \code{status} switches a censored
-row off, whatever the rest gives there, and \code{1 - status} does so for an event.
+sample, and Johnson's adjusted rank under right censoring. Multiplying a term by \code{status} drops
+it for censored rows, even where it is infinite there, and \code{1 - status} drops it for events.
 
 A loss fails on a sample that it would misread: on censored rows unless it reads \code{status}, on
 delayed entry unless it reads \code{entry}, and on left-censored or interval-censored times. Ranks and

@@ -17,14 +17,15 @@ method_ml(
 )
 }
 \arguments{
-\item{law}{A family name or a law, as in \code{\link[=rcens_fit]{rcens_fit()}}. \code{NULL} is the form of the law that
-generates the data; a \code{formula} then replaces that of its outermost \code{\link[=law_regression]{law_regression()}}.}
+\item{law}{A family name or a distribution, as in \code{\link[=rcens_fit]{rcens_fit()}}. \code{NULL} is the form of the
+distribution that generates the data; a \code{formula} then replaces that of its outermost
+\code{\link[=law_regression]{law_regression()}}.}
 
 \item{formula}{Any covariates, such as \code{~ arm + age}.}
 
 \item{model}{How the covariates of a formula act: \code{"ph"}, \code{"aft"} or \code{"po"}, as in
 \code{\link[=law_regression]{law_regression()}}. For a family name it defaults to \code{"ph"} for exp, weibull_ph, gompertz and
-pwexp, and otherwise to \code{"aft"}. With a law it must be given.}
+pwexp, and otherwise to \code{"aft"}. With a distribution it must be given.}
 
 \item{fixed}{Parameters to hold: named values, or names alone to hold those of \code{law}.}
 
@@ -34,26 +35,28 @@ pwexp, and otherwise to \code{"aft"}. With a law it must be given.}
 on the logit scale for probabilities; or \code{"profile"}, from the profile likelihood. An estimate
 on its boundary has none.}
 
-\item{alternative}{The sign of a coefficient that counts against 0. A benefit is \code{"less"} under
-\code{"ph"} and \code{"po"}, and \code{"greater"} under \code{"aft"}.}
+\item{alternative}{\code{"less"} tests for a coefficient below 0, and \code{"greater"} for one above. A
+benefit, which is longer survival, is \code{"less"} under \code{"ph"} and \code{"po"}, and \code{"greater"} under
+\code{"aft"}.}
 
 \item{subset}{A one-sided formula that picks the rows to analyse, as \code{~ marker == "positive"}.}
 
-\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose first
-entry is the endpoint. Without it an event of any cause counts, with a message.}
+\item{cause}{The name of a competing cause, or those of some \link[=law_multistate]{states}, whose
+first entry is the endpoint. Without it an event of any cause counts, with a message.}
 }
 \value{
 A \link[=rcens_methods]{method}.
 }
 \description{
-Fits a law by the likelihood of \code{\link[=rcens_fit]{rcens_fit()}}. For a custom law it climbs from the law's own
-values to the nearest maximum, while \code{\link[=rcens_fit]{rcens_fit()}} searches widely for the highest, so the two
-can differ where there are several. The terms are the coefficients, then the \code{estimands}.
-Coefficients of covariates and the \code{params} of a link have a Wald test against 0.
+Fits a distribution by the likelihood of \code{\link[=rcens_fit]{rcens_fit()}}. For a custom distribution it climbs from
+the starting values in \code{law} to the nearest maximum, while \code{\link[=rcens_fit]{rcens_fit()}} searches widely for the
+highest, so the two can differ where there are several. The terms are the coefficients, then the
+\code{estimands}. Coefficients of covariates and the \code{params} of a link have a Wald test against 0.
 }
 \section{Estimands}{
 
-Each is a one-sided formula in the parameters and in \link[=method_formulas]{quantities of the law}:
+Each is a one-sided formula in the parameters and in
+\link[=method_formulas]{quantities of the distribution}:
 \code{list(median = ~ quantile(0.5), mean = ~ mean())}. Standard errors are by the delta method.
 }
 
@@ -70,3 +73,5 @@ d <- rcens(60, law_weibull(1.5, 10), cens_random(share = 0.3))
 median <- method_ml("weibull", estimands = list(median = ~ quantile(0.5)), interval = "profile")
 rcens_analyse(d, median)
 }
+\concept{MLE}
+\concept{profile likelihood}

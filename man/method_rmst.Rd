@@ -19,8 +19,8 @@ method_rmst(
 
 \item{tau}{The time limit.}
 
-\item{alternative}{\code{"greater"} tests for a difference above \code{null}, which is a benefit of the
-second group. With \code{cause} the benefit is \code{"less"}. Intervals are always two-sided.}
+\item{alternative}{\code{"greater"} tests for a longer restricted mean in the second group, which is a
+benefit. With \code{cause} the terms are time lost, so the benefit is \code{"less"}.}
 
 \item{shorten}{Whether to lower \code{tau} to the least of the groups' longest times, where that is
 less. The terms then have no true value.}
@@ -29,8 +29,8 @@ less. The terms then have no true value.}
 
 \item{null}{The difference between two groups that is tested, as for a non-inferiority margin.}
 
-\item{cause}{A competing cause, or some \link[=law_multistate]{states}. The terms are then \code{rmtl} and so
-on: the restricted mean time lost, which is the area under the cumulative incidence.}
+\item{cause}{A competing cause, or some \link[=law_multistate]{states}. The terms are then \code{rmtl} and
+so on: the restricted mean time lost, which is the area under the cumulative incidence.}
 }
 \value{
 A \link[=rcens_methods]{method}.
@@ -48,3 +48,5 @@ it, the estimate is \code{tau}.
 d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3))
 rcens_analyse(d, method_rmst(~arm, tau = 2))
 }
+\concept{RMST}
+\concept{restricted mean time lost}

@@ -36,8 +36,10 @@ and \code{enrolled} are those at the stop, and estimates and intervals are not a
 \code{study$looks} has a row for each cell, method and look:\tabular{ll}{
    Column \tab Meaning \cr
    \code{look} \tab Its number \cr
-   \code{efficacy}, \code{futility} \tab The chances of stopping there, with \code{efficacy_mcse} and \code{futility_mcse} \cr
-   \code{bound}, \code{events}, \code{duration}, \code{enrolled} \tab Their means among the trials that reach it, leaving out infinite bounds \cr
+   \code{efficacy}, \code{futility} \tab The chances of stopping there \cr
+   \code{efficacy_mcse}, \code{futility_mcse} \tab Their Monte Carlo standard errors \cr
+   \code{events}, \code{duration}, \code{enrolled} \tab Their means among the trials that reach the look \cr
+   \code{bound} \tab The mean of the finite efficacy bounds, among those trials \cr
    \code{futility_bound} \tab As it was given \cr
 }
 
@@ -49,21 +51,22 @@ and \code{enrolled} are those at the stop, and estimates and intervals are not a
 
 A look's z is that of the test's p-value, so it is positive in the direction of \code{alternative},
 and for a two-sided test never negative. It stops for efficacy at or above the bound, and for
-futility at or below \code{futility}. The futility bounds do not bind: they lower the size.
+futility at or below \code{futility}. The futility bounds are non-binding, so the type I error can
+only be lower with them.
 
 With \code{spending}, the error that may have been spent by a look is a function of the level \code{alpha}
 and of \code{t}, which is the look's events over the last planned number. Without \code{events}, it is the
 look's date over the last date. The last look spends what is left, and a two-sided test spends
 half of \code{alpha} on each side. Each trial's bounds use the information that it observed, so the
-size also holds for weighted tests, for the restricted mean and at a margin.
+type I error also holds for weighted tests, for the restricted mean and at a margin.
 
 Spending needs a score with independent increments. So it is refused for MaxCombo, for more than
 two groups, for weights that read \code{at_risk} or \code{n}, for \code{shorten}, for robust errors and for the
-bootstrap. Those take fixed \code{bounds}, whose size a study then shows.
+bootstrap. Those take fixed \code{bounds}, whose type I error a study then shows.
 
 An interim look at which the test fails, as before \code{tau} has passed, is skipped and counted in
 \verb{$messages}. The reported p-value is the look's own, scaled so that it is below \code{alpha} exactly
-when the trial stops for efficacy. It is no stagewise p-value.
+when the trial stops for efficacy. It is not adjusted by the stagewise ordering.
 }
 
 \examples{

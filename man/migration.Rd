@@ -14,9 +14,9 @@ to about 1e-4, so it may differ by 2e-4, and the censoring times with it.
    Tiny times, such as Exp(1e5) with \code{theta = 0.4} \tab 11\% censored, silently \tab 40\% \cr
    A tiny \code{lambda}, such as the rate that censors Exp(1/20000) by 20\% \tab 2\%, silently \tab 20\% \cr
    A \code{lambda} outside the default bracket \tab An error \tab The bracket widens, below 0 too \cr
-   A \code{lambda} outside your own \code{lambda_tol} \tab An error \tab An error with the shares it reaches \cr
-   Discrete laws, such as two Poissons with \code{theta = 0.3} \tab 18\%: ties were miscounted \tab 30\% \cr
-   A law undefined for some \code{lambda}, such as U(0.5, lambda) \tab Warnings, then an error \tab Solved \cr
+   A \code{lambda} outside your own \code{lambda_tol} \tab An error \tab An error that gives the range \cr
+   Discrete times, such as two Poissons with \code{theta = 0.3} \tab 18\%: ties were miscounted \tab 30\% \cr
+   A distribution undefined for some \code{lambda}, such as U(0.5, lambda) \tab An error \tab Solved \cr
    \code{theta} of 0 or 1, \code{p == theta}, no \code{"lambda"} \tab An error from \code{uniroot()} \tab The cause \cr
    \code{rcensT2()} with \code{m_censored = 0} \tab \code{n + 1} values, two censored \tab Complete data \cr
    \code{rcensT2()} with \code{theta = 1} \tab An obscure error \tab A clear error \cr
@@ -38,17 +38,17 @@ Seeded samples are otherwise unchanged. A checkpoint resumes, and repeats only t
 of these outdates.\tabular{lll}{
    Input \tab Was \tab Now \cr
    A left-censored sample after \code{cbind()} \tab Read as right-censored \tab Kept or refused \cr
-   A subset or an edit of a sample \tab Claimed its law and share \tab Claims neither \cr
-   A share for rows in order, truncated or hybrid \tab Missed \tab Met \cr
-   A censoring law with covariates \tab Averaged over them \tab Reads each subject's \cr
+   A subset or an edit of a sample \tab Claimed its distribution and proportion \tab Claims neither \cr
+   A proportion for rows in order, truncated or hybrid \tab Missed \tab Met \cr
+   A censoring distribution with covariates \tab Averaged over them \tab Reads each subject's \cr
    A mixture of regressions \tab Lost its covariates \tab Keeps them \cr
-   True values in a study \tab Matched by name \tab Derived from the law, or \code{NA} \cr
+   True values in a study \tab Matched by name \tab Derived from the distribution, or \code{NA} \cr
    An interval from your own \code{fit} \tab Replaced by Wald's \tab Used \cr
-   A law or scheme edited by hand \tab Misread \tab Honoured or refused \cr
-   A custom law's estimate at or below 0 \tab Ruled out unasked \tab Allowed, within \code{bounds} \cr
-   A custom law's maximum at a kink, an edge or a moving end \tab Missed \tab Found \cr
-   A custom law with several maxima \tab The nearest \tab The highest, in \code{\link[=rcens_fit]{rcens_fit()}} \cr
-   A custom law with atoms, without \code{discrete} \tab Fitted as continuous \tab Refused in a fit \cr
+   A distribution or scheme edited by hand \tab Misread \tab Honoured or refused \cr
+   A custom distribution's estimate at or below 0 \tab Ruled out unasked \tab Allowed, within \code{bounds} \cr
+   A custom distribution's maximum at a kink, an edge or a moving end \tab Missed \tab Found \cr
+   A custom distribution with several maxima \tab The nearest \tab The highest, in \code{\link[=rcens_fit]{rcens_fit()}} \cr
+   A fit of a custom distribution with atoms, without \code{discrete} \tab As continuous \tab Refused \cr
    A formula in \code{x} instead of \code{t} \tab Read \code{x} from the workspace \tab Refused \cr
    A power law whose best \code{beta} is 0 \tab Failed \tab Estimated at 0 \cr
    A factor as \code{entry}, mixed units, a time of -99 \tab Misread \tab Converted or refused \cr
@@ -59,17 +59,17 @@ of these outdates.\tabular{lll}{
 \section{Results corrected since 1.1.0}{
 \tabular{lll}{
    Input \tab Was \tab Now \cr
-   A model that is wrong for few subjects, in small strata or for a rare cause \tab A true value \tab \code{NA} \cr
+   A model wrong only for few subjects, small strata or a rare cause \tab A true value \tab \code{NA} \cr
    A right model with many strata \tab No true value, or a wrong one \tab Its true value \cr
-   A function that changes the time unit, a column or the rows \tab True values by its formula \tab By what it fitted \cr
+   True values of a function that changes its data \tab By its formula \tab By what it fitted \cr
    A term whose name several causes or arms carry \tab The first of them \tab \code{NA} \cr
-   A model that a function chooses from the data \tab True values that varied with speed \tab Those that all replicates share \cr
-   Kaplan-Meier over truncated arms, or rows in order \tab The true curve of those seen \tab That of the population \cr
+   True values of a model chosen from the data \tab Varied with speed \tab Those of all replicates \cr
+   The true curve of truncated arms, or rows in order \tab Of those seen \tab Of the population \cr
    Kaplan-Meier when some fail while none can be at risk \tab The unconditional true curve \tab \code{NA} \cr
    Cox's model for discrete lifetimes \tab The log ratio of cumulative hazards \tab \code{NA}, unless 0 \cr
    Kaplan-Meier or RMST with no event \tab Failed \tab 1, or \code{tau} \cr
    A curve at 0 \tab No standard error, and no test \tab A standard error of 0 \cr
-   A log-rank test under other contrasts \tab The sign of the second group \tab That of the term that it names \cr
+   A log-rank test under other contrasts \tab The second group's sign \tab That of the named term \cr
    A log-rank test with a group that is never at risk \tab Failed \tab Tests the others \cr
    \code{~ .} with a column such as \code{frailty} or \code{reason} \tab Dropped it \tab Keeps it \cr
    \code{- 1} in a parametric model \tab Ignored \tab Refused \cr
@@ -79,11 +79,11 @@ of these outdates.\tabular{lll}{
    A calendar year, or one large covariate \tab No maximum \tab Estimated \cr
    A custom function with tiny times, or a moving end \tab No maximum \tab Estimated \cr
    A profile interval along a bent contour \tab Lost an end \tab Has both \cr
-   \code{\link[=as_law]{as_law()}} of a curve with a plateau \tab Fell after the last event \tab Level to the end of follow-up \cr
-   \code{\link[=as_law]{as_law()}} of strata, and the \verb{$law} of a fit \tab Sized by rows, or equally \tab By subjects and weights \cr
-   A \code{formula} for a law with a frailty or cure \tab Added a regression \tab Replaces the one inside \cr
-   \code{\link[=method_ml]{method_ml()}} on a frailty with a \code{cluster} \tab Fitted as each subject's own \tab Shared, or with robust errors \cr
-   A far covariate that the law cannot absorb \tab A false maximum near 0 \tab The highest found, with a warning \cr
+   \code{\link[=as_law]{as_law()}} of a curve with a plateau \tab Fell after the last event \tab Level until follow-up ends \cr
+   \code{\link[=as_law]{as_law()}} of strata, and the \verb{$law} of a fit \tab Sized by rows \tab By subjects and weights \cr
+   A \code{formula} for a frailty or cure model \tab Added a regression \tab Replaces the one inside \cr
+   \code{\link[=method_ml]{method_ml()}} on a frailty with a \code{cluster} \tab Fitted as individual \tab Shared, or robust errors \cr
+   A covariate far from 0 in a custom model \tab A false maximum \tab The highest found, and a warning \cr
    \code{\link[=as_law]{as_law()}} of a model with \code{mean(age)} and a subset \tab Shifted \tab As fitted \cr
    A \code{table()} as times \tab Its counts were the times \tab Refused \cr
    A named \code{events} in \code{\link[=cens_trial]{cens_trial()}} \tab Counted all events \tab Refused; see \code{among} \cr
@@ -93,7 +93,7 @@ of these outdates.\tabular{lll}{
 
 \section{The new interface}{
 
-It is faster, meets the share exactly instead of by simulation, and returns data frames.\tabular{ll}{
+It is faster, meets the proportion exactly instead of by simulation, and returns data frames.\tabular{ll}{
    0.1.1 \tab Now \cr
    \code{\link[=rcensT1]{rcensT1()}} \tab \code{rcens(n, law, cens_type1(share = theta))} \cr
    \code{\link[=rcensT2]{rcensT2()}} \tab \code{rcens(n, law, cens_type2(share = theta))} \cr

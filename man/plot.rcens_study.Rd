@@ -41,9 +41,9 @@ the x axis: by default the numeric one with most levels.}
 }
 \description{
 Both functions draw measures with two Monte Carlo standard errors on each side, and a dashed line
-at the ideal value. Laws and schemes are labelled by what differs between them, and one number
-that differs, such as a trial's events, is an axis. A mean that a few wild estimates dominate is
-a star at the edge of its panel. Text is sized for a figure of 7 by 5 inches.
+at the ideal value. Distributions and schemes are labelled by what differs between them, and one
+number that differs, such as a trial's events, is an axis. A mean that a few wild estimates
+dominate is a star at the edge of its panel. Text is sized for a figure of 7 by 5 inches.
 }
 \details{
 \code{plot()} uses base graphics, and chooses the layout: curves against \code{n} or another number, while
@@ -61,7 +61,8 @@ intervals by how nearly they miss the true value, and draws up to 400 of them fo
 }
 \examples{
 grid <- expand.grid(censored = c(0, 0.3, 0.6), n = c(20, 40, 80))
-study <- rcens_study(law_weibull(2), ~ cens_random(share = censored), reps = 500, scenarios = grid)
+scheme <- ~ cens_random(share = censored)
+study <- rcens_study(law_weibull(2), scheme, reps = 500, scenarios = grid)
 plot(study)
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 ggplot2::autoplot(study, "rmse", colour = "censored")

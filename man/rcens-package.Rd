@@ -5,13 +5,34 @@
 \alias{rcens-package}
 \title{rcens: simulate censored survival data}
 \description{
-Four ideas make up the package. A \strong{law} (\link{laws}) says when events happen. A \strong{scheme}
-(\link{schemes}) says what is observed. A \strong{method} (\link{rcens_methods}) says how it is analysed.
-A \strong{verb} combines them: \code{\link[=rcens]{rcens()}} draws a sample,
-\code{\link[=rcens_calibrate]{rcens_calibrate()}} and \code{\link[=rcens_share]{rcens_share()}} go between a scheme's parameter and its censored share,
-\code{\link[=rcens_fit]{rcens_fit()}} estimates a law, \code{\link[=rcens_analyse]{rcens_analyse()}} applies a method, and
-\code{\link[=rcens_study]{rcens_study()}} repeats it all.
+rcens simulates censored survival data, and runs simulation studies on them. You describe three
+things:
 }
+\details{
+\itemize{
+\item a lifetime \strong{distribution}, which says when events happen (see \link{laws});
+\item a censoring \strong{scheme}, which says what is observed (see \link{schemes});
+\item a \strong{method} of analysis (see \link{rcens_methods}).
+}
+
+\code{\link[=rcens]{rcens()}} then draws one sample, and \code{\link[=rcens_analyse]{rcens_analyse()}} or \code{\link[=rcens_fit]{rcens_fit()}} analyses it.
+\code{\link[=rcens_study]{rcens_study()}} repeats both steps over a grid of \link{scenarios}, and \code{\link[=rcens_solve]{rcens_solve()}} finds the size
+of a trial. To start, read \code{vignette("rcens")}.
+}
+\section{Our names for things}{
+
+Functions, arguments and messages use a few short words.\tabular{ll}{
+   Ours \tab Meaning \cr
+   law \tab A distribution, as in \code{\link[=law_weibull]{law_weibull()}} \cr
+   share \tab The censoring proportion, or censoring rate: the expected fraction censored \cr
+   cut \tab The data cut-off date of a trial \cr
+   look \tab An interim or final analysis \cr
+   hint \tab Starting values, which a fit takes from the law that it is given \cr
+   cell \tab One combination of distribution, scheme and sample size in a study \cr
+   term \tab One quantity that a method estimates or tests \cr
+}
+}
+
 \section{Random numbers}{
 
 \code{\link[=set.seed]{set.seed()}} fixes every result. A call takes four numbers from R's generator as its seed, and
@@ -34,9 +55,9 @@ under \verb{R CMD check}.
 Every error has class \code{rcens_error}, and one of these:\tabular{ll}{
    Class \tab Cause \cr
    \code{rcens_invalid} \tab A bad argument, or a combination with no meaning \cr
-   \code{rcens_unreachable} \tab A share that the scheme cannot give; \verb{$range} holds those that it can \cr
-   \code{rcens_inexact} \tab A share that cannot be met or computed to 1e-9 \cr
-   \code{rcens_support} \tab A custom law with mass below its \code{support} \cr
+   \code{rcens_unreachable} \tab A censoring proportion outside what the scheme can give, its \verb{$range} \cr
+   \code{rcens_inexact} \tab A proportion that cannot be met or computed to 1e-9 \cr
+   \code{rcens_support} \tab A custom distribution with mass below its \code{support} \cr
    \code{rcens_too_few_events} \tab A scheme that waits for more events than the sample can have \cr
    \code{rcens_no_estimate} \tab Data whose likelihood has no maximum \cr
    \code{rcens_checkpoint} \tab A checkpoint that cannot be read, used or written \cr
@@ -48,10 +69,33 @@ Every error has class \code{rcens_error}, and one of these:\tabular{ll}{
 An error or warning in one of your own functions reaches you unchanged.
 }
 
-\examples{
-set.seed(1)
-d <- rcens(200, law_weibull_ph(1.5, 2.5), cens_random(share = 0.4))
-rcens_fit(d, "weibull_ph")
+\section{Warnings and messages}{
+
+These have the class \code{rcens_warning} or \code{rcens_message}. Most have one of their own too, so that
+\code{suppressWarnings(classes = )} or \code{suppressMessages(classes = )} can silence just that one.\tabular{ll}{
+   Class \tab What it reports \cr
+   \code{rcens_many_failed} \tab A study in which over 5\% of a cell's replicates lack a result \cr
+   \code{rcens_fit_problems} \tab The errors and warnings of your own \code{fit} in a study \cr
+   \code{rcens_unsolved} \tab A power that no candidate of \code{\link[=rcens_solve]{rcens_solve()}} reaches \cr
+   \code{rcens_resumed} \tab A study that goes on from a checkpoint \cr
+   \code{rcens_unused}, \code{rcens_rounded} \tab Something that is given but not read; a column of zeros \cr
+   \code{rcens_dropped_rows}, \code{rcens_untidy} \tab Missing values, and doubtful labels, in \link{real_data} \cr
+   \code{rcens_boundary}, \code{rcens_ridge} \tab An estimate on a boundary; unidentified parameters \cr
+   \code{rcens_far_column}, \code{rcens_centred} \tab A covariate that lies far from 0 \cr
+   \code{rcens_doubtful}, \code{rcens_lost_resamples} \tab A result that stands, but needs care \cr
+   \code{rcens_any_cause} \tab Several causes or states that count as one event \cr
+   \code{rcens_clusters}, \code{rcens_latent_classes} \tab Dependence that a model does not keep \cr
+   \code{rcens_approximate}, \code{rcens_monte_carlo} \tab A censoring proportion that is not exact \cr
+   \code{rcens_accrual}, \code{rcens_late_look} \tab Accrual given as hazards; a look that lacks its events \cr
+   \code{rcens_not_compiled}, \code{rcens_extrapolated} \tab A custom formula that runs in R; a guessed tail \cr
+   \code{rcens_tiny_times} \tab Times so small that survival would merge them \cr
+}
+}
+
+\references{
+Ramos, P. L., Guzman, D. C. F., Mota, A. L., Saavedra, D. A., Rodrigues, F. A. and
+Louzada, F. (2020). Sampling with censored data: a practical guide.
+\doi{10.48550/arXiv.2011.08417}
 }
 \seealso{
 \link{limits}, \link{covariates} and \link{migration}.

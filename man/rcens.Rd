@@ -10,7 +10,7 @@ rcens(n, law, censoring = cens_none(), latent = FALSE)
 \item{n}{The number of subjects, at most 2^31 - 1. If \code{law} has \code{data}, leave it out for
 one subject a row, in order.}
 
-\item{law}{A \link[=laws]{law}.}
+\item{law}{A \link[=laws]{distribution}.}
 
 \item{censoring}{A \link[=schemes]{scheme}.}
 
@@ -32,3 +32,6 @@ d <- rcens(200, law_weibull_ph(1.5, 2.5), cens_random(share = 0.4))
 summary(d)
 plot(d)
 }
+\concept{censoring rate}
+\concept{simulate survival data}
+\concept{time-to-event data}

@@ -39,13 +39,13 @@ rcensIfix(
 \item{n}{The sample size.}
 
 \item{epsilon}{A number from 0 to below 1 that sets how many gaps are drawn at a time. It changes
-which random numbers are used, but not the law of the result.}
+which random numbers are used, but not the distribution of the result.}
 
 \item{n_mc}{The number of gaps drawn first to size those batches.}
 
-\item{theta}{The censored share. Outside 0 to 1 the result is \code{NULL}, with a warning.}
+\item{theta}{The censoring proportion. Outside 0 to 1 the result is \code{NULL}, with a warning.}
 
-\item{verbose}{Whether to print the censored share of the sample.}
+\item{verbose}{Whether to print the censoring proportion of the sample.}
 
 \item{interval_length}{The gap between visits.}
 }

@@ -25,11 +25,11 @@ rcensT1(
 
 \item{n}{The sample size.}
 
-\item{t_censored}{The limit. -1 stands for the quantile that censors a share \code{theta}.}
+\item{t_censored}{The limit. -1 stands for the quantile that censors a proportion \code{theta}.}
 
-\item{theta}{The censored share. Outside 0 to 1 the result is \code{NULL}, with a warning.}
+\item{theta}{The censoring proportion. Outside 0 to 1 the result is \code{NULL}, with a warning.}
 
-\item{verbose}{Whether to print the censored share of the sample.}
+\item{verbose}{Whether to print the censoring proportion of the sample.}
 
 \item{right}{\code{TRUE} for right censoring, \code{FALSE} for left.}
 }

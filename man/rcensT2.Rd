@@ -25,9 +25,9 @@ rcensT2(
 \item{m_censored}{The number censored. A negative number stands for \code{round(n * theta)}, and so
 does \code{n} or more, with a warning.}
 
-\item{theta}{The censored share. Outside 0 to 1 the result is \code{NULL}, with a warning.}
+\item{theta}{The censoring proportion. Outside 0 to 1 the result is \code{NULL}, with a warning.}
 
-\item{verbose}{Whether to print the censored share of the sample.}
+\item{verbose}{Whether to print the censoring proportion of the sample.}
 
 \item{right}{\code{TRUE} for right censoring, \code{FALSE} for left.}
 }

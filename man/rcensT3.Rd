@@ -66,20 +66,20 @@ their names. \code{pdistrC} need not be vectorised.}
 
 \item{n}{The sample size.}
 
-\item{theta}{The censored share. Outside 0 to 1 the result is \code{NULL}, with a warning.}
+\item{theta}{The censoring proportion. Outside 0 to 1 the result is \code{NULL}, with a warning.}
 
 \item{n_mc}{The number of lifetimes over which the mean is taken.}
 
 \item{lambda_tol}{A bracket for \code{lambda}. The default widens as needed; one you give does not.}
 
-\item{verbose}{Whether to print the censored share of the sample.}
+\item{verbose}{Whether to print the censoring proportion of the sample.}
 
 \item{right}{\code{TRUE} for right censoring, \code{FALSE} for left.}
 
 \item{qdistrX}{The quantile function of the lifetimes. With it the mean is an exact integral,
 and no Monte Carlo sample is drawn.}
 
-\item{p}{The cured share. Above \code{theta} the result is \code{NULL}, with a warning.}
+\item{p}{The cure fraction. Above \code{theta} the result is \code{NULL}, with a warning.}
 }
 \value{
 A list of \code{lambda}, \code{sample_censored}, \code{sample_uncensored}, \code{censored_indicator} (1 for

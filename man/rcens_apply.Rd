@@ -20,7 +20,7 @@ trial leaves subjects out, the row names are their places in \code{time}.
 }
 \description{
 A \code{share} is calibrated on the values of \code{time} themselves. A fixed limit can only censor a
-whole number of them, so \code{\link[=cens_type1]{cens_type1()}} meets the nearest such share.
+whole number of them, so \code{\link[=cens_type1]{cens_type1()}} meets the nearest such proportion.
 }
 \examples{
 rcens_apply(c(2.1, 0.4, 3.3, 1.8, 0.9), cens_type1(share = 0.4))

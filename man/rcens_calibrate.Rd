@@ -3,50 +3,57 @@
 \name{rcens_calibrate}
 \alias{rcens_calibrate}
 \alias{rcens_share}
-\title{Go between a scheme's parameter and its censored share}
+\title{The censoring proportion of a scheme, and the scheme for a proportion}
 \usage{
 rcens_calibrate(law, censoring, n = NULL)
 
 rcens_share(law, censoring, n = NULL, by = NULL)
 }
 \arguments{
-\item{law}{A \link[=laws]{law}.}
+\item{law}{A \link[=laws]{distribution}.}
 
 \item{censoring}{A \link[=schemes]{scheme}.}
 
 \item{n}{The sample size, for schemes that count events or withdrawals, and for arms whose sizes
-are rounded. Without it, \code{rcens_share()} takes the rows of a law's \code{data} in order, as
+are rounded. Without it, \code{rcens_share()} takes the rows of a distribution's \code{data} in order, as
 \code{\link[=rcens]{rcens()}} does.}
 
 \item{by}{The name of a factor among the subjects' columns, such as \code{"arm"}. With competing
-risks, \code{"cause"} gives the share of the sample that each level of that column has.}
+risks, \code{"cause"} gives the proportion of the sample that each level of that column has.}
 }
 \value{
 \code{rcens_calibrate()} returns the scheme with its parameter (\verb{$time}, \verb{$law}, \verb{$end},
-\verb{$dropout} or \verb{$chance}) filled in,
-plus \verb{$lambda}, the number solved, and \verb{$error}, a bound on the error of
-the share. A scaled built-in law stays in its family. The result is never calibrated again:
-with another law it keeps its parameter. A scheme with nothing to solve is returned as it is.
+\verb{$dropout} or \verb{$chance}) filled in, plus \verb{$lambda}, the number solved, and \verb{$error}, a bound on
+the error of the proportion. A scaled built-in distribution stays in its family. The result is
+never calibrated again: with another distribution it keeps its parameter. A scheme with nothing
+to solve is returned as it is.
 
 \code{rcens_share()} returns a number. With \code{by} it returns one for each level: the expected number
 censored there over the expected number of subjects.
 }
 \description{
-\code{rcens_calibrate()} solves the parameter that gives the scheme's \code{share}. \code{rcens_share()} gives
-the expected censored share of a scheme. Both use quadrature over probability, so they need no
-bracket, no random numbers and no particular time unit, and are accurate to 1e-9 or fail.
+\code{rcens_share()} gives the expected censoring proportion of a scheme, also called its censoring
+rate. \code{rcens_calibrate()} goes the other way: it finds the parameter, such as the upper limit of
+uniform censoring times, that gives the scheme's \code{share}. Both integrate numerically, so they
+need no search interval and no random numbers. They are accurate to 1e-9, or give an error.
 }
 \details{
-A share of 0 means no censoring, and the calibrated scheme is then one that censors nobody.
-A share that the scheme cannot give, such as one below the cured share, is an error of class
-\code{rcens_unreachable} that states the range. A law given by \code{random} alone is replaced by 500,000
-of its draws; a message then gives the Monte Carlo error.
+A \code{share} of 0 means no censoring. One that the scheme cannot give, such as one below the cure
+fraction, is an error of class \code{rcens_unreachable} that states the possible range. A custom
+distribution that has only a \code{random} generator is replaced by 500,000 of its draws, and a
+message gives the Monte Carlo error.
 
-Shares are exact over the rows and arms as they will be drawn. Under \code{\link[=cens_delayed]{cens_delayed()}}, rows in
-order need another parameter than rows that are drawn, and a calibrated scheme holds both. Three
-cases count events among subjects who are not independent draws, and are only near: a trial cut
-at an event during accrual, listed withdrawals at fixed times, and a count over very many
-distinct rows in order. A message of class \code{rcens_approximate} says so.
+The proportion allows for any covariates and arms. Under \code{\link[=cens_delayed]{cens_delayed()}} it depends on whether
+the rows of \code{data} are each used once or are drawn at random, so a calibrated scheme holds a
+parameter for each case.
+
+The result is only approximate, with a message of class \code{rcens_approximate}, in three cases that
+count events among subjects who are not independent draws:
+\itemize{
+\item a trial that reaches its target number of events while accrual is still going on;
+\item progressive type I censoring with listed \code{removals};
+\item a count of events among very many distinct rows that are each used once.
+}
 }
 \examples{
 lifetime <- law_weibull_ph(1.5, 2.5)
@@ -54,3 +61,6 @@ scheme <- rcens_calibrate(lifetime, cens_random(share = 0.4))
 scheme$law
 rcens_share(law_cure(lifetime, p = 0.3), scheme)
 }
+\concept{censoring percentage}
+\concept{censoring proportion}
+\concept{censoring rate}

@@ -16,9 +16,9 @@ A \link[=rcens_sample]{sample}.
 }
 \description{
 Leaves what was known at a data cut-off date: later events are censored there, and subjects who
-had not yet entered are left out. The result is the sample that the same seed gives with that date
-as the \code{end} of \code{\link[=cens_trial]{cens_trial()}}, except that recurrent events would be drawn anew. It has one look,
-so give \code{\link[=method_sequential]{method_sequential()}} the whole sample.
+had not yet entered are left out. The result is the sample that the same seed gives with that
+date as the \code{end} of \code{\link[=cens_trial]{cens_trial()}}, except that recurrent events would be drawn anew. It has one
+look, so give \code{\link[=method_sequential]{method_sequential()}} the whole sample.
 }
 \examples{
 d <- rcens(300, law_exp(0.1), cens_trial(law_unif(0, 12), events = c(50, 150)))

@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit.R
 \name{rcens_fit}
 \alias{rcens_fit}
-\title{Fit a law by maximum likelihood}
+\title{Fit a distribution by maximum likelihood}
 \usage{
 rcens_fit(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL)
 }
@@ -13,8 +13,8 @@ rcens_fit(x, law, data = NULL, fixed = NULL, weights = NULL, model = NULL)
 \link{real_data} for missing values and labels.}
 
 \item{law}{A family name, also as other packages spell it (\code{"Weibull"}, \code{"lognormal"}), or a
-\link[=laws]{law} whose form is fitted. \code{xmin}, \code{breaks} and \code{kappa} are held. With a name, \code{xmin} is
-the least time unless \code{fixed} gives it.}
+\link[=laws]{distribution} whose form is fitted. \code{xmin}, \code{breaks} and \code{kappa} are not estimated. With
+a name, \code{xmin} is the least time unless \code{fixed} gives it.}
 
 \item{data}{A data frame, when \code{x} is a formula.}
 
@@ -25,38 +25,40 @@ column that holds them.}
 
 \item{model}{How the covariates of a formula act: \code{"ph"}, \code{"aft"} or \code{"po"}, as in
 \code{\link[=law_regression]{law_regression()}}. For a family name it defaults to \code{"ph"} for exp, weibull_ph, gompertz and
-pwexp, and otherwise to \code{"aft"}. With a law it must be given.}
+pwexp, and otherwise to \code{"aft"}. With a distribution it must be given.}
 }
 \value{
-A list of class \code{rcens_fit}, with \verb{$law} (the fitted law), \verb{$coefficients}, \verb{$vcov},
-\verb{$loglik}, \verb{$fixed}, \verb{$n} and \verb{$events}. See \link[=rcens_fit_methods]{its methods}.
+A list of class \code{rcens_fit}, with \verb{$law} (the fitted distribution), \verb{$coefficients},
+\verb{$vcov}, \verb{$loglik}, \verb{$fixed}, \verb{$n} and \verb{$events}. See \link[=rcens_fit_methods]{its methods}.
 }
 \description{
-Fits any built-in family but the uniform, their cure forms, mixtures and gamma frailty forms,
-and custom laws, under right, left and interval censoring and left truncation. Standard errors
-come from the observed information. Derivatives are exact, except for a law given by an R
-function or a quantile formula.
+Fits any built-in family but the uniform, their cure forms, mixtures and gamma frailty forms, and
+custom distributions, under right, left and interval censoring and left truncation. Standard
+errors come from the observed information. Derivatives are exact, except for a distribution given
+by an R function or a quantile formula.
 }
 \details{
-Starting values come from the data, so the time unit and a poor hint do not matter. For a custom
-law they come from the hint, and from a wide search around it for the highest of several maxima.
-A study, and \code{\link[=rcens_analyse]{rcens_analyse()}}, only climb from the hint, which is the truth unless another law
-is given, and search further only if that fails. A mixture's
-likelihood is unbounded, so its estimate is the best local maximum from several starts, with
-components in the order of the hint's medians.
+For a built-in family, the starting values come from the data, so the time unit does not matter.
+For a custom distribution they are the parameter values in \code{law}, which we call the hint. The fit
+then searches widely around them, and keeps the highest maximum that it finds. To save time,
+\code{\link[=method_ml]{method_ml()}} only climbs from those values, and searches further only if that fails.
+
+A mixture's likelihood is unbounded, so its estimate is the best local maximum from several
+starts. Its components are put in the order of the medians in \code{law}.
 
 No events, all times equal, or a likelihood with no maximum is an error of class
-\code{rcens_no_estimate}. An estimate on a boundary, such as a cured share of 0 or the end of
+\code{rcens_no_estimate}. An estimate on a boundary, such as a cure fraction of 0 or the end of
 \code{bounds}, or at a kink, such as a shift or a change point, is returned with a warning and no
-standard error. The other errors then take it as known. Parameters of a custom law that lie on a
-ridge get a warning of class \code{rcens_ridge}, and fail in a study.
+standard error. The other errors then take it as known. Parameters of a custom distribution that
+the data cannot tell apart get a warning of class \code{rcens_ridge}, and fail in a study.
 }
 \section{Covariates}{
 
-A formula adds a regression to any law; there is no intercept, since the law plays its part. A
-regression, linked, arms or custom law reads the columns of the data by name, and its own \code{data}
-only declares them. The fitted \verb{$law} has those columns of the data as its population. Subjects
-are taken as independent, with a message if a frailty has a \code{cluster}. \code{\link[=method_ml]{method_ml()}} fits that.
+A formula adds a regression to any distribution; there is no intercept, since the distribution
+plays its part. A regression, linked, arms or custom distribution reads the columns of the data
+by name, and its own \code{data} only declares them. The fitted \verb{$law} has those columns of the data
+as its population. Subjects are taken as independent, with a message if a frailty has a
+\code{cluster}. \code{\link[=method_ml]{method_ml()}} fits that.
 }
 
 \examples{
@@ -71,3 +73,6 @@ rcens_fit(d, law_arms(control = law_weibull(1), new = law_weibull(1)))
 rcens_fit(Surv(time, status) ~ age + sex, "weibull", survival::lung)
 \dontshow{\}) # examplesIf}
 }
+\concept{MLE}
+\concept{parametric survival model}
+\concept{starting values}

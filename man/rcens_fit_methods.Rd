@@ -64,7 +64,7 @@ attribute \code{"seed"} that \code{\link[stats:simulate]{stats::simulate()}} des
 \item{conf.int}{Whether to add \code{conf.low} and \code{conf.high}.}
 
 \item{exponentiate}{Whether to give the effects of covariates, and their intervals, as ratios.
-Their standard errors, and the law's own parameters, stay as they are.}
+Their standard errors, and the distribution's own parameters, stay as they are.}
 }
 \value{
 What each generic promises. \code{summary()} has a matrix \verb{$coefficients}. \code{simulate()}
@@ -72,10 +72,10 @@ returns a data frame with a column of lifetimes for each data set, or with \code
 of samples. The subjects keep their covariates, but such samples allocate any arms anew.
 }
 \description{
-By default intervals are Wald intervals on each parameter's own scale, as in the paper. Effects
-of covariates have a Wald test against 0. \code{tidy()} and \code{glance()} are registered for the generics package, which broom
-uses. See also \link[=plot.rcens_fit]{plot()}, \link[=predict.rcens_fit]{predict()}, \link[=anova.rcens_fit]{anova()} and
-\link[=anova.rcens_fit]{update()}.
+By default intervals are Wald intervals on each parameter's own scale. Effects of covariates have
+a Wald test against 0. \code{tidy()} and \code{glance()} are registered for the generics package, which
+broom uses. See also \link[=plot.rcens_fit]{plot()}, \link[=predict.rcens_fit]{predict()},
+\link[=anova.rcens_fit]{anova()} and \link[=anova.rcens_fit]{update()}.
 }
 \examples{
 fit <- rcens_fit(rcens(100, law_weibull(2, 10), cens_type1(share = 0.2)), "weibull")

@@ -26,7 +26,7 @@ applies one to a data set, and \code{\link[=rcens_study]{rcens_study()}} applies
 \details{
 \tabular{lll}{
    Method \tab Gives \tab Agrees with \cr
-   \code{\link[=method_ml]{method_ml()}} \tab A law's parameters, and estimands \tab \code{survreg()} \cr
+   \code{\link[=method_ml]{method_ml()}} \tab A distribution's parameters, and estimands \tab \code{survreg()} \cr
    \code{\link[=method_loss]{method_loss()}} \tab The same by least squares, spacings or any loss \tab \code{optim()} \cr
    \code{\link[=method_bayes]{method_bayes()}} \tab The same under any prior \tab Quadrature \cr
    \code{\link[=method_cox]{method_cox()}} \tab Log hazard ratios \tab \code{coxph()} \cr
@@ -40,19 +40,32 @@ applies one to a data set, and \code{\link[=rcens_study]{rcens_study()}} applies
 
 
 Only \code{\link[=method_ml]{method_ml()}} and \code{\link[=method_bayes]{method_bayes()}} take left-censored and interval-censored times. Only
-\code{\link[=method_cox]{method_cox()}} takes recurrent rows. All but Fine and Gray's take delayed entry.
-See \link{real_data} for missing values, unused levels and ties.
+\code{\link[=method_cox]{method_cox()}} takes recurrent events. All but Fine and Gray's take delayed entry, and all take
+an endpoint of \code{\link[=law_multistate]{law_multistate()}}. See \link{real_data} for missing values, unused levels and ties.
 }
+\section{Which side is a benefit}{
+
+\code{alternative} names the sign of the term that is tested. For a new treatment that is the second
+group, and that prolongs survival:\tabular{ll}{
+   Method \tab \code{alternative} \cr
+   \code{\link[=method_cox]{method_cox()}}, \code{\link[=method_logrank]{method_logrank()}}, \code{\link[=method_fine_gray]{method_fine_gray()}} \tab \code{"less"}: a hazard ratio below 1 \cr
+   \code{\link[=method_km]{method_km()}}, \code{\link[=method_rmst]{method_rmst()}} \tab \code{"greater"}: more survival \cr
+   The same with \code{cause} \tab \code{"less"}: a lower incidence, or less time lost \cr
+   \code{\link[=method_ml]{method_ml()}}, \code{\link[=method_loss]{method_loss()}} \tab \code{"less"} under \code{"ph"} and \code{"po"}; \code{"greater"} under \code{"aft"} \cr
+   \code{\link[=method_bootstrap]{method_bootstrap()}}, \code{\link[=method_sequential]{method_sequential()}} \tab As for the method inside \cr
+}
+}
+
 \section{Formulas}{
 
 A formula is one-sided, such as \code{~ arm + age}, or has a \code{Surv()} on the left for data with other
 column names. For the formulas of estimands, losses, priors and weights, see \link{method_formulas}.
 
-In a study, \code{formula} and \code{subset} may read every column of the sample: those of the law's \code{data},
-\code{arm}, and such as \code{enrolled}, \code{episode} and \code{cluster}. Numbers of that last kind can go through
-comparisons and the functions that \code{\link[=law_custom]{law_custom()}} compiles, but not through \code{factor()} or \code{cut()}.
-A term that depends on the other rows of a sample, such as \code{scale(age)}, is refused unless every
-sample has the same rows.
+In a study, \code{formula} and \code{subset} may read every column of the sample: those of the
+distribution's \code{data}, \code{arm}, and those that the simulation adds, such as \code{enrolled}, \code{episode}
+and \code{cluster}. The added numbers can go through comparisons and the functions that \code{\link[=law_custom]{law_custom()}}
+compiles, but not through \code{factor()} or \code{cut()}. A term that depends on the other rows of a
+sample, such as \code{scale(age)}, is refused unless every sample has the same rows.
 }
 
 \section{Random numbers}{

@@ -25,19 +25,18 @@
 }
 \value{
 \code{summary()} returns a list with \code{n}, \code{events}, \code{censored}, \code{share}, \code{target} (the
-expected share), \code{std_error} (that of a binomial share), \code{times} (quartiles of the observed
-times), for a trial \code{reasons}, with a factor \code{arm} the table \code{arms}, the counts of any
+expected proportion), \code{std_error} (that of a binomial proportion), \code{times} (quartiles of the
+observed times), for a trial \code{reasons}, with a factor \code{arm} the table \code{arms}, the counts of any
 \code{causes}, and for recurrent events or states \code{events_by_subject}, in which case the rest count
 subjects. With states, \code{transitions} counts the stays by where they begin and end, and \code{plot()}
-shows who is in each state over time.
-\code{print()} and \code{plot()} return \code{x}, invisibly.
+shows who is in each state over time. \code{print()} and \code{plot()} return \code{x}, invisibly.
 }
 \description{
-A sample is a data frame that remembers its law and its calibrated scheme, in the attributes
-\code{"law"} and \code{"censoring"}. \code{summary()} compares the censored share with the one expected.
-\code{plot()} draws the Kaplan-Meier curve over the true one, or Turnbull's under left or interval
-censoring; for causes their cumulative incidences; and for recurrent events their mean number.
-Both show each arm. See \link{sample_handling} for what a subset or a merge keeps.
+A sample is a data frame that remembers its distribution and its calibrated scheme, in the
+attributes \code{"law"} and \code{"censoring"}. \code{summary()} compares the censoring proportion with the one
+expected. \code{plot()} draws the Kaplan-Meier curve over the true one, or Turnbull's under left or
+interval censoring; for causes their cumulative incidences; and for recurrent events their mean
+number. Both show each arm. See \link{sample_handling} for what a subset or a merge keeps.
 }
 \examples{
 d <- rcens(500, law_cure(law_weibull(2, 5), p = 0.3), cens_random(share = 0.5))

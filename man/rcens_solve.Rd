@@ -18,8 +18,8 @@ rcens_solve(
 )
 }
 \arguments{
-\item{law, censoring, n, fit}{As in \code{\link[=rcens_study]{rcens_study()}}, but with one law, one scheme and one size. Each
-may be a formula in the factor of \code{over} and in the columns of \code{scenarios}.}
+\item{law, censoring, n, fit}{As in \code{\link[=rcens_study]{rcens_study()}}, but with one distribution, one scheme and one
+size. Each may be a formula in the factor of \code{over} and in the columns of \code{scenarios}.}
 
 \item{over}{A list that names the factor, and holds its candidates in order of rising power:
 \code{list(events = 100:590)}.}
@@ -38,8 +38,8 @@ may be a formula in the factor of \code{over} and in the columns of \code{scenar
 A data frame with a row for each scenario and method. After the scenario's columns,
 \code{method} and \code{parameter} come:
 \itemize{
-\item the factor of \code{over}, with the first candidate that reaches \code{power}. If none does, it is \code{NA},
-and a warning of class \code{rcens_unsolved} gives the highest power seen;
+\item the factor of \code{over}, with the first candidate that reaches \code{power}. If none does, it is
+\code{NA}, and a warning of class \code{rcens_unsolved} gives the highest power seen;
 \item \code{low} and \code{high}, the range of candidates that the simulation cannot tell from it, at 95\%;
 \item \code{power}, \code{power_mcse}, \code{events}, \code{duration} and \code{enrolled} there, named as in a study: the
 mean events are \code{events_mean} if a factor is called \code{events};

@@ -19,16 +19,18 @@ rcens_study(
 )
 }
 \arguments{
-\item{law}{A \link[=laws]{law}, or a list of them. Names label the results.}
+\item{law}{A \link[=laws]{distribution}, or a list of them. Names label the results.}
 
-\item{censoring}{A \link[=schemes]{scheme}, or a list of them. Each is calibrated for each law.}
+\item{censoring}{A \link[=schemes]{scheme}, or a list of them. Each is calibrated for each
+distribution.}
 
 \item{n}{The sample sizes. With a \code{\link[=law_regression]{law_regression()}}, leave it out for one subject a row.}
 
 \item{reps}{The number of replicates of each cell.}
 
-\item{fit}{A \link[=rcens_methods]{method}; a family name or a law, which stands for \code{\link[=method_ml]{method_ml()}};
-a function of the sample; or a named list of those. \code{NULL} fits the generating law's form.}
+\item{fit}{A \link[=rcens_methods]{method}; a family name or a distribution, which stands for
+\code{\link[=method_ml]{method_ml()}}; a function of the sample; or a named list of those. \code{NULL} fits the generating
+distribution's form.}
 
 \item{truth}{True values by name, or a data frame with \code{parameter}, \code{truth} and, to restrict a
 row to one of them, \code{law} and \code{method}.}
@@ -48,7 +50,7 @@ row to one of them, \code{law} and \code{method}.}
 A list of class \code{rcens_study}. See \link[=rcens_study_methods]{its methods} for the results.
 }
 \description{
-For every \link[=scenarios]{scenario}, law, scheme and sample size,
+For every \link[=scenarios]{scenario}, distribution, scheme and sample size,
 \code{rcens_study()} draws \code{reps} samples, analyses each by
 every method in \code{fit}, and reports bias, mean squared error, coverage and power. All methods see
 the same samples, and all schemes of a replicate censor the same lifetimes. Unless \code{fit} holds a
@@ -57,8 +59,8 @@ unless \code{keep = TRUE}.
 }
 \section{True values}{
 
-A true value is filled in when it follows from the generating law for every kind of subject, and
-is \code{NA} otherwise. See \link{true_values}.
+A true value is filled in when it follows from the generating distribution for every kind of
+subject, and is \code{NA} otherwise. See \link{true_values}.
 }
 
 \section{Missing replicates}{
@@ -71,24 +73,22 @@ class \code{rcens_many_failed}, which gives the commonest reason and the range t
 
 \section{Your own fit}{
 
-A function gets each sample, and returns something with \code{coef()} and \code{vcov()}, or a data frame
-with \code{term}, \code{estimate} and \code{std.error}. Its own \code{conf.low}, \code{conf.high} and \code{p.value} are used
-if it returns them, and Wald's otherwise; a test needs only \code{term} and \code{p.value}. Its errors
-count as failures, and the commonest errors and warnings are reported once, at the end. It may
-draw random numbers: each replicate has a stream of its own.
+\code{fit} may be an R function, such as \code{function(d) coxph(Surv(time, status) ~ arm, d)}. It gets
+each sample as a data frame, and returns a named vector of estimates, something with \code{coef()} and
+\code{vcov()}, or a data frame with \code{term}, \code{estimate} and \code{std.error}. Its own \code{conf.low},
+\code{conf.high} and \code{p.value} are used if it returns them, and Wald's otherwise; a test needs only
+\code{term} and \code{p.value}. Its errors count as failures, and the commonest errors and warnings are
+reported once, at the end. It may draw random numbers: each replicate has a stream of its own.
 
-A function that is given alone reports only the terms named in \code{truth}, or in the law if any are.
-In a list it reports them all.
+A function that is given alone reports only the terms named in \code{truth}, or in the distribution if
+any are. In a list it reports them all.
 }
 
 \section{Workers}{
 
 The study follows \code{\link[future:plan]{future::plan()}}, and gives the same numbers under every plan. The globals and
-packages of \code{fit} are sent along, as are S3 methods in the global environment and the options
-\code{contrasts}, \code{na.action} and \code{matprod}. Set any other option inside \code{fit}. Workers on one machine
-share its threads between them. If one dies, the error has class \code{rcens_worker_lost}. For a
-scheduler the study is cut into two jobs for each worker, at most 100, or \code{options(rcens.jobs)}.
-With Slurm:
+packages that \code{fit} uses are sent along. If a worker dies, the error has class
+\code{rcens_worker_lost}. On Slurm, with a template for batchtools in the working directory:
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan(
   future.batchtools::batchtools_slurm,
@@ -97,7 +97,9 @@ With Slurm:
 rcens_study(law, scheme, n = 500, reps = 1e5, fit = my_fit, checkpoint = "study.rds")
 }\if{html}{\out{</div>}}
 
-This was tested only through the local back end of future.batchtools, not on a Slurm cluster.
+The file \code{docs/clusters.md} of the source repository has the template, and says what reaches a
+worker and how a study is cut into jobs. \verb{make check-slurm} there runs this on a Slurm of one
+node, with a cancelled job and a resume.
 }
 
 \section{Checkpoints}{
@@ -117,6 +119,10 @@ and the finished work is saved to the checkpoint. Jobs already sent to a schedul
 }
 
 \examples{
+# An estimator of your own, beside maximum likelihood.
+own <- function(d) c(rate = (sum(d$status) - 1) / sum(d$time))
+rcens_study(law_exp(2), cens_type2(events = 8), 10, 500, list(ML = method_ml(), own = own))
+
 schemes <- list(fixed = cens_type1(share = 0.4), random = cens_random(share = 0.4))
 study <- rcens_study(law_weibull_ph(1.5, 2.5), schemes, n = c(25, 50, 100), reps = 2000)
 study
@@ -126,3 +132,9 @@ arms <- law_arms(control = law_exp(0.06), new = law_exp(0.04))
 methods <- list(logrank = method_logrank(~arm), cox = method_cox(~arm))
 rcens_study(arms, cens_trial(law_unif(0, 12), events = 200), n = 300, reps = 2000, fit = methods)
 }
+\concept{Monte Carlo simulation}
+\concept{bias}
+\concept{coverage probability}
+\concept{power}
+\concept{scenario}
+\concept{type I error}

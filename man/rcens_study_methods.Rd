@@ -43,9 +43,9 @@ counts. \code{c()} returns a study. \code{print()} returns \code{x}, invisibly.
 \code{as.data.frame()} and \code{tidy()} give one row for each cell, method and parameter, and \code{head()} and
 \code{tail()} some of those rows. \code{print()} shows the main figures, each with its Monte Carlo standard
 error, and says when a few wild estimates dominate a mean. \code{c()} joins studies, keeping each row
-as it is; names given to them are put before their law labels. \verb{$messages} counts the reason for
-every failure, and \verb{$no_truth} says why any true value is missing. See also \code{\link[=rcens_table]{rcens_table()}} and
-\link[=plot.rcens_study]{the plots}.
+as it is; names given to them are put before their distribution labels. \verb{$messages} counts the
+reason for every failure, and \verb{$no_truth} says why any true value is missing. See also
+\code{\link[=rcens_table]{rcens_table()}} and \link[=plot.rcens_study]{the plots}.
 }
 \section{Columns}{
 
@@ -54,17 +54,18 @@ With \code{B} usable replicates and errors \code{e}, estimate less truth:\tabula
    \code{law}, \code{censoring}, \code{n}, \code{parameter}, \code{truth} \tab The cell and the parameter \cr
    \code{bias}, \code{bias_mcse} \tab \code{mean(e)}, and \code{sd(e) / sqrt(B)} \cr
    \code{mse}, \code{mse_mcse} \tab \code{mean(e^2)}, and \code{sd(e^2) / sqrt(B)} \cr
-   \code{coverage}, \code{coverage_mcse} \tab The share \code{c} that cover, and \code{sqrt(c (1 - c) / B)} \cr
+   \code{coverage}, \code{coverage_mcse} \tab The proportion \code{c} that cover, and \code{sqrt(c (1 - c) / B)} \cr
    \code{emp_se}, \code{model_se} \tab \code{sd(e)}, and the root mean square of the standard errors \cr
-   \code{share} \tab The mean censored share of the samples \cr
+   \code{share} \tab The mean censoring proportion of the samples \cr
    \code{reps} \tab The replicates run \cr
    \code{failed} \tab Those with no sample or no result from this method, left out of every measure \cr
    \code{no_interval} \tab Those with an estimate but no interval, left out of coverage and width \cr
    \code{method} \tab Its name in \code{fit} \cr
    \code{mean} \tab The mean estimate \cr
-   \code{power}, \code{power_mcse} \tab The share with a p-value below \code{alpha}, or the type I error \cr
+   \code{power}, \code{power_mcse} \tab The proportion with a p-value below \code{alpha}, or the type I error \cr
    \code{width} \tab The mean width of the intervals \cr
-   \code{events}, \code{duration} \tab The mean number of events, and the mean date of a trial's cut, or of the end of a life test under type II, hybrid or progressive censoring \cr
+   \code{events} \tab The mean number of events \cr
+   \code{duration} \tab The mean date at which a trial, or a type II, hybrid or progressive test, stops \cr
    \code{truth_from} \tab \code{"given"}, \code{"law"} or \code{"name"}: see \link{true_values} \cr
    \code{no_test} \tab Usable replicates of a tested term that have no p-value, left out of power \cr
    \code{rmse}, \code{rmse_mcse} \tab \code{sqrt(mse)}, and its error by the delta method \cr

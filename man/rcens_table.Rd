@@ -55,8 +55,8 @@ aligns it under grouped headers, and \code{toLatex()} writes it for the LaTeX pa
 every label escaped. Other letters than Latin and Greek ones need XeLaTeX or LuaLaTeX.
 }
 \details{
-Laws and schemes that the \link{scenarios} do not fix are labelled by what differs between them. A
-term to which none of the measures applies, such as a test under \code{"bias"}, has no row.
+Distributions and schemes that the \link{scenarios} do not fix are labelled by what differs between
+them. A term to which none of the measures applies, such as a test under \code{"bias"}, has no row.
 }
 \examples{
 grid <- expand.grid(censored = c(0, 0.5), n = c(20, 50))

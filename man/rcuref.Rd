@@ -2,7 +2,7 @@
 % Please edit documentation in R/legacy-random.R
 \name{rcuref}
 \alias{rcuref}
-\title{Lifetimes with a cured share, as in rcens 0.1.1}
+\title{Lifetimes with a cure fraction, as in rcens 0.1.1}
 \usage{
 rcuref(rdistrX, param_X, n = 10000, p = 0.5)
 }
@@ -14,14 +14,14 @@ rcuref(rdistrX, param_X, n = 10000, p = 0.5)
 
 \item{n}{The sample size.}
 
-\item{p}{The cured share. Outside 0 to 1 the result is \code{NULL}, with a warning.}
+\item{p}{The cure fraction. Outside 0 to 1 the result is \code{NULL}, with a warning.}
 }
 \value{
 A list of \code{data_cf} (\code{Inf} for the cured), \code{cure_list} (1 for the cured) and
 \code{cure_fraction}.
 }
 \description{
-Lifetimes with a cured share, as in rcens 0.1.1
+Lifetimes with a cure fraction, as in rcens 0.1.1
 }
 \examples{
 rcuref(rexp, list(rate = 2), n = 6, p = 0.3)

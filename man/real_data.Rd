@@ -18,8 +18,8 @@ computed before that.
 
 Levels that have no rows are dropped. In a study they are not, and an empty group fails that
 replicate. \code{~ .} stands for every column but the response, and in a \link[=rcens_sample]{sample} also
-leaves out latent times and the like. A parametric model refuses \code{- 1}, because the law's scale
-is its intercept. Cox's model has none to drop.
+leaves out latent times and the like. A parametric model refuses \code{- 1}, because the
+distribution's scale is its intercept. Cox's model has none to drop.
 
 A warning of class \code{rcens_untidy} names labels that differ only by case or spaces, labels that
 are empty or look like a missing value, and numbers that became text through an entry such as
@@ -40,7 +40,7 @@ left out, with a message, unless that is the earliest entry of all.
 There is no need to centre a calendar year. A built-in family is fitted to centred columns if it
 can absorb the shift, and its parameters are reported at covariates of 0. If doubles cannot hold
 those, \code{\link[=rcens_fit]{rcens_fit()}} reports them at the means, with a message, and \code{\link[=method_ml]{method_ml()}} gives \code{NA} for
-them. Any other law is fitted as it stands, and a failure names the column.
+them. Any other distribution is fitted as it stands, and a failure names the column.
 }
 
 \examples{

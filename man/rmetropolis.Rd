@@ -2,7 +2,7 @@
 % Please edit documentation in R/rmetropolis.R
 \name{rmetropolis}
 \alias{rmetropolis}
-\title{The paper's Metropolis-Hastings sampler}
+\title{A Metropolis-Hastings sampler}
 \usage{
 rmetropolis(
   n,
@@ -18,12 +18,12 @@ rmetropolis(
 \arguments{
 \item{n}{The number of values to return.}
 
-\item{target}{A \link[=laws]{law}, or a function that gives the log density at one point, up to a
-constant.}
+\item{target}{A \link[=laws]{distribution}, or a function that gives the log density at one point, up
+to a constant.}
 
-\item{start}{The first state. For a law it defaults to the median.}
+\item{start}{The first state. For a distribution it defaults to the median.}
 
-\item{lower, upper}{Bounds on the values. A law's support narrows them.}
+\item{lower, upper}{Bounds on the values. A distribution's support narrows them.}
 
 \item{step}{The standard deviation of the proposal before truncation.}
 
@@ -32,18 +32,24 @@ constant.}
 \item{thin}{The steps between the values kept.}
 }
 \value{
-Exactly \code{n} values, with attributes \code{acceptance} (the share of proposals accepted) and
-\code{ess} (the effective sample size). It warns if that is below a tenth of \code{n}, or if under 1\% of
-proposals are accepted.
+Exactly \code{n} values, with attributes \code{acceptance} (the proportion of proposals accepted)
+and \code{ess} (the effective sample size). It warns if that is below a tenth of \code{n}, or if under 1\%
+of proposals are accepted.
 }
 \description{
-A random walk whose normal proposal is truncated to \code{lower} and \code{upper}, with Hastings'
-correction for that truncation. With a law as target it never calls R. Its draws are dependent,
-so prefer \code{\link[=rlaw]{rlaw()}}, with \code{\link[=law_custom]{law_custom()}} if need be, when exact independent draws will do.
+The sampler of Ramos et al. (2020): a random walk whose normal proposal is truncated to \code{lower}
+and \code{upper}, with Hastings' correction for that truncation. With a distribution as target it
+never calls R. Its draws are dependent, so prefer \code{\link[=rlaw]{rlaw()}}, with \code{\link[=law_custom]{law_custom()}} if need be, when
+exact independent draws will do.
 }
 \examples{
 x <- rmetropolis(1000, law_power_cutoff(1.5, 0.5, xmin = 1))
 attributes(x)
 
 y <- rmetropolis(200, function(t) -1.5 * log(t) - 0.5 * t, start = 2, lower = 1)
+}
+\references{
+Ramos, P. L., Guzman, D. C. F., Mota, A. L., Saavedra, D. A., Rodrigues, F. A. and
+Louzada, F. (2020). Sampling with censored data: a practical guide.
+\doi{10.48550/arXiv.2011.08417}
 }

@@ -37,9 +37,10 @@
 A data frame.
 }
 \description{
-A sample stays a sample of its law when rows are reordered, or columns are chosen or added. A
-subset of the rows, an edited column or an \code{rbind()} no longer follows that law, so it loses the
-attribute \code{"law"}, and \code{summary()} and \code{plot()} stop comparing it with one.
+A sample stays a sample of its distribution when rows are reordered, or columns are chosen or
+added. A subset of the rows, an edited column or an \code{rbind()} no longer follows that
+distribution, so it loses the attribute \code{"law"}, and \code{summary()} and \code{plot()} stop comparing it
+with one.
 }
 \details{
 \code{time} and \code{status} do not show on which side they are censored. So a left-censored sample

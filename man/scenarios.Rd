@@ -37,4 +37,5 @@ study <- rcens_study(
 rcens_table(study, c("bias", "rmse"), parameter = "shape")
 }
 \concept{factorial design}
+\concept{scenario}
 \concept{simulation grid}

@@ -7,7 +7,7 @@
 \alias{$<-.rcens_scheme}
 \alias{format.rcens_scheme}
 \alias{print.rcens_scheme}
-\title{Schemes: what is observed}
+\title{Censoring schemes}
 \usage{
 \method{[[}{rcens_scheme}(x, i) <- value
 
@@ -30,24 +30,28 @@
 \code{format()} returns one line of text. \code{print()} returns \code{x}, invisibly.
 }
 \description{
-A scheme is a plain list of class \code{rcens_scheme}. Any scheme works with any \link[=laws]{law}.
+A scheme says what is observed of each lifetime. It is a plain list of class \code{rcens_scheme}. One
+that has no meaning for a \link[=laws]{distribution} refuses it, with the reason.
 }
 \details{
 \itemize{
-\item \code{\link[=cens_none]{cens_none()}}: complete data.
-\item \code{\link[=cens_type1]{cens_type1()}}, \code{\link[=cens_type2]{cens_type2()}} and \code{\link[=cens_hybrid]{cens_hybrid()}}: stop at a time, at an event, or at either.
-\item \code{\link[=cens_random]{cens_random()}}: independent censoring times.
-\item \code{\link[=cens_dependent]{cens_dependent()}}: censoring times tied to the lifetimes by a copula.
-\item \code{\link[=cens_interval]{cens_interval()}}, for events that are found at visits.
-\item \code{\link[=cens_progressive]{cens_progressive()}}: withdrawals along the way.
-\item \code{\link[=cens_trial]{cens_trial()}}: staggered entry, dropout and data cut-offs.
-\item \code{\link[=cens_delayed]{cens_delayed()}}: left truncation.
+\item \code{\link[=cens_none]{cens_none()}} leaves the data complete.
+\item \code{\link[=cens_type1]{cens_type1()}} censors at a fixed time, which is administrative censoring.
+\item \code{\link[=cens_type2]{cens_type2()}} stops at a number of events, and \code{\link[=cens_hybrid]{cens_hybrid()}} at a time or a number.
+\item \code{\link[=cens_random]{cens_random()}} gives each subject an independent censoring time.
+\item \code{\link[=cens_dependent]{cens_dependent()}} ties that time to the lifetime, which is informative censoring.
+\item \code{\link[=cens_interval]{cens_interval()}} finds events only at visits.
+\item \code{\link[=cens_progressive]{cens_progressive()}} withdraws subjects along the way.
+\item \code{\link[=cens_trial]{cens_trial()}} has staggered entry, dropout and data cut-offs.
+\item \code{\link[=cens_delayed]{cens_delayed()}} adds left truncation to another scheme.
 }
 
-A law inside a scheme may depend on the subject: see \link{covariates}.
+A distribution inside a scheme may depend on the subject: see \link{covariates}.
 
-\code{share} is the expected censored share, the cured included. Where it stands in for a scheme's
-own parameter, \code{\link[=rcens_calibrate]{rcens_calibrate()}} solves that parameter. Statuses are never relabelled.
+Most schemes take a \code{share}, our word for the censoring proportion or censoring rate. It is the
+expected fraction of subjects who are censored, the cured included. Give it in place of the
+scheme's own parameter, and rcens solves for that parameter: see \code{\link[=rcens_calibrate]{rcens_calibrate()}}. No event is
+relabelled as censored to meet the proportion.
 }
 \examples{
 cens_random(share = 0.4)
