@@ -87,7 +87,9 @@ rcens_share <- function(law, censoring, n = NULL, by = NULL) {
   n <- if_given(n, check_count, "n", least = 1)
   if (identical(by, "cause") && !is.null(causes <- cause_names(check_intact_law(law)))) {
     if (has_states(law)) {
-      abort("A subject can enter several states, so they have no shares. See `summary()` of a sample.")
+      abort(
+        "A subject can enter several states, so they have no shares. See `summary()` of a sample."
+      )
     }
     scheme <- calibrated(law, check_scheme(censoring), n)
     seen <- unwrap(rs_cause_shares(law, bound_scheme(scheme, law), n, length(causes)))$value
@@ -189,7 +191,8 @@ solved_value <- function(form, lambda) {
 check_not_overdetermined <- function(scheme) {
   given <- switch(
     scheme[["type"]],
-    type1 = "time", type2 = c("m", "events"), trial = "events", progressive = c("removals", "chance")
+    type1 = "time", type2 = c("m", "events"), trial = "events",
+    progressive = c("removals", "chance")
   )
   for (name in given) {
     if (!is.null(scheme[[name]])) abort("`censoring` has both `share` and `", name, "`. Keep one.")

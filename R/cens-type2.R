@@ -28,5 +28,6 @@ cens_type2 <- function(m = NULL, share = NULL, side = "right", events = NULL) {
     share = check_side_shares(share, side),
     side = side
   )
-  with_fields(scheme, Filter(length, list(events = if_given(events, check_count, "events", least = 1))))
+  events <- if_given(events, check_count, "events", least = 1)
+  with_fields(scheme, Filter(length, list(events = events)))
 }

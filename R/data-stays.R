@@ -8,7 +8,11 @@ with_cause_levels <- function(x, method) {
     return(x)
   }
   is_marked <- "censored" %in% cause || isTRUE(all(x[["status"]] %||% 0 == 1))
-  if (is_marked) replace(x, "cause", list(factor(cause, union("censored", levels(as.factor(cause)))))) else x
+  if (is_marked) {
+    replace(x, "cause", list(factor(cause, union("censored", levels(as.factor(cause))))))
+  } else {
+    x
+  }
 }
 
 check_stays_whole <- function(x, method) {
@@ -21,7 +25,8 @@ check_stays_whole <- function(x, method) {
   is_by_rows <- method_takes(method, "histories") && length(method[["cause"]]) < 2
   law <- attr(x, "law")
   is_known <- any(x[["from"]] %in% levels(x$cause)) || (is_law(law) && has_states(law))
-  if ((is_known || (goes_on && !is_by_rows)) && (!is.null(method[["cause"]]) || length(method$formula) < 3)) {
+  takes_endpoint <- !is.null(method[["cause"]]) || length(method$formula) < 3
+  if (takes_endpoint && (is_known || (goes_on && !is_by_rows))) {
     lost <- setdiff(c("id", "entry", "from"), names(x))
     abort("The rows of `x` are stays in states, so it needs the column ", enumerate(lost), ".")
   }
@@ -39,11 +44,15 @@ check_succession <- function(x, observations, states) {
   stays <- successive_stays(x$id, observations)
   fail <- function(bad, ...) {
     pair <- which(bad)[1]
-    if (!is.na(pair)) abort("Rows ", stays$earlier[pair], " and ", stays$later[pair], " have one `id`, but ", ...)
+    if (!is.na(pair)) {
+      abort("Rows ", stays$earlier[pair], " and ", stays$later[pair], " have one `id`, but ", ...)
+    }
   }
   gap <- stays$entry[stays$later] - observations$lower[stays$earlier]
   slack <- rounding_tolerance * abs(observations$lower[stays$earlier])
-  fail(gap < -slack, "overlap in time. An endpoint needs each stay's `entry` and `time` on one clock.")
+  fail(
+    gap < -slack, "overlap in time. An endpoint needs each stay's `entry` and `time` on one clock."
+  )
   from <- as.character(x$from)
   reached <- ifelse(observations$cause > 0, c("", states)[observations$cause + 1], from)
   fail(
@@ -62,7 +71,8 @@ with_stays <- function(setting, observations, method) {
   rows <- intersect(successive_stays(x$id, observations)$rows, setting$chosen %||% seq_len(nrow(x)))
   entered <- c("", setting$causes)[observations$cause[rows] + 1]
   is_goal <- entered %in% (method[["cause"]] %||% setting$causes)
-  setting$repeats <- method_takes(method, "histories") && anyDuplicated(paste(x$id[rows], entered)[is_goal]) > 0
+  setting$repeats <- method_takes(method, "histories") &&
+    anyDuplicated(paste(x$id[rows], entered)[is_goal]) > 0
   # A row that is dropped for a missing value still ends its subject's time at risk.
   is_used <- rows %in% setting$rows
   has_ended <- stats::ave(is_goal & !is_used, match(x$id[rows], x$id), FUN = cumsum) > 0
@@ -90,6 +100,6 @@ data_graph <- function(x, causes, entered, law) {
 
 # Which rows a `bound` method joins to the one before.
 joined_stays <- function(bound, setting) {
-  joins <- isTRUE(unlist(lapply(method_chain(bound), `[[`, "joins_stays"))) && isFALSE(setting$repeats)
-  if (joins) duplicated(setting$subjects$id) else FALSE
+  joins <- isTRUE(unlist(lapply(method_chain(bound), `[[`, "joins_stays")))
+  if (joins && isFALSE(setting$repeats)) duplicated(setting$subjects$id) else FALSE
 }

@@ -41,11 +41,15 @@ plot.rcens_fit <- function(x, ..., type = c("survival", "hazard", "probability")
   curve <- function(times, rows, type = "survival") {
     own <- subjects[rows[spread_over(length(rows), max_plotted_subjects)], , drop = FALSE]
     since <- if (type == "survival" && length(observations$entry) > 0) min(observations$entry[rows])
-    found <- predicted(x, own %||% plain_frame(NULL, 1), type, times, level, pooled = TRUE, since = since)
+    found <- predicted(
+      x, own %||% plain_frame(NULL, 1), type, times, level, pooled = TRUE, since = since
+    )
     lapply(found, replace, times < (since %||% -Inf), NA)
   }
   draw <- switch(given$type, survival = plot_survival, hazard = plot_hazard, plot_probability)
-  shown <- list(observations = observations, curve = curve, groups = subject_groups(subjects, x$law))
+  shown <- list(
+    observations = observations, curve = curve, groups = subject_groups(subjects, x$law)
+  )
   own <- switch(given$type, survival = list(label = "Fitted law"), probability = list(law = x$law))
   do.call(draw, c(given$others, shown, own), quote = TRUE)
   invisible(x)
@@ -66,9 +70,13 @@ fit_plot_arguments <- function(others, type) {
 # A factor, or NULL if no column has few enough values.
 subject_groups <- function(subjects, law) {
   formulas <- lapply(Filter(function(x) x$family == "regression", layers_of(law)), `[[`, "formula")
-  calls <- Filter(is.call, unlist(lapply(formulas, function(own) model_variables(stats::terms(own)))))
+  calls <- Filter(
+    is.call, unlist(lapply(formulas, function(own) model_variables(stats::terms(own))))
+  )
   for (code in calls) {
-    values <- unless_refused(raw_values(code, subjects, environment(formulas[[1]]) %||% globalenv()))
+    values <- unless_refused(
+      raw_values(code, subjects, environment(formulas[[1]]) %||% globalenv())
+    )
     if (is.factor(values) || is.logical(values)) {
       subjects[[format_code(code)]] <- values
     }
@@ -165,6 +173,9 @@ plot_probability <- function(..., observations, curve, groups, law) {
     draw_band(times, own$conf.high, own$conf.low, styles$col[i])
     graphics::lines(times, own$estimate, col = styles$col[i], lwd = 2)
   }
-  graphics::points(points$time, points$height, col = styles$col[points$part], pch = styles$pch[points$part], cex = 0.7)
+  graphics::points(
+    points$time, points$height, col = styles$col[points$part], pch = styles$pch[points$part],
+    cex = 0.7
+  )
   draw_group_legend("topleft", parts, pch = styles$pch)
 }

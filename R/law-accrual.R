@@ -30,7 +30,9 @@ law_accrual <- function(rate, breaks = NULL) {
   if (all(rate == 0)) {
     abort("`rate` must not be 0 throughout.")
   }
-  structure(list(family = "accrual", params = list(rate = rate, breaks = breaks)), class = "rcens_law")
+  structure(
+    list(family = "accrual", params = list(rate = rate, breaks = breaks)), class = "rcens_law"
+  )
 }
 
 has_accrual_rates <- function(scheme) {
@@ -39,7 +41,9 @@ has_accrual_rates <- function(scheme) {
 
 # Subjects a month are easily typed as a hazard, which enrols everyone at once.
 report_rates_as_hazards <- function(accrual) {
-  breaks <- if (identical(accrual[["family"]], "pwexp")) check_intact_law(accrual, "accrual")$params$breaks
+  breaks <- if (identical(accrual[["family"]], "pwexp")) {
+    check_intact_law(accrual, "accrual")$params$breaks
+  }
   if (length(breaks) > 0 && plaw(breaks[1], accrual) > 0.99) {
     inform(
       "`accrual` enrols over 99% before its first break, because the rates of `law_pwexp()` are ",

@@ -57,23 +57,6 @@ family_of <- function(law) defaults$families[[law$family]]
 
 is_family <- function(law) !is.null(family_of(law))
 
-# The laws that `law` is made from.
-inner_laws <- function(law) {
-  .subset2(law, "components") %||% if (!is.null(.subset2(law, "law"))) list(.subset2(law, "law"))
-}
-
-with_inner_laws <- function(law, inner) {
-  if (!is.null(law[["components"]])) {
-    law$components[] <- inner
-  } else if (length(inner) > 0) {
-    law$law <- inner[[1]]
-  }
-  law
-}
-
-# `law` and all the laws inside it, outermost first.
-layers_of <- function(law) c(list(law), do.call(c, lapply(unname(inner_laws(law)), layers_of)))
-
 check_rows <- function(law) {
   unwrap(rs_law_check_rows(law))
   law

@@ -51,7 +51,8 @@ method_bayes <- function(
     formula = check_formula(formula), law = law, model = fields$model, fixed = fields$fixed,
     estimands = fields$estimands, prior = prior, estimate = estimate,
     interval = check_choice(interval, "interval", c("equal_tails", "hpd")),
-    draws = check_count(draws, "draws", least = 10), later = list(subset = check_subset(subset), cause = if_given(cause, check_cause_name))
+    draws = check_count(draws, "draws", least = 10),
+    later = list(subset = check_subset(subset), cause = if_given(cause, check_cause_name))
   )
 }
 
@@ -83,7 +84,9 @@ read_point_estimate <- function(formula) {
   if ("x" %in% all.vars(code) || !"x" %in% all.vars(formula)) {
     abort("`estimate` must read `x`, and only inside `mean()`, as in `~ exp(mean(log(x)))`.")
   }
-  constants <- outside_constants(c(list(code), means), c("x", names(means)), scope, "estimate", "`x`")
+  constants <- outside_constants(
+    c(list(code), means), c("x", names(means)), scope, "estimate", "`x`"
+  )
   list(code = code, inputs = names(means), constants = constants, means = means)
 }
 

@@ -48,7 +48,9 @@ method_bootstrap <- function(
 # `inner` is its method, bound already. Rows are picked before they are resampled.
 bind_bootstrap <- function(method, setting, inner) {
   if (inner$type == "sequential") {
-    abort("A resample has no looks of its own. Put `method_bootstrap()` inside `method_sequential()`.")
+    abort(
+      "A resample has no looks of its own. Put `method_bootstrap()` inside `method_sequential()`."
+    )
   }
   check_resampled(method, innermost(inner))
   if (method$resampling == "parametric") {
@@ -58,7 +60,8 @@ bind_bootstrap <- function(method, setting, inner) {
     return(replace(inner, "method", list(bind_bootstrap(method, setting, inner$method))))
   }
   own <- innermost(inner)
-  clusters <- own[["dependence"]]$clusters %||% if (!identical(own[["clusters"]], 1)) own[["clusters"]]
+  clusters <- own[["dependence"]]$clusters %||%
+    if (!identical(own[["clusters"]], 1)) own[["clusters"]]
   c(
     list(
       terms = inner$terms, method = inner,
@@ -76,7 +79,9 @@ bind_bootstrap <- function(method, setting, inner) {
 check_resampled <- function(method, bound) {
   if (bound$type == "logrank") {
     if (bound$groups$count > 2 || length(bound[["weight"]]) > 1) {
-      abort("A chi-square or a MaxCombo test has no estimate and no z, so it has nothing to resample.")
+      abort(
+        "A chi-square or a MaxCombo test has no estimate and no z, so it has nothing to resample."
+      )
     }
     if (method$correct || method$interval != "percentile") {
       abort("A log-rank test has no estimate, so it takes no `interval` and no `correct`.")

@@ -1,20 +1,21 @@
 # Binds a method to its `cause`. Some methods take one cause of competing risks themselves. Any
 # other endpoint is made from the sample's rows before the method sees them.
 
-needs_endpoint <- function(method, setting) {
+# `takes` is that of the method's type.
+needs_endpoint <- function(method, takes, setting) {
   cause <- method[["cause"]]
   if (is.null(setting$graph)) {
     # The methods that take intervals are those that fit a law.
-    length(cause) > 1 || (!is.null(cause) && method_takes(method, "intervals"))
+    length(cause) > 1 || (!is.null(cause) && "intervals" %in% takes)
   } else {
     !is.null(cause) || length(method$formula) < 3
   }
 }
 
 # `bound` is the method for the rows that are at risk, and `given` the method as it was written.
-bind_endpoint <- function(bound, given, setting) {
+bind_endpoint <- function(bound, given, takes, setting) {
   graph <- setting$graph %||% causes_graph(setting$causes)
-  competes <- method_takes(given, "competing") && !is.null(given[["cause"]])
+  competes <- "competing" %in% takes && !is.null(given[["cause"]])
   joins_stays <- is.null(setting$graph) || are_stays_alike(given, setting)
   if (given$type == "fine_gray" && !joins_stays) {
     abort("Fine and Gray's model needs one row for each subject, so it cannot tell stays apart.")
@@ -25,7 +26,7 @@ bind_endpoint <- function(bound, given, setting) {
     type = "endpoint", terms = bound$terms, method = bound,
     goals = given[["cause"]] %||% graph$entered,
     origins = as.character(if (reads_state) setting$subjects[["from"]]),
-    competes = competes, joins_stays = joins_stays, may_repeat = method_takes(given, "histories")
+    competes = competes, joins_stays = joins_stays, may_repeat = "histories" %in% takes
   ))
 }
 
@@ -45,7 +46,8 @@ are_stays_alike <- function(method, setting) {
 
 report_pooled_states <- function(states) {
   inform(
-    "No `cause` is named, so the endpoint is entry into any of ", enumerate(states, last = "or"), ".",
+    "No `cause` is named, so the endpoint is entry into any of ", enumerate(states, last = "or"),
+    ".",
     class = "rcens_any_cause"
   )
 }

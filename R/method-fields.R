@@ -1,6 +1,6 @@
 # The fields that the constructors of methods share.
 
-# Those of `later` that are not NULL come last, so that a method which sets none is as it always was.
+# Those of `later` that are not NULL come last, so a method that sets none equals a stored one.
 new_method <- function(type, formula, alternative, ..., later = list()) {
   check_formula(formula)
   alternative <- check_choice(alternative, "alternative", c("two.sided", "less", "greater"))

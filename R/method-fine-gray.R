@@ -35,4 +35,6 @@ bind_fine_gray <- function(method, setting) {
   c(bound, ties = "breslow")
 }
 
-fine_gray_type <- list(constructor = method_fine_gray, bind = bind_fine_gray, takes = c("covariates", "competing"))
+fine_gray_type <- list(
+  constructor = method_fine_gray, bind = bind_fine_gray, takes = c("covariates", "competing")
+)

@@ -57,7 +57,8 @@ method_loss <- function(
   new_method(
     "loss", formula, alternative,
     loss = loss, law = law, model = fields$model, fixed = fields$fixed,
-    estimands = fields$estimands, later = list(subset = check_subset(subset), cause = if_given(cause, check_cause_name))
+    estimands = fields$estimands,
+    later = list(subset = check_subset(subset), cause = if_given(cause, check_cause_name))
   )
 }
 

@@ -26,12 +26,15 @@ bind_specification <- function(method, setting, phrases = list(), shares_frailty
   if (length(twice <- intersect(names(method$estimands), names)) > 0) {
     abort("`estimands` has ", enumerate(twice), ", which names a parameter. Rename it.")
   }
-  if (!identical(method[["alternative"]] %||% "two.sided", "two.sided") && !has_subjects(model$law)) {
+  is_directed <- !identical(method[["alternative"]] %||% "two.sided", "two.sided")
+  if (is_directed && !has_subjects(model$law)) {
     abort("`alternative` belongs to the tests of covariates, and this model has none.")
   }
   settings <- fixed_columns(model$law, setting)
   read <- function(formula, arg) read_phrase(formula, arg, names, setting_of = settings$number)
-  estimand <- function(formula) check_reads_model(read(formula, "estimands"), names, formula, "estimands")
+  estimand <- function(formula) {
+    check_reads_model(read(formula, "estimands"), names, formula, "estimands")
+  }
   is_as_given <- is.null(covariates) && !is.list(method[["fixed"]]) && !isTRUE(parts$has_frailty)
   bound <- list(
     terms = c(names[!model$held], names(method$estimands)),
@@ -92,7 +95,8 @@ sharing_clusters <- function(law, setting) {
     return(NULL)
   }
   name <- if (is.numeric(cluster)) "cluster" else cluster
-  found <- setting$clusters[[name]] %||% label_codes(setting$subjects[intersect(name, names(setting$subjects))])
+  found <- setting$clusters[[name]] %||%
+    label_codes(setting$subjects[intersect(name, names(setting$subjects))])
   if (is.null(found)) {
     inform(
       "The subjects have no column `", name, "`, so the frailty is fitted as each one's own.",
@@ -114,9 +118,9 @@ model_dependence <- function(law, parts, setting, shares_frailty) {
     !setting$has_intervals && !any(vapply(layers_of(law), function(x) isTRUE(x[["discrete"]]), NA))
   if (!is_frailty) {
     inform(
-      "The frailty is fitted as each subject's own. Only the likelihood of exact or right-censored ",
-      "times can share it, and only if it is applied last. Any standard errors are robust to the ",
-      "clusters.",
+      "The frailty is fitted as each subject's own. Only the likelihood of exact or ",
+      "right-censored times can share it, and only if it is applied last. Any standard errors ",
+      "are robust to the clusters.",
       class = "rcens_clusters"
     )
   }
@@ -126,7 +130,9 @@ model_dependence <- function(law, parts, setting, shares_frailty) {
 # The marginal curves cannot tell who shares a frailty.
 shared_frailty_proof <- function(dependence, setting) {
   has_frailty <- is.null(setting$whole) && !is.null(layer_with(setting$law, "distribution"))
-  if (has_frailty && !setting$recurrent && !identical(dependence$clusters, sharing_clusters(setting$law, setting))) {
+  is_misplaced <- has_frailty && !setting$recurrent &&
+    !identical(dependence$clusters, sharing_clusters(setting$law, setting))
+  if (is_misplaced) {
     list(reason = "the model's clusters are not those that share the law's frailty")
   }
 }
@@ -143,7 +149,9 @@ fixed_columns <- function(model, setting) {
   }
   bind <- function(fixed) {
     subjects <- setting$subjects
-    subjects[names(fixed)] <- Map(function(x, value) replace(x, TRUE, value), subjects[names(fixed)], fixed)
+    subjects[names(fixed)] <- Map(
+      function(x, value) replace(x, TRUE, value), subjects[names(fixed)], fixed
+    )
     frozen <- with_frozen_terms(model, setting$subjects)
     check_terms_carry_over(frozen, setting$subjects)
     law <- if (is.null(setting$whole) && can_intervene(names(fixed), model, setting)) {
@@ -179,7 +187,8 @@ fixed_value <- function(code, name, scope, model, setting) {
   if (!name %in% columns) {
     abort(
       "An estimand fixes `", name, "`, but the model reads ",
-      if (length(columns) > 0) paste("only", enumerate(columns)) else "no column that can be fixed", "."
+      if (length(columns) > 0) paste("only", enumerate(columns)) else "no column that can be fixed",
+      "."
     )
   }
   column <- setting$subjects[[name]]

@@ -23,8 +23,9 @@ bind_to_samples <- function(method, setting, bind, type) {
   found <- reader$found()
   if (length(found$numbers) > 0 && !"covariates" %in% type$takes) {
     abort(
-      "`formula` has `", names(found$numbers)[1], "`, whose values differ between samples, so they ",
-      "cannot name groups. Use a comparison, as in `I(enrolled > 6)`."
+      "`formula` has `", names(found$numbers)[1],
+      "`, whose values differ between samples, so they cannot name groups. Use a comparison, as ",
+      "in `I(enrolled > 6)`."
     )
   }
   table <- extended_subjects(setting$subjects, found)
@@ -80,7 +81,9 @@ sample_reader <- function(setting, scope) {
     })
     for (name in reads(code, names(factors))) {
       own <- call("-", as.name(name), as.double(name != "cause"))
-      levels[[name]] <- list(code = own, values = factor(factors[[name]], factors[[name]]), scope = scope)
+      levels[[name]] <- list(
+        code = own, values = factor(factors[[name]], factors[[name]]), scope = scope
+      )
     }
     if (length(numbers_in(code)) == 0) {
       found$levels[names(levels)] <<- levels
@@ -111,7 +114,9 @@ sample_reader <- function(setting, scope) {
 }
 
 hoisted_comparisons <- function(code, numbers_in, name_of) {
-  hoisted(code, comparisons, function(call) if (length(numbers_in(call)) > 0) name_of(call) else call)
+  hoisted(code, comparisons, function(call) {
+    if (length(numbers_in(call)) > 0) name_of(call) else call
+  })
 }
 
 # Each kind of subject at each level of the variables that were `found`.
@@ -189,7 +194,8 @@ tells_nothing <- function(found, method, setting) {
     "enrolled"[setting$is_accrual_blind], "entry"[is_cox && !setting$recurrent],
     "episode"[is_unmixed && is_recurrent(law) && law$clock == "total"], "from"[has_states(law)]
   )
-  all(found$outside %in% idle) && all(found$all %in% c(idle, "cluster", "id", "episode"[is_unmixed]))
+  all(found$outside %in% idle) &&
+    all(found$all %in% c(idle, "cluster", "id", "episode"[is_unmixed]))
 }
 
 # The `method` whose true values are those of `bound`, with the `kinds` of its rows and the

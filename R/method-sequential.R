@@ -86,7 +86,8 @@ named_spending <- list(
 )
 
 check_futility <- function(futility, bounds) {
-  if (!(is.numeric(futility) || (is.logical(futility) && all(is.na(futility)))) || length(futility) == 0) {
+  has_numbers <- is.numeric(futility) || (is.logical(futility) && all(is.na(futility)))
+  if (!has_numbers || length(futility) == 0) {
     refuse("futility", "a z value or NA for each look", futility)
   }
   if (!is.null(bounds) && length(futility) != length(bounds)) {
@@ -107,7 +108,9 @@ bind_sequential <- function(method, setting, inner) {
   bound <- list(
     type = "sequential", terms = inner$terms, test = inner, alpha = setting$alpha,
     sides = if (identical(innermost(inner)[["alternative"]], "two.sided")) 2 else 1,
-    term = if_given(method[["term"]], function(x) match(check_choice(x, "term", inner$terms), inner$terms)),
+    term = if_given(method[["term"]], function(x) {
+      match(check_choice(x, "term", inner$terms), inner$terms)
+    }),
     bounds = method[["bounds"]], futility = method[["futility"]],
     spending = if_given(method[["spending"]], read_spending)
   )
@@ -135,10 +138,14 @@ check_sequential_looks <- function(scheme, bound) {
   }
   for (name in c("bounds", "futility")) {
     if (!length(bound[[name]]) %in% c(0, look_count(scheme))) {
-      abort("`", name, "` has ", length(bound[[name]]), " values, for ", look_count(scheme), " looks.")
+      abort(
+        "`", name, "` has ", length(bound[[name]]), " values, for ", look_count(scheme), " looks."
+      )
     }
   }
-  planned <- Find(function(own) length(own) == look_count(scheme), list(scheme[["events"]], scheme[["end"]], 1))
+  planned <- Find(
+    function(own) length(own) == look_count(scheme), list(scheme[["events"]], scheme[["end"]], 1)
+  )
   if (is.null(bound$bounds) && length(planned) > 1 && any(planned == Inf)) {
     abort("`spending` takes each look's date as a share of the last, so that must be finite.")
   }
@@ -171,7 +178,8 @@ objection_to_spending <- function(wrappers, test) {
   weights <- weight_list(given[["weight"]])
   reasons <- c(
     "MaxCombo is the most extreme of several" = length(weights) > 1,
-    "the test of more than two groups is a chi-square" = test$type == "logrank" && test$groups$count > 2,
+    "the test of more than two groups is a chi-square" =
+      test$type == "logrank" && test$groups$count > 2,
     "a weight that reads `at_risk` or `n` changes from look to look" =
       any(c("at_risk", "n") %in% unlist(lapply(weights, all.vars))),
     "`shorten` moves `tau` from look to look" = isTRUE(test[["shorten"]]),

@@ -85,7 +85,7 @@ bind_method <- function(method, setting) {
     return(type$bind(method, setting, bind_method(chain[[2]], setting)))
   }
   causes <- if_given(method[["cause"]], function(own) vapply(own, check_cause, 0, setting$causes))
-  has_endpoint <- needs_endpoint(method, setting)
+  has_endpoint <- needs_endpoint(method, type$takes, setting)
   if (has_endpoint && is.null(causes)) {
     report_pooled_states(setting$causes)
   } else if (!has_endpoint && length(method$formula) < 3) {
@@ -97,9 +97,13 @@ bind_method <- function(method, setting) {
     bound$cause <- unname(causes)
     read <- c(names(bound), "formula", "fixed", "subset", "cause")
     bound <- c(bound, unclass(own)[setdiff(names(own), read)])
-    if (has_endpoint) bind_endpoint(bound, method, setting) else bound
+    if (has_endpoint) bind_endpoint(bound, method, type$takes, setting) else bound
   }
-  if (is.null(setting$whole)) bind_to_samples(method, setting, bind, type) else bind(method, setting)
+  if (is.null(setting$whole)) {
+    bind_to_samples(method, setting, bind, type)
+  } else {
+    bind(method, setting)
+  }
 }
 
 # Its fields under the names of its constructor's arguments.

@@ -121,16 +121,6 @@ as_population <- function(law, subjects) {
 # Sizes as the ratio of arms, in which equal ones are 1.
 as_ratio <- function(sizes) if (all(sizes == sizes[1])) rep(1, length(sizes)) else pmax(sizes, 1e-9)
 
-plain_frame <- function(x, n = nrow(x)) {
-  columns <- as.list(x)[seq_along(x)]
-  structure(
-    columns,
-    names = as.character(names(columns)),
-    class = "data.frame",
-    row.names = .set_row_names(n)
-  )
-}
-
 # The law that a name or a law stands for. `held` goes to `law_named()`.
 as_model <- function(law, arg, held = list()) {
   if (missing(law)) {

@@ -12,8 +12,9 @@ refuse_histories <- function(recurrent, who) {
   if (isTRUE(recurrent)) {
     abort(
       who,
-      " would take the rows of recurrent events, or of stays, for separate subjects. Use `method_cox(~ x + cluster(id))`, ",
-      "or with states a method's `cause`, or say what is meant with a `Surv()` in a formula."
+      " would take the rows of recurrent events, or of stays, for separate subjects. Use ",
+      "`method_cox(~ x + cluster(id))`, or with states a method's `cause`, or say what is meant ",
+      "with a `Surv()` in a formula."
     )
   }
 }

@@ -6,18 +6,24 @@ plot_states <- function(x, ..., col = NULL, main = NULL) {
   }
   states <- union(levels(as.factor(x$from)), levels(x$cause)[-1])
   arms <- if (is.factor(x[["arm"]])) split(plain_frame(x), x$arm, drop = TRUE) else list(x)
-  colours <- rep_len(col %||% grDevices::adjustcolor(series_colours(length(states)), 0.7), length(states))
+  colours <- rep_len(
+    col %||% grDevices::adjustcolor(series_colours(length(states)), 0.7), length(states)
+  )
   xlim <- range(0, x$time[is.finite(x$time)])
   key_lines <- 3 + max(graphics::strwidth(states, "inches")) / graphics::par("csi")
   old <- if (length(arms) > 1) {
-    graphics::par(mfrow = rev(grDevices::n2mfrow(length(arms))), oma = c(0, 0, 0, key_lines), mar = c(4, 4, 2, 0.5))
+    graphics::par(
+      mfrow = rev(grDevices::n2mfrow(length(arms))), oma = c(0, 0, 0, key_lines),
+      mar = c(4, 4, 2, 0.5)
+    )
   } else {
     graphics::par(mar = c(4, 4, 2, key_lines))
   }
   on.exit(graphics::par(old))
   panel <- list(xlim = xlim, ylim = 0:1, xlab = "Time", ylab = "Share in each state", las = 1)
   for (i in seq_along(arms)) {
-    open_panel(c(panel, list(main = paste(c(main, names(arms)[i]), collapse = ": "), xaxs = "i", yaxs = "i")), ...)
+    title <- paste(c(main, names(arms)[i]), collapse = ": ")
+    open_panel(c(panel, list(main = title, xaxs = "i", yaxs = "i")), ...)
     shares <- occupancy(arms[[i]], states)
     times <- rep(shares$times, each = 2)[-1]
     for (state in rev(seq_along(states))) {

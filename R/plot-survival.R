@@ -33,8 +33,9 @@ draw_steps <- function(observations, intervals, xlim, colour) {
   draw_line(times, c(survival, min(survival)), type = "s", col = colour, lwd = 1.5)
 }
 
-# `curve(times, rows)` gives a law's survival for those rows from the first of `times`, as `estimate`
-# and any `conf.low` and `conf.high`. It may be NULL. `groups` is a factor, or NULL for one curve.
+# `curve(times, rows)` gives a law's survival for those rows from the first of `times`, as
+# `estimate` and any `conf.low` and `conf.high`. It may be NULL. `groups` is a factor, or NULL for
+# one curve.
 plot_survival <- function(..., observations, curve, label, groups) {
   n <- length(observations$lower)
   if (n == 0) {

@@ -31,7 +31,11 @@ rcens_cut <- function(x, time) {
   rows <- which(cut$status >= 0)
   early <- lapply(replace(unclass(x), changed, cut[changed]), take_rows, rows)
   kept <- attributes(x)
-  kept$row.names <- if (is.null(kept[["law"]])) kept$row.names[rows] else .set_row_names(length(rows))
+  kept$row.names <- if (is.null(kept[["law"]])) {
+    kept$row.names[rows]
+  } else {
+    .set_row_names(length(rows))
+  }
   kept[c("cut", "censoring")] <- list(time, cut_at(scheme, time))
   `attributes<-`(early, kept)
 }
@@ -51,15 +55,20 @@ check_trial_sample <- function(x, arg = "x") {
   ends <- pmin(max(attr(x, "cut")) - x$enrolled, attr(x, "censoring")[["followup"]] %||% Inf)
   is_early <- x$time < ends * (1 - 1e-9) - 1e-9 * abs(x$enrolled) & x[["reason"]] %in% "end"
   if (any(is_early, x$time > ends + 1e-9 * (abs(x$enrolled) + abs(ends)))) {
-    abort("The `time` or `enrolled` of `", arg, "` has been changed, and no longer agrees with its cut.")
+    abort(
+      "The `time` or `enrolled` of `", arg, "` has been changed, and no longer agrees with its cut."
+    )
   }
   x
 }
 
 # The same trial, with one look at this date.
 cut_at <- function(scheme, date) {
-  scheme <- with_fields(scheme, list(end = date, events = NULL, share = NULL, lambda = NULL, error = NULL))
-  `class<-`(unclass(scheme)[setdiff(names(scheme), c("rule", "gap", "among", "cause"))], class(scheme))
+  scheme <- with_fields(
+    scheme, list(end = date, events = NULL, share = NULL, lambda = NULL, error = NULL)
+  )
+  kept <- setdiff(names(scheme), c("rule", "gap", "among", "cause"))
+  `class<-`(unclass(scheme)[kept], class(scheme))
 }
 
 # An interim look cuts the `observations` alone, and takes their times as those since entry.
@@ -73,8 +82,8 @@ check_can_be_cut <- function(observations, method, setting) {
   read <- c(all.vars(right_terms(method$formula, setting)), all.vars(method[["subset"]]))
   if (length(final <- intersect(read, c("time", "status", "reason", "cause"))) > 0) {
     abort(
-      "`method` reads ", enumerate(final), ", which `x` has only for its last look. Use a study, or ",
-      "`rcens_cut()` for each look."
+      "`method` reads ", enumerate(final), ", which `x` has only for its last look. Use a study, ",
+      "or `rcens_cut()` for each look."
     )
   }
 }
@@ -90,7 +99,8 @@ sample_looks <- function(x) {
     )
   }
   scheme <- attr(x, "censoring")
-  counts <- x$status == 1 & (is.null(scheme[["cause"]]) | (x[["cause"]] %||% NA) %in% scheme[["cause"]])
+  is_named <- is.null(scheme[["cause"]]) | (x[["cause"]] %||% NA) %in% scheme[["cause"]]
+  counts <- x$status == 1 & is_named
   if (!is.null(scheme[["among"]])) {
     counts <- counts & seq_along(counts) %in% chosen_rows(scheme$among, plain_frame(x), "among")
   }

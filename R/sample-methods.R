@@ -103,7 +103,8 @@ expected_share <- function(sample) {
   n <- nrow(sample)
   number <- function(x, otherwise) if (is.numeric(x) && length(x) > 0) sum(x) else otherwise
   stated <- number(censoring[["share"]], NA_real_)
-  needs_n <- has_accrual_rates(censoring) || (is_trial(censoring) && !is.null(censoring[["events"]]))
+  needs_n <- has_accrual_rates(censoring) ||
+    (is_trial(censoring) && !is.null(censoring[["events"]]))
   if (is.null(law) || n == 0 || needs_n) {
     return(stated)
   }

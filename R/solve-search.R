@@ -13,7 +13,8 @@ power_oracle <- function(tester, goal) {
   error_at <- function(reps) sqrt(goal$power * (1 - goal$power) / reps)
   exceeds <- function(candidate, margin) {
     key <- as.character(candidate)
-    known <- seen[[key]] %||% list(candidate = candidate, stage = 0, reps = 0, tested = 0, rejected = 0)
+    known <- seen[[key]] %||%
+      list(candidate = candidate, stage = 0, reps = 0, tested = 0, rejected = 0)
     gap <- function() known$rejected / known$tested - goal$power - margin * error_at(goal$reps)
     is_settled <- function() {
       known$tested < known$reps / 2 || isTRUE(abs(gap()) > decisive_errors * error_at(known$tested))
@@ -21,7 +22,9 @@ power_oracle <- function(tester, goal) {
     while (known$stage < length(stage_shares) && !is_settled()) {
       known$stage <- known$stage + 1
       row <- tester(candidate, ceiling(goal$reps * stage_shares[known$stage]), known$stage)
-      counts <- list(reps = row$reps, tested = row$tested, rejected = sum(row$tested * row$power, na.rm = TRUE))
+      counts <- list(
+        reps = row$reps, tested = row$tested, rejected = sum(row$tested * row$power, na.rm = TRUE)
+      )
       known[names(counts)] <- Map(`+`, known[names(counts)], counts)
       known$row <- row
     }
@@ -75,8 +78,8 @@ solution <- function(tester, over, goal) {
     row <- tester(answer, goal$reps, 0, is_final = TRUE)
     if (answer == 1 && count > 1) {
       inform(
-        "`", row$method, "` reaches the power at the first candidate", row$where, ", so the answer ",
-        "may lie before it. The candidates must be in order of rising power.",
+        "`", row$method, "` reaches the power at the first candidate", row$where,
+        ", so the answer may lie before it. The candidates must be in order of rising power.",
         class = "rcens_unsolved"
       )
     }
@@ -87,15 +90,19 @@ solution <- function(tester, over, goal) {
 
 # Returns a row with no measures.
 warn_of_unsolved <- function(seen, over, goal) {
-  powers <- vapply(seen, function(own) if (own$tested < own$reps / 2) NA else own$rejected / own$tested, 0)
+  powers <- vapply(
+    seen, function(own) if (own$tested < own$reps / 2) NA else own$rejected / own$tested, 0
+  )
   best <- seen[[c(which.max(powers), 1)[1]]]
   failing <- seen[is.na(powers)]
   at <- function(own) describe_values(lapply(over, `[`, own$candidate))
   warn(
-    "The search found no candidate at which `", best$row$method, "` reaches a power of ", goal$power,
-    best$row$where, ".",
+    "The search found no candidate at which `", best$row$method, "` reaches a power of ",
+    goal$power, best$row$where, ".",
     if (!all(is.na(powers))) {
-      paste0(" The highest power seen is ", round(max(powers, na.rm = TRUE), 3), ", at ", at(best), ".")
+      paste0(
+        " The highest power seen is ", round(max(powers, na.rm = TRUE), 3), ", at ", at(best), "."
+      )
     },
     if (best$candidate == 1 && length(seen) > 1 && !all(is.na(powers))) {
       " The candidates must be in order of rising power."
@@ -107,3 +114,5 @@ warn_of_unsolved <- function(seen, over, goal) {
   )
   replace(best$row, solved_measures, NA_real_)
 }
+
+solved_measures <- c("power", "power_mcse", "events", "duration", "enrolled")

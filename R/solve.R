@@ -69,8 +69,6 @@ rcens_solve <- function(
   list2DF(c(factors, table[c("method", "parameter")], candidates, measures, table["reps"]))
 }
 
-solved_measures <- c("power", "power_mcse", "events", "duration", "enrolled")
-
 check_over <- function(over, parts, scenarios) {
   if (missing(over)) {
     refuse_missing("over")
@@ -148,7 +146,9 @@ candidate_tester <- function(parts, firsts, search, over, goal, advance) {
       grid <- one_cell_grid(own, reps, goal)
       grid$plans[[1]]$seed <- c(grid_seeds(grid), stream)
       state <- run_study(grid, open_checkpoint(NULL, grid))
-      tested_row(if (is_final) new_study(grid, state) else suppressWarnings(new_study(grid, state)), goal)
+      tested_row(
+        if (is_final) new_study(grid, state) else suppressWarnings(new_study(grid, state)), goal
+      )
     })
     advance()
     where <- describe_values(scenario_values(rows[names(rows) != names(over)], search$scenario))
@@ -164,7 +164,10 @@ tested_row <- function(study, goal) {
   }
   is_tested <- !is.na(table$power) | table$no_test > 0
   if (!any(is_tested) && all(table$failed < table$reps)) {
-    abort("`fit` has `", table$method[1], "`, with no p-value for ", enumerate(table$parameter), ", so no power.", if (!is.null(study$looks)) " A sequential test has one only for its `term`.")
+    abort(
+      "`fit` has `", table$method[1], "`, with no p-value for ", enumerate(table$parameter),
+      ", so no power.", if (!is.null(study$looks)) " A sequential test has one only for its `term`."
+    )
   }
   row <- as.list(table[c(which(is_tested), 1)[1], ])
   row$parameter <- if (any(is_tested)) row$parameter else goal$parameter %||% NA_character_

@@ -10,7 +10,10 @@ law_graph <- function(law) {
   layers <- Filter(function(layer) !is.null(layer[["to"]]), layers_of(law))
   graph <- lapply(c(from = "from", to = "to"), function(end) unlist(lapply(layers, `[[`, end)))
   left <- unique(graph$from)
-  c(graph, list(clock = layers[[1]]$clock, left = left, entered = intersect(c(left, graph$to), graph$to)))
+  c(
+    graph,
+    list(clock = layers[[1]]$clock, left = left, entered = intersect(c(left, graph$to), graph$to))
+  )
 }
 
 # Competing risks are the transitions from one state.

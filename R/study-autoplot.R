@@ -59,7 +59,8 @@ lines_plot <- function(view, x, colour, keys) {
   points <- long_points(with_points(view, "parameter" %in% names(keys)), colour)
   along <- if (length(x) > 0) view$keys[[x]] else view$table$method
   is_curve <- is.numeric(along) && all(is.finite(along))
-  points$x <- (if (is_curve) along else key_groups(list(along), view$count, named = FALSE))[points$row]
+  places <- if (is_curve) along else key_groups(list(along), view$count, named = FALSE)
+  points$x <- places[points$row]
   facets <- facet_layout(with_measure_key(keys, points), nrow(points))
   points <- cbind(points, facets$columns)
   shown <- points[!is.na(points$value) & !points$is_off, ]
@@ -72,7 +73,12 @@ lines_plot <- function(view, x, colour, keys) {
     ggplot2::geom_path(mapping(linetype = "series"), joined[order(joined$x), ], position = dodge) +
     ggplot2::geom_point(mapping(shape = "series"), position = dodge, size = facets$size / 6) +
     x_scale(points$x, facets) + facets$layers + series_layers(points, colour) +
-    ggplot2::labs(x = if (length(x) > 0) axis_title(view$keys[setdiff(names(view$keys), setdiff(colour, x))], x), y = y_title(view))
+    ggplot2::labs(
+      x = if (length(x) > 0) {
+        axis_title(view$keys[setdiff(names(view$keys), setdiff(colour, x))], x)
+      },
+      y = y_title(view)
+    )
 }
 
 x_scale <- function(x, facets) {
@@ -93,7 +99,9 @@ x_scale <- function(x, facets) {
 
 y_title <- function(view) {
   if (length(view$titles) == 1) {
-    paste(c(view$titles, if (!varies(view$table$parameter)) view$table$parameter[1]), collapse = " of ")
+    paste(
+      c(view$titles, if (!varies(view$table$parameter)) view$table$parameter[1]), collapse = " of "
+    )
   }
 }
 
@@ -107,7 +115,9 @@ series_layers <- function(points, colour) {
   labels <- shortened(levels(points$series), 40)
   styles <- series_styles(length(labels))
   columns <- max(1, 85 %/% (max(nchar(labels)) + 7))
-  guide <- if (length(colour) > 0) ggplot2::guide_legend(colour, ncol = min(length(labels), columns))
+  guide <- if (length(colour) > 0) {
+    ggplot2::guide_legend(colour, ncol = min(length(labels), columns))
+  }
   scale <- function(aesthetic, values) {
     ggplot2::scale_discrete_manual(
       aesthetic, values = values, limits = levels(points$series), labels = labels,
@@ -153,12 +163,13 @@ nested_plot <- function(view, colour, x = NULL) {
     ggplot2::geom_path(mapping(linetype = "series"), na.rm = TRUE) + ideal_lines(points, "across") +
     ggplot2::geom_path(mapping(group = "loop"), ladder, colour = "grey40", linewidth = 0.3) +
     ggplot2::geom_text(
-      mapping(x = "x", y = "above", label = "label"), ladder[ladder$x == 0.5, ], inherit.aes = FALSE,
-      hjust = 0, size = size / ggplot2::.pt
+      mapping(x = "x", y = "above", label = "label"), ladder[ladder$x == 0.5, ],
+      inherit.aes = FALSE, hjust = 0, size = size / ggplot2::.pt
     ) +
     (if (nlevels(points$across) > 1) ggplot2::facet_wrap(~across, shape[1], scales = "free_y")) +
     ggplot2::scale_x_continuous(breaks = NULL) + ggplot2::scale_y_continuous(breaks = breaks) +
-    study_theme(9) + series_layers(points, colour) + ggplot2::labs(x = "Scenarios", y = y_title(view))
+    study_theme(9) + series_layers(points, colour) +
+    ggplot2::labs(x = "Scenarios", y = y_title(view))
 }
 
 # The steps of each loop under the `points` of one panel, with the height `above` them for a label.

@@ -25,7 +25,8 @@ figure_view <- function(study, measure, parameter, usual, kept = NULL) {
     power = run[["alpha"]]
   )
   list(
-    table = with_mean_error(view$table), keys = keys, titles = view$titles, count = nrow(view$table),
+    table = with_mean_error(view$table), keys = keys, titles = view$titles,
+    count = nrow(view$table),
     ideals = stats::setNames(ideals[names(view$titles)], names(view$titles))
   )
 }
@@ -75,12 +76,15 @@ placed_points <- function(points, ideal, is_power) {
   is_noise <- points$is_wild | points$margin > pmax(reach / 4, 100 * stats::median(points$margin))
   usual <- max(stats::median(reach, na.rm = TRUE), reach[!is_noise], na.rm = TRUE, 0)
   is_off <- (reach >= 1e300 | (is_noise & reach > 5 * usual)) %in% TRUE
-  ends <- stats::na.omit(c(ideal, c(value - points$margin, value + points$margin)[!c(is_off, is_off)]))
+  ends <- stats::na.omit(
+    c(ideal, c(value - points$margin, value + points$margin)[!c(is_off, is_off)])
+  )
   limits <- if (is_power) 0:1 else range(if (length(ends) > 0) ends else 0)
   limits <- limits + if (diff(limits) == 0) c(-0.1, 0.1) * max(abs(limits[1]), 1) else 0
   within <- function(y) pmin(pmax(y, limits[1]), limits[2])
   data.frame(
-    value = within(value), low = within(value - points$margin), high = within(value + points$margin),
+    value = within(value), low = within(value - points$margin),
+    high = within(value + points$margin),
     is_off = is_off & value != within(value), bottom = limits[1], top = limits[2],
     row.names = rownames(points)
   )
@@ -94,18 +98,13 @@ nested_loops <- function(keys, count) {
   loop <- function(key, name) {
     levels <- key_groups(list(key), count, named = FALSE)
     list(
-      label = paste0(name, ": ", paste(levels(levels), collapse = if (is.character(key)) "; " else ", ")),
+      label = paste0(
+        name, ": ", paste(levels(levels), collapse = if (is.character(key)) "; " else ", ")
+      ),
       level = (as.integer(levels[first]) - 1) / max(1, nlevels(levels) - 1)
     )
   }
   list(place = as.integer(cells), count = nlevels(cells), loops = Map(loop, keys, names(keys)))
-}
-
-# Text of at most `room` characters, with its middle left out if need be.
-shortened <- function(text, room) {
-  long <- which(nchar(text, "width") > room)
-  ends <- substring(text[long], nchar(text[long]) - room %/% 2 + 2)
-  replace(text, long, paste0(strtrim(text[long], room - room %/% 2), "~", ends))
 }
 
 # A colour, a symbol and a line type for each series. No two are alike in all three.

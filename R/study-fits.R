@@ -47,7 +47,9 @@ study_setting <- function(plan, i) {
   any_scheme <- function(test) any(vapply(schemes, test, NA))
   size <- layer_with(law, "cluster")[["cluster"]]
   subjects <- subject_table(law)
-  columns <- Reduce(function(a, b) a[names(a) %in% names(b)], lapply(schemes, columns_of_sample, law))
+  columns <- Reduce(
+    function(a, b) a[names(a) %in% names(b)], lapply(schemes, columns_of_sample, law)
+  )
   list(
     subjects = subjects,
     columns = columns[setdiff(names(columns), names(subjects))],

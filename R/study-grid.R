@@ -45,7 +45,9 @@ plan_grid <- function(parts, settings, scenarios) {
     grid <- new_grid(for_each_scenario(parts, scenarios, plan), scenarios)
     write <- function(part, labels) if (is_one_sided(part)) deparse1(part) else labels
     first <- grid$plans[[1]]
-    grid$written <- Map(write, parts[c("law", "censoring")], lapply(first[c("laws", "censoring")], names))
+    grid$written <- Map(
+      write, parts[c("law", "censoring")], lapply(first[c("laws", "censoring")], names)
+    )
     check_factor_names(names(scenarios), study_columns(grid))
   }
   check_kept_rows(grid)

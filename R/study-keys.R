@@ -23,7 +23,8 @@ open_labels <- function(labels, factors, is_alike) {
   }
   distinct <- unique(labels)
   heads <- vapply(label_pieces(distinct), `[`, "", 1)[match(labels, distinct)]
-  is_enough <- length(factors) > 0 && varies(heads) && follows_from(list(labels), c(factors, list(heads)))
+  is_enough <- length(factors) > 0 && varies(heads) &&
+    follows_from(list(labels), c(factors, list(heads)))
   if (is_enough) heads else short_labels(labels)
 }
 
@@ -86,7 +87,9 @@ key_groups <- function(keys, count, sep = ", ", named = TRUE) {
     is_plain <- !named || is.character(key) || (is.factor(key) && !all(grepl("^[0-9.]+$", key)))
     if (is_plain) as_label(key) else paste(name, "=", as_label(key))
   }
-  labels <- if (length(keys) > 0) do.call(paste, c(unname(Map(text, keys, names(keys) %||% "")), sep = sep))
+  labels <- if (length(keys) > 0) {
+    do.call(paste, c(unname(Map(text, keys, names(keys) %||% "")), sep = sep))
+  }
   labels <- labels %||% character(count)
   # Rows that differ stay apart, even if their labels look alike.
   codes <- label_codes(keys)$codes %||% rep(1, count)
@@ -156,4 +159,11 @@ check_rows_differ <- function(keys, count, arg) {
 
 with_mean_error <- function(table) {
   replace(table, "mean_mcse", list(table$emp_se / sqrt(pmax(1, table$reps - table$failed))))
+}
+
+# Text of at most `room` characters, with its middle left out if need be.
+shortened <- function(text, room) {
+  long <- which(nchar(text, "width") > room)
+  ends <- substring(text[long], nchar(text[long]) - room %/% 2 + 2)
+  replace(text, long, paste0(strtrim(text[long], room - room %/% 2), "~", ends))
 }

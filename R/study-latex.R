@@ -43,13 +43,19 @@ toLatex.rcens_table <- function(object, ..., longtable = FALSE) {
   environment <- if (check_flag(longtable, "longtable")) "longtable" else "tabular"
   columns <- table_text(object)
   groups <- header_groups(columns)
-  row <- function(cells) paste(do.call(paste, c(unname(cells), sep = " & ")), "\\\\", recycle0 = TRUE)
+  row <- function(cells) {
+    paste(do.call(paste, c(unname(cells), sep = " & ")), "\\\\", recycle0 = TRUE)
+  }
   is_group <- nzchar(groups$title)
-  spans <- sprintf("\\multicolumn{%d}{c}{%s}", groups$last - groups$first + 1, latex_text(groups$title))
+  spans <- sprintf(
+    "\\multicolumn{%d}{c}{%s}", groups$last - groups$first + 1, latex_text(groups$title)
+  )
   rules <- sprintf("\\cmidrule(lr){%d-%d}", groups$first, groups$last)[is_group]
   escape <- function(text, is_number) if (is_number) latex_number(text) else latex_text(text)
   lines <- c(
-    sprintf("\\begin{%s}{%s}", environment, paste(c("l", "r")[columns$is_number + 1], collapse = "")),
+    sprintf(
+      "\\begin{%s}{%s}", environment, paste(c("l", "r")[columns$is_number + 1], collapse = "")
+    ),
     "\\toprule",
     if (any(is_group)) c(row(as.list(spans)), paste(rules, collapse = " ")),
     row(as.list(latex_text(groups$below))),

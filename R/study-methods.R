@@ -139,7 +139,8 @@ prefix_laws <- function(study, prefix) {
   if (nzchar(prefix)) {
     relabel <- function(labels) paste0(prefix, ": ", labels)
     study$results$law <- relabel(study$results$law)
-    for (table in Filter(function(name) NROW(study[[name]]) > 0, c("estimates", "no_truth", "looks"))) {
+    has_rows <- function(name) NROW(study[[name]]) > 0
+    for (table in Filter(has_rows, c("estimates", "no_truth", "looks"))) {
       study[[table]]$law <- relabel(study[[table]]$law)
     }
     study$runs <- lapply(study$runs, function(run) {

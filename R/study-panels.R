@@ -1,6 +1,6 @@
 # The frame of a study's plot in base graphics, with text that is made to fit.
 
-# `text` at the largest size up to `most` at which it fits in `inches`, and cut if that is too small.
+# `text` at the largest size up to `most` that fits in `inches`, and cut if that is too small.
 fitted_text <- function(text, inches, most = 1, font = 1) {
   width <- function(text, cex) max(graphics::strwidth(text, "inches", cex, font), 1e-3)
   cex <- min(most, max(0.7, 0.97 * inches / width(text, 1)))
@@ -29,7 +29,10 @@ open_figure <- function(view, series, places, below, heights = rep(1, nrow(place
   graphics::par(cex = if (length(places) > 6) 0.68 else 0.8, mgp = c(1.4, 0.4, 0), tcl = -0.25)
   ticks <- lapply(view$points, function(own) {
     ranges <- unique(own[c("bottom", "top")])
-    apply(ranges, 1, function(ends) format(grDevices::axisTicks(ends, FALSE), trim = TRUE), simplify = FALSE)
+    apply(
+      ranges, 1, function(ends) format(grDevices::axisTicks(ends, FALSE), trim = TRUE),
+      simplify = FALSE
+    )
   })
   left <- max(graphics::strwidth(unlist(ticks), "inches")) + 0.14
   foot <- legend_layout(series)$height + 0.2 * has_off_scale(view)

@@ -68,7 +68,9 @@ check_sizes <- function(n) {
 }
 
 study_cells <- function(laws, scheme_count, sizes, reps, fitted_in_r) {
-  own <- lapply(laws, function(law) as.integer(sizes %||% nrow(law_data(law)) %||% refuse_missing("n")))
+  own <- lapply(laws, function(law) {
+    as.integer(sizes %||% nrow(law_data(law)) %||% refuse_missing("n"))
+  })
   each <- length(own[[1]])
   cells <- list(
     n = unlist(lapply(own, rep, scheme_count), use.names = FALSE),
@@ -109,3 +111,12 @@ study_cell <- function(plan, i) {
 }
 
 cell_of_block <- function(plan, block) findInterval(block, plan$cells$first_block)
+
+cell_labels <- function(run, i) {
+  cells <- unclass(run$cells)
+  list(
+    law = names(run$laws)[cells$law[i]],
+    censoring = names(run$schemes[[1]])[cells$scheme[i]],
+    n = cells$n[i]
+  )
+}

@@ -89,7 +89,10 @@ curve_layout <- function(view) {
 # The rows and columns of panels.
 panel_shape <- function(panels, measures) {
   count <- panels * measures
-  if (min(panels, measures) > 1) c(panels, measures) else if (count == 3) c(1, 3) else rev(grDevices::n2mfrow(count))
+  if (min(panels, measures) > 1) {
+    return(c(panels, measures))
+  }
+  if (count == 3) c(1, 3) else rev(grDevices::n2mfrow(count))
 }
 
 row_lines <- function(view) {
@@ -107,7 +110,8 @@ plot_curves <- function(view, layout, ...) {
       points <- view$points[[measure]]
       title <- panel_title(view, measure, as.character(layout$panels[rows[1]]), rows)
       open_measure(points[rows, ], range(along), title, view$ideals[[measure]], xlab, ...)
-      for (own in split(rows[order(along[rows])], layout$series[rows][order(along[rows])], drop = TRUE)) {
+      sorted <- rows[order(along[rows])]
+      for (own in split(sorted, layout$series[sorted], drop = TRUE)) {
         style <- lapply(styles, `[`, as.integer(layout$series[own[1]]))
         draw_errors(along[own], points[own, ], style$col, as_band = nlevels(layout$series) <= 3)
         draw_series(along[own], points[own, ], style, "o")
@@ -144,7 +148,9 @@ plot_rows <- function(view, lines, ...) {
   device <- graphics::par("din")
   spacing <- (device[2] - 1) / nlevels(lines) / graphics::par("csi")
   labels <- fitted_text(levels(lines), 0.42 * device[1], min(1.1, spacing))
-  graphics::par(omi = replace(graphics::par("omi"), 2, labels$width + 0.1), mai = c(0.3, 0.15, 0.25, 0.2))
+  graphics::par(
+    omi = replace(graphics::par("omi"), 2, labels$width + 0.1), mai = c(0.3, 0.15, 0.25, 0.2)
+  )
   y <- nlevels(lines) + 1 - as.integer(lines)
   methods <- match(view$table$method, unique(view$table$method))
   colours <- series_colours(max(methods))[methods]
@@ -155,7 +161,9 @@ plot_rows <- function(view, lines, ...) {
     draw_title(view$titles[[measure]], ...)
     graphics::abline(h = seq_len(nlevels(lines)), col = "grey92")
     graphics::abline(v = view$ideals[[measure]], col = "grey50", lty = 2)
-    graphics::segments(points$low, y, ifelse(points$is_off, NA, points$high), col = colours, lwd = 2)
+    graphics::segments(
+      points$low, y, ifelse(points$is_off, NA, points$high), col = colours, lwd = 2
+    )
     graphics::points(points$value, y, col = colours, pch = ifelse(points$is_off, 8, 16), cex = 1.2)
     if (measure == names(view$titles)[1]) {
       at <- rev(seq_len(nlevels(lines)))
@@ -171,7 +179,9 @@ plot_nested <- function(view, ...) {
   across <- if (group_count(across) <= 3) across
   view <- with_points(view, length(across) > 0)
   series <- key_groups(view$keys[intersect("method", names(view$keys))], view$count)
-  nested <- nested_loops(view$keys[setdiff(names(view$keys), c("method", names(across)))], view$count)
+  nested <- nested_loops(
+    view$keys[setdiff(names(view$keys), c("method", names(across)))], view$count
+  )
   panels <- key_groups(across, view$count)
   measures <- length(view$titles)
   ladder <- min(0.3 * length(nested$loops) + 0.1, 0.4 * graphics::par("din")[2])

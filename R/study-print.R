@@ -150,7 +150,28 @@ printed_columns <- function(table) {
 # The heading, then the rows.
 table_lines <- function(columns) {
   pad <- function(text, name) {
-    format(c(name, text), justify = if (name %in% c("law", "censoring", "method", "parameter")) "left" else "right")
+    format(
+      c(name, text),
+      justify = if (name %in% c("law", "censoring", "method", "parameter")) "left" else "right"
+    )
   }
   trimws(do.call(paste, unname(Map(pad, columns, names(columns)))), "right")
+}
+
+print_looks <- function(study) {
+  looks <- utils::head(check_look_table(study), max_printed_rows)
+  means <- lapply(
+    looks[c("bound", measure_names(study, c("events", "duration", "enrolled")))], signif, 4
+  )
+  chance <- function(name) with_error(looks[[name]], looks[[paste0(name, "_mcse")]])
+  lines <- table_lines(c(
+    list(look = format(looks$look), efficacy = chance("efficacy")),
+    if (!all(is.na(looks$futility_bound))) list(futility = chance("futility")),
+    lapply(means, format)
+  ))
+  cat("The chances of stopping at each look:\n")
+  print_groups(lines, lapply(look_keys(study), `[`, seq_len(nrow(looks))))
+  if (nrow(looks) < nrow(study$looks)) {
+    cat("and", format_count(nrow(study$looks) - nrow(looks)), "more rows: see $looks\n")
+  }
 }

@@ -1,9 +1,9 @@
 # Shapes the merged blocks of a study into its result.
 
 measure_columns <- c(
-  "bias", "bias_mcse", "mse", "mse_mcse", "coverage", "coverage_mcse", "emp_se", "model_se", "share",
-  "reps", "failed", "no_interval", "method", "mean", "power", "power_mcse", "width", "events",
-  "duration", "truth_from", "no_test", "rmse", "rmse_mcse", "mae", "mae_mcse", "rel_bias",
+  "bias", "bias_mcse", "mse", "mse_mcse", "coverage", "coverage_mcse", "emp_se", "model_se",
+  "share", "reps", "failed", "no_interval", "method", "mean", "power", "power_mcse", "width",
+  "events", "duration", "truth_from", "no_test", "rmse", "rmse_mcse", "mae", "mae_mcse", "rel_bias",
   "rel_bias_mcse", "median_bias", "median_bias_mcse", "enrolled"
 )
 
@@ -45,22 +45,16 @@ new_study <- function(grid, state) {
 study_run <- function(i, grid) {
   plan <- grid$plans[[i]]
   fields <- c("laws", "schemes", "cells", "reps", "level", "seed", "alpha", "cell_schemes")
-  c(plan[intersect(fields, names(plan))], if (!is.null(grid$scenarios)) list(scenario = i, written = grid$written))
+  c(
+    plan[intersect(fields, names(plan))],
+    if (!is.null(grid$scenarios)) list(scenario = i, written = grid$written)
+  )
 }
 
 warn_of_unused_truths <- function(plan, tally) {
   if (!plan$by_name && length(unused <- unused_truths(plan, tally$truths)) > 0) {
     warn(unused_truth_message(unused, tally$truths))
   }
-}
-
-cell_labels <- function(run, i) {
-  cells <- unclass(run$cells)
-  list(
-    law = names(run$laws)[cells$law[i]],
-    censoring = names(run$schemes[[1]])[cells$scheme[i]],
-    n = cells$n[i]
-  )
 }
 
 # The true values of the terms that are reported, in their order.
@@ -98,7 +92,9 @@ method_results <- function(plan, tally, cell, method) {
   measures$no_test[which(is.na(measures$power) & !(truths[["tested"]] %||% FALSE))] <- 0
   counts <- c("reps", "failed", "no_interval", "no_test")
   measures[counts] <- lapply(measures[counts], as.integer)
-  labels <- c(cell_labels(plan, cell), method = names(plan$fits)[method], cell = cell, place = method)
+  labels <- c(
+    cell_labels(plan, cell), method = names(plan$fits)[method], cell = cell, place = method
+  )
   c(
     lapply(labels, rep_len, length(truth)), measures,
     list(parameter = names(truth), truth = unname(truth), note = truths$note),

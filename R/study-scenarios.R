@@ -101,11 +101,15 @@ check_factor_names <- function(names, taken) {
 
 # The value of each factor in row `i`, as a formula sees it.
 scenario_values <- function(scenarios, i) {
-  lapply(scenarios, function(column) if (is.factor(column)) as.character(column[i]) else column[[i]])
+  lapply(scenarios, function(column) {
+    if (is.factor(column)) as.character(column[i]) else column[[i]]
+  })
 }
 
 # The names that a formula reads at once, and not in the formulas and functions that it makes.
-outer_names <- function(formula) all.vars(hoisted(formula[[2]], c("~", "function"), function(call) 0))
+outer_names <- function(formula) {
+  all.vars(hoisted(formula[[2]], c("~", "function"), function(call) 0))
+}
 
 parts_at <- function(parts, values) {
   evaluate <- function(part) {

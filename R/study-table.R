@@ -60,7 +60,9 @@ rcens_table <- function(
   first <- intersect(key_order(down, count), which(!duplicated(row)))
   places <- list(row = match(row, row[first]), level = key_groups(across, count))
   cells <- wide_columns(view, places, digits, check_flag(mcse, "mcse"))
-  names(cells$values) <- utils::tail(make.unique(c(names(down), names(cells$values))), nrow(cells$header))
+  names(cells$values) <- utils::tail(
+    make.unique(c(names(down), names(cells$values))), nrow(cells$header)
+  )
   rownames(cells$header) <- names(cells$values)
   structure(
     list2DF(c(lapply(down, `[`, first), cells$values)),
@@ -71,7 +73,8 @@ rcens_table <- function(
 check_digits <- function(digits, measures) {
   values <- check_numbers(digits, "digits", "whole numbers from 0 to 15", function(x) x %in% 0:15)
   is_named <- !is.null(names(digits))
-  if (!length(values) %in% c(1, length(measures)) || (is_named && !setequal(names(digits), measures))) {
+  is_misnamed <- is_named && !setequal(names(digits), measures)
+  if (is_misnamed || !length(values) %in% c(1, length(measures))) {
     refuse("digits", paste("one number, or one for each of", enumerate(measures)), digits)
   }
   if (is_named) values[match(measures, names(digits))] else rep_len(values, length(measures))
@@ -98,7 +101,9 @@ wide_columns <- function(view, places, digits, mcse) {
   for (measure in measures) {
     report_lost_digits(table[[measure]], digits[measures == measure], measure)
   }
-  names(values) <- paste0(header$source, ifelse(nzchar(header$level), "_", ""), gsub(" ", "", header$level))
+  names(values) <- paste0(
+    header$source, ifelse(nzchar(header$level), "_", ""), gsub(" ", "", header$level)
+  )
   list(values = values, header = header[c("title", "level", "is_error", "digits")])
 }
 
@@ -121,7 +126,9 @@ table_text <- function(x) {
   header <- attr(x, "header")
   at <- match(names(x), rownames(header))
   at[!vapply(x, is.numeric, NA)] <- NA
-  as_text <- function(values, at) if (is.na(at)) as_label(values) else with_decimals(values, header$digits[at])
+  as_text <- function(values, at) {
+    if (is.na(at)) as_label(values) else with_decimals(values, header$digits[at])
+  }
   text <- unname(Map(as_text, x, at))
   is_error <- at %in% which(header$is_error)
   joins <- which(is_error & (at - 1) == c(NA, at)[seq_along(at)])
@@ -174,6 +181,8 @@ print.rcens_table <- function(x, ...) {
     if (is_number) paste0(room, text) else paste0(text, room)
   }
   lines <- do.call(paste, c(unname(Map(pad, cells, widths, columns$is_number)), sep = "  "))
-  writeLines(trimws(c(if (any(nzchar(groups$title))) paste(above, collapse = "  "), lines), "right"))
+  writeLines(
+    trimws(c(if (any(nzchar(groups$title))) paste(above, collapse = "  "), lines), "right")
+  )
   invisible(x)
 }

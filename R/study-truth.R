@@ -90,8 +90,10 @@ with_truths <- function(plan) {
 # usually runs as long as the fixed time that censors as many.
 longest_followup <- function(scheme, law, n) {
   if (scheme$type %in% c("type2", "hybrid", "progressive") && is.null(scheme[["times"]])) {
-    alike <- function(share) cens_delayed(cens_type1(share = share), scheme$entry)
-    scheme <- unless_refused(suppressMessages(calibrated(law, alike(rcens_share(law, scheme, n)), n)))
+    scheme <- unless_refused(suppressMessages({
+      alike <- cens_type1(share = rcens_share(law, scheme, n))
+      calibrated(law, cens_delayed(alike, scheme$entry), n)
+    }))
   }
   limit <- scheme[["law"]]
   limit <- if (is.function(limit)) law_or_null(limit, scheme$lambda) else limit

@@ -1,21 +1,5 @@
 # The subjects of a law: the rows of its `data`, in each of its arms.
 
-# A mixture whose laws have different `data` counts each as its marginal law.
-is_marginal <- function(law) law$family == "mixture" && is.null(law[["shared"]])
-
-# The outermost layer that has this field, among those that share the law's subjects.
-layer_with <- function(law, field) {
-  if (!is.null(.subset2(law, field))) {
-    return(law)
-  }
-  if (is.null(.subset2(law, "law")) && (is.null(.subset2(law, "components")) || is_marginal(law))) {
-    return(NULL)
-  }
-  for (inner in inner_laws(law)) {
-    if (!is.null(found <- layer_with(inner, field))) return(found)
-  }
-}
-
 law_data <- function(law) layer_with(law, "data")[["data"]]
 
 arm_names <- function(law) names(layer_with(law, "ratio")[["components"]])

@@ -34,3 +34,13 @@ filled <- function(tables) {
 }
 
 varies <- function(x) length(unique(x)) > 1
+
+plain_frame <- function(x, n = nrow(x)) {
+  columns <- as.list(x)[seq_along(x)]
+  structure(
+    columns,
+    names = as.character(names(columns)),
+    class = "data.frame",
+    row.names = .set_row_names(n)
+  )
+}

@@ -106,7 +106,9 @@ read_phrase <- function(formula, arg, parameters, data = character(), setting_of
   })
   code <- compiled_code(code, scope, arg)
   inputs <- c(parameters, data, sprintf(".quantity%d", seq_along(quantities)))
-  known <- paste(enumerate(c(parameters, data), last = "or"), "and the quantities of `?method_formulas`")
+  known <- paste(
+    enumerate(c(parameters, data), last = "or"), "and the quantities of `?method_formulas`"
+  )
   constants <- outside_constants(c(list(code), quantities), inputs, scope, arg, known)
   phrase <- list(code = code, inputs = inputs, constants = constants, quantities = quantities)
   if (any(settings > 0)) c(phrase, list(settings = settings)) else phrase

@@ -26,7 +26,7 @@ in_millions("A trial's share under a lognormal frailty", 50, function() {
   rcens_calibrate(law_frailty(on_three(weibull, 200), 0.5, "lnorm"), trial)
 })
 
-# The power-law cure model of Jerez-Lillo, Tapia, Lachos and Ramos. Most of its fits have no maximum.
+# The power-law cure model of Jerez-Lillo, Tapia, Lachos and Ramos. Most fits have no maximum.
 slopes <- c(-0.74, 0, 0, 0.67, 0, 0, -1.81, 0, 0, -5.71, 0, 4.81)
 power_law <- law_custom(
   survival = ~ 1 - plogis(-(g0 + g1 * u + g2 * v)) * (

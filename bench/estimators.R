@@ -45,7 +45,9 @@ times <- race(
   study_of(50, 300, method_bayes(prior = ~ 1 / (shape * scale))),
   repeated(5, function() apply(exp(metropolis(steps)), 1, quantile, c(0.025, 0.975)))
 ) / c(300, 5)
-speed_row("2,000 effective draws, Weibull, n = 50, against Metropolis in R", times[1], times[2], 100)
+speed_row(
+  "2,000 effective draws, Weibull, n = 50, against Metropolis in R", times[1], times[2], 100
+)
 
 table_head("Cost of open methods", "Ratio of", "Measured", "At most")
 censoring <- rcens_calibrate(weibull, cens_random(share = 0.3))

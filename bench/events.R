@@ -77,9 +77,12 @@ limit_row("100,000 rows with standard errors, to 10,000", 10 * times[2] / times[
 
 speed_head("Several states")
 illness <- function(a, b, c) {
-  law_multistate(stable = list(progressed = law_exp(a), dead = law_exp(b)), progressed = list(dead = law_exp(c)))
+  law_multistate(
+    stable = list(progressed = law_exp(a), dead = law_exp(b)), progressed = list(dead = law_exp(c))
+  )
 }
-against_r("A million illness-death subjects", illness(0.08, 0.02, 0.06), cens_random(law_unif(0, 60)), function() {
+uniform <- cens_random(law_unif(0, 60))
+against_r("A million illness-death subjects", illness(0.08, 0.02, 0.06), uniform, function() {
   progression <- rexp(n, 0.08)
   first <- pmin(progression, rexp(n, 0.02))
   limit <- runif(n, 0, 60)
@@ -109,9 +112,13 @@ trial_of <- function(law, cause = NULL) {
   scheme <- cens_trial(law_unif(0, 24), law_exp(0.001), events = 330, cause = cause)
   function() rcens_study(law, scheme, 500, 1e4, method_logrank(~arm, cause = cause))
 }
-times <- race(trial_of(states, "dead"), trial_of(law_arms(control = law_exp(0.04), new = law_exp(0.033))))
+times <- race(
+  trial_of(states, "dead"), trial_of(law_arms(control = law_exp(0.04), new = law_exp(0.033)))
+)
 limit_row("An overall survival replicate, to a plain log-rank replicate", times[1] / times[2], 3)
-times <- race(function() rcens(1e6, states, cens_type1(40)), function() rcens(1e7, states, cens_type1(40)))
+times <- race(
+  function() rcens(1e6, states, cens_type1(40)), function() rcens(1e7, states, cens_type1(40))
+)
 limit_row("The time of ten million subjects, to one million", times[2] / times[1], 14)
 memory <- vapply(c(1e6, 1e7), function(n) {
   diff(eval(bquote(peak_memory(rcens(.(n), .(states), cens_type1(40))))))

@@ -1,7 +1,9 @@
 # Grids of scenarios, and the search for a trial's size.
 
 table_head("Scenarios", "Measure", "Value", "At most")
-grid <- expand.grid(shape = seq(1.4, 1.6, length.out = 25), censored = seq(0.35, 0.45, length.out = 20))
+grid <- expand.grid(
+  shape = seq(1.4, 1.6, length.out = 25), censored = seq(0.35, 0.45, length.out = 20)
+)
 times <- race(
   function() {
     rcens_study(
@@ -11,7 +13,10 @@ times <- race(
   function() rcens_study(paper_law, cens_random(share = 0.4), 150, 5e5),
   rounds = 5
 )
-limit_row("500 scenarios of 1,000 Weibull replicates over one cell of 500,000, n = 150", times[1] / times[2], 1.5)
+limit_row(
+  "500 scenarios of 1,000 Weibull replicates over one cell of 500,000, n = 150",
+  times[1] / times[2], 1.5
+)
 
 solved <- rcens_solve(
   law_arms(control = law_exp(0.06), new = law_exp(0.042)),

@@ -54,7 +54,10 @@ composed_layers <- list(
       list(law, law), list(law, composed_family()), list(law, composed_effects(law, "x", "ph")),
       list(composed_effects(law, "rare", "ph"), composed_effects(law, "rare", "ph"))
     )
-    call("law_arms", a = both[[1]], b = both[[2]], ratio = pick(c(1, 1), c(1, 3)), block = pick(NULL, 4))
+    call(
+      "law_arms", a = both[[1]], b = both[[2]], ratio = pick(c(1, 1), c(1, 3)),
+      block = pick(NULL, 4)
+    )
   },
   cure = function(law, terms) call("law_cure", law, between(0.1, 0.4), kappa = pick(-1, 0)),
   frailty = function(law, terms) {
@@ -145,7 +148,10 @@ composed_methods <- list(
   own = function(is_identified, ...) if (is_identified) quote(method_ml()),
   ml = function(model, cause, subset, ...) {
     family <- pick("weibull", "weibull_ph", pick("exp", "lnorm", "llogis", "gompertz"))
-    call("method_ml", family, one_sided(model), pick(NULL, "ph", "aft"), subset = subset, cause = pick(NULL, cause))
+    call(
+      "method_ml", family, one_sided(model), pick(NULL, "ph", "aft"), subset = subset,
+      cause = pick(NULL, cause)
+    )
   },
   coxph = function(model, response, ...) {
     formula <- call("~", response, one_sided(model)[[2]])
@@ -185,7 +191,8 @@ composed_study <- function(size = 2e4) {
       model = model, groups = utils::head(some_of(setdiff(columns, c("z", "u"))), 1),
       cause = if (has_causes) pick("one", "one", "two", c("one", "two")),
       subset = if (chance(0.3 + 0.3 * has("law_multistate"))) one_sided(sample(conditions, 1)),
-      has_looks = has("law_accrual"), of_sample = c(own, if (has("law_recurrent")) "strata(episode)"),
+      has_looks = has("law_accrual"),
+      of_sample = c(own, if (has("law_recurrent")) "strata(episode)"),
       is_identified = sum(latent, na.rm = TRUE) < 2 && sum(all.names(law) == "law_regression") < 2,
       response = as.call(c(quote(Surv), entry, quote(time), status))
     )

@@ -18,7 +18,8 @@ text_boxes <- function(figure) {
   data.frame(
     text = found$text, size = size,
     left = found$x - ifelse(is_upright, 0, 0.72 * size), bottom = found$y,
-    right = found$x + ifelse(is_upright, width, 0), top = found$y + ifelse(is_upright, 0.72 * size, width)
+    right = found$x + ifelse(is_upright, width, 0),
+    top = found$y + ifelse(is_upright, 0.72 * size, width)
   )
 }
 
@@ -35,5 +36,7 @@ expect_legible <- function(figure) {
   boxes <- text_boxes(figure)
   expect_identical(illegible_text(boxes), character())
   words <- grep("^[-+0-9.e]*$", unique(boxes$text), value = TRUE, invert = TRUE)
-  expect_snapshot_output(writeLines(strwrap(paste(sort(words, method = "radix"), collapse = " | "))))
+  expect_snapshot_output(
+    writeLines(strwrap(paste(sort(words, method = "radix"), collapse = " | ")))
+  )
 }

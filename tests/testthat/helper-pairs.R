@@ -18,7 +18,9 @@ covariate_kinds <- function(k = 1, rows = people) {
   list(
     arms = kind_of_law(arms, arms_cumhaz),
     blocks = kind_of_law(
-      regress(law_arms(a = law_exp(k / 2), b = law_exp(k), ratio = 2:3, block = 5, strata = ~sex), "ph"),
+      regress(
+        law_arms(a = law_exp(k / 2), b = law_exp(k), ratio = 2:3, block = 5, strata = ~sex), "ph"
+      ),
       function(t, d) by_arm(d, t / 2, t) * exp(0.6 * d$x)
     ),
     ph = kind_of_law(regress(law_weibull_ph(1.5, k), "ph"), function(t, d) t^1.5 * exp(0.6 * d$x)),

@@ -39,7 +39,8 @@ least <- function(f, start) {
 expect_study_is_analysis <- function(law, scheme, n, methods) {
   for (method in methods) {
     study <- seeded(1, rcens_study(law, scheme, n, 2, method, keep = TRUE))
-    found <- study$estimates[study$estimates$rep == 2, c("parameter", "estimate", "std_error", "p_value")]
+    columns <- c("parameter", "estimate", "std_error", "p_value")
+    found <- study$estimates[study$estimates$rep == 2, columns]
     alone <- rcens_analyse(as.data.frame(rcens_replicate(study, 2)), method)[c(1:3, 7)]
     expect_equal(found, alone, tolerance = 1e-7, ignore_attr = TRUE, label = format(method))
   }

@@ -137,7 +137,8 @@ test_that("a posterior with several peaks is sampled whole", {
 test_that("a LINEX estimate that rests on the posterior's tail is withheld", {
   # The mean lifetime is inverse gamma, so this expectation is infinite.
   method <- method_bayes(
-    "exp", prior = ~ 1 / rate, estimands = list(m = ~ mean()), estimate = ~ 2 * log(mean(exp(x / 2)))
+    "exp", prior = ~ 1 / rate, estimands = list(m = ~ mean()),
+    estimate = ~ 2 * log(mean(exp(x / 2)))
   )
   d <- data.frame(time = rep(100, 20), status = 1)
   expect_warning(found <- seeded(1, rcens_analyse(d, method)), "tail", class = "rcens_doubtful")
@@ -148,5 +149,7 @@ test_that("a shared frailty under proper priors is proper", {
   d <- seeded(1, rcens(200, law_frailty(law_weibull(1.5, 2), 1, cluster = 5), cens_type1(3)))
   method <- method_bayes(prior = ~ dexp(variance) * dexp(shape) * dexp(scale, 0.1))
   best <- rcens_analyse(d, method_ml())
-  expect_lt(max(abs(seeded(1, rcens_analyse(d, method))$estimate - best$estimate) / best$std.error), 1)
+  expect_lt(
+    max(abs(seeded(1, rcens_analyse(d, method))$estimate - best$estimate) / best$std.error), 1
+  )
 })

@@ -75,7 +75,12 @@ test_that("the parametric bootstrap has the model's errors in large samples", {
     list(law_cure(law_gamma(2, 2), 0.3), cens_interval(0.5, end = 5)),
     list(two_arms, cens_trial(law_unif(), dropout, events = 200)),
     list(law_frailty(regression, 0.6, cluster = "site"), cens_random(share = 0.3)),
-    list(law_linked(law_exp(), rate = ~ exp(a + b * (x - 2000)), params = list(a = 0, b = 1), data = rows), cens_type1(1, side = "left"))
+    list(
+      law_linked(
+        law_exp(), rate = ~ exp(a + b * (x - 2000)), params = list(a = 0, b = 1), data = rows
+      ),
+      cens_type1(1, side = "left")
+    )
   )
   for (design in designs) {
     d <- seeded(13, rcens(600, design[[1]], design[[2]]))

@@ -35,7 +35,9 @@ test_that("a killed study resumes, and ends with the numbers of an unbroken run"
 test_that("a compiled study resumes from any block, also with jobs done out of turn", {
   path <- withr::local_tempfile()
   wanted <- seeded(2, small_study(NULL, n = c(20, 30), keep = TRUE))
-  plan <- seeded_grid(wanted$runs[[1]]$seed, paper_law, cens_random(share = 0.4), c(20, 30), 100, NULL, TRUE)
+  plan <- seeded_grid(
+    wanted$runs[[1]]$seed, paper_law, cens_random(share = 0.4), c(20, 30), 100, NULL, TRUE
+  )
   store <- open_checkpoint(path, plan)
   state <- add_job(store$state, run_job(plan, 1, 7, 1), plan)
   store$save(add_job(state, run_job(plan, 41, 63, 1), plan), force = TRUE)

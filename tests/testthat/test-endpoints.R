@@ -6,10 +6,15 @@ test_that("the curve of an endpoint is the matrix exponential's, with and withou
   times <- c(3, 0, 1e-3, 40, 3)
   for (clock in c("total", "gap")) {
     law <- law_of_rates(five_rates, clock = clock)
-    expect_close(plaw(c(times, Inf), law, cause = "severe"), sapply(c(times, 1e3), severe_by), 1e-9, 1)
+    expect_close(
+      plaw(c(times, Inf), law, cause = "severe"), sapply(c(times, 1e3), severe_by), 1e-9, 1
+    )
   }
   expect_identical(plaw(c(NA, -1), law, cause = "dead"), c(NA, 0))
-  densities <- list(gamma = function(z) dgamma(z, 2, 2), lnorm = function(z) dlnorm(z, -log(1.5) / 2, sqrt(log(1.5))))
+  densities <- list(
+    gamma = function(z) dgamma(z, 2, 2),
+    lnorm = function(z) dlnorm(z, -log(1.5) / 2, sqrt(log(1.5)))
+  )
   for (family in names(densities)) {
     each <- function(z) densities[[family]](z) * vapply(z, severe_by, 0, t = 3)
     wanted <- integrate(each, 0, Inf, rel.tol = 1e-11)$value
@@ -35,12 +40,16 @@ test_that("curves and the time lost agree with integrals, for hazards with poles
     lasts <- lapply(own, function(law) function(t) plaw(t, law, lower.tail = FALSE))
     for (clock in c("total", "gap")) {
       law <- do.call(illness_death, c(own, clock = clock))
-      stays <- function(u, t) if (clock == "gap") lasts[[3]](t - u) else lasts[[3]](t) / lasts[[3]](u)
+      stays <- function(u, t) {
+        if (clock == "gap") lasts[[3]](t - u) else lasts[[3]](t) / lasts[[3]](u)
+      }
       dead_by <- function(t) {
-        1 - lasts[[1]](t) * lasts[[2]](t) - pieces(function(u) dlaw(u, own[[1]]) * lasts[[2]](u) * stays(u, t), t)
+        1 - lasts[[1]](t) * lasts[[2]](t) - pieces(
+          function(u) dlaw(u, own[[1]]) * lasts[[2]](u) * stays(u, t), t
+        )
       }
       expect_close(plaw(c(0.2, 2), law, cause = "dead"), c(dead_by(0.2), dead_by(2)), 1e-7, 1)
-      lost <- rcens_study(law, cens_none(), 20, 1, method_rmst(tau = 2, cause = "dead"))$results$truth
+      lost <- table_of(law, cens_none(), 20, 1, method_rmst(tau = 2, cause = "dead"))$truth
       expect_close(lost, pieces(function(t) plaw(t, law, cause = "dead"), 2), 1e-7, 1)
     }
   }
@@ -48,7 +57,9 @@ test_that("curves and the time lost agree with integrals, for hazards with poles
 
 test_that("a chain of gamma stays sums to a gamma, and a return under that clock has no curve", {
   stay <- function(to, shape) stats::setNames(list(law_gamma(shape, 2)), to)
-  chain <- law_multistate(a = stay("b", 0.5), b = stay("c", 2), c = stay("d", 0.7), d = stay("e", 3), clock = "gap")
+  chain <- law_multistate(
+    a = stay("b", 0.5), b = stay("c", 2), c = stay("d", 0.7), d = stay("e", 3), clock = "gap"
+  )
   times <- c(0.01, 1, 3, 8, 1e5, Inf)
   expect_close(plaw(times, chain, cause = "e"), pgamma(times, 6.2, 2), 1e-7, 1)
   loop <- law_multistate(a = c(stay("a", 2), stay("dead", 3)), clock = "gap")
@@ -63,7 +74,7 @@ rival_law <- law_regression(
   law_arms(a = law_of_rates(five_rates), b = law_of_rates(0.7 * five_rates)), ~x, people, c(x = 0.4)
 )
 
-test_that("every method takes an endpoint as survival and cmprsk do, in a study and in a data set", {
+test_that("methods take an endpoint as survival and cmprsk do, in a study and in a data set", {
   methods <- list(
     cox = method_cox(~ arm + x, cause = "dead"), logrank = method_logrank(~arm, cause = "severe"),
     km = method_km(times = 1, cause = "severe"), fine_gray = method_fine_gray(~x, "dead"),
@@ -72,7 +83,12 @@ test_that("every method takes an endpoint as survival and cmprsk do, in a study 
     transition = method_cox(~ x + enrolled, cause = "dead", subset = ~ from == "mild"),
     by_state = method_cox(~ x + I(from == "severe"), cause = "other")
   )
-  study <- seeded(1, rcens_study(rival_law, cens_trial(law_unif(), law_exp(0.2), end = 3), 400, 1, methods, keep = TRUE))
+  study <- seeded(
+    1,
+    rcens_study(
+      rival_law, cens_trial(law_unif(), law_exp(0.2), end = 3), 400, 1, methods, keep = TRUE
+    )
+  )
   d <- rcens_replicate(study, 1)
   dead <- first_entries(d, "dead", "other")
   severe <- first_entries(d, "severe", c("dead", "other"))
@@ -84,14 +100,18 @@ test_that("every method takes an endpoint as survival and cmprsk do, in a study 
     km = c(curve$pstate[2], curve$std.err[2]),
     fine_gray = unname(c(gray$coef, sqrt(gray$var))),
     ml = c(sum(dead$outcome > 0), sqrt(sum(dead$outcome > 0))) / sum(dead$time),
-    again = read(coxph(Surv(entry, time, cause == "severe") ~ arm + cluster(id), d, subset = from != "severe")),
-    transition = read(coxph(Surv(entry, time, cause == "dead") ~ x + enrolled, d, subset = from == "mild")),
+    again = read(
+      coxph(Surv(entry, time, cause == "severe") ~ arm + cluster(id), d, subset = from != "severe")
+    ),
+    transition = read(
+      coxph(Surv(entry, time, cause == "dead") ~ x + enrolled, d, subset = from == "mild")
+    ),
     by_state = read(coxph(Surv(entry, time, cause == "other") ~ x + I(from == "severe"), d))
   )
   shuffled <- as.data.frame(d)[seeded(2, sample(nrow(d))), ]
   for (name in names(methods)) {
     kept <- study$estimates[study$estimates$method == name, ]
-    for (found in list(rcens_analyse(d, methods[[name]]), rcens_analyse(shuffled, methods[[name]]))) {
+    for (found in lapply(list(d, shuffled), rcens_analyse, methods[[name]])) {
       if (name == "logrank") {
         p <- survdiff(Surv(time, outcome == 1) ~ arm, severe)$pvalue
         expect_close(c(found$p.value, kept$p_value), c(p, p), 1e-8)
@@ -116,7 +136,9 @@ test_that("a bootstrap resamples subjects, and a sequential test cuts their hist
 })
 
 test_that("a coefficient has a true value where the endpoint has one hazard, and only there", {
-  weibull <- function(k, ...) illness_death(law_weibull_ph(2, k), law_weibull_ph(2, k), law_weibull_ph(1.5, k^2), ...)
+  weibull <- function(k, ...) {
+    illness_death(law_weibull_ph(2, k), law_weibull_ph(2, k), law_weibull_ph(1.5, k^2), ...)
+  }
   arms <- function(k = 0.5, ...) law_arms(a = weibull(1, ...), b = weibull(k, ...))
   truth <- function(law, method) rcens_study(law, cens_type1(2), 100, 1, method)$results$truth
   later <- ~ from == "progressed"
@@ -124,8 +146,13 @@ test_that("a coefficient has a true value where the endpoint has one hazard, and
   expect_equal(truth(arms(), method_cox(~arm, cause = pfs)), log(0.5))
   expect_equal(truth(arms(clock = "gap"), method_cox(~arm, cause = "progressed")), log(0.5))
   expect_equal(truth(arms(), transition), log(0.25))
-  expect_equal(truth(arms(), method_ml("weibull_ph", ~arm, cause = "dead", subset = later)), c(1.5, 1, log(0.25)))
-  expect_equal(truth(rival_law, method_cox(~ arm + x + strata(from), cause = "other")), c(log(0.7), 0.4))
+  expect_equal(
+    truth(arms(), method_ml("weibull_ph", ~arm, cause = "dead", subset = later)),
+    c(1.5, 1, log(0.25))
+  )
+  expect_equal(
+    truth(rival_law, method_cox(~ arm + x + strata(from), cause = "other")), c(log(0.7), 0.4)
+  )
   expect_identical(truth(law_frailty(arms(1), 1), method_cox(~arm, cause = "dead")), 0)
   for (unknown in list(
     truth(arms(), method_cox(~arm, cause = "dead")), truth(arms(clock = "gap"), transition),
@@ -138,17 +165,26 @@ test_that("a coefficient has a true value where the endpoint has one hazard, and
 })
 
 test_that("several competing causes make one endpoint, for a fitted law too", {
-  d <- seeded(5, rcens(300, law_competing(a = law_exp(), b = law_exp(), c = law_exp()), cens_type1(0.5)))
-  expect_close(rcens_analyse(d, method_ml("exp", cause = "b"))$estimate, sum(d$cause == "b") / sum(d$time), 1e-7)
+  d <- seeded(
+    5, rcens(300, law_competing(a = law_exp(), b = law_exp(), c = law_exp()), cens_type1(0.5))
+  )
+  expect_close(
+    rcens_analyse(d, method_ml("exp", cause = "b"))$estimate, sum(d$cause == "b") / sum(d$time),
+    1e-7
+  )
   both <- rcens_analyse(d, method_km(times = 0.4, cause = c("a", "c")))
   expect_close(both$estimate, mean(d$cause %in% c("a", "c") & d$time <= 0.4), 1e-12)
-  study <- rcens_study(attr(d, "law"), cens_none(), 50, 1, method_km(times = 0.4, cause = c("a", "c")))
+  study <- rcens_study(
+    attr(d, "law"), cens_none(), 50, 1, method_km(times = 0.4, cause = c("a", "c"))
+  )
   expect_close(study$results$truth, 2 / 3 * pexp(0.4, 3), 1e-9)
   expect_close(plaw(0.4, attr(d, "law"), cause = c("a", "c")), 2 / 3 * pexp(0.4, 3), 1e-9)
 })
 
 test_that("stays are read from a file, or refused if they cannot be followed", {
-  d <- seeded(6, rcens(300, law_arms(a = illness_death(), b = illness_death(law_exp(0.4))), cens_type1(3)))
+  d <- seeded(
+    6, rcens(300, law_arms(a = illness_death(), b = illness_death(law_exp(0.4))), cens_type1(3))
+  )
   km <- method_km(times = 2, cause = "dead")
   file <- withr::local_tempfile()
   utils::write.csv(d[names(d) != "episode"], file)
@@ -160,10 +196,16 @@ test_that("stays are read from a file, or refused if they cannot be followed", {
   expect_refusal(rcens_analyse(transform(x, from = toupper(from)), km), "the same names")
   x$arm[x$cause == "progressed" & x$id < 50] <- NA
   found <- suppressMessages(rcens_analyse(x, method_cox(~arm, cause = pfs)))
-  expect_close(found$estimate, unname(coef(coxph(Surv(time, status) ~ arm, x, subset = entry == 0))), 1e-6)
+  expect_close(
+    found$estimate, unname(coef(coxph(Surv(time, status) ~ arm, x, subset = entry == 0))), 1e-6
+  )
   x <- utils::read.csv(file)
   instant <- which(x$entry > 0 & x$status == 1)[1]
   x$time[instant] <- x$entry[instant]
-  expect_close(expect_silent(rcens_analyse(x, km))$estimate, sum(x$cause == "dead" & x$time <= 2) / 300, 1e-12)
-  expect_message(rcens_analyse(x, method_cox(~arm, cause = "dead", subset = ~ entry > 0)), "own entry time")
+  expect_close(
+    expect_silent(rcens_analyse(x, km))$estimate, sum(x$cause == "dead" & x$time <= 2) / 300, 1e-12
+  )
+  expect_message(
+    rcens_analyse(x, method_cox(~arm, cause = "dead", subset = ~ entry > 0)), "own entry time"
+  )
 })

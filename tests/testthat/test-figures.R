@@ -79,10 +79,16 @@ test_that("a fit's plots are legible, and its band is that of the mean curve", {
   peer <- survival::survreg(survival::Surv(time, status) ~ sex + age, survival::lung)
   mean_curve <- function(theta) {
     scale <- exp(model.matrix(peer) %*% theta[1:3])
-    c(mean(pweibull(400, exp(-theta[4]), scale, FALSE)) / mean(pweibull(100, exp(-theta[4]), scale, FALSE)))
+    c(
+      mean(pweibull(400, exp(-theta[4]), scale, FALSE)) / mean(
+        pweibull(100, exp(-theta[4]), scale, FALSE)
+      )
+    )
   }
   theta <- c(coef(peer), log(peer$scale))
-  slopes <- apply(1e-6 * diag(4), 1, function(h) (mean_curve(theta + h) - mean_curve(theta - h)) / 2e-6)
+  slopes <- apply(1e-6 * diag(4), 1, function(h) {
+    (mean_curve(theta + h) - mean_curve(theta - h)) / 2e-6
+  })
   found <- predicted(fit, fit$subjects, "survival", 400, 0.95, pooled = TRUE, since = 100)
   expect_close(found$estimate, mean_curve(theta), 1e-6)
   expect_close(found$std.error, sqrt(c(slopes %*% vcov(peer) %*% slopes)), 1e-5)
@@ -90,7 +96,9 @@ test_that("a fit's plots are legible, and its band is that of the mean curve", {
 
 test_that("Weibull paper is log(-log(1 - p)), up to scale", {
   p <- c(0.01, 0.3, 0.9)
-  expect_close(probability_paper(law_cure(law_weibull(2), 0.2))$height(p), log(-log1p(-p)) / 2, 1e-12)
+  expect_close(
+    probability_paper(law_cure(law_weibull(2), 0.2))$height(p), log(-log1p(-p)) / 2, 1e-12
+  )
 })
 
 test_that("a fit's groups include the formula's factors, and its points are real steps", {
@@ -98,5 +106,7 @@ test_that("a fit's groups include the formula's factors, and its points are real
   fit <- rcens_fit(Surv(time, status) ~ I(age > 65), "weibull", survival::lung)
   expect_true("I(age > 65) = TRUE" %in% text_boxes(plot(fit))$text)
   seen <- as_observations(data.frame(lower = c(NA, NA, 2:9), upper = c(0.1, 1.9, 2:9)))
-  expect_equal(plotting_positions(seen, TRUE), list(time = c(0.1, 2:8), share = 2:9 / 10), tolerance = 1e-3)
+  expect_equal(
+    plotting_positions(seen, TRUE), list(time = c(0.1, 2:8), share = 2:9 / 10), tolerance = 1e-3
+  )
 })

@@ -100,7 +100,9 @@ test_that("the likelihood as a loss has the robust errors of survreg() and of me
 
 test_that("the sandwich of a loss in quantiles is that of its estimating equation", {
   t <- seeded(5, rexp(60, 0.01))
-  found <- rcens_analyse(data.frame(time = t, status = 1), method_loss(~ (t - quantile(0.5))^2, "exp"))
+  found <- rcens_analyse(
+    data.frame(time = t, status = 1), method_loss(~ (t - quantile(0.5))^2, "exp")
+  )
   rate <- log(2) / mean(t)
   expect_same_terms(found, c(rate = rate), rate / mean(t) * sqrt(sum((t - mean(t))^2)) / 60)
 })

@@ -289,7 +289,9 @@ test_that("times and causes mean the same however they are given", {
   expect_equal(km(d, ~1, 3, "a"), 1 / 3)
   levels(d$cause)[3] <- "A "
   expect_warning(km(d, ~1, 3, "a"), class = "rcens_untidy")
-  fit <- function(x) coef(rcens_fit(data.frame(lower = c(0.3, 1, 2), upper = c(x, 2, 3)), "weibull"))
+  fit <- function(x) {
+    coef(rcens_fit(data.frame(lower = c(0.3, 1, 2), upper = c(x, 2, 3)), "weibull"))
+  }
   expect_equal(fit(0.1 + 0.2), fit(0.3))
 })
 

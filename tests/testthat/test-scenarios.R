@@ -1,10 +1,11 @@
 factors <- expand.grid(shape = c(0.8, 2), family = c("exp", "weibull"), n = c(20L, 40L))
 
+moment_of <- function(power) function(d) c(moment = mean(d$time^power) + runif(1))
+
 over_grid <- function(grid = factors, ...) {
-  own <- function(power) function(d) c(moment = mean(d$time^power) + runif(1))
   seeded(1, rcens_study(
     ~ law_weibull(shape), ~ list(cens_type1(share = shape / 10), cens_none()), reps = 150,
-    fit = ~ list(family, own = own(shape)), truth = ~ c(moment = shape), scenarios = grid,
+    fit = ~ list(family, own = moment_of(shape)), truth = ~ c(moment = shape), scenarios = grid,
     keep = TRUE, ...
   ))
 }
@@ -23,9 +24,15 @@ test_that("each scenario is its own study, and its factors lead every table", {
     for (table in c("results", "estimates")) {
       expect_identical(lapply(study[[table]][1:3], class), lapply(factors, class))
       own <- merge(values, cbind(study[[table]], row = seq_len(nrow(study[[table]]))))
-      expect_equal(own[order(own$row), names(alone[[table]])], alone[[table]], ignore_attr = TRUE, tolerance = 0)
+      expect_equal(
+        own[order(own$row), names(alone[[table]])], alone[[table]], ignore_attr = TRUE,
+        tolerance = 0
+      )
     }
-    expect_identical(rcens_replicate(study, 7, censoring = 1, scenario = i), rcens_replicate(alone, 7, censoring = 1))
+    expect_identical(
+      rcens_replicate(study, 7, censoring = 1, scenario = i),
+      rcens_replicate(alone, 7, censoring = 1)
+    )
   }
   expect_named(study$messages, c(names(factors), message_columns))
   expect_identical(sort(over_grid(factors[8:1, ])$results$mean), sort(study$results$mean))
@@ -34,7 +41,9 @@ test_that("each scenario is its own study, and its factors lead every table", {
 
 test_that("covariates that a formula draws are those of the study alone", {
   law <- function(n) law_regression(law_exp(), ~x, data.frame(x = rnorm(n)), c(x = 1))
-  study <- seeded(1, rcens_study(~ law(rows), cens_none(), reps = 20, scenarios = data.frame(rows = c(30, 50))))
+  study <- seeded(
+    1, rcens_study(~ law(rows), cens_none(), reps = 20, scenarios = data.frame(rows = c(30, 50)))
+  )
   alone <- seeded(1, rcens_study(law(50), cens_none(), reps = 20))
   expect_identical(study$results$mean[3:4], alone$results$mean)
 })
@@ -72,8 +81,12 @@ test_that("workers give the same scenarios", {
 test_that("a fault names its scenario before any work, and keeps its class", {
   fit <- function(d) stop("ran")
   cured <- law_cure(law_exp(), 0.3)
-  run <- function(grid, ...) rcens_study(cured, ~ cens_type1(share = s), 9, 2, fit, scenarios = grid, ...)
-  error <- expect_refusal(run(data.frame(s = c(0.5, 0.1))), "In scenario 2 \\(s = 0.1\\)", "rcens_unreachable")
+  run <- function(grid, ...) {
+    rcens_study(cured, ~ cens_type1(share = s), 9, 2, fit, scenarios = grid, ...)
+  }
+  error <- expect_refusal(
+    run(data.frame(s = c(0.5, 0.1))), "In scenario 2 \\(s = 0.1\\)", "rcens_unreachable"
+  )
   expect_close(error$range[1], 0.3, 1e-9)
   expect_refusal(run(data.frame(s = 0.5, power = 1)), "`power`, which the results need")
   expect_refusal(run(data.frame(s = 0.5, n = 4)), "leave the argument `n` out")
@@ -81,7 +94,8 @@ test_that("a fault names its scenario before any work, and keeps its class", {
   expect_refusal(run(NULL), "needs `scenarios`")
   expect_refusal(cens_random(share = c(0.2, 0.4)), "scenarios")
   expect_warning(
-    rcens_study(law_exp(), cens_none(), 9, 2, scenarios = data.frame(rate = 1:2)), "No formula reads"
+    rcens_study(law_exp(), cens_none(), 9, 2, scenarios = data.frame(rate = 1:2)),
+    "No formula reads"
   )
 })
 
@@ -108,8 +122,12 @@ test_that("a share of 0 censors nobody, unless some must be", {
     d <- seeded(1, rcens(50, paper_law, scheme))
     expect_identical(d$time, seeded(1, rcens(50, paper_law))$time, label = format(scheme))
   }
-  expect_true(all(rcens(50, paper_law, cens_delayed(cens_random(share = 0), law_unif()))$status == 1))
-  expect_error(rcens(5, law_cure(paper_law, 0.2), cens_random(share = 0)), class = "rcens_unreachable")
+  expect_true(
+    all(rcens(50, paper_law, cens_delayed(cens_random(share = 0), law_unif()))$status == 1)
+  )
+  expect_error(
+    rcens(5, law_cure(paper_law, 0.2), cens_random(share = 0)), class = "rcens_unreachable"
+  )
   expect_error(rcens(5, paper_law, cens_random(share = 0, end = 1)), class = "rcens_unreachable")
 })
 
@@ -117,7 +135,9 @@ test_that("the new measures are those of the estimates, and their errors are rig
   study <- seeded(1, rcens_study(law_exp(2), cens_none(), 10, 1e4, keep = TRUE))
   error <- study$estimates$estimate - 2
   with(study$results, {
-    expect_close(c(rmse, mae, rel_bias), c(sqrt(mean(error^2)), mean(abs(error)), mean(error) / 2), 1e-12)
+    expect_close(
+      c(rmse, mae, rel_bias), c(sqrt(mean(error^2)), mean(abs(error)), mean(error) / 2), 1e-12
+    )
     expect_close(c(median_bias, mae_mcse), c(median(error), sd(abs(error)) / 100), 1e-12)
     # The estimate is 20 over a gamma variate.
     middle <- qgamma(0.5, 10)
@@ -135,7 +155,9 @@ test_that("print says when a few wild estimates dominate", {
 test_that("a table holds the study's numbers, and its labels stay text", {
   fits <- list(`a_&{b}` = "exp", `[%]` = "exp")
   grid <- expand.grid(rate = c(2, 1), label = c("$\\x^2", "[1] <a>"), stringsAsFactors = FALSE)
-  study <- hushed(seeded(1, rcens_study(~ law_exp(rate), cens_none(), c(5, 9), 50, fits, scenarios = grid)))
+  study <- hushed(
+    seeded(1, rcens_study(~ law_exp(rate), cens_none(), c(5, 9), 50, fits, scenarios = grid))
+  )
   table <- rcens_table(study, c("bias", "mse"), digits = c(4, 2), mcse = TRUE)
   expect_identical(table$rate, rep(c(1, 2), each = 4))
   long <- merge(table, study$results[study$results$method == "[%]", ])
@@ -161,7 +183,9 @@ test_that("labels say only what differs", {
   expect_identical(
     labels(law_pwexp(1:2, 1), law_pwexp(c(1, 3), 1)), c("rate = c(1, 2)", "rate = c(1, 3)")
   )
-  expect_identical(split_key(c("a = 1, b = 2", "a = 3, b = 4"), "law"), list(a = c(1, 3), b = c(2, 4)))
+  expect_identical(
+    split_key(c("a = 1, b = 2", "a = 3, b = 4"), "law"), list(a = c(1, 3), b = c(2, 4))
+  )
 })
 
 test_that("a solved size is that of the exact test", {
@@ -188,9 +212,13 @@ test_that("solving for events agrees with Schoenfeld, or says what it saw", {
   expect_within_error(found$events, 4 * (qnorm(0.975) + qnorm(0.9))^2 / log(0.7)^2, 0.004 / 0.00086)
   expect_identical(found$events_mean, as.double(found$events))
   expect_lt(found$reps, 1e5)
-  expect_warning(found <- solve(c(50, 100)), "highest power seen is 0.4.*events = 100", class = "rcens_unsolved")
+  expect_warning(
+    found <- solve(c(50, 100)), "highest power seen is 0.4.*events = 100", class = "rcens_unsolved"
+  )
   expect_identical(found$events, NA_real_)
-  expect_refusal(rcens_solve(arms, cens_none(), 9, method_cox(~arm), list(x = 1)), "no formula reads")
+  expect_refusal(
+    rcens_solve(arms, cens_none(), 9, method_cox(~arm), list(x = 1)), "no formula reads"
+  )
   expect_refusal(rcens_solve(arms, cens_none(), fit = "exp", over = list(n = 9)), "no p-value")
 })
 

@@ -29,7 +29,9 @@ test_that("a study's method reads the columns of a sample as it does those of a 
     method_cox(~ arm + I(episode > 1) + cluster(cluster))
   ))
   delayed <- cens_delayed(cens_interval(0.3, end = 2), law_unif(0, 0.5))
-  expect_study_is_analysis(marked, delayed, 200, list(method_ml("weibull", ~entry, subset = ~ x == 1)))
+  expect_study_is_analysis(
+    marked, delayed, 200, list(method_ml("weibull", ~entry, subset = ~ x == 1))
+  )
 })
 
 test_that("a subset has its own true values, and a column that tells of the outcome has none", {
@@ -38,8 +40,12 @@ test_that("a subset has its own true values, and a column that tells of the outc
   }
   positive <- ~ marker == "positive"
   expect_equal(truth(method_cox(~ arm + x + enrolled, subset = positive)), c(-0.6, 0.3, 0))
-  expect_equal(truth(method_cox(~ arm + x, subset = ~ marker == "positive" & enrolled < 1)), c(-0.6, 0.3))
-  expect_identical(truth(method_cox(~ arm + x, subset = ~ marker == "positive" & time > 0.1)), c(NA, NA) + 0)
+  expect_equal(
+    truth(method_cox(~ arm + x, subset = ~ marker == "positive" & enrolled < 1)), c(-0.6, 0.3)
+  )
+  expect_identical(
+    truth(method_cox(~ arm + x, subset = ~ marker == "positive" & time > 0.1)), c(NA, NA) + 0
+  )
   curves <- c(mean(exp(-exp(c(0, 0.3)))), mean(exp(-exp(c(0, 0.3) - 0.6))))
   expect_equal(truth(method_km(~arm, 1, subset = positive)), c(curves, diff(curves)))
   gain <- list(gain = ~ survival(1, arm = "new") - survival(1, arm = "control"), all = ~ cdf(1))
@@ -51,7 +57,9 @@ test_that("a subset has its own true values, and a column that tells of the outc
 })
 
 test_that("what cannot be read of a sample is refused with the reason", {
-  refused <- function(method, reason) expect_refusal(rcens_study(marked, trial, 50, 2, method), reason)
+  refused <- function(method, reason) {
+    expect_refusal(rcens_study(marked, trial, 50, 2, method), reason)
+  }
   refused(method_cox(~ arm + factor(round(enrolled))), "differs between samples")
   refused(method_km(~enrolled, 1), "cannot name groups")
   refused(method_cox(~arm, subset = ~ marker == "postive"), "never has")
@@ -73,13 +81,16 @@ test_that("moments and standardised quantities are those of the fitted law", {
     c(moment(1), sqrt(moment(2) - moment(1)^2), mean(dlnorm(2, location, p[2])), median)
   }
   fit <- rcens_fit(Surv(entry, time, status) ~ x + g, "lnorm", d)
-  slopes <- apply(1e-5 * diag(5), 1, function(h) wanted(coef(fit) + h) - wanted(coef(fit) - h)) / 2e-5
+  slope <- function(h) (wanted(coef(fit) + h) - wanted(coef(fit) - h)) / 2e-5
+  slopes <- apply(1e-5 * diag(5), 1, slope)
   expect_same_terms(
-    rcens_analyse(d, method)[6:9, ], wanted(coef(fit)), sqrt(diag(slopes %*% vcov(fit) %*% t(slopes))),
+    rcens_analyse(d, method)[6:9, ], wanted(coef(fit)),
+    sqrt(diag(slopes %*% vcov(fit) %*% t(slopes))),
     names(estimands)
   )
   truth <- function(law) {
-    despite_failures(table_of(law, cens_type1(9), 50, 1, method_ml(estimands = estimands[1:2])))$truth
+    method <- method_ml(estimands = estimands[1:2])
+    despite_failures(table_of(law, cens_type1(9), 50, 1, method))$truth
   }
   expect_equal(truth(law_gamma(0.3, 2))[3:4], c(0.15, sqrt(0.3) / 2))
   expect_equal(truth(law_llogis(1.5))[3:4], c(pi / 1.5 / sin(pi / 1.5), NA))
@@ -108,7 +119,8 @@ test_that("a shared frailty has the likelihood that R gives it", {
   }
   expect_message(rcens_fit(d, law), class = "rcens_clusters")
   expect_message(
-    table <- seeded(3, table_of(law, cens_interval(0.2, end = 2), 600, 100)), class = "rcens_clusters"
+    table <- seeded(3, table_of(law, cens_interval(0.2, end = 2), 600, 100)),
+    class = "rcens_clusters"
   )
   expect_within_error(table$model_se / table$emp_se, 1, 0.1)
   own <- law_frailty(by_marker(0), 0.5)

@@ -23,7 +23,9 @@ test_that("bounds are rpact's", {
 
 test_that("bounds spend what they should, far out and at looks close together", {
   z <- bounds_at(1:10 / 10, "obrien_fleming", 2)
-  second <- integrate(function(x) dnorm(x) * pnorm(x - sqrt(2) * z[2]), -z[1], z[1], rel.tol = 1e-12)
+  second <- integrate(
+    function(x) dnorm(x) * pnorm(x - sqrt(2) * z[2]), -z[1], z[1], rel.tol = 1e-12
+  )
   expect_close(second$value, diff(2 * pnorm(qnorm(0.0125) / sqrt(1:2 / 10))), 1e-6)
   skip_if_not_installed("mvtnorm")
   # The information may all but stop growing while much is left to spend.
@@ -31,11 +33,15 @@ test_that("bounds spend what they should, far out and at looks close together", 
     c(0.5, 0.99, 1), c(0.3, 0.301, 0.302), c(0.13, 0.39, 1), c(0.6, 1, 1.00011), c(1, 1.0002, 1.01)
   )
   for (information in informations) {
-    correlation <- sqrt(outer(information, information, pmin) / outer(information, information, pmax))
+    correlation <- sqrt(
+      outer(information, information, pmin) / outer(information, information, pmax)
+    )
     for (fractions in list(c(0.5, 0.99, 1), 1:3 / 3, c(0.05, 0.1, 1))) {
       for (spending in c("pocock", "obrien_fleming")) {
         z <- bounds_at(fractions, spending, information = information)
-        inside <- mvtnorm::pmvnorm(upper = z, corr = correlation, algorithm = mvtnorm::TVPACK(1e-12))
+        inside <- mvtnorm::pmvnorm(
+          upper = z, corr = correlation, algorithm = mvtnorm::TVPACK(1e-12)
+        )
         expect_close(1 - c(inside), 0.025, 1e-6)
       }
     }
@@ -46,7 +52,12 @@ test_that("a study stops where survival's statistics cross, and so does one anal
   skip_if_not_installed("survival")
   bounds <- c(2.8, 2.3, 2)
   method <- method_sequential(benefit, bounds = bounds, futility = c(1, NA, NA))
-  study <- seeded(1, rcens_study(trial_arms(), protocol(events = c(40, 70, 100)), 160, 60, method, alpha = 0.025, keep = TRUE))
+  study <- seeded(
+    1,
+    rcens_study(
+      trial_arms(), protocol(events = c(40, 70, 100)), 160, 60, method, alpha = 0.025, keep = TRUE
+    )
+  )
   stops <- t(vapply(1:60, FUN.VALUE = numeric(4), function(i) {
     d <- rcens_replicate(study, i)
     samples <- lapply(attr(d, "cut"), rcens_cut, x = d)
@@ -61,7 +72,10 @@ test_that("a study stops where survival's statistics cross, and so does one anal
   expect_identical(study$estimates$p_value < 0.025, stops[, 2] == 1)
   expect_equal(study$looks$efficacy, tabulate(stops[stops[, 2] == 1, 1], 3) / 60)
   expect_equal(study$looks$futility[1], mean(stops[, 1] == 1 & stops[, 2] == 0))
-  expect_equal(unlist(study$results[c("power", "duration", "enrolled")]), colMeans(stops[, -1]), ignore_attr = TRUE)
+  expect_equal(
+    unlist(study$results[c("power", "duration", "enrolled")]), colMeans(stops[, -1]),
+    ignore_attr = TRUE
+  )
 })
 
 test_that("spending holds the size of weighted tests, of the restricted mean and at a margin", {
@@ -126,7 +140,9 @@ test_that("what spending cannot serve is refused with the reason", {
 test_that("one trial is refused where its earlier looks cannot be recovered", {
   trial <- cens_trial(law_unif(0, 12), law_exp(0.02), events = c(40, 80))
   d <- seeded(1, rcens(200, trial_arms(), trial))
-  refused <- function(test, reason) expect_refusal(rcens_analyse(d, method_sequential(test)), reason)
+  refused <- function(test, reason) {
+    expect_refusal(rcens_analyse(d, method_sequential(test)), reason)
+  }
   refused(method_cox(survival::Surv(time / 12, status) ~ arm), "another response")
   refused(method_cox(~arm, subset = ~ reason != "dropout"), "only for its last look")
   early <- rcens_cut(d, attr(d, "cut")[1])
@@ -140,7 +156,9 @@ test_that("one trial is refused where its earlier looks cannot be recovered", {
 
 test_that("the cured leave a trial its looks, and a look with no error left is counted", {
   study <- function(law, ...) {
-    seeded(2, rcens_study(law, cens_trial(law_unif(0, 12), ...), 200, 20, method_sequential(benefit)))
+    seeded(
+      2, rcens_study(law, cens_trial(law_unif(0, 12), ...), 200, 20, method_sequential(benefit))
+    )
   }
   expect_equal(study(law_cure(trial_arms(), 0.6), events = c(40, 150))$results$failed, 0)
   spent <- study(trial_arms(1), events = 150, end = c(12, 500), rule = "last")

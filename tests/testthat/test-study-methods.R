@@ -86,7 +86,9 @@ test_that("a study of several methods is the same on workers, from a checkpoint,
   skip_on_cran()
   wanted <- mixed_study()
   path <- withr::local_tempfile()
-  plan <- seeded_grid(wanted$runs[[1]]$seed, two_arms, short_trial, c(61, 80), 150, mixed_fits, TRUE)
+  plan <- seeded_grid(
+    wanted$runs[[1]]$seed, two_arms, short_trial, c(61, 80), 150, mixed_fits, TRUE
+  )
   store <- open_checkpoint(path, plan)
   store$save(
     preserving_generator(add_job(store$state, run_job(plan, 1, 57, 1), plan)),

@@ -5,14 +5,19 @@ test_that("accrual by rates goes on until n are expected, and keeps the share ex
   scheme <- cens_trial(law_accrual(10), share = 0.4)
   for (n in c(50, 300)) {
     end <- rcens_calibrate(law_exp(0.1), scheme, n)$end
-    expect_close(integrate(function(t) exp((t - end) / 10), 0, min(end, n / 10))$value / min(end, n / 10), 0.4, 1e-8)
+    expect_close(
+      integrate(function(t) exp((t - end) / 10), 0, min(end, n / 10))$value / min(end, n / 10), 0.4,
+      1e-8
+    )
   }
   study <- seeded(1, rcens_study(law_exp(0.1), scheme, c(50, 300), 2000))$results
   expect_within_error(study$share, 0.4, sqrt(0.24 / study$enrolled / 2000))
   expect_refusal(rcens_calibrate(law_exp(), scheme), "give `n`")
   expect_refusal(rcens(99, law_exp(), cens_trial(law_accrual(1:0, 5), end = 9)), "after 5 subjects")
   expect_refusal(plaw(1, ramp), "only be the `accrual`")
-  expect_message(cens_trial(law_pwexp(c(10, 20), 6), end = 36), "law_accrual", class = "rcens_accrual")
+  expect_message(
+    cens_trial(law_pwexp(c(10, 20), 6), end = 36), "law_accrual", class = "rcens_accrual"
+  )
   expect_silent(cens_trial(law_pwexp(c(0.1, 0.2), 6), end = 36))
 })
 
@@ -46,9 +51,14 @@ test_that("looks fall where the latent times put them", {
   d <- seeded(1, rcens(300, law, protocol(end = Inf)))
   dates <- function(rows = TRUE) sort((d$enrolled + d$time)[d$status == 1 & rows])
   expect_identical(cuts(events = c(20, 90, 200)), dates()[c(20, 90, 200)])
-  expect_identical(cuts(events = c(5, 30), among = ~ z == 1, cause = "one"), dates(d$z == 1 & d$cause == "one")[c(5, 30)])
+  expect_identical(
+    cuts(events = c(5, 30), among = ~ z == 1, cause = "one"),
+    dates(d$z == 1 & d$cause == "one")[c(5, 30)]
+  )
   expect_identical(cuts(events = c(20, 200), end = c(3, 90)), pmin(dates()[c(20, 200)], c(3, 90)))
-  expect_identical(cuts(events = c(20, 200), end = 15, rule = "last"), pmax(dates()[c(20, 200)], 15))
+  expect_identical(
+    cuts(events = c(20, 200), end = 15, rule = "last"), pmax(dates()[c(20, 200)], 15)
+  )
   expect_identical(cuts(events = 20:22, gap = 6), dates()[20] + 6 + c(-6, 0, 6))
   expect_message(late <- cuts(events = c(20, 300)), "never came", class = "rcens_late_look")
   expect_identical(late[2], max(d$enrolled + d$time))
@@ -58,9 +68,14 @@ test_that("looks fall where the latent times put them", {
 })
 
 test_that("a cut sample is the trial that ended then", {
-  laws <- list(marked(trial_arms()), law_competing(a = law_exp(0.1), b = law_exp(0.1)), law_recurrent(law_exp(0.2)))
+  laws <- list(
+    marked(trial_arms()), law_competing(a = law_exp(0.1), b = law_exp(0.1)),
+    law_recurrent(law_exp(0.2))
+  )
   for (law in laws[1:2]) {
-    draw <- function(end) seeded(1, rcens(200, law, protocol(end = end, followup = 9), latent = TRUE))
+    draw <- function(end) {
+      seeded(1, rcens(200, law, protocol(end = end, followup = 9), latent = TRUE))
+    }
     expect_equal(rcens_cut(draw(c(20, 30)), 14), draw(14))
   }
   d <- seeded(1, rcens(50, laws[[3]], protocol(end = 30)))
@@ -77,11 +92,16 @@ test_that("faulty looks are refused with the cause", {
   expect_refusal(protocol(end = 9, among = ~ z == 1), "needs those")
   expect_refusal(protocol(events = 9, gap = 1), "several")
   expect_message(protocol(events = c(positive = 100)), "`among`")
-  expect_refusal(rcens_share(marked(law_exp()), protocol(events = 9, among = ~ z == 1), 50), "no exact share")
+  expect_refusal(
+    rcens_share(marked(law_exp()), protocol(events = 9, among = ~ z == 1), 50), "no exact share"
+  )
 })
 
 test_that("a life test counts its events, and reports its duration", {
-  expect_identical(seeded(1, rcens(9, law_exp(), cens_type2(events = 4)))$time, seeded(1, rcens(9, law_exp(), cens_type2(5)))$time)
+  expect_identical(
+    seeded(1, rcens(9, law_exp(), cens_type2(events = 4)))$time,
+    seeded(1, rcens(9, law_exp(), cens_type2(5)))$time
+  )
   schemes <- list(cens_type2(events = 4), cens_hybrid(99, 4), cens_progressive(c(0, 0, 0, 5)))
   study <- seeded(1, rcens_study(law_exp(), schemes, 9, 4000))
   expect_within_error(study$results$duration, sum(1 / 6:9), sqrt(sum(1 / (6:9)^2) / 4000))
