@@ -31,9 +31,9 @@ random_call <- list(
   n_mc = 50
 )
 
-# A call of each export that works.
 small_trial <- seeded(1, rcens(40, two_arms, cens_trial(law_unif(), end = 1:2)))
 
+# A call of each export that works.
 working_calls <- list(
   as_law = list(x = survival::survfit(survival::Surv(1:3, c(1, 1, 0)) ~ 1)),
   law_arms = list(a = paper_law),
@@ -287,10 +287,30 @@ test_that("a method edited by hand works or is refused", {
     method_cox(~arm),
     method_logrank(~arm),
     method_km(times = 0.1),
-    method_rmst(tau = 0.1)
+    method_rmst(tau = 0.1),
+    method_logrank(~arm, weight = ~t, subset = ~ time > 0),
+    method_loss(~ (cdf(t) - rank / n)^2, "exp"),
+    method_bayes("exp", prior = ~ 1 / rate, draws = 20),
+    method_bootstrap(method_cox(~arm, null = 1), 9),
+    method_sequential(method_cox(~arm, alternative = "less"), bounds = 3:2, futility = c(0, NA))
   )
   for (method in methods) {
     expect_edits_handled(method, exercise)
+  }
+})
+
+test_that("states, blocks and looks that are edited by hand work or are refused", {
+  on_x <- law_regression(law_exp(), ~x, rows, c(x = 1))
+  objects <- list(
+    law_multistate(a = list(b = law_exp()), b = list(c = law_exp())),
+    law_arms(a = on_x, b = law_exp(), block = 2, strata = ~site),
+    cens_trial(law_accrual(1:2, 1), events = 1:2, gap = 0.1),
+    cens_type2(events = 2),
+    cens_interval(1, max_visits = 1)
+  )
+  for (object in objects) {
+    expect_edits_handled(object, exercise)
+    expect_edits_handled(object, function(x) capture.output(print(x)))
   }
 })
 
