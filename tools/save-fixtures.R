@@ -50,6 +50,16 @@ evalq(envir = helpers, {
       study = design_study(stored_designs()$arms), fit = stored_regression_fit()
     ))
   }
+  if (utils::packageVersion("rcens") >= "1.2.0") {
+    designs <- stored_later_designs()
+    study <- seeded(1, stored_scenario_study())
+    save_objects("later-designs.rds", list(
+      designs = designs, results = lapply(designs, design_results), study = study,
+      table = rcens_table(study, "power"),
+      samples = lapply(designs, function(own) seeded(1, rcens(100, own[[1]], own[[2]])))
+    ))
+    save_unfinished("scenario-checkpoint.rds", stored_scenario_study)
+  }
   save_unfinished("checkpoint.rds", stored_study)
   save_unfinished("function-checkpoint.rds", stored_function_study)
   save_unfinished("respelt-checkpoint.rds", stored_respelt_study)

@@ -112,37 +112,80 @@ seeded_regression_numbers <- function(laws) {
   c(found, list(mixture = seeded(1, rcens(300, laws$mixture, share))$time))
 }
 
-# A law, a scheme and methods, for each kind of object that 1.1.0 brought. Their formulas get the
-# global environment, so that nothing else is saved with them.
+# A formula with the global environment, so that nothing else is saved with it.
+global <- function(text) stats::as.formula(text, globalenv())
+
+# A law, a scheme and methods, for each kind of object that 1.1.0 brought.
 stored_designs <- function() {
-  formula <- function(text) stats::as.formula(text, globalenv())
   rows <- data.frame(x = seq(0, 1, length.out = 20))
   arms <- law_arms(a = law_exp(), b = law_weibull(2))
-  by_arm <- formula("~ arm")
-  by_x <- method_cox(formula("~ x"))
-  curve <- method_km(formula("~ 1"), times = 1)
+  by_arm <- global("~ arm")
+  by_x <- method_cox(global("~ x"))
+  curve <- method_km(global("~ 1"), times = 1)
   list(
     arms = list(arms, cens_type1(2), list(
       cox = method_cox(by_arm), logrank = method_logrank(by_arm, gamma = 1), km = curve,
       rmst = method_rmst(by_arm, tau = 1), ml = method_ml("weibull", by_arm)
     )),
     linked = list(
-      law_linked(law_exp(), rate = formula("~ exp(b * x)"), data = rows, params = list(b = 1)),
-      cens_random(law_regression(law_exp(), formula("~ x"), rows, c(x = 1)), share = 0.3), by_x
+      law_linked(law_exp(), rate = global("~ exp(b * x)"), data = rows, params = list(b = 1)),
+      cens_random(law_regression(law_exp(), global("~ x"), rows, c(x = 1)), share = 0.3), by_x
     ),
     changing = list(
-      law_custom(hazard = formula("~ 1 + x * t"), data = rows), cens_type1(share = 0.3), by_x
+      law_custom(hazard = global("~ 1 + x * t"), data = rows), cens_type1(share = 0.3), by_x
     ),
     discrete = list(
-      law_custom(survival = formula("~ 0.7^(t + 1)"), discrete = TRUE), cens_type1(4), curve
+      law_custom(survival = global("~ 0.7^(t + 1)"), discrete = TRUE), cens_type1(4), curve
     ),
     competing = list(
       law_competing(one = arms, two = law_exp(), probs = c(0.6, 0.4)),
       cens_dependent(share = 0.2, tau = 0.3), method_fine_gray(by_arm, "one")
     ),
     recurrent = list(
-      law_recurrent(arms, "gap", 5), cens_type1(2), method_cox(formula("~ arm + cluster(id)"))
+      law_recurrent(arms, "gap", 5), cens_type1(2), method_cox(global("~ arm + cluster(id)"))
     )
+  )
+}
+
+# The same for 1.2.0.
+stored_later_designs <- function() {
+  rows <- data.frame(x = 0:1, site = rep(1:2, each = 2))
+  arms <- law_arms(
+    a = law_exp(), b = law_regression(law_exp(), global("~ x"), rows, c(x = 1)),
+    block = 4, strata = global("~ site")
+  )
+  states <- law_multistate(
+    well = list(ill = arms, dead = law_exp(0.3)), ill = list(dead = law_weibull(2)), clock = "gap"
+  )
+  looks <- cens_trial(law_accrual(c(50, 100), 1), events = c(15, 30), among = global("~ x == 1"))
+  list(
+    estimators = list(law_weibull(2), cens_type2(events = 70), list(
+      spacings = method_loss("spacings", "weibull"),
+      own = method_loss(global("~ -status * log(hazard(t)) - log(survival(t))"), "weibull"),
+      bayes = method_bayes("weibull", prior = global("~ 1 / scale"), draws = 50),
+      bootstrap = method_bootstrap(method_ml("weibull"), 19)
+    )),
+    looks = list(arms, looks, list(
+      spending = method_sequential(
+        method_logrank(global("~ arm"), weight = global("~ survival(t)"))
+      ),
+      bounds = method_sequential(method_cox(global("~ arm"), null = 0.1), bounds = c(3, 2)),
+      subset = method_rmst(global("~ arm"), 0.5, subset = global("~ x == 0"))
+    )),
+    states = list(
+      states, cens_trial(law_unif(), events = 40, cause = "dead"),
+      method_cox(global("~ arm"), cause = c("ill", "dead"))
+    ),
+    current_status = list(law_exp(), cens_interval(law_exp(), max_visits = 1), method_ml())
+  )
+}
+
+stored_scenario_study <- function(checkpoint = NULL) {
+  rcens_study(
+    global("~ law_arms(a = law_exp(), b = law_exp(rate))"),
+    cens_trial(law_unif(), events = c(15, 30)),
+    50, 60, method_sequential(method_cox(global("~ arm"))),
+    scenarios = data.frame(rate = c(1, 0.5)), keep = TRUE, checkpoint = checkpoint
   )
 }
 
@@ -154,7 +197,7 @@ design_results <- function(design) design_study(design)$estimates[c("estimate", 
 
 stored_regression_fit <- function() {
   d <- seeded(1, rcens(100, stored_designs()$arms[[1]], cens_type1(2)))
-  formula <- stats::as.formula("survival::Surv(time, status) ~ arm", globalenv())
+  formula <- global("survival::Surv(time, status) ~ arm")
   rcens_fit(formula, "weibull", data = d)
 }
 

@@ -4,7 +4,7 @@ as_recorded <- function(study) {
   study
 }
 
-for (version in c("1.0.0", "1.1.0")) {
+for (version in c("1.0.0", "1.1.0", "1.2.0")) {
   folder <- test_path("fixtures", version)
   saved <- readRDS(file.path(folder, "objects.rds"))
 
@@ -69,6 +69,29 @@ for (version in c("1.0.0", "1.1.0")) {
         rcens_replicate(design_study(saved$designs$arms), 2)
       )
       expect_equal(confint(saved$fit), confint(stored_regression_fit()), tolerance = 1e-7)
+    })
+  }
+
+  if (package_version(version) >= "1.2.0") {
+    test_that(paste("estimators, looks, states and scenarios saved by", version, "open"), {
+      saved <- readRDS(file.path(folder, "later-designs.rds"))
+      for (designs in list(saved$designs, stored_later_designs())) {
+        expect_equal(lapply(designs, design_results), saved$results, tolerance = 1e-7)
+      }
+      for (name in names(saved$samples)) {
+        own <- saved$designs[[name]]
+        method <- if (is_method(own[[3]])) own[[3]] else own[[3]][[1]]
+        expect_equal(
+          rcens_analyse(saved$samples[[name]], method),
+          rcens_analyse(seeded(1, rcens(100, own[[1]], own[[2]])), method),
+          tolerance = 1e-7
+        )
+      }
+      resumed <- resumed_from(folder, "scenario-checkpoint.rds", stored_scenario_study)
+      expect_same_study(resumed, saved$study)
+      expect_equal(resumed$looks[names(saved$study$looks)], saved$study$looks, tolerance = 1e-7)
+      expect_output(print(saved$study), "each look")
+      expect_identical(toLatex(saved$table), toLatex(rcens_table(saved$study, "power")))
     })
   }
 
