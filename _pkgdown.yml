@@ -2,7 +2,7 @@ template:
   bootstrap: 5
 
 reference:
-  - title: Laws
+  - title: Distributions
     contents: [laws, starts_with("law_"), as_law, covariates, dlaw]
   - title: Schemes
     contents: [schemes, starts_with("cens_")]
@@ -10,6 +10,7 @@ reference:
     contents: [rcens_methods, starts_with("method_")]
   - title: Verbs
     contents:
+      - rcens-package
       - rcens
       - starts_with("rcens_")
       - -rcens_methods
