@@ -80,6 +80,7 @@
 #' | [method_ml()] on a frailty with a `cluster` | Fitted as individual | Shared, or robust errors |
 #' | A covariate far from 0 in a custom model | A false maximum | The highest found, and a warning |
 #' | [as_law()] of a model with `mean(age)` and a subset | Shifted | As fitted |
+#' | The far tail of a subdistribution model | Lost beyond a survival of 1e-16 | Exact |
 #' | A `table()` as times | Its counts were the times | Refused |
 #' | A named `events` in [cens_trial()] | Counted all events | Refused; see `among` |
 #' | The `duration` of a life test | `NA` | The time at which it stops |

@@ -85,6 +85,7 @@ of these outdates.\tabular{lll}{
    \code{\link[=method_ml]{method_ml()}} on a frailty with a \code{cluster} \tab Fitted as individual \tab Shared, or robust errors \cr
    A covariate far from 0 in a custom model \tab A false maximum \tab The highest found, and a warning \cr
    \code{\link[=as_law]{as_law()}} of a model with \code{mean(age)} and a subset \tab Shifted \tab As fitted \cr
+   The far tail of a subdistribution model \tab Lost beyond a survival of 1e-16 \tab Exact \cr
    A \code{table()} as times \tab Its counts were the times \tab Refused \cr
    A named \code{events} in \code{\link[=cens_trial]{cens_trial()}} \tab Counted all events \tab Refused; see \code{among} \cr
    The \code{duration} of a life test \tab \code{NA} \tab The time at which it stops \cr

@@ -185,11 +185,24 @@ impl FirstEvent {
 impl Law for FirstEvent {
     fn cumhaz(&self, times: &mut [f64]) {
         let Some((first, spared)) = &self.first else { return self.summed_cumhaz(times) };
-        let merge = |own: f64, later: f64| match -expm1(-own) - spared * expm1(-later) {
-            failed @ ..0.5 => -ln1p(-failed),
-            _ => -ln((exp(-own) - spared).max(0.0) + spared * exp(-later)),
-        };
-        combine(times, |t| first.cumhaz(t), |t| self.summed_cumhaz(t), merge);
+        for chunk in times.chunks_mut(STACK_CHUNK) {
+            let [own, later] = &mut [[0.0; STACK_CHUNK]; 2];
+            let (own, later) = (&mut own[..chunk.len()], &mut later[..chunk.len()]);
+            own.copy_from_slice(chunk);
+            later.copy_from_slice(chunk);
+            first.cumhaz(own);
+            self.summed_cumhaz(later);
+            for ((t, &own), &later) in chunk.iter_mut().zip(&*own).zip(&*later) {
+                let (failed, pending) = (-expm1(-own) - spared * expm1(-later), exp(-own) - spared);
+                // Near its limit, the incidence that is still to come has lost its digits.
+                let exact = || spared * expm1(at(*t, |t| first.cumhaz_beyond(t)));
+                *t = match failed {
+                    ..0.5 => -ln1p(-failed),
+                    _ if pending > 0.01 * spared => -ln(pending + spared * exp(-later)),
+                    _ => -ln(exact() + spared * exp(-later)),
+                };
+            }
+        }
     }
 
     fn log_hazard(&self, times: &mut [f64]) {
@@ -304,9 +317,8 @@ impl Law for Incidence<'_> {
     fn expect(&self, f: &mut BatchFn, kinks: &[f64], _: f64) -> Result<Estimate> {
         let mut never = [f64::INFINITY];
         f(&mut never)?;
-        Ok(self
-            .integral(f, kinks, f64::INFINITY)?
-            .plus(1.0 - self.until(f64::INFINITY), Estimate::exact(never[0])))
+        let spared = if never[0] == 0.0 { 0.0 } else { 1.0 - self.until(f64::INFINITY) };
+        Ok(self.integral(f, kinks, f64::INFINITY)?.plus(spared, Estimate::exact(never[0])))
     }
 
     /// Its H is an integral, so a share is better taken through [`Law::expect`].

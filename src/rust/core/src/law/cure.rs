@@ -43,6 +43,14 @@ impl Cure {
         }
     }
 
+    /// How far [`Self::forward`] lies below its limit.
+    pub fn remainder(&self, h: f64) -> f64 {
+        match self.kappa {
+            0.0 => -self.log_p * exp(-h),
+            kappa => ln1p(self.c * exp(-h - kappa * self.forward(h))) / kappa,
+        }
+    }
+
     /// The inverse of [`Self::forward`]: infinite for the cured.
     pub fn backward(&self, h: f64) -> f64 {
         let k = self.kappa;

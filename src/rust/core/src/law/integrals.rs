@@ -99,7 +99,9 @@ pub fn integrate_cause_cumhaz(law: &(impl Law + ?Sized), cause: usize, times: &m
         let mut breaks = cumhaz_breaks(law, &[], last);
         breaks.retain(|&h| h > from);
         breaks.insert(0, from);
-        *value = quadrature::integrate(share, &breaks, 1e-12 * last)
+        // S may be a difference of two probabilities, whose rounding then blurs H in the tail.
+        let blur = 100.0 * f64::EPSILON * expm1(last);
+        *value = quadrature::integrate(share, &breaks, 1e-12 * last + blur.min(1e-3))
             .map_or(f64::NAN, |own| before + own.value);
         (reached, total) = (last, *value);
     }

@@ -73,6 +73,11 @@ pub trait Law: Send + Sync {
         log_density_from_hazard(self, times);
     }
 
+    /// H(∞) − H(t), for a law that some never fail under. A cure model keeps its digits.
+    fn cumhaz_beyond(&self, times: &mut [f64]) {
+        cumhaz_beyond_by_difference(self, times);
+    }
+
     /// The least t with H(t) ≥ h. Infinite if there is none, and at h = ∞.
     fn inverse_cumhaz(&self, cumhazes: &mut [f64]) {
         invert_cumhaz(self, cumhazes);
@@ -214,6 +219,12 @@ fn log_density_from_hazard(law: &(impl Law + ?Sized), times: &mut [f64]) {
             if h == f64::INFINITY { -h } else { log_hazard - h }
         },
     );
+}
+
+fn cumhaz_beyond_by_difference(law: &(impl Law + ?Sized), times: &mut [f64]) {
+    let limit = law.cumhaz_at(f64::INFINITY);
+    law.cumhaz(times);
+    each(times, |h| (limit - h).max(0.0));
 }
 
 /// Inverts H by root finding.

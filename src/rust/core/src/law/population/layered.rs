@@ -68,6 +68,13 @@ impl Layered {
         }
     }
 
+    fn uncured_cumhaz(&self, times: &mut [f64]) {
+        self.inner_cumhaz(times);
+        if let Some(frailty) = &self.frailty {
+            each(times, |h| frailty.forward(h));
+        }
+    }
+
     /// The inverse of H, under these in place of its own frailty and cure.
     fn invert(&self, frailty: Option<Frailty>, cure: Option<Cure>, cumhazes: &mut [f64]) {
         let predictors = self.effect.map(|effect| (effect, std::slice::from_ref(&self.eta)));
@@ -85,6 +92,13 @@ impl Layered {
             1.0 => (h * self.hazard_factor, 0.0),
             odds => (multiply_odds(h, odds), -ln(1.0 + (1.0 / odds - 1.0) * exp(-h))),
         }
+    }
+
+    /// The log of the derivative of its H in the baseline's, but for the hazard factor.
+    fn log_slope(&self, h: f64) -> f64 {
+        let (h, odds_slope) = self.effect_on(h);
+        let (h, slope) = self.frailty.as_ref().map_or((h, 0.0), |z| (z.forward(h), z.log_slope(h)));
+        slope + odds_slope + self.cure.map_or(0.0, |cure| cure.log_slope(h))
     }
 
     /// The lifetime and the frailty of a subject who is known to outlive `entry`.
@@ -117,34 +131,42 @@ fn scale(xs: &mut [f64], factor: f64) {
 
 impl Law for Layered {
     fn cumhaz(&self, times: &mut [f64]) {
-        self.inner_cumhaz(times);
-        if let Some(frailty) = &self.frailty {
-            each(times, |h| frailty.forward(h));
-        }
+        self.uncured_cumhaz(times);
         if let Some(cure) = &self.cure {
             each(times, |h| cure.forward(h));
         }
     }
 
+    fn cumhaz_beyond(&self, times: &mut [f64]) {
+        let limit = self.baseline.cumhaz_at(f64::INFINITY);
+        if let Some(cure) = self.cure.filter(|_| limit == f64::INFINITY) {
+            self.uncured_cumhaz(times);
+            return each(times, |h| cure.remainder(h));
+        }
+        let rest = |times: &mut [f64]| {
+            scale(times, self.time_factor.recip());
+            self.baseline.cumhaz_beyond(times);
+        };
+        // Over a short span of the baseline's H, Simpson's rule is exact and a difference is not.
+        let slope = |before: f64| self.hazard_factor * exp(self.log_slope(limit - before));
+        let merge = |difference: f64, rest: f64| match rest {
+            ..1e-3 => rest * (slope(0.0) + 4.0 * slope(0.5 * rest) + slope(rest)) / 6.0,
+            _ => difference,
+        };
+        combine(times, |t| crate::law::cumhaz_beyond_by_difference(self, t), rest, merge);
+    }
+
     fn log_hazard(&self, times: &mut [f64]) {
-        let Self { baseline, frailty, cure, .. } = self;
         let inner = |times: &mut [f64]| {
             scale(times, self.time_factor.recip());
-            baseline.log_hazard(times);
+            self.baseline.log_hazard(times);
         };
         let log_factor = (self.hazard_factor / self.time_factor).ln();
-        combine(
-            times,
-            inner,
-            |t| self.baseline_cumhaz(t),
-            |log_hazard, h| {
-                let (h, odds_slope) = self.effect_on(h);
-                let (h, slope) =
-                    frailty.as_ref().map_or((h, 0.0), |z| (z.forward(h), z.log_slope(h)));
-                let slope = slope + odds_slope + cure.map_or(0.0, |cure| cure.log_slope(h));
-                if slope == f64::NEG_INFINITY { slope } else { log_hazard + log_factor + slope }
-            },
-        );
+        let merge = |log_hazard: f64, h: f64| match self.log_slope(h) {
+            f64::NEG_INFINITY => f64::NEG_INFINITY,
+            slope => log_hazard + log_factor + slope,
+        };
+        combine(times, inner, |t| self.baseline_cumhaz(t), merge);
     }
 
     fn log_density(&self, times: &mut [f64]) {
