@@ -1,11 +1,11 @@
 //! Says why a fit has no estimate.
 
-use super::Fitter;
 use super::criterion::Nature;
 use super::origin::centre_of;
+use super::{Fitter, Layout};
 use crate::Error;
 use crate::law::coefficients::Source;
-use crate::numeric::cholesky::COLLINEAR;
+use crate::numeric::cholesky::{COLLINEAR, Cholesky};
 
 const EMPTY_ARM: &str = "An arm has no subject, so its law cannot be estimated.";
 const IMPOSSIBLE: &str = "The data have no finite likelihood under this law. Some times may lie \
@@ -83,26 +83,41 @@ impl Fitter<'_> {
         }
     }
 
-    /// The coefficient of a column that follows from the others.
-    pub(super) fn collinear_column(&mut self) -> Option<usize> {
-        let (kinds, held) = (self.search.goal.sample.data.all_kinds(), &self.search.held);
-        self.layout.slots.iter().find_map(|slot| {
-            let Source::Linear(terms) = slot else { return None };
-            let means = &mut self.scratch[0];
-            for (mean, (_, x)) in means.iter_mut().zip(terms) {
-                // Measured from one of its values, a constant column is exactly 0.
-                let origin = kinds.clone().next().map_or(0.0, |kind| x[kind]);
-                let total: f64 = kinds.clone().map(|kind| x[kind] - origin).sum();
-                *mean = origin + total / kinds.clone().count() as f64;
-            }
-            let is_free = |i: usize| terms.get(i).is_some_and(|term| !held[term.0]);
-            let centred = |i: usize, kind: usize| terms[i].1[kind] - means[i];
-            let entry = |i: usize, j: usize| match is_free(i) && is_free(j) {
-                true => kinds.clone().map(|kind| centred(i, kind) * centred(j, kind)).sum(),
-                false => f64::from(i == j),
-            };
-            let is_singular = self.gram.factorise(entry, 0.0) < COLLINEAR;
-            terms.get(self.gram.weakest).filter(|_| is_singular).map(|term| term.0)
-        })
+    /// Whether a column follows from the others even over all of so many `rows`.
+    pub fn is_collinear_in(&mut self, rows: usize) -> bool {
+        let Self { layout, search, scratch, gram, .. } = self;
+        collinear_column(layout, &search.held, 0..rows, (&mut scratch[0], gram)).is_some()
     }
+
+    pub(super) fn collinear_column(&mut self) -> Option<usize> {
+        let Self { layout, search, scratch, gram, .. } = self;
+        let kinds = search.goal.sample.data.all_kinds();
+        collinear_column(layout, &search.held, kinds, (&mut scratch[0], gram))
+    }
+}
+
+/// The coefficient of a column that follows from the others among these `kinds` of subject.
+fn collinear_column(
+    layout: &Layout,
+    held: &[bool],
+    kinds: impl Iterator<Item = usize> + Clone,
+    (means, gram): (&mut [f64], &mut Cholesky),
+) -> Option<usize> {
+    layout.slots.iter().find_map(|slot| {
+        let Source::Linear(terms) = slot else { return None };
+        for (mean, (_, x)) in means.iter_mut().zip(terms) {
+            // Measured from one of its values, a constant column is exactly 0.
+            let origin = kinds.clone().next().map_or(0.0, |kind| x[kind]);
+            let total: f64 = kinds.clone().map(|kind| x[kind] - origin).sum();
+            *mean = origin + total / kinds.clone().count() as f64;
+        }
+        let is_free = |i: usize| terms.get(i).is_some_and(|term| !held[term.0]);
+        let centred = |i: usize, kind: usize| terms[i].1[kind] - means[i];
+        let entry = |i: usize, j: usize| match is_free(i) && is_free(j) {
+            true => kinds.clone().map(|kind| centred(i, kind) * centred(j, kind)).sum(),
+            false => f64::from(i == j),
+        };
+        let is_singular = gram.factorise(entry, 0.0) < COLLINEAR;
+        terms.get(gram.weakest).filter(|_| is_singular).map(|term| term.0)
+    })
 }

@@ -84,7 +84,8 @@ impl Generator<'_> {
                 Err(reason) => reason,
             };
             let has_more = fitter.reads_subjects() && spread < self.kinds.len();
-            if !matches!(reason, Error::OfTerm(COLLINEAR_COLUMNS, _)) || !has_more {
+            let is_open = has_more && matches!(reason, Error::OfTerm(COLLINEAR_COLUMNS, _));
+            if !is_open || fitter.is_collinear_in(self.kinds.len()) {
                 return Err(reason);
             }
             spread *= 8;
