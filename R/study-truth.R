@@ -67,12 +67,14 @@ with_given_truth <- function(truths, plan, law, method) {
 # Adds the `truths` of each cell and fit, as far as they are known before any replicate.
 with_truths <- function(plan) {
   plan$truths <- vector("list", nrow(plan$cells))
+  is_curve <- function(fit) innermost(fit)$type %in% c("km", "rmst")
+  has_curves <- any(vapply(plan$fits[!plan$in_r], is_curve, NA))
   for (law in seq_along(plan$laws)) {
     remember <- memory()
     for (i in which(plan$cells$law == law)) {
       scheme <- plan$schemes[[law]][[plan$cells$scheme[i]]]
       # Only truncation changes who the subjects are.
-      followup <- if (!is.null(scheme[["entry"]])) {
+      followup <- if (has_curves && !is.null(scheme[["entry"]])) {
         longest_followup(scheme, plan$laws[[law]], if (!plan$cells$in_order[i]) plan$cells$n[i])
       }
       plan$truths[[i]] <- remember(
