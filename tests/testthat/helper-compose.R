@@ -85,7 +85,8 @@ composed_layers <- list(
 composed_law <- function(terms) {
   likelier <- c(regression = 16, arms = 5, competing = 2, subdistribution = 3, states = 5)
   weights <- likelier[names(composed_layers)]
-  layers <- sample(composed_layers, pick(1, 1, 2, 2, 3), prob = replace(weights, is.na(weights), 1))
+  depth <- pick(0, 1, 1, 1, 2, 2, 2, 3, 3)
+  layers <- sample(composed_layers, depth, prob = replace(weights, is.na(weights), 1))
   family <- pick(composed_family(), call("law_weibull", pick(1, 1.6), 1))
   Reduce(function(law, layer) layer(law, terms), sample(layers), family)
 }
