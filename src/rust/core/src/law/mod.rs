@@ -49,7 +49,8 @@ use crate::numeric::quadrature::Estimate;
 use crate::numeric::vector::{exp, expm1, vector_map};
 use crate::numeric::{BatchFn, root, sort_distinct};
 use crate::random::{self, Stream};
-use integrals::{expect_over_cumhaz, integrate_cause_cumhaz};
+pub(crate) use integrals::expect_over_cumhaz;
+use integrals::integrate_cause_cumhaz;
 use parametric::Parametric;
 
 pub type SharedLaw = std::sync::Arc<dyn Law>;

@@ -4,8 +4,10 @@
 //! step of a search. So what is computed is remembered.
 
 use super::nobody_enters;
-use crate::law::{Law, Population, SharedLaw};
+use crate::law::{Law, Population, SharedLaw, expect_over_cumhaz};
+use crate::numeric::BatchFn;
 use crate::numeric::chebyshev::{Panel, inner_points};
+use crate::numeric::quadrature::Estimate;
 use crate::numeric::vector::{exp, ln, vector_map};
 use crate::{Error, Result};
 use std::collections::HashMap;
@@ -153,6 +155,14 @@ impl Law for Remembering {
         }
         for h in cumhazes {
             *h = *known.entry(h.to_bits()).or_insert_with(|| self.law.inverse_cumhaz_at(*h));
+        }
+    }
+
+    /// A mixture's quantile jumps at a gap between its parts, which its own rule avoids.
+    fn expect(&self, f: &mut BatchFn, kinks: &[f64], negligible: f64) -> Result<Estimate> {
+        match self.law.kinks().is_empty() {
+            true => expect_over_cumhaz(self, f, kinks, negligible),
+            false => self.law.expect(f, kinks, negligible),
         }
     }
 
