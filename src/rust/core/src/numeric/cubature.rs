@@ -72,7 +72,7 @@ impl Points {
             return Ok(Err(*side));
         }
         let attempt = match sides[..] {
-            [side] => self.sum_line(members, side.dimension, f).map(Ok),
+            _ if self.lie_on_line(members, &sides) => self.sum_line(members, &sides, f).map(Ok),
             _ if sides.len() > MAX_DIMENSIONS || members.len() < POINTS.pow(sides.len() as u32) => {
                 Ok(Err(sides[0]))
             }
@@ -123,18 +123,39 @@ impl Points {
         members.split_at_mut(count)
     }
 
-    fn sum_line(
-        &self,
-        members: &mut [usize],
-        dimension: usize,
-        f: &mut PointFn,
-    ) -> Result<Estimate> {
+    /// The line between the members at the two ends of the first side: a coordinate, by that side's.
+    fn line(&self, members: &[usize], first: Side) -> impl Fn(usize, f64) -> f64 {
+        let [low, high] = [first.from, first.to].map(|end| {
+            let is_end = |&&i: &&usize| self.point(i)[first.dimension] == end;
+            self.point(*members.iter().find(is_end).unwrap_or(&members[0]))
+        });
+        move |dimension, x| {
+            let rise = high[dimension] - low[dimension];
+            low[dimension] + rise * ((x - first.from) / (first.to - first.from))
+        }
+    }
+
+    /// As when several traits follow from one covariate.
+    fn lie_on_line(&self, members: &[usize], sides: &[Side]) -> bool {
+        let line = self.line(members, sides[0]);
+        sides[1..].iter().all(|side| {
+            let rounding = 16.0 * f64::EPSILON * side.from.abs().max(side.to.abs());
+            members.iter().map(|&i| self.point(i)).all(|point| {
+                (line(side.dimension, point[sides[0].dimension]) - point[side.dimension]).abs()
+                    <= rounding
+            })
+        })
+    }
+
+    fn sum_line(&self, members: &mut [usize], sides: &[Side], f: &mut PointFn) -> Result<Estimate> {
+        let dimension = sides[0].dimension;
         order::sort_by(members, |&i| self.point(i)[dimension])?;
         let places = collect(members.iter().map(|&i| self.point(i)[dimension]))?;
         let weights = collect(members.iter().map(|&i| self.weights[i]))?;
-        let mut point = self.point(members[0]).to_vec();
+        let (line, mut point) = (self.line(members, sides[0]), self.point(members[0]).to_vec());
         weighted_sum(&places, &weights, &mut |x| {
             point[dimension] = x;
+            sides[1..].iter().for_each(|side| point[side.dimension] = line(side.dimension, x));
             f(&point)
         })
     }
@@ -251,5 +272,25 @@ mod tests {
         let found = points.sum(&mut counted).unwrap();
         let wanted = (0..N).map(|i| f(points.point(i))).sum::<f64>() / N as f64;
         assert!((found.value - wanted).abs() < 1e-11 && found.error < 1e-10 && calls < N / 5);
+    }
+
+    #[test]
+    fn points_on_a_line_cost_no_more_than_one_dimension() {
+        const N: usize = 1000;
+        let stream = &mut Seed::new([1, 2, 3, 4]).stream();
+        let point = |x: f64| [x, 0.3 - 0.7 * x, 2.0 * x];
+        let points = Points {
+            coordinates: (0..N).flat_map(|_| point(normal(stream))).collect(),
+            weights: vec![1.0 / N as f64; N],
+            labels: vec![false; 3],
+        };
+        let (f, mut calls) = (|x: &[f64]| 1.0 / (1.0 + (x[0] * 0.2 + x[1] - 0.1 * x[2]).exp()), 0);
+        let mut counted = |x: &[f64]| {
+            calls += 1;
+            Ok(Estimate::exact(f(x)))
+        };
+        let found = points.sum(&mut counted).unwrap();
+        let wanted = (0..N).map(|i| f(points.point(i))).sum::<f64>() / N as f64;
+        assert!((found.value - wanted).abs() < 1e-11 && calls < N / 5);
     }
 }
