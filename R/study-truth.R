@@ -88,14 +88,12 @@ with_truths <- function(plan) {
   plan
 }
 
-# Under delayed entry, the longest time from entry to censoring. A test that stops at an event
-# usually runs as long as the fixed time that censors as many.
+# Under delayed entry, the longest time from entry to censoring. Where that depends on the events,
+# it is read from one sample with a seed of its own.
 longest_followup <- function(scheme, law, n) {
-  if (scheme$type %in% c("type2", "hybrid", "progressive") && is.null(scheme[["times"]])) {
-    scheme <- unless_refused(suppressMessages({
-      alike <- cens_type1(share = rcens_share(law, scheme, n))
-      calibrated(law, cens_delayed(alike, scheme$entry), n)
-    }))
+  if (scheme$type %in% c("type2", "hybrid", "progressive")) {
+    pilot <- unless_refused(draw_sample(law, scheme, n, FALSE, c(2020, 11, 8417, 2), 1))
+    return(max(pilot$time - pilot$entry, if (is.null(pilot)) Inf))
   }
   limit <- scheme[["law"]]
   limit <- if (is.function(limit)) law_or_null(limit, scheme$lambda) else limit

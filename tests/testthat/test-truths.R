@@ -215,10 +215,15 @@ test_that("a curve has no true value once its group had failures that no one cou
     scheme <- cens_delayed(scheme, waves)
     despite_failures(table_of(law_exp(1), scheme, 400, 2, method_km(~1, 1.5)))$truth
   }
-  early <- list(cens_type2(share = 0.8), cens_hybrid(5, 80), cens_progressive(rep(4, 80)))
-  expect_identical(vapply(early, stopped, 0), rep(NA_real_, 3))
-  late <- list(cens_type2(share = 0.1), cens_hybrid(0.2, 360, "last"))
-  expect_equal(vapply(late, stopped, 0), rep(exp(-1.5), 2))
+  early <- list(
+    cens_type2(share = 0.8), cens_hybrid(5, 80), cens_progressive(c(rep(0, 79), 320)),
+    cens_progressive(c(1, 1), times = c(0.2, 0.3)), cens_progressive(c(400, 0), times = c(0.3, 2))
+  )
+  expect_identical(vapply(early, stopped, 0), rep(NA_real_, 5))
+  late <- list(
+    cens_type2(share = 0.1), cens_hybrid(0.2, 360, "last"), cens_progressive(share = 0.5)
+  )
+  expect_equal(vapply(late, stopped, 0), rep(exp(-1.5), 3))
 })
 
 test_that("a replicate in which coxph() gives up on a term voids nothing", {
