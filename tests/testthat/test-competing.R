@@ -1,4 +1,13 @@
 
+test_that("a frailty reaches the part of a cumulative incidence that lies below all doubles", {
+  law <- law_competing(a = law_cure(law_exp(), 0.6), b = law_exp(2), model = "subdistribution")
+  expect_equal(plaw(c(700, 1e4), law, FALSE, TRUE), log(0.4) - c(700, 1e4))
+  expect_equal(hlaw(1e4, law), 1)
+  expect_equal(rcens_share(law_frailty(law, 4), cens_type1(1e3)), (1 + 4 * (1e3 - log(0.4)))^-0.25)
+  hardy <- law_regression(law, ~x, data.frame(x = 0:1), c(x = -8))
+  expect_equal(sum(rcens_share(hardy, cens_none(), by = "cause")), 1)
+})
+
 test_that("a cumulative incidence keeps the digits of its tail, which a hazard ratio magnifies", {
   rows <- data.frame(x = 1)
   times <- c(0.5, 5, 20, 60)

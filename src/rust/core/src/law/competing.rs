@@ -182,6 +182,14 @@ impl FirstEvent {
     }
 }
 
+/// ln(S(t) / S(∞) − 1).
+fn log_odds_pending(incidence: &dyn Law, t: f64) -> f64 {
+    match at(t, |t| incidence.log_cumhaz_beyond(t)) {
+        log @ ..-40.0 => log,
+        log => ln(expm1(exp(log))),
+    }
+}
+
 impl Law for FirstEvent {
     fn cumhaz(&self, times: &mut [f64]) {
         let Some((first, spared)) = &self.first else { return self.summed_cumhaz(times) };
@@ -194,12 +202,11 @@ impl Law for FirstEvent {
             self.summed_cumhaz(later);
             for ((t, &own), &later) in chunk.iter_mut().zip(&*own).zip(&*later) {
                 let (failed, pending) = (-expm1(-own) - spared * expm1(-later), exp(-own) - spared);
-                // Near its limit, the incidence that is still to come has lost its digits.
-                let exact = || spared * expm1(at(*t, |t| first.cumhaz_beyond(t)));
                 *t = match failed {
                     ..0.5 => -ln1p(-failed),
                     _ if pending > 0.01 * spared => -ln(pending + spared * exp(-later)),
-                    _ => -ln(exact() + spared * exp(-later)),
+                    // Near its limit, the incidence that is still to come has lost its digits.
+                    _ => -ln(*spared) - ln_add_exp(log_odds_pending(first.as_ref(), *t), -later),
                 };
             }
         }

@@ -43,11 +43,12 @@ impl Cure {
         }
     }
 
-    /// How far [`Self::forward`] lies below its limit.
-    pub fn remainder(&self, h: f64) -> f64 {
-        match self.kappa {
-            0.0 => -self.log_p * exp(-h),
-            kappa => ln1p(self.c * exp(-h - kappa * self.forward(h))) / kappa,
+    /// The log of how far [`Self::forward`] lies below its limit: ln(1 + κ slope) / κ.
+    pub fn log_remainder(&self, h: f64) -> f64 {
+        let log_slope = self.log_slope(h);
+        match self.kappa * exp(log_slope) {
+            x if x.abs() < 1e-17 => log_slope,
+            x => ln(ln1p(x) / self.kappa),
         }
     }
 

@@ -46,7 +46,7 @@ pub use scaled::Scaled;
 use crate::Result;
 use crate::numeric::compat::Adjacent;
 use crate::numeric::quadrature::Estimate;
-use crate::numeric::vector::{exp, expm1, vector_map};
+use crate::numeric::vector::{exp, expm1, ln, vector_map};
 use crate::numeric::{BatchFn, root, sort_distinct};
 use crate::random::{self, Stream};
 pub(crate) use integrals::expect_over_cumhaz;
@@ -74,9 +74,9 @@ pub trait Law: Send + Sync {
         log_density_from_hazard(self, times);
     }
 
-    /// H(∞) − H(t), for a law that some never fail under. A cure model keeps its digits.
-    fn cumhaz_beyond(&self, times: &mut [f64]) {
-        cumhaz_beyond_by_difference(self, times);
+    /// ln(H(∞) − H(t)), for a law that some never fail under. A cure model keeps its digits.
+    fn log_cumhaz_beyond(&self, times: &mut [f64]) {
+        log_cumhaz_beyond_by_difference(self, times);
     }
 
     /// The least t with H(t) ≥ h. Infinite if there is none, and at h = ∞.
@@ -222,10 +222,10 @@ fn log_density_from_hazard(law: &(impl Law + ?Sized), times: &mut [f64]) {
     );
 }
 
-fn cumhaz_beyond_by_difference(law: &(impl Law + ?Sized), times: &mut [f64]) {
+fn log_cumhaz_beyond_by_difference(law: &(impl Law + ?Sized), times: &mut [f64]) {
     let limit = law.cumhaz_at(f64::INFINITY);
     law.cumhaz(times);
-    each(times, |h| (limit - h).max(0.0));
+    each(times, |h| ln((limit - h).max(0.0)));
 }
 
 /// Inverts H by root finding.

@@ -197,7 +197,7 @@ impl<'a> Outline<'a> {
             (known == OF_STATES) == (names == OF_STATES),
             "If one arm has states, every arm must be a `law_multistate()`."
         );
-        ensure!(known == names, "Every arm must have the same causes.");
+        ensure!(known == names, "Every arm must have the same causes, in the same order.");
         Ok(())
     }
 }

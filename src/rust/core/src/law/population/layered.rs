@@ -137,23 +137,25 @@ impl Law for Layered {
         }
     }
 
-    fn cumhaz_beyond(&self, times: &mut [f64]) {
+    fn log_cumhaz_beyond(&self, times: &mut [f64]) {
         let limit = self.baseline.cumhaz_at(f64::INFINITY);
         if let Some(cure) = self.cure.filter(|_| limit == f64::INFINITY) {
             self.uncured_cumhaz(times);
-            return each(times, |h| cure.remainder(h));
+            return each(times, |h| cure.log_remainder(h));
         }
         let rest = |times: &mut [f64]| {
             scale(times, self.time_factor.recip());
-            self.baseline.cumhaz_beyond(times);
+            self.baseline.log_cumhaz_beyond(times);
         };
         // Over a short span of the baseline's H, Simpson's rule is exact and a difference is not.
         let slope = |before: f64| self.hazard_factor * exp(self.log_slope(limit - before));
-        let merge = |difference: f64, rest: f64| match rest {
-            ..1e-3 => rest * (slope(0.0) + 4.0 * slope(0.5 * rest) + slope(rest)) / 6.0,
+        let merge = |difference: f64, log_rest: f64| match exp(log_rest) {
+            rest @ ..1e-3 => {
+                log_rest + ln((slope(0.0) + 4.0 * slope(0.5 * rest) + slope(rest)) / 6.0)
+            }
             _ => difference,
         };
-        combine(times, |t| crate::law::cumhaz_beyond_by_difference(self, t), rest, merge);
+        combine(times, |t| crate::law::log_cumhaz_beyond_by_difference(self, t), rest, merge);
     }
 
     fn log_hazard(&self, times: &mut [f64]) {

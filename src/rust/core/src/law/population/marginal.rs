@@ -81,8 +81,12 @@ impl Law for Population {
         );
     }
 
-    fn cumhaz_beyond(&self, times: &mut [f64]) {
-        self.evaluate(times, |one, t| one.cumhaz_beyond(t), law::cumhaz_beyond_by_difference);
+    fn log_cumhaz_beyond(&self, times: &mut [f64]) {
+        self.evaluate(
+            times,
+            |one, t| one.log_cumhaz_beyond(t),
+            law::log_cumhaz_beyond_by_difference,
+        );
     }
 
     fn log_density(&self, times: &mut [f64]) {
