@@ -31,7 +31,9 @@ impl Bracket {
         let excess = ln(-survival.min(0.0) / cumhaz);
         let before = excess < 0.0 && !survival.is_nan();
         *(if before { &mut *low } else { &mut *high }) = *y;
-        let step = excess * survival / (exp(density - survival) * slope);
+        // Far in the tail, ln f − ln S is lost to rounding.
+        let hazard = if survival > -1e8 { exp(density - survival) } else { f64::NAN };
+        let step = excess * survival / (hazard * slope);
         if excess.abs() < 1e-9 && step.abs() < 1e-6 {
             *found = Some(axis.time(*y + step).0);
         } else if *high - *low < 1e-13 * (1.0 + y.abs()) {
