@@ -81,6 +81,8 @@
 #' | A covariate far from 0 in a custom model | A false maximum | The highest found, and a warning |
 #' | [as_law()] of a model with `mean(age)` and a subset | Shifted | As fitted |
 #' | The far tail of a subdistribution model | Lost beyond a survival of 1e-16 | Exact |
+#' | A quantile or a mean of a steep fitted Weibull, in a small unit | At times `NA` | Found |
+#' | A profile interval that has no upper limit | Ended in `NA` | Ends in `Inf` |
 #' | A `table()` as times | Its counts were the times | Refused |
 #' | A named `events` in [cens_trial()] | Counted all events | Refused; see `among` |
 #' | The `duration` of a life test | `NA` | The time at which it stops |

@@ -201,3 +201,26 @@ test_that("a method prints as one line", {
     fixed = TRUE
   )
 })
+
+test_that("a quantile is found however steep the law, and whatever the time unit", {
+  for (scale in c(1e-12, 1e-6, 0.1, 0.5)) {
+    fits <- lapply(seq(2, 60, by = 0.5), function(shape) {
+      rcens_fit(qweibull(ppoints(20), shape, scale), "weibull")
+    })
+    expect_close(
+      vapply(fits, function(fit) predict(fit, "quantile", 0.5)$estimate, 0),
+      vapply(fits, function(fit) qweibull(0.5, coef(fit)[1], coef(fit)[2]), 0), 1e-8
+    )
+  }
+})
+
+test_that("a median has no upper limit when the cure fraction may be a half", {
+  method <- method_ml(estimands = list(median = ~ quantile(0.5)), interval = "profile")
+  law <- law_cure(law_weibull(1.5), 0.4)
+  study <- despite_failures(seeded(1, rcens_study(law, cens_type1(4), 80, 40, method, keep = TRUE)))
+  of <- function(name) study$estimates[study$estimates$parameter == name, ]
+  is_finite <- of("p")$estimate < 0.5
+  may_be_half <- of("p")$conf_high[is_finite] > 0.5
+  expect_setequal(may_be_half, c(TRUE, FALSE))
+  expect_identical(of("median")$conf_high[is_finite] == Inf, may_be_half)
+})

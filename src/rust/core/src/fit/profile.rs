@@ -38,12 +38,18 @@ struct Tethered<'s, 't> {
     anchor: f64,
     rho: f64,
     curvature: &'s mut Curvature,
+    /// The highest likelihood seen where the target is infinite, on the anchor's side.
+    beyond: &'s mut f64,
+    side: f64,
 }
 
 impl Objective for Tethered<'_, '_> {
     fn expand(&mut self, point: &[f64], out: &mut Expansion) -> Result<()> {
         self.likelihood.expand(point, out)?;
         let (gap, slopes) = ((self.target)(point, self.gradient)? - self.anchor, &*self.gradient);
+        if self.side * gap == f64::INFINITY {
+            *self.beyond = self.beyond.max(out.value);
+        }
         out.value -= 0.5 * self.rho * gap * gap;
         out.gradient.iter_mut().zip(slopes).for_each(|(total, x)| *total -= self.rho * gap * x);
         for (entry, (i, j)) in out.hessian.iter_mut().zip(pairs(point.len())) {
@@ -87,6 +93,7 @@ impl Fitter<'_> {
         // Distances of the anchor from the estimate, in standard errors.
         let (mut inside, mut outside, mut distance, mut reached) = (0.0, f64::INFINITY, z, 0.0);
         for _ in 0..MAX_STEPS {
+            let mut beyond = f64::NEG_INFINITY;
             let anchor = centre + side * distance * se;
             point.copy_from_slice(last_good);
             let tethered = &mut Tethered {
@@ -96,8 +103,14 @@ impl Fitter<'_> {
                 anchor,
                 rho,
                 curvature: &mut self.curvature,
+                beyond: &mut beyond,
+                side,
             };
             let outcome = search.newton.maximise(tethered, point, &best.freedom, None)?;
+            // A median, say, becomes infinite while the cure fraction is still plausible.
+            if beyond >= best.log_likelihood - 0.5 * z * z {
+                return Ok(side * f64::INFINITY);
+            }
             let value = target(point, gradient)?;
             if outcome == Outcome::Failed || !value.is_finite() {
                 distance = distance.midpoint(reached);
