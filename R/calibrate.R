@@ -27,7 +27,8 @@
 #'   are rounded. Without it, `rcens_share()` takes the rows of a distribution's `data` in order, as
 #'   [rcens()] does.
 #' @param by The name of a factor among the subjects' columns, such as `"arm"`. With competing
-#'   risks, `"cause"` gives the proportion of the sample that each level of that column has.
+#'   risks, `"cause"` splits the sample into the censored and those who fail of each cause. That is
+#'   not computed under delayed entry, or for a scheme that stops at a count of events.
 #' @return `rcens_calibrate()` returns the scheme with its parameter (`$time`, `$law`, `$end`,
 #'   `$dropout` or `$chance`) filled in, plus `$lambda`, the number solved, and `$error`, a bound on
 #'   the error of the proportion. A scaled built-in distribution stays in its family. The result is
@@ -35,7 +36,8 @@
 #'   to solve is returned as it is.
 #'
 #'   `rcens_share()` returns a number. With `by` it returns one for each level: the expected number
-#'   censored there over the expected number of subjects.
+#'   censored there over the expected number of subjects. With `by = "cause"` it returns the
+#'   expected proportion of the sample with each outcome.
 #' @examples
 #' lifetime <- law_weibull_ph(1.5, 2.5)
 #' scheme <- rcens_calibrate(lifetime, cens_random(share = 0.4))
@@ -44,6 +46,7 @@
 #' @concept censoring rate
 #' @concept censoring proportion
 #' @concept censoring percentage
+#' @concept percent censored
 #' @export
 rcens_calibrate <- function(law, censoring, n = NULL) {
   check_intact_law(law)

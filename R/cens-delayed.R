@@ -1,8 +1,8 @@
 #' Delayed entry: left truncation
 #'
 #' The sample holds `n` subjects who outlived their entry time, with a column `entry` for
-#' `survival::Surv(entry, time, status)`. `censoring` runs from entry, and its proportion is among
-#' those seen.
+#' `survival::Surv(entry, time, status)`. Censoring times are measured from entry, and a `share` is
+#' the proportion censored among the subjects who enter.
 #'
 #' Entry times, covariates and frailties follow their distribution given survival to entry. That
 #' distribution is sampled directly, so the speed does not depend on how few survive. Only a

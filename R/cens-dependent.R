@@ -2,7 +2,7 @@
 #'
 #' As [cens_random()], but a copula `K` ties each censoring time to its lifetime:
 #' `P(T > t, C > c) = K(S_T(t), S_C(c))`, given the covariates. Both margins are kept, and the
-#' proportion is exact. The cured count as having the longest lifetimes.
+#' censoring proportion is exact. The cured count as having the longest lifetimes.
 #'
 #' It needs continuous lifetimes with a distribution function, and does not combine with
 #' [cens_delayed()], recurrent events, several states, a shared frailty or [rcens_apply()].

@@ -9,7 +9,8 @@
 #'
 #' **Type I**, with `times`: `removals[i]` are withdrawn at `times[i]`, or all who are left if they
 #' are fewer. Everyone left at the last time is censored, so its count may be left out. `share`
-#' instead withdraws each survivor at each time with the one `$chance` that meets the proportion.
+#' instead withdraws each survivor at each time with a common probability, `$chance`, which is
+#' solved to give that censoring proportion.
 #'
 #' @param removals The numbers withdrawn.
 #' @param share The expected censoring proportion, in place of `removals`.

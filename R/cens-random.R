@@ -11,7 +11,7 @@
 #' @param law The distribution of the censoring times, or with `share` a function that returns one.
 #' @param share The expected censoring proportion, the cured included.
 #' @param end The end of follow-up.
-#' @inheritParams cens_type1
+#' @param side `"right"` or `"left"`.
 #' @return A [scheme][schemes].
 #' @examples
 #' lifetime <- law_weibull_ph(1.5, 2.5)
@@ -23,6 +23,9 @@
 #' @concept type III censoring
 #' @concept loss to follow-up
 #' @concept dropout
+#' @concept right censoring
+#' @concept censoring proportion
+#' @concept percent censored
 #' @export
 cens_random <- function(law = law_unif(), share = NULL, side = "right", end = Inf) {
   if (is.null(share) && (missing(law) || is.function(law))) {

@@ -8,7 +8,7 @@
 #'
 #' @param time The limit.
 #' @param share The expected censoring proportion, the cured included, in place of `time`.
-#' @param side `"right"`, `"left"` or, under type I and II, `"both"`.
+#' @param side `"right"`, `"left"` or `"both"`.
 #' @return A [scheme][schemes].
 #' @examples
 #' rcens(5, law_weibull_ph(1.5, 2.5), cens_type1(time = 0.5))
@@ -19,6 +19,11 @@
 #' @concept time censoring
 #' @concept left censoring
 #' @concept limit of detection
+#' @concept right censoring
+#' @concept censoring proportion
+#' @concept double censoring
+#' @concept doubly censored
+#' @concept detection limit
 #' @export
 cens_type1 <- function(time = NULL, share = NULL, side = "right") {
   check_one_of(time = time, share = share)

@@ -15,6 +15,8 @@
 #' rcens(6, law_weibull_ph(1.5, 2.5), cens_type2(events = 4))
 #' @concept failure censoring
 #' @concept life test
+#' @concept right censoring
+#' @concept double censoring
 #' @export
 cens_type2 <- function(m = NULL, share = NULL, side = "right", events = NULL) {
   check_one_of(m = m, share = share, events = events)

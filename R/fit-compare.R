@@ -17,6 +17,8 @@
 #' fit <- rcens_fit(d, "exp")
 #' anova(fit, update(fit, law = "weibull"))
 #' @importFrom stats anova
+#' @concept likelihood ratio test
+#' @concept AIC
 #' @export
 anova.rcens_fit <- function(object, ...) {
   fits <- lapply(list(object, ...), check_fit, "...")

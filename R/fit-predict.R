@@ -16,6 +16,7 @@
 #' predict(fit, "survival", at = c(5, 10))
 #' predict(fit, "quantile", at = 0.5)
 #' @importFrom stats predict
+#' @concept median survival
 #' @export
 predict.rcens_fit <- function(
   object, type = c("survival", "hazard", "quantile", "rmst"), at, newdata = NULL, level = 0.95, ...

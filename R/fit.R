@@ -21,7 +21,7 @@
 #'
 #' @section Covariates:
 #' A formula adds a regression to any distribution; there is no intercept, since the distribution
-#' plays its part. A regression, linked, arms or custom distribution reads the columns of the data
+#' plays its part. A distribution with covariates or arms reads the columns of the data
 #' by name, and its own `data` only declares them. The fitted `$law` has those columns of the data
 #' as its population. Subjects are taken as independent, with a message if a frailty has a
 #' `cluster`. [method_ml()] fits that.

@@ -16,7 +16,7 @@
 #'   block may be incomplete.
 #' @param strata A one-sided formula in the columns of the distribution's `data`, such as
 #'   `~ site + stage`. Each stratum then has blocks of its own.
-#' @return A [distribution][laws], with the distributions in `$components`.
+#' @return A [distribution][laws], with its parts in `$components`.
 #' @examples
 #' arms <- law_arms(control = law_exp(0.1), new = law_exp(0.07), ratio = 1:2)
 #' summary(rcens(300, arms, cens_type1(time = 12)))

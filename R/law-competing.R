@@ -11,12 +11,13 @@
 #'
 #' @param ... One named distribution for each cause.
 #' @param probs The probability of each cause. The hazards of all but the first are multiplied by
-#'   the constants that give them, which the result holds in `$factors`.
+#'   the constants that give them, which the result holds in `$factors`. Only for
+#'   `"cause_specific"`.
 #' @param model With `"cause_specific"` each distribution gives its cause's hazard. With
 #'   `"subdistribution"` the first distribution is improper, as a cure distribution is, and is its
 #'   cause's cumulative incidence, so a proportional hazards regression on it is Fine and Gray's
 #'   model. The other distributions compete for those who never have it.
-#' @return A [distribution][laws], with the distributions in `$components`.
+#' @return A [distribution][laws], with its parts in `$components`.
 #' @seealso [method_fine_gray()], and `cause` in [method_cox()] and [method_km()]
 #' @examples
 #' law <- law_competing(relapse = law_weibull(1.5, 4), death = law_exp(0.1), probs = c(0.6, 0.4))

@@ -80,7 +80,8 @@
 #' @param support The least and the greatest lifetime. If it is left out and a `cdf` or `survival`
 #'   has mass below 0, as `pnorm` has, the whole line is used, with a message.
 #' @param bounds A named list of `c(lower, upper)` ranges for fitting. By default a parameter is
-#'   free, unless it is positive and the formula is no distribution below 0, as with a scale.
+#'   free, except that a positive one stays positive if a negative value would not give a valid
+#'   distribution, as with a scale.
 #' @param knots Times where the distribution jumps or kinks.
 #' @param data The population, as in [law_regression()], whose columns a formula may use.
 #' @param discrete Whether lifetimes are whole numbers.
@@ -98,6 +99,7 @@
 #' @concept time-varying effect
 #' @concept time-dependent covariate
 #' @concept non-proportional hazards
+#' @concept custom distribution
 #' @export
 law_custom <- function(
   random = NULL, cdf = NULL, survival = NULL, quantile = NULL, density = NULL, hazard = NULL,

@@ -7,7 +7,7 @@
 #'   distributions with different `data` count as their marginal distributions, and so does a
 #'   distribution with a frailty.
 #' @param weights One probability for each distribution. They sum to 1.
-#' @return A [distribution][laws], with the distributions in `$components`.
+#' @return A [distribution][laws], with its parts in `$components`.
 #' @examples
 #' law <- law_mixture(law_weibull_ph(5, 2.5), law_weibull_ph(50, 5), weights = c(0.8, 0.2))
 #' plot(law)

@@ -66,6 +66,7 @@
 #' @concept semi-competing risks
 #' @concept terminal event
 #' @concept treatment switching
+#' @concept crossover
 #' @export
 law_multistate <- function(..., clock = c("total", "gap")) {
   states <- list(...)

@@ -26,6 +26,7 @@
 #' @concept accelerated failure time
 #' @concept proportional odds
 #' @concept hazard ratio
+#' @concept AFT
 #' @export
 law_regression <- function(law, formula, data, coef, model = c("ph", "aft", "po")) {
   check_intact_law(law)

@@ -9,7 +9,7 @@
 #'   [law_llogis()], [law_gompertz()], [law_gengamma()], [law_pwexp()], [law_pareto()],
 #'   [law_power_cutoff()] and [law_unif()].
 #' * Your own: [law_custom()].
-#' * Distributions made from distributions, which hold the inner one in `$law` or `$components`:
+#' * Models built on other distributions, which they keep in `$law` or `$components`:
 #'   [law_mixture()], [law_cure()] and [law_frailty()].
 #' * Distributions with [covariates]: [law_arms()], [law_regression()], [law_linked()], and
 #'   [law_custom()] with `data`.

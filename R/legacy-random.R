@@ -51,6 +51,9 @@ rcenscure <- rcurefT3
 
 #' Lifetimes with a cure fraction, as in rcens 0.1.1
 #'
+#' Draws `n` uncensored lifetimes. Each is infinite, or cured, with probability `p`. In the new
+#' interface this is [law_cure()].
+#'
 #' @param p The cure fraction. Outside 0 to 1 the result is `NULL`, with a warning.
 #' @inheritParams rcensT1
 #' @return A list of `data_cf` (`Inf` for the cured), `cure_list` (1 for the cured) and

@@ -35,8 +35,8 @@
 #' | Input | Was | Now |
 #' |---|---|---|
 #' | A left-censored sample after `cbind()` | Read as right-censored | Kept or refused |
-#' | A subset or an edit of a sample | Claimed its distribution and proportion | Claims neither |
-#' | A proportion for rows in order, truncated or hybrid | Missed | Met |
+#' | A subset or an edit of a sample | Kept the whole sample's description | Drops it |
+#' | A `share` for rows in order, under delayed entry or hybrid censoring | Missed | Met |
 #' | A censoring distribution with covariates | Averaged over them | Reads each subject's |
 #' | A mixture of regressions | Lost its covariates | Keeps them |
 #' | True values in a study | Matched by name | Derived from the distribution, or `NA` |

@@ -22,6 +22,7 @@
 #' @concept hazard ratio
 #' @concept non-inferiority
 #' @concept Andersen-Gill
+#' @concept Cox regression
 #' @export
 method_cox <- function(
   formula,

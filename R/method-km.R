@@ -23,6 +23,7 @@
 #' @concept Kaplan-Meier
 #' @concept Aalen-Johansen
 #' @concept milestone survival
+#' @concept non-inferiority
 #' @export
 method_km <- function(
   formula = ~1, times, cause = NULL, subset = NULL, null = 0,

@@ -36,6 +36,7 @@
 #' rcens_analyse(d, median)
 #' @concept MLE
 #' @concept profile likelihood
+#' @concept median survival
 #' @export
 method_ml <- function(
   law = NULL, formula = ~1, model = NULL, fixed = NULL, estimands = list(),

@@ -22,6 +22,7 @@
 #' rcens_analyse(d, method_rmst(~arm, tau = 2))
 #' @concept RMST
 #' @concept restricted mean time lost
+#' @concept non-inferiority
 #' @export
 method_rmst <- function(
   formula = ~1, tau, alternative = c("two.sided", "less", "greater"), shorten = FALSE,

@@ -20,6 +20,8 @@
 #' @concept simulate survival data
 #' @concept censoring rate
 #' @concept time-to-event data
+#' @concept censoring proportion
+#' @concept seed
 #' @export
 rcens <- function(n, law, censoring = cens_none(), latent = FALSE) {
   if (!missing(n) && is_law(n)) {

@@ -9,12 +9,13 @@
 #' @param x,object A sample from [rcens()] or [rcens_apply()].
 #' @param n The rows to print, if there are more than twice as many.
 #' @param ... Passed to the data frame method, or by `plot()` to [graphics::plot()].
-#' @return `summary()` returns a list with `n`, `events`, `censored`, `share`, `target` (the
-#'   expected proportion), `std_error` (that of a binomial proportion), `times` (quartiles of the
-#'   observed times), for a trial `reasons`, with a factor `arm` the table `arms`, the counts of any
-#'   `causes`, and for recurrent events or states `events_by_subject`, in which case the rest count
-#'   subjects. With states, `transitions` counts the stays by where they begin and end, and `plot()`
-#'   shows who is in each state over time. `print()` and `plot()` return `x`, invisibly.
+#' @return `summary()` returns a list with `n`, `events`, `censored`, `share` (the censoring
+#'   proportion), `target` (its expected value), `std_error` (that of a binomial proportion),
+#'   `times` (quartiles of the observed times), for a trial `reasons`, with a factor `arm` the table
+#'   `arms`, the counts of any `causes`, and for recurrent events or states `events_by_subject`, in
+#'   which case the rest count subjects. With states, `transitions` counts the stays by where they
+#'   begin and end, and `plot()` shows who is in each state over time. `print()` and `plot()` return
+#'   `x`, invisibly.
 #' @examples
 #' d <- rcens(500, law_cure(law_weibull(2, 5), p = 0.3), cens_random(share = 0.5))
 #' d

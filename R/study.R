@@ -93,6 +93,10 @@
 #' @concept coverage probability
 #' @concept type I error
 #' @concept power
+#' @concept checkpoint
+#' @concept parallel computing
+#' @concept seed
+#' @concept Monte Carlo error
 #' @export
 rcens_study <- function(
   law, censoring, n, reps, fit = NULL, truth = NULL, level = 0.95, keep = FALSE, checkpoint = NULL,

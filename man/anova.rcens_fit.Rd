@@ -34,3 +34,5 @@ d <- rcens(200, law_weibull(1.3, 10), cens_random(share = 0.3))
 fit <- rcens_fit(d, "exp")
 anova(fit, update(fit, law = "weibull"))
 }
+\concept{AIC}
+\concept{likelihood ratio test}

@@ -17,8 +17,8 @@ The scheme \code{censoring}, with \verb{$entry} added.
 }
 \description{
 The sample holds \code{n} subjects who outlived their entry time, with a column \code{entry} for
-\code{survival::Surv(entry, time, status)}. \code{censoring} runs from entry, and its proportion is among
-those seen.
+\code{survival::Surv(entry, time, status)}. Censoring times are measured from entry, and a \code{share} is
+the proportion censored among the subjects who enter.
 }
 \details{
 Entry times, covariates and frailties follow their distribution given survival to entry. That

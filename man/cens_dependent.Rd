@@ -29,7 +29,7 @@ A \link[=schemes]{scheme}.
 \description{
 As \code{\link[=cens_random]{cens_random()}}, but a copula \code{K} ties each censoring time to its lifetime:
 \code{P(T > t, C > c) = K(S_T(t), S_C(c))}, given the covariates. Both margins are kept, and the
-proportion is exact. The cured count as having the longest lifetimes.
+censoring proportion is exact. The cured count as having the longest lifetimes.
 }
 \details{
 It needs continuous lifetimes with a distribution function, and does not combine with

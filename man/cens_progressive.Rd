@@ -29,7 +29,8 @@ later events withdraw nobody, until the last withdraws all who are left.
 
 \strong{Type I}, with \code{times}: \code{removals[i]} are withdrawn at \code{times[i]}, or all who are left if they
 are fewer. Everyone left at the last time is censored, so its count may be left out. \code{share}
-instead withdraws each survivor at each time with the one \verb{$chance} that meets the proportion.
+instead withdraws each survivor at each time with a common probability, \verb{$chance}, which is
+solved to give that censoring proportion.
 }
 \examples{
 rcens(10, law_exp(), cens_progressive(removals = c(2, 0, 1, 3)))

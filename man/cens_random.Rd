@@ -11,7 +11,7 @@ cens_random(law = law_unif(), share = NULL, side = "right", end = Inf)
 
 \item{share}{The expected censoring proportion, the cured included.}
 
-\item{side}{\code{"right"}, \code{"left"} or, under type I and II, \code{"both"}.}
+\item{side}{\code{"right"} or \code{"left"}.}
 
 \item{end}{The end of follow-up.}
 }
@@ -34,8 +34,11 @@ rcens_calibrate(lifetime, cens_random(share = 0.4))
 rcens_calibrate(lifetime, cens_random(law_exp(), share = 0.4, end = 1))
 rcens_calibrate(lifetime, cens_random(function(x) law_unif(0.25, x), share = 0.2))
 }
+\concept{censoring proportion}
 \concept{censoring rate}
 \concept{dropout}
 \concept{independent censoring}
 \concept{loss to follow-up}
+\concept{percent censored}
+\concept{right censoring}
 \concept{type III censoring}

@@ -11,7 +11,7 @@ cens_type1(time = NULL, share = NULL, side = "right")
 
 \item{share}{The expected censoring proportion, the cured included, in place of \code{time}.}
 
-\item{side}{\code{"right"}, \code{"left"} or, under type I and II, \code{"both"}.}
+\item{side}{\code{"right"}, \code{"left"} or \code{"both"}.}
 }
 \value{
 A \link[=schemes]{scheme}.
@@ -30,7 +30,12 @@ rcens_calibrate(law_weibull_ph(1.5, 2.5), cens_type1(share = 0.4))$time
 rcens(5, law_lnorm(), cens_type1(share = c(0.2, 0.1), side = "both"))
 }
 \concept{administrative censoring}
+\concept{censoring proportion}
 \concept{censoring rate}
+\concept{detection limit}
+\concept{double censoring}
+\concept{doubly censored}
 \concept{left censoring}
 \concept{limit of detection}
+\concept{right censoring}
 \concept{time censoring}

@@ -11,7 +11,7 @@ cens_type2(m = NULL, share = NULL, side = "right", events = NULL)
 
 \item{share}{In place of \code{m}: it stands for \code{round(n * share)}.}
 
-\item{side}{\code{"right"}, \code{"left"} or, under type I and II, \code{"both"}.}
+\item{side}{\code{"right"}, \code{"left"} or \code{"both"}.}
 
 \item{events}{In place of \code{m}: the number of events that are observed.}
 }
@@ -29,5 +29,7 @@ has \code{lower}, \code{upper} and \code{status}, as from \code{\link[=cens_inte
 \examples{
 rcens(6, law_weibull_ph(1.5, 2.5), cens_type2(events = 4))
 }
+\concept{double censoring}
 \concept{failure censoring}
 \concept{life test}
+\concept{right censoring}

@@ -28,7 +28,7 @@ block may be incomplete.}
 \code{~ site + stage}. Each stratum then has blocks of its own.}
 }
 \value{
-A \link[=laws]{distribution}, with the distributions in \verb{$components}.
+A \link[=laws]{distribution}, with its parts in \verb{$components}.
 }
 \description{
 The sample gains the factor \code{arm}, with levels in the order given. Arms are allocated

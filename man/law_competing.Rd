@@ -14,7 +14,8 @@ law_competing(
 \item{...}{One named distribution for each cause.}
 
 \item{probs}{The probability of each cause. The hazards of all but the first are multiplied by
-the constants that give them, which the result holds in \verb{$factors}.}
+the constants that give them, which the result holds in \verb{$factors}. Only for
+\code{"cause_specific"}.}
 
 \item{model}{With \code{"cause_specific"} each distribution gives its cause's hazard. With
 \code{"subdistribution"} the first distribution is improper, as a cure distribution is, and is its
@@ -22,7 +23,7 @@ cause's cumulative incidence, so a proportional hazards regression on it is Fine
 model. The other distributions compete for those who never have it.}
 }
 \value{
-A \link[=laws]{distribution}, with the distributions in \verb{$components}.
+A \link[=laws]{distribution}, with its parts in \verb{$components}.
 }
 \description{
 Each subject has one event, from one of several causes. A sample keeps \code{status}, 1 for an event

@@ -30,7 +30,8 @@ law_custom(
 has mass below 0, as \code{pnorm} has, the whole line is used, with a message.}
 
 \item{bounds}{A named list of \code{c(lower, upper)} ranges for fitting. By default a parameter is
-free, unless it is positive and the formula is no distribution below 0, as with a scale.}
+free, except that a positive one stays positive if a negative value would not give a valid
+distribution, as with a scale.}
 
 \item{knots}{Times where the distribution jumps or kinks.}
 
@@ -141,6 +142,7 @@ plot(seasonal)
 Derflinger, Hörmann and Leydold's PINV method of numerical inversion, as in the
 Runuran package, is the model for the table.
 }
+\concept{custom distribution}
 \concept{new distribution}
 \concept{non-proportional hazards}
 \concept{time-dependent covariate}

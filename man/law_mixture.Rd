@@ -14,7 +14,7 @@ distribution with a frailty.}
 \item{weights}{One probability for each distribution. They sum to 1.}
 }
 \value{
-A \link[=laws]{distribution}, with the distributions in \verb{$components}.
+A \link[=laws]{distribution}, with its parts in \verb{$components}.
 }
 \description{
 Each subject follows one of the distributions, chosen with probabilities \code{weights}. A fit numbers

@@ -76,6 +76,7 @@ summary(d)
 plot(d)
 rcens_analyse(d, method_km(times = 24, cause = "dead"))
 }
+\concept{crossover}
 \concept{illness-death model}
 \concept{multi-state model}
 \concept{overall survival}

@@ -39,6 +39,7 @@ patients <- data.frame(arm = gl(2, 100, labels = c("A", "B")), age = rnorm(200, 
 law <- law_regression(law_weibull(1.5, 40), ~ arm + age, patients, c(armB = -0.7, age = 0.03))
 head(rcens(law = law, censoring = cens_random(share = 0.3)))
 }
+\concept{AFT}
 \concept{accelerated failure time}
 \concept{hazard ratio}
 \concept{proportional hazards}

@@ -37,7 +37,7 @@ has no meaning, such as a cure fraction under left censoring, is refused with th
 \code{\link[=law_llogis]{law_llogis()}}, \code{\link[=law_gompertz]{law_gompertz()}}, \code{\link[=law_gengamma]{law_gengamma()}}, \code{\link[=law_pwexp]{law_pwexp()}}, \code{\link[=law_pareto]{law_pareto()}},
 \code{\link[=law_power_cutoff]{law_power_cutoff()}} and \code{\link[=law_unif]{law_unif()}}.
 \item Your own: \code{\link[=law_custom]{law_custom()}}.
-\item Distributions made from distributions, which hold the inner one in \verb{$law} or \verb{$components}:
+\item Models built on other distributions, which they keep in \verb{$law} or \verb{$components}:
 \code{\link[=law_mixture]{law_mixture()}}, \code{\link[=law_cure]{law_cure()}} and \code{\link[=law_frailty]{law_frailty()}}.
 \item Distributions with \link{covariates}: \code{\link[=law_arms]{law_arms()}}, \code{\link[=law_regression]{law_regression()}}, \code{\link[=law_linked]{law_linked()}}, and
 \code{\link[=law_custom]{law_custom()}} with \code{data}.

@@ -44,5 +44,6 @@ d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_random(
 rcens_analyse(d, method_cox(~arm))
 }
 \concept{Andersen-Gill}
+\concept{Cox regression}
 \concept{hazard ratio}
 \concept{non-inferiority}

@@ -50,3 +50,4 @@ rcens_analyse(d, method_km(~arm, times = 1:2))
 \concept{Aalen-Johansen}
 \concept{Kaplan-Meier}
 \concept{milestone survival}
+\concept{non-inferiority}

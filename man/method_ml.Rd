@@ -74,4 +74,5 @@ median <- method_ml("weibull", estimands = list(median = ~ quantile(0.5)), inter
 rcens_analyse(d, median)
 }
 \concept{MLE}
+\concept{median survival}
 \concept{profile likelihood}

@@ -49,4 +49,5 @@ d <- rcens(200, law_arms(control = law_exp(1), new = law_exp(0.6)), cens_type1(3
 rcens_analyse(d, method_rmst(~arm, tau = 2))
 }
 \concept{RMST}
+\concept{non-inferiority}
 \concept{restricted mean time lost}

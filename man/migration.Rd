@@ -38,8 +38,8 @@ Seeded samples are otherwise unchanged. A checkpoint resumes, and repeats only t
 of these outdates.\tabular{lll}{
    Input \tab Was \tab Now \cr
    A left-censored sample after \code{cbind()} \tab Read as right-censored \tab Kept or refused \cr
-   A subset or an edit of a sample \tab Claimed its distribution and proportion \tab Claims neither \cr
-   A proportion for rows in order, truncated or hybrid \tab Missed \tab Met \cr
+   A subset or an edit of a sample \tab Kept the whole sample's description \tab Drops it \cr
+   A \code{share} for rows in order, under delayed entry or hybrid censoring \tab Missed \tab Met \cr
    A censoring distribution with covariates \tab Averaged over them \tab Reads each subject's \cr
    A mixture of regressions \tab Lost its covariates \tab Keeps them \cr
    True values in a study \tab Matched by name \tab Derived from the distribution, or \code{NA} \cr
@@ -86,6 +86,8 @@ of these outdates.\tabular{lll}{
    A covariate far from 0 in a custom model \tab A false maximum \tab The highest found, and a warning \cr
    \code{\link[=as_law]{as_law()}} of a model with \code{mean(age)} and a subset \tab Shifted \tab As fitted \cr
    The far tail of a subdistribution model \tab Lost beyond a survival of 1e-16 \tab Exact \cr
+   A quantile or a mean of a steep fitted Weibull, in a small unit \tab At times \code{NA} \tab Found \cr
+   A profile interval that has no upper limit \tab Ended in \code{NA} \tab Ends in \code{Inf} \cr
    A \code{table()} as times \tab Its counts were the times \tab Refused \cr
    A named \code{events} in \code{\link[=cens_trial]{cens_trial()}} \tab Counted all events \tab Refused; see \code{among} \cr
    The \code{duration} of a life test \tab \code{NA} \tab The time at which it stops \cr

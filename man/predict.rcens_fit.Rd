@@ -39,3 +39,4 @@ fit <- rcens_fit(rcens(200, law_weibull(1.5, 10), cens_random(share = 0.3)), "we
 predict(fit, "survival", at = c(5, 10))
 predict(fit, "quantile", at = 0.5)
 }
+\concept{median survival}

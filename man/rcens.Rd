@@ -32,6 +32,8 @@ d <- rcens(200, law_weibull_ph(1.5, 2.5), cens_random(share = 0.4))
 summary(d)
 plot(d)
 }
+\concept{censoring proportion}
 \concept{censoring rate}
+\concept{seed}
 \concept{simulate survival data}
 \concept{time-to-event data}

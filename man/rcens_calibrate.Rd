@@ -19,7 +19,8 @@ are rounded. Without it, \code{rcens_share()} takes the rows of a distribution's
 \code{\link[=rcens]{rcens()}} does.}
 
 \item{by}{The name of a factor among the subjects' columns, such as \code{"arm"}. With competing
-risks, \code{"cause"} gives the proportion of the sample that each level of that column has.}
+risks, \code{"cause"} splits the sample into the censored and those who fail of each cause. That is
+not computed under delayed entry, or for a scheme that stops at a count of events.}
 }
 \value{
 \code{rcens_calibrate()} returns the scheme with its parameter (\verb{$time}, \verb{$law}, \verb{$end},
@@ -29,7 +30,8 @@ never calibrated again: with another distribution it keeps its parameter. A sche
 to solve is returned as it is.
 
 \code{rcens_share()} returns a number. With \code{by} it returns one for each level: the expected number
-censored there over the expected number of subjects.
+censored there over the expected number of subjects. With \code{by = "cause"} it returns the
+expected proportion of the sample with each outcome.
 }
 \description{
 \code{rcens_share()} gives the expected censoring proportion of a scheme, also called its censoring
@@ -64,3 +66,4 @@ rcens_share(law_cure(lifetime, p = 0.3), scheme)
 \concept{censoring percentage}
 \concept{censoring proportion}
 \concept{censoring rate}
+\concept{percent censored}

@@ -24,12 +24,13 @@
 \item{n}{The rows to print, if there are more than twice as many.}
 }
 \value{
-\code{summary()} returns a list with \code{n}, \code{events}, \code{censored}, \code{share}, \code{target} (the
-expected proportion), \code{std_error} (that of a binomial proportion), \code{times} (quartiles of the
-observed times), for a trial \code{reasons}, with a factor \code{arm} the table \code{arms}, the counts of any
-\code{causes}, and for recurrent events or states \code{events_by_subject}, in which case the rest count
-subjects. With states, \code{transitions} counts the stays by where they begin and end, and \code{plot()}
-shows who is in each state over time. \code{print()} and \code{plot()} return \code{x}, invisibly.
+\code{summary()} returns a list with \code{n}, \code{events}, \code{censored}, \code{share} (the censoring
+proportion), \code{target} (its expected value), \code{std_error} (that of a binomial proportion),
+\code{times} (quartiles of the observed times), for a trial \code{reasons}, with a factor \code{arm} the table
+\code{arms}, the counts of any \code{causes}, and for recurrent events or states \code{events_by_subject}, in
+which case the rest count subjects. With states, \code{transitions} counts the stays by where they
+begin and end, and \code{plot()} shows who is in each state over time. \code{print()} and \code{plot()} return
+\code{x}, invisibly.
 }
 \description{
 A sample is a data frame that remembers its distribution and its calibrated scheme, in the

@@ -132,9 +132,13 @@ arms <- law_arms(control = law_exp(0.06), new = law_exp(0.04))
 methods <- list(logrank = method_logrank(~arm), cox = method_cox(~arm))
 rcens_study(arms, cens_trial(law_unif(0, 12), events = 200), n = 300, reps = 2000, fit = methods)
 }
+\concept{Monte Carlo error}
 \concept{Monte Carlo simulation}
 \concept{bias}
+\concept{checkpoint}
 \concept{coverage probability}
+\concept{parallel computing}
 \concept{power}
 \concept{scenario}
+\concept{seed}
 \concept{type I error}

@@ -21,7 +21,8 @@ A list of \code{data_cf} (\code{Inf} for the cured), \code{cure_list} (1 for the
 \code{cure_fraction}.
 }
 \description{
-Lifetimes with a cure fraction, as in rcens 0.1.1
+Draws \code{n} uncensored lifetimes. Each is infinite, or cured, with probability \code{p}. In the new
+interface this is \code{\link[=law_cure]{law_cure()}}.
 }
 \examples{
 rcuref(rexp, list(rate = 2), n = 6, p = 0.3)
