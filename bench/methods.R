@@ -96,7 +96,8 @@ limit_row("Cox on a million rows, to 100,000", 10 * times[2] / times[1], 14)
 
 rows <- covariates(1e5)
 law <- law_regression(paper_law, ~ arm + age + score, rows, effects, "aft")
-cox <- rcens:::bind_method(method_cox(~ arm + age + score), list(subjects = rows))
+setting <- list(subjects = rows, recurrent = FALSE)
+cox <- rcens:::bind_method(method_cox(~ arm + age + score), setting)
 times <- race(
   function() stopifnot(!anyNA(rcens:::method_truths(cox, list(law = law))$value)),
   function() rcens(law = law, censoring = scheme)
