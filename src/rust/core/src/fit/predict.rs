@@ -71,6 +71,9 @@ pub struct Predictor<'a> {
     /// The gradients of the first and the second moment.
     moments: [Vec<f64>; 2],
     single: Sloped,
+    /// Where the last search for a quantile ended, and whether the next starts there.
+    last_found: f64,
+    follows: bool,
 }
 
 impl<'a> Predictor<'a> {
@@ -101,6 +104,8 @@ impl<'a> Predictor<'a> {
             pending,
             moments,
             single,
+            last_found: 0.0,
+            follows: false,
         })
     }
 
@@ -114,6 +119,12 @@ impl<'a> Predictor<'a> {
         self.rows.choose(kinds);
         self.shares.clear();
         self.shares.extend(shares.iter().filter(|_| kinds.len() > 1));
+    }
+
+    /// Following is faster along a path of points, but lets the last digits depend on that path.
+    pub fn follow(&mut self, follows: bool) {
+        self.follows = follows;
+        self.last_found = if follows { self.last_found } else { 0.0 };
     }
 
     pub fn corners(&self) -> &[f64] {
@@ -254,9 +265,10 @@ impl<'a> Predictor<'a> {
         let (mut brackets, mut times, axis) =
             (std::mem::take(&mut self.brackets), std::mem::take(&mut self.times), self.axis);
         brackets.clear();
+        let y = if self.follows { self.last_found } else { 0.0 };
         brackets.extend(probabilities.iter().map(|p| {
             let found = (!(0.0..=1.0).contains(p)).then_some(f64::NAN);
-            Bracket { low: -FARTHEST, high: FARTHEST, y: 0.0, reach: 2.0, found }
+            Bracket { low: -FARTHEST, high: FARTHEST, y, reach: 2.0, found }
         }));
         probabilities.iter_mut().for_each(|p| *p = -ln1p(-*p));
         for _ in 0..200 {
@@ -274,6 +286,8 @@ impl<'a> Predictor<'a> {
             .iter_mut()
             .zip(&brackets)
             .for_each(|(t, own)| *t = own.found.unwrap_or(f64::NAN));
+        let ended = brackets.iter().find(|own| own.found.is_some_and(f64::is_finite));
+        self.last_found = ended.map_or(self.last_found, |own| own.y);
         (self.brackets, self.times) = (brackets, times);
         Ok(())
     }

@@ -3,8 +3,8 @@
 //! A maximum of ℓ − ½ ρ (g − c)² is exactly a point of the profile of g, near g = c, and the
 //! profile's slope there is ρ (g − c). So the optimiser needs no constraint.
 
-use super::Fitter;
 use super::jets::pairs;
+use super::{Fit, Fitter};
 use crate::Result;
 use crate::numeric::newton::{Expansion, Freedom, Objective, Outcome, packed};
 
@@ -17,17 +17,50 @@ const MAX_STEPS: usize = 80;
 /// A limit beyond this many standard errors is taken for infinite.
 const FARTHEST: f64 = 1e4;
 
-/// Room to difference the target's gradient: the step in each coordinate, a point, and the
-/// gradient there.
+/// The target's second derivatives, by differences of its gradient.
 pub(super) struct Curvature {
-    steps: Vec<f64>,
+    /// Each coordinate's standard error, or 0 if it is held.
+    errors: Vec<f64>,
+    /// Where they were taken. They serve for a fifth of a standard error around it.
+    centre: Vec<f64>,
+    entries: Vec<f64>,
     moved: Vec<f64>,
     others: Vec<f64>,
 }
 
 impl Curvature {
     pub(super) fn new(size: usize) -> Self {
-        Self { steps: vec![0.0; size], moved: vec![0.0; size], others: vec![0.0; size] }
+        let [errors, centre, moved, others] = std::array::from_fn(|_| vec![0.0; size]);
+        Self { errors, centre, entries: vec![0.0; packed(size, 0)], moved, others }
+    }
+
+    fn reset(&mut self, best: &Fit) {
+        for (i, error) in self.errors.iter_mut().enumerate() {
+            *error = if best.freedom[i] == Freedom::Held { 0.0 } else { best.coordinate_error(i) };
+        }
+        self.centre.fill(f64::NAN);
+        self.entries.fill(0.0);
+    }
+
+    /// `slopes` is the target's gradient at `point`.
+    fn near(&mut self, point: &[f64], slopes: &[f64], target: &mut Target) -> Result<&[f64]> {
+        let Self { errors, centre, entries, moved, others } = self;
+        let free = || errors.iter().enumerate().filter(|own| *own.1 > 0.0);
+        if free().all(|(i, error)| (point[i] - centre[i]).abs() < 0.2 * error) {
+            return Ok(entries);
+        }
+        for (i, error) in free() {
+            moved.copy_from_slice(point);
+            moved[i] += 1e-4 * error;
+            target(moved, others)?;
+            (0..=i).for_each(|j| entries[packed(i, j)] = (others[j] - slopes[j]) / (1e-4 * error));
+        }
+        if entries.iter().all(|entry| entry.is_finite()) {
+            centre.copy_from_slice(point);
+        } else {
+            centre.fill(f64::NAN);
+        }
+        Ok(entries)
     }
 }
 
@@ -37,6 +70,7 @@ struct Tethered<'s, 't> {
     gradient: &'s mut [f64],
     anchor: f64,
     rho: f64,
+    most_pull: f64,
     curvature: &'s mut Curvature,
     /// The highest likelihood seen where the target is infinite, on the anchor's side.
     beyond: &'s mut f64,
@@ -56,15 +90,10 @@ impl Objective for Tethered<'_, '_> {
             *entry -= self.rho * slopes[i] * slopes[j];
         }
         // Without the curvature, Newton's steps circle the maximum along a bent contour.
-        let Curvature { steps, moved, others } = &mut *self.curvature;
-        for (i, &step) in steps.iter().enumerate().filter(|own| *own.1 > 0.0) {
-            moved.copy_from_slice(point);
-            moved[i] += step;
-            (self.target)(moved, others)?;
-            for j in 0..=i {
-                out.hessian[packed(i, j)] -= self.rho * gap * (others[j] - slopes[j]) / step;
-            }
-        }
+        // Far from the anchor the pull is much stronger than at the maximum, and would mislead.
+        let pull = (self.rho * gap).clamp(-self.most_pull, self.most_pull);
+        let bends = self.curvature.near(point, slopes, self.target)?;
+        out.hessian.iter_mut().zip(bends).for_each(|(entry, bend)| *entry -= pull * bend);
         Ok(())
     }
 }
@@ -85,10 +114,7 @@ impl Fitter<'_> {
             return Ok(f64::NAN);
         }
         last_good.copy_from_slice(&best.point);
-        for (i, step) in self.curvature.steps.iter_mut().enumerate() {
-            let is_held = best.freedom[i] == Freedom::Held;
-            *step = if is_held { 0.0 } else { 1e-4 * best.coordinate_error(i) };
-        }
+        self.curvature.reset(best);
         let rho = STIFFNESS / (se * se);
         // Distances of the anchor from the estimate, in standard errors.
         let (mut inside, mut outside, mut distance, mut reached) = (0.0, f64::INFINITY, z, 0.0);
@@ -102,6 +128,7 @@ impl Fitter<'_> {
                 gradient,
                 anchor,
                 rho,
+                most_pull: 4.0 * z / se,
                 curvature: &mut self.curvature,
                 beyond: &mut beyond,
                 side,
@@ -123,12 +150,13 @@ impl Fitter<'_> {
             let root = (2.0 * fall.max(0.0)).sqrt();
             // Newton's step on the signed root, which is nearly linear.
             let step = (z - root) * root / (-side * rho * gap * se);
-            if (z - root).abs() < 1e-6 {
+            // The step squares that error.
+            if (z - root).abs() < 3e-4 {
                 return Ok(value + side * step * se);
             }
             *(if root < z { &mut inside } else { &mut outside }) = distance;
             let far = (3.0 * distance).min(outside);
-            let next = distance + step;
+            let next = distance + step * (1.0 + 1.0 / STIFFNESS);
             distance = match inside < next && next < far {
                 true => next,
                 false if outside.is_finite() => inside.midpoint(outside),

@@ -164,7 +164,9 @@ impl Analyst for Estimator<'_> {
             self.mix.apply(records, predictors)?;
         }
         for (estimand, term) in estimands.iter_mut().zip(terms) {
+            predictors.iter_mut().for_each(|own| own.follow(false));
             let estimate = estimand.evaluate(predictors, &fitter.best().point, gradient)?;
+            predictors.iter_mut().for_each(|own| own.follow(true));
             let (std_error, range) = (fitter.best().standard_error(gradient), estimand.range);
             let target = &mut |point: &[f64], gradient: &mut [f64]| {
                 let x = range.coordinate(estimand.evaluate(predictors, point, gradient)?);
