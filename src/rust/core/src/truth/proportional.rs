@@ -59,6 +59,12 @@ impl Reference {
         let cells = || 0..ours.len();
         let doubt = |i: usize| grid.noise(&ours, i) / ours[i] + grid.noise(&theirs, i) / theirs[i];
         let is_usable = |&i: &usize| ours[i].is_normal() && theirs[i].is_normal();
+        // Most curves agree everywhere, and need no search for their surest place.
+        let ratio = theirs[grid.middle] / ours[grid.middle];
+        let is_exact = |i: usize| (theirs[i] - ratio * ours[i]).abs() <= 1e-13 * theirs[i];
+        if is_usable(&grid.middle) && cells().all(is_exact) {
+            return Ok(ln(ratio));
+        }
         let best = cells().filter(is_usable).min_by(|&a, &b| doubt(a).total_cmp(&doubt(b)));
         let best = best.ok_or(Error::NoEstimate(NOT_PROPORTIONAL))?;
         let ratio = theirs[best] / ours[best];
