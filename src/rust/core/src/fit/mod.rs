@@ -239,7 +239,9 @@ impl<'a> Fitter<'a> {
                 break;
             }
         }
-        if multimodal || !self.search.has_maximum() {
+        let hints = self.layout.parameters.iter().map(|own| &own.value);
+        let was_tried = !multimodal && self.search.highest.is_finite() && hints.eq(&self.values);
+        if (multimodal || !self.search.has_maximum()) && !was_tried {
             self.search.place_at_hint();
             if !informed && !self.search.highest.is_finite() {
                 self.search.become_feasible()?;

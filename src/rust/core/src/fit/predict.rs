@@ -159,7 +159,7 @@ impl<'a> Predictor<'a> {
         let Self { rows, shares, mixed, weights, .. } = self;
         if shares.is_empty() {
             rows.evaluate(point, times, with_density)?;
-            return Ok([&rows.density, &rows.survival]);
+            return Ok(self.last_logs());
         }
         mixed.iter_mut().for_each(|own| own.shape(point.len(), times.len()));
         for (i, &t) in times.iter().enumerate() {
@@ -181,7 +181,14 @@ impl<'a> Predictor<'a> {
                 }
             }
         }
-        Ok(mixed.each_ref())
+        Ok(self.last_logs())
+    }
+
+    fn last_logs(&self) -> [&Sloped; 2] {
+        match self.shares.is_empty() {
+            true => [&self.rows.density, &self.rows.survival],
+            false => self.mixed.each_ref(),
+        }
     }
 
     /// The quantity at one place. Writes its gradient in the coordinates.
@@ -239,7 +246,12 @@ impl<'a> Predictor<'a> {
             self.solve(point, &mut out.values)?;
         }
         let with_density = !matches!(quantity, Quantity::Survival | Quantity::Cdf);
-        let [density, survival] = self.logs(point, &out.values, with_density)?;
+        // The search for a quantile mostly ends with a look at its answer.
+        let is_near = |(seen, t): (&f64, &f64)| (seen - t).abs() <= 1e-12 * seen.abs();
+        if quantity != Quantity::Quantile || !self.times.iter().zip(&out.values).all(is_near) {
+            self.logs(point, &out.values, with_density)?;
+        }
+        let [density, survival] = self.last_logs();
         let density = if with_density { density } else { survival };
         for (i, value) in out.values.iter_mut().enumerate() {
             let (f, s) = (density.values[i], survival.values[i]);

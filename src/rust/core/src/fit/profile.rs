@@ -133,7 +133,7 @@ impl Fitter<'_> {
                 beyond: &mut beyond,
                 side,
             };
-            let outcome = search.newton.maximise(tethered, point, &best.freedom, None)?;
+            let outcome = search.newton.approach(tethered, point, &best.freedom)?;
             // A median, say, becomes infinite while the cure fraction is still plausible.
             if beyond >= best.log_likelihood - 0.5 * z * z {
                 return Ok(side * f64::INFINITY);

@@ -92,6 +92,26 @@ impl Newton {
         freedom: &[Freedom],
         to_beat: Option<f64>,
     ) -> Result<Outcome> {
+        self.climb(objective, point, freedom, (to_beat, CONVERGED))
+    }
+
+    /// As [`Self::maximise`], where only the value is wanted and not the derivatives.
+    pub fn approach(
+        &mut self,
+        objective: &mut dyn Objective,
+        point: &mut [f64],
+        freedom: &[Freedom],
+    ) -> Result<Outcome> {
+        self.climb(objective, point, freedom, (None, NOISE))
+    }
+
+    fn climb(
+        &mut self,
+        objective: &mut dyn Objective,
+        point: &mut [f64],
+        freedom: &[Freedom],
+        (to_beat, converged): (Option<f64>, f64),
+    ) -> Result<Outcome> {
         objective.expand(point, &mut self.at)?;
         let mut previous = f64::INFINITY;
         let (mut slow_steps, mut noisy_steps) = (0, 0);
@@ -107,7 +127,7 @@ impl Newton {
                 .fold(0.0, |longest, (step, _)| step.abs().max(longest));
             // Near a true maximum the decrement collapses; on a drift it only decays.
             let collapsed = decrement < 1e-2 * previous || decrement < 1e-18;
-            if damping == 0.0 && decrement < CONVERGED && collapsed && longest < 1e-3 {
+            if damping == 0.0 && decrement < converged && collapsed && longest < 1e-3 {
                 point.iter_mut().zip(&self.step).for_each(|(x, step)| *x += step);
                 return Ok(Outcome::Maximum);
             }
