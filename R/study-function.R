@@ -65,6 +65,7 @@ function_runner <- function(plan, method, cell) {
     drawn <- which(lengths(samples) > 0)
     samples[drawn] <- lapply(samples[drawn], shape)
     is_model <- logical(length(samples))
+    named <- NULL
     j <- 0
     # Handlers are costly to set, so they are set again only after an error.
     while (j < length(drawn)) {
@@ -78,7 +79,11 @@ function_runner <- function(plan, method, cell) {
             results[[i]] <- found <- read_estimates(fitted)
             own_intervals <<- own_intervals %||% !is.null(found$low)
             is_model[i] <- inherits(fitted, model_classes)
-            tracker$add(fitted, found, samples[[i]], sample_kinds(batch$samples[[i]], cell$law))
+            # Other results are judged by the names of their terms, which seldom change.
+            if (is_model[i] || !identical(found$terms, named)) {
+              named <- if (!is_model[i]) found$terms
+              tracker$add(fitted, found, samples[[i]], sample_kinds(batch$samples[[i]], cell$law))
+            }
           }
         })
       )

@@ -10,7 +10,7 @@ has_subjects <- function(law) has_covariates(law) || !is.null(arm_names(law))
 
 # One row for each kind of subject, in the order in which Rust numbers them.
 subject_table <- function(law) {
-  data <- law_data(law) %||% data.frame(row.names = 1L)
+  data <- law_data(law) %||% plain_frame(NULL, 1L)
   arms <- arm_names(law)
   if (is.null(arms)) {
     return(data)

@@ -18,14 +18,15 @@ sample_observations <- function(sample) {
 is_same_response <- function(used, seen, unit = 1) {
   ends <- function(x) {
     entry <- if (length(x$entry) > 0) x$entry else numeric(length(x$lower))
-    c(entry, ifelse(x$lower == -Inf, entry, x$lower), x$upper)
+    is_open <- which(x$lower == -Inf)
+    c(entry, replace(x$lower, is_open, entry[is_open]), x$upper, use.names = FALSE)
   }
   found <- ends(used)
   wanted <- unit * ends(seen)
-  size <- mean(abs(wanted[is.finite(wanted)]))
-  if (length(found) != length(wanted)) {
-    return(FALSE)
+  if (length(found) != length(wanted) || identical(found, wanted)) {
+    return(length(found) == length(wanted))
   }
+  size <- mean(abs(wanted[is.finite(wanted)]))
   allowed <- 1e-6 * pmin(abs(found), abs(wanted)) + 1e-7 * size
   isTRUE(all(found == wanted | abs(found - wanted) <= allowed))
 }
@@ -40,8 +41,9 @@ response_used <- function(fitted, sample) {
   causes <- if (has_causes(sample)) seq_len(nlevels(sample$cause) - 1)
   by_name <- "cause" %in% all.names(stats::formula(fitted)[[2]])
   causes <- c(if (!by_name) 0, if (inherits(fitted, "coxph")) causes, if (by_name) 0)
-  orders <- list(seq_len(nrow(sample)), floor(as.double(rownames(response))))
-  for (rows in orders[lengths(orders) == nrow(response) & all(fitted[["weights"]] == 1)]) {
+  for (order in c("as drawn", "by name")[all(fitted[["weights"]] == 1)]) {
+    rows <- if (order == "by name") floor(as.double(rownames(response))) else seq_len(nrow(sample))
+    if (length(rows) != nrow(response)) next
     own <- some_observations(seen, rows)
     unit <- total(used) / total(own)
     unit <- if (isTRUE(abs(unit - 1) > 1e-6)) unit else 1
