@@ -21,8 +21,9 @@ const FARTHEST: f64 = 1e4;
 pub(super) struct Curvature {
     /// Each coordinate's standard error, or 0 if it is held.
     errors: Vec<f64>,
-    /// Where they were taken. They serve for a fifth of a standard error around it.
+    /// Where they were taken, and for how many standard errors around that they serve.
     centre: Vec<f64>,
+    reach: f64,
     entries: Vec<f64>,
     moved: Vec<f64>,
     others: Vec<f64>,
@@ -31,22 +32,34 @@ pub(super) struct Curvature {
 impl Curvature {
     pub(super) fn new(size: usize) -> Self {
         let [errors, centre, moved, others] = std::array::from_fn(|_| vec![0.0; size]);
-        Self { errors, centre, entries: vec![0.0; packed(size, 0)], moved, others }
+        Self { errors, centre, reach: 0.0, entries: vec![0.0; packed(size, 0)], moved, others }
     }
 
     fn reset(&mut self, best: &Fit) {
         for (i, error) in self.errors.iter_mut().enumerate() {
             *error = if best.freedom[i] == Freedom::Held { 0.0 } else { best.coordinate_error(i) };
         }
+        self.reach = 0.2;
         self.centre.fill(f64::NAN);
         self.entries.fill(0.0);
     }
 
+    /// The multiple of the target's gradient that is nearest to the likelihood's. At the maximum
+    /// it is ρ (g − c), which elsewhere is far too large to scale the curvature by.
+    fn multiplier(&self, scores: &[f64], slopes: &[f64]) -> f64 {
+        let along = |own: &[f64]| -> f64 {
+            let each =
+                self.errors.iter().zip(slopes).zip(own).filter(|((error, _), _)| **error > 0.0);
+            each.map(|((error, slope), x)| (error * slope) * (error * x)).sum()
+        };
+        Some(along(scores) / along(slopes)).filter(|x| x.is_finite()).unwrap_or(0.0)
+    }
+
     /// `slopes` is the target's gradient at `point`.
     fn near(&mut self, point: &[f64], slopes: &[f64], target: &mut Target) -> Result<&[f64]> {
-        let Self { errors, centre, entries, moved, others } = self;
+        let Self { errors, centre, reach, entries, moved, others } = self;
         let free = || errors.iter().enumerate().filter(|own| *own.1 > 0.0);
-        if free().all(|(i, error)| (point[i] - centre[i]).abs() < 0.2 * error) {
+        if free().all(|(i, error)| (point[i] - centre[i]).abs() < *reach * error) {
             return Ok(entries);
         }
         for (i, error) in free() {
@@ -70,7 +83,6 @@ struct Tethered<'s, 't> {
     gradient: &'s mut [f64],
     anchor: f64,
     rho: f64,
-    most_pull: f64,
     curvature: &'s mut Curvature,
     /// The highest likelihood seen where the target is infinite, on the anchor's side.
     beyond: &'s mut f64,
@@ -84,14 +96,13 @@ impl Objective for Tethered<'_, '_> {
         if self.side * gap == f64::INFINITY {
             *self.beyond = self.beyond.max(out.value);
         }
+        let pull = self.curvature.multiplier(&out.gradient, slopes);
         out.value -= 0.5 * self.rho * gap * gap;
         out.gradient.iter_mut().zip(slopes).for_each(|(total, x)| *total -= self.rho * gap * x);
         for (entry, (i, j)) in out.hessian.iter_mut().zip(pairs(point.len())) {
             *entry -= self.rho * slopes[i] * slopes[j];
         }
         // Without the curvature, Newton's steps circle the maximum along a bent contour.
-        // Far from the anchor the pull is much stronger than at the maximum, and would mislead.
-        let pull = (self.rho * gap).clamp(-self.most_pull, self.most_pull);
         let bends = self.curvature.near(point, slopes, self.target)?;
         out.hessian.iter_mut().zip(bends).for_each(|(entry, bend)| *entry -= pull * bend);
         Ok(())
@@ -128,7 +139,6 @@ impl Fitter<'_> {
                 gradient,
                 anchor,
                 rho,
-                most_pull: 4.0 * z / se,
                 curvature: &mut self.curvature,
                 beyond: &mut beyond,
                 side,
@@ -140,7 +150,7 @@ impl Fitter<'_> {
             }
             let value = target(point, gradient)?;
             if outcome == Outcome::Failed || !value.is_finite() {
-                distance = distance.midpoint(reached);
+                (distance, self.curvature.reach) = (distance.midpoint(reached), 0.0);
                 continue;
             }
             last_good.copy_from_slice(point);
