@@ -246,10 +246,10 @@ impl<'a> Search<'a> {
     /// Moves each coordinate in turn, from `first` on, to its best place on a wide grid.
     /// This finds the time scale for a family that has no rule for its starting values.
     pub fn scan_from(&mut self, first: usize, stride: usize) -> Result<()> {
-        let k = self.point.len();
+        let (k, mut highest) = (self.point.len(), self.value()?);
         for i in (first..first + k).map(|i| i % k) {
             let origin = self.point[i];
-            let mut best = (self.value()?, origin);
+            let mut best = (highest, origin);
             for rung in (-30..=30).step_by(stride).filter(|_| !self.held[i]).collect::<Vec<i32>>() {
                 self.point[i] = match self.freedom[i] {
                     Freedom::Linear => f64::from(rung.signum()) * 10f64.powi(rung.abs() - 15),
@@ -260,7 +260,7 @@ impl<'a> Search<'a> {
                     best = (value, self.point[i]);
                 }
             }
-            self.point[i] = best.1;
+            (highest, self.point[i]) = best;
         }
         Ok(())
     }
