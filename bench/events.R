@@ -116,9 +116,9 @@ times <- race(
   trial_of(states, "dead"), trial_of(law_arms(control = law_exp(0.04), new = law_exp(0.033)))
 )
 limit_row("An overall survival replicate, to a plain log-rank replicate", times[1] / times[2], 3)
-times <- race(
-  function() rcens(1e6, states, cens_type1(40)), function() rcens(1e7, states, cens_type1(40))
-)
+# The small samples are all kept, so that both sizes pay for fresh memory.
+draw <- function(n) function() lapply(rep(n, 1e7 / n), rcens, states, cens_type1(40))
+times <- race(draw(1e6), draw(1e7), rounds = 5) / c(10, 1)
 limit_row("The time of ten million subjects, to one million", times[2] / times[1], 14)
 memory <- vapply(c(1e6, 1e7), function(n) {
   diff(eval(bquote(peak_memory(rcens(.(n), .(states), cens_type1(40))))))
