@@ -10,6 +10,7 @@ use crate::law::form::{Clock, Column};
 use crate::law::{Events, Incidence, Law, Layered};
 use crate::numeric::vector::ln;
 use crate::{Error, Result, interrupt};
+use std::borrow::Cow;
 
 const NOT_PROPORTIONAL: &str = "the hazards are not proportional";
 const TIED: &str =
@@ -54,8 +55,12 @@ impl Reference {
     /// The log of the constant ratio of `law`'s hazard to ours, if there is one.
     fn log_ratio(&self, law: &dyn Law, hazard: Hazard) -> Result<f64> {
         let (Self { grid, .. }, kinks) = (self, law.kinks());
-        let ours = [&self.curve[..], &hazard.cumulative(&self.law, &kinks)].concat();
-        let theirs = hazard.cumulative(law, &[&grid.times[..], &kinks].concat());
+        let (mut ours, mut times) = (Cow::from(&self.curve), Cow::from(&grid.times));
+        if !kinks.is_empty() {
+            ours.to_mut().extend(hazard.cumulative(&self.law, &kinks));
+            times.to_mut().extend(kinks);
+        }
+        let theirs = hazard.cumulative(law, &times);
         let cells = || 0..ours.len();
         let doubt = |i: usize| grid.noise(&ours, i) / ours[i] + grid.noise(&theirs, i) / theirs[i];
         let is_usable = |&i: &usize| ours[i].is_normal() && theirs[i].is_normal();
