@@ -232,8 +232,9 @@ composed_errors <- function(study, table) {
   is_informative <- "law_arms" %in% all.names(study$scheme) & table$method %in% c("km", "rmst") &
     !grepl(":[ab]$", table$parameter)
   errors[is_informative] <- NA
-  # A curve that has reached 0 has no standard error to measure by.
-  replace(errors, (table$parameter == "own" & anyNA(table$truth)) | table$model_se %in% 0, NA)
+  # A curve that has reached its end has no standard error to measure by, but for rounding.
+  is_ended <- (table$model_se < 1e-12) %in% TRUE
+  replace(errors, (table$parameter == "own" & anyNA(table$truth)) | is_ended, NA)
 }
 
 # A row for each method of the study with this seed: how many true values were `compared`, and how

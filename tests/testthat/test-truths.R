@@ -209,6 +209,10 @@ test_that("a curve has no true value once its group had failures that no one cou
   expect_equal(km(late, 3, 1), c(exp(-1), NA, NA))
   waves <- law_mixture(law_unif(0, 0.1), law_unif(1, 2), weights = c(0.5, 0.5))
   expect_identical(km(waves, 0.2, 1.5), rep(NA_real_, 3))
+  for (late in c(0.6, 0.8, 1)) {
+    apart <- law_mixture(law_unif(0, 0.1), law_unif(late, 1.5), weights = c(0.5, 0.5))
+    expect_identical(km(apart, late - 0.15, 1.2), rep(NA_real_, 3))
+  }
   expect_equal(km(waves, 0.2, 0.15)[1], exp(-0.15))
   expect_equal(km(waves, 1.2, 1.5)[1], exp(-1.5))
   stopped <- function(scheme) {

@@ -101,7 +101,9 @@ impl Generator<'_> {
         rows.dedup_by_key(|row| traits.of(*row));
         let laws = rows.iter().map(|&row| entry.of(self.kinds[row])).collect::<Result<Vec<_>>>()?;
         let steps = (2000 / laws.len().max(1)).max(1);
-        let cumhazes = || (0..steps).map(|i| -ln1p(-(i as f64) / steps as f64));
+        // A round probability may be the level of a gap, whose quantile could lie anywhere in it.
+        let level = |i: usize| (i as f64 - std::f64::consts::FRAC_1_PI).max(0.0) / steps as f64;
+        let cumhazes = || (0..steps).map(|i| -ln1p(-level(i)));
         let mut times: Vec<f64> =
             laws.iter().flat_map(|law| cumhazes().map(|h| law.inverse_cumhaz_at(h))).collect();
         sort_distinct(&mut times);
