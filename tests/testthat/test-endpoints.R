@@ -140,7 +140,9 @@ test_that("a coefficient has a true value where the endpoint has one hazard, and
     illness_death(law_weibull_ph(2, k), law_weibull_ph(2, k), law_weibull_ph(1.5, k^2), ...)
   }
   arms <- function(k = 0.5, ...) law_arms(a = weibull(1, ...), b = weibull(k, ...))
-  truth <- function(law, method) rcens_study(law, cens_type1(2), 100, 1, method)$results$truth
+  truth <- function(law, method) {
+    despite_failures(rcens_study(law, cens_type1(2), 100, 1, method))$results$truth
+  }
   later <- ~ from == "progressed"
   transition <- method_cox(~arm, cause = "dead", subset = later)
   expect_equal(truth(arms(), method_cox(~arm, cause = pfs)), log(0.5))

@@ -73,7 +73,9 @@ test_that("a cause, a margin and a shortened limit agree with survival", {
   )
   fit <- survival::survfit(Surv(time, cause) ~ 1, d, influence = TRUE)
   widths <- diff(c(fit$time[fit$time <= 3], 3))
-  influence <- fit$influence.pstate[, seq_along(widths) + 1, 3] %*% widths
+  # Older versions of survival start with a column for time 0.
+  lead <- ncol(fit$influence.pstate) - length(fit$time)
+  influence <- fit$influence.pstate[, seq_along(widths) + lead, 3] %*% widths
   expect_same_terms(
     rcens_analyse(d, method_rmst(tau = 3, cause = "b")),
     c(rmtl = sum(fit$pstate[seq_along(widths), 3] * widths)), sqrt(sum(influence^2))
